@@ -1,0 +1,69 @@
+"""Long-term generation scheduling of hydrothermal systems.
+
+The names in ``__all__`` are the public interface; the modules behind them are private. They load on
+first use, so that ``ltgs --help`` imports no numerical library.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from ltgs.errors import InputError
+    from ltgs.io.case import build, load
+    from ltgs.model.evaluate import evaluate
+    from ltgs.model.problem import Problem
+    from ltgs.plots import plot
+    from ltgs.result import Result
+    from ltgs.solvers.method import Solution
+    from ltgs.solvers.registry import methods, register_method
+    from ltgs.solvers.run import solve
+    from ltgs.studies.compare import compare
+    from ltgs.studies.simulate import simulate
+    from ltgs.studies.sweep import sweep
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "InputError",
+    "Problem",
+    "Result",
+    "Solution",
+    "build",
+    "compare",
+    "evaluate",
+    "load",
+    "methods",
+    "plot",
+    "register_method",
+    "simulate",
+    "solve",
+    "sweep",
+]
+
+_HOMES = {
+    "InputError": "errors",
+    "Problem": "model.problem",
+    "Result": "result",
+    "Solution": "solvers.method",
+    "build": "io.case",
+    "compare": "studies.compare",
+    "evaluate": "model.evaluate",
+    "load": "io.case",
+    "methods": "solvers.registry",
+    "plot": "plots",
+    "register_method": "solvers.registry",
+    "simulate": "studies.simulate",
+    "solve": "solvers.run",
+    "sweep": "studies.sweep",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'ltgs' has no attribute {name!r}")
+    globals()[name] = value = getattr(import_module(f"ltgs.{_HOMES[name]}"), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

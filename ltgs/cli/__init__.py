@@ -1,0 +1,31 @@
+"""The `ltgs` command. Nothing numerical is imported until a command runs."""
+
+import logging
+import sys
+from importlib import import_module
+from pkgutil import iter_modules
+
+import typer
+
+from ltgs.cli import commands
+from ltgs.errors import InputError
+
+app = typer.Typer(
+    help="Long-term generation scheduling of hydrothermal systems.",
+    epilog="Exit status: 0 done; 1 not solved; 2 bad input or usage.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+for module in iter_modules(commands.__path__):
+    app.command(module.name.replace("_", "-"))(import_module(f"{commands.__name__}.{module.name}").command)
+
+
+def main() -> None:
+    logging.basicConfig(format="%(message)s")
+    try:
+        app(prog_name="ltgs")
+    except InputError as error:
+        for fault in error.faults:
+            print(f"error: {fault}", file=sys.stderr)
+        sys.exit(2)

@@ -1,0 +1,121 @@
+"""A method's answer, checked and priced, with its tables built on first use."""
+
+from functools import cached_property
+from os import PathLike
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ltgs.model.evaluate import Evaluation
+from ltgs.model.problem import Problem
+from ltgs.model.production import Array, monthly_cost
+from ltgs.solvers.method import Solution
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_QUANTITIES = ("storage_hm3", "discharge_m3s", "spill_m3s", "generation_mw", "water_value_per_hm3")
+_TOTALS = ("demand_mw", "hydro_mw", "thermal_mw", "cost", "storage_hm3")
+_HISTORY = ("iteration", "seconds", "objective", "gap", "primal_infeasibility", "dual_infeasibility")
+
+
+class Result:
+    """What `ltgs.solve` returns. Without a schedule, `objective` is None and the tables have no rows."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        method: str,
+        options: dict[str, Any],
+        solution: Solution,
+        evaluation: Evaluation | None,
+    ) -> None:
+        self.problem = problem
+        self.method = method
+        self.options = options
+        self.status = solution.status
+        self.message = solution.message
+        self.iterations = int(solution.iterations)
+        self.seconds = float(solution.seconds or 0.0)
+        self.details = dict(solution.details)
+        self.objective = evaluation.objective if evaluation else None
+        self.feasible = bool(evaluation and evaluation.feasible)
+        self._solution = solution
+        self._evaluation = evaluation
+
+    def __repr__(self) -> str:
+        return (
+            f"<Result {self.method}: {self.status}, objective {self.objective}, {self.iterations} iterations>"
+        )
+
+    def array(self, column: str) -> Array:
+        """A numeric column of `schedule`, in the shape (months, plants). What is not known is NaN."""
+        if column not in _QUANTITIES:
+            raise KeyError(f"{column!r} is not one of {', '.join(_QUANTITIES)}")
+        source = self._evaluation if column == "generation_mw" else self._solution
+        values = np.empty(self.problem.inflow_m3s.shape)
+        values[:] = np.nan if (known := getattr(source, column, None)) is None else known
+        return values
+
+    @cached_property
+    def schedule(self) -> "pd.DataFrame":
+        """A row per month and plant. Storage is at the month's end."""
+        plants, months = self.problem.plants, self.problem.months
+        columns: dict[str, Any] = {
+            "month": np.repeat(self.problem.dates.astype(str), len(plants)),
+            "plant": plants.ids * months,
+            "name": plants.names * months,
+        }
+        table = _frame(columns | {name: self.array(name).ravel() for name in _QUANTITIES})
+        return table if self._evaluation else table.iloc[:0]
+
+    @cached_property
+    def totals(self) -> "pd.DataFrame":
+        """A row per month, summed over the plants."""
+        if not self._evaluation:
+            return _frame({name: [] for name in ("month", *_TOTALS)})
+        thermal = self._evaluation.thermal_mw
+        values = (
+            self.problem.demand_mw,
+            self._evaluation.generation_mw.sum(axis=1),
+            thermal,
+            monthly_cost(self.problem.cost, thermal),
+            self.array("storage_hm3").sum(axis=1),
+        )
+        return _frame({"month": self.problem.dates.astype(str), **dict(zip(_TOTALS, values, strict=True))})
+
+    @cached_property
+    def history(self) -> "pd.DataFrame":
+        """A row per iterate. A measure that the method does not report is NaN."""
+        table = _frame([{"iteration": k, **row} for k, row in enumerate(self._solution.history)])
+        return table.reindex(columns=list(dict.fromkeys([*_HISTORY, *table.columns])))
+
+    def summary(self) -> dict[str, Any]:
+        """The figures of `ltgs solve --json` and `summary.json`."""
+        return {
+            "case": self.problem.name,
+            "method": self.method,
+            "start": self.problem.start,
+            "months": self.problem.months,
+            "status": self.status,
+            "objective": self.objective,
+            "iterations": self.iterations,
+            "seconds": self.seconds,
+            "feasible": self.feasible,
+            "violation": self._evaluation.violation if self._evaluation else None,
+            "message": self.message,
+            "options": {k: v for k, v in self.options.items() if isinstance(v, str | int | float)},
+            "details": self.details,
+        }
+
+    def save(self, folder: str | PathLike[str]) -> None:
+        """Write what `ltgs solve --out` writes, whole or not at all."""
+        from ltgs.io.results import save_result
+
+        save_result(self, folder)
+
+
+def _frame(data: Any) -> "pd.DataFrame":
+    import pandas as pd
+
+    return pd.DataFrame(data)

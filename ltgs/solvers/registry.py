@@ -1,0 +1,73 @@
+"""The methods by name: ours, imported when first asked for, and those that users add."""
+
+import dataclasses
+import inspect
+import re
+from collections.abc import Callable
+from importlib import import_module
+from typing import Any
+
+from ltgs.errors import InputError, suggestion
+from ltgs.solvers.method import Method, Solution
+from ltgs.solvers.options import option
+
+# Each of these modules lists its methods in `METHODS`.
+_BUILT_IN = {
+    "newton": "newton",
+    "ipm-diagonal": "ipm",
+    "ipm-full": "ipm",
+    "ipm-printed": "ipm",
+    "ipm-pc": "ipm",
+    "slsqp": "slsqp",
+    "linprog": "linprog",
+    "ipopt": "ipopt",
+}
+_added: dict[str, Method] = {}
+
+
+def find(name: str) -> Method:
+    if name in _BUILT_IN:
+        return next(m for m in import_module(f"ltgs.solvers.{_BUILT_IN[name]}").METHODS if m.name == name)
+    if name in _added:
+        return _added[name]
+    raise InputError(f"there is no method '{name}'. {suggestion(str(name), [*_BUILT_IN, *_added])}")
+
+
+def methods() -> dict[str, dict[str, Any]]:
+    """Each method's `summary` and `options`, and each option's `default`, `choices` and `meaning`."""
+    return {
+        method.name: {
+            "summary": method.summary,
+            "options": {
+                field.name: {
+                    "default": getattr(method.defaults, field.name),
+                    "choices": list(field.metadata["choices"]),
+                    "meaning": field.metadata["meaning"],
+                }
+                for field in dataclasses.fields(method.defaults)
+            },
+        }
+        for method in map(find, [*_BUILT_IN, *_added])
+    }
+
+
+def register_method(name: str, solver: Callable[..., Solution]) -> None:
+    """Add `solver(problem, **options)` under `name`, in place of any added before under that name.
+
+    Its parameters that have defaults become its options, and its docstring's first line its summary.
+    """
+    if name in _BUILT_IN:
+        raise InputError(f"'{name}' is a built-in method: choose another name")
+    if not re.fullmatch(r"\w[\w.-]*", name):
+        raise InputError(f"'{name}' cannot name a method: use letters, digits, '_', '.' and '-'")
+    fields = [
+        (parameter.name, Any, option(parameter.default, ""))
+        for parameter in list(inspect.signature(solver).parameters.values())[1:]
+        if parameter.default is not parameter.empty
+    ]
+    _added[name] = Method(
+        name,
+        (inspect.getdoc(solver) or "").partition("\n")[0],
+        lambda problem, options: solver(problem, **vars(options)),
+        dataclasses.make_dataclass("Options", fields, frozen=True)(),
+    )

@@ -1,0 +1,70 @@
+"""`ltgs.solve`: run a method, then judge what it returns."""
+
+import math
+from dataclasses import replace
+from time import perf_counter
+from typing import Any
+
+from ltgs.errors import InputError, suggestion
+from ltgs.model.evaluate import Evaluation, evaluate
+from ltgs.model.problem import Problem
+from ltgs.model.shortage import describe_shortage
+from ltgs.result import Result
+from ltgs.solvers.method import STATUSES, Method, Solution
+from ltgs.solvers.options import resolve
+from ltgs.solvers.registry import find
+
+
+def solve(problem: Problem, method: str = "newton", **options: Any) -> Result:
+    """Solve `problem` by the named method; `ltgs.methods()` lists the methods and their options.
+
+    The status is `optimal` only if the method's stopping test passed and `ltgs.evaluate` finds the
+    schedule feasible.
+    """
+    if not isinstance(problem, Problem):
+        raise InputError(f"solve takes a problem from ltgs.load or ltgs.build, not {type(problem).__name__}")
+    chosen = find(method)
+    settings = resolve(chosen, options)
+    shortage = "" if chosen.fails_fast else describe_shortage(problem)
+    solution = Solution("infeasible", seconds=0.0) if shortage else _timed(chosen, problem, settings)
+    solution, evaluation = _judge(problem, solution)
+    if chosen.fails_fast and solution.status != "optimal":
+        shortage = describe_shortage(problem)
+    if shortage:
+        solution, evaluation = (
+            replace(_without_schedule(solution), status="infeasible", message=shortage),
+            None,
+        )
+    elif solution.status == "infeasible":
+        solution = replace(solution, status="stalled", message="the method gave up on a feasible problem")
+    return Result(problem, method, dict(vars(settings)), solution, evaluation)
+
+
+def _timed(method: Method, problem: Problem, settings: Any) -> Solution:
+    began = perf_counter()
+    solution = method.run(problem, settings)
+    seconds = perf_counter() - began
+    if not isinstance(solution, Solution):
+        raise InputError(f"method '{method.name}' returned {type(solution).__name__}, not an ltgs.Solution")
+    if solution.status not in STATUSES:
+        raise InputError(
+            f"method '{method.name}' returned the unknown status '{solution.status}'. "
+            + suggestion(str(solution.status), STATUSES)
+        )
+    return replace(solution, seconds=seconds) if solution.seconds is None else solution
+
+
+def _judge(problem: Problem, solution: Solution) -> tuple[Solution, Evaluation | None]:
+    evaluation, fault = None, "there is no schedule"
+    if not (solution.storage_hm3 is None or solution.discharge_m3s is None or solution.spill_m3s is None):
+        evaluation = evaluate(problem, solution.storage_hm3, solution.discharge_m3s, solution.spill_m3s)
+        fault = evaluation.fault
+        if not math.isfinite(evaluation.objective + evaluation.violation):
+            solution, evaluation, fault = _without_schedule(solution), None, fault or "the cost is not finite"
+    if fault and solution.status == "optimal":
+        solution = replace(solution, status="stalled", message=f"the method reported an optimum, but {fault}")
+    return solution, evaluation
+
+
+def _without_schedule(solution: Solution) -> Solution:
+    return replace(solution, storage_hm3=None, discharge_m3s=None, spill_m3s=None, water_value_per_hm3=None)
