@@ -1,0 +1,66 @@
+"""Section 4.1: the problem in the standard form (8), and a point of it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ltgs.model import balance
+from ltgs.model.problem import Problem
+from ltgs.model.production import Array
+
+
+class Point(NamedTuple):
+    """An iterate, or a direction. Spill has no upper bound, so s and w are shorter than x and z."""
+
+    x: Array
+    s: Array
+    y: Array
+    z: Array
+    w: Array
+
+    @property
+    def gap(self) -> float:
+        return float(self.x @ self.z + self.s @ self.w)
+
+    def moved(self, by: "Point", primal: float, dual: float) -> "Point":
+        return Point(
+            self.x + primal * by.x,
+            self.s + primal * by.s,
+            self.y + dual * by.y,
+            self.z + dual * by.z,
+            self.w + dual * by.w,
+        )
+
+
+class Form:
+    """Ax = b, x[bounded] + s = upper and x, s ≥ 0.
+
+    x is [r q v] less its lower bounds, without the fixed variables, which have no interior.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        matrix, right = balance.equalities(problem)
+        lower, upper = balance.bounds(problem)
+        self.problem = problem
+        self.lower = lower.reshape(3, *problem.inflow_m3s.shape)
+        self.free = (upper > lower).reshape(self.lower.shape)
+        self.A = matrix[:, np.flatnonzero(self.free)]
+        self.At = self.A.T.tocsr()
+        self.b = right - matrix @ lower
+        self.bounded = slice(int(self.free[:2].sum()))
+        self.upper = (upper - lower)[self.free.ravel()][self.bounded]
+        self.n = self.A.shape[1] + len(self.upper)
+
+    def spread(self, x: Array) -> Array:
+        """x in the shape (3, months, plants), with zero for the fixed variables."""
+        full = np.zeros(self.free.shape)
+        full[self.free] = x
+        return full
+
+    def padded(self, s: Array) -> Array:
+        """A vector over the bounded variables, made as long as x with zeros."""
+        return np.concatenate((s, np.zeros(self.A.shape[1] - len(s))))
+
+    def schedule(self, x: Array) -> Array:
+        """Storage, discharge and spill."""
+        return self.lower + self.spread(x)

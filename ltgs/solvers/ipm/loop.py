@@ -1,0 +1,68 @@
+"""Repeating Table 1 until the test of section 4.7 passes or a limit is hit."""
+
+from functools import cache
+from time import perf_counter
+
+import numpy as np
+import psutil
+from threadpoolctl import ThreadpoolController
+
+from ltgs.model.evaluate import evaluate
+from ltgs.model.problem import Problem
+from ltgs.solvers.ipm.form import Form
+from ltgs.solvers.ipm.options import Options
+from ltgs.solvers.ipm.start import starting_point
+from ltgs.solvers.ipm.table1 import Iteration
+from ltgs.solvers.method import Solution
+
+_libraries = cache(ThreadpoolController)
+
+
+def solve(problem: Problem, options: Options) -> Solution:
+    need = 16 * problem.months * len(problem.plants) ** 2
+    if options.factorization == "block" and need > psutil.virtual_memory().available:
+        message = f"the blocks of the factorization need {need / 1e9:.3g} GB: try factorization=sparse"
+        return Solution("too_large", message=message)
+    # The blocks are too small to gain from threads.
+    with _libraries().limit(limits=1, user_api="blas"), np.errstate(all="raise", under="ignore"):
+        return _iterate(problem, options)
+
+
+def _iterate(problem: Problem, options: Options) -> Solution:
+    began = perf_counter()
+    form, history, message = Form(problem), [], ""
+    step: dict[str, float] = {}
+    try:
+        point = starting_point(form, options)
+        while True:
+            iteration = Iteration(form, point, options)
+            history.append({"seconds": perf_counter() - began, **iteration.measures(), **step})
+            last = point
+            if status := _status(iteration, history):
+                break
+            point, step = iteration.step()
+    except (np.linalg.LinAlgError, ArithmeticError) as error:
+        status, message = "stalled", f"the arithmetic broke down: {error}"
+    if not history:
+        return Solution(status, message=message)
+    storage, discharge, spill = form.schedule(last.x)
+    water_value = -last.y.reshape(storage.shape) / problem.hm3_per_m3s[:, None]
+    seconds = perf_counter() - began
+    return Solution(
+        status, storage, discharge, spill, water_value, len(history) - 1, history, seconds, message
+    )
+
+
+def _status(iteration: Iteration, history: list[dict[str, float]]) -> str:
+    """Why to stop here; empty to go on."""
+    form, options, now = iteration.form, iteration.options, history[-1]
+    if (
+        max(now["gap"], now["dual_infeasibility"]) <= options.tolerance
+        and now["primal_infeasibility"] <= options.feasibility_tolerance
+        # A norm over the whole system can hide a fault at a small plant.
+        and evaluate(form.problem, *form.schedule(iteration.point.x)).feasible
+    ):
+        return "optimal"
+    if len(history) > options.max_iterations:
+        return "iteration_limit"
+    return "time_limit" if now["seconds"] >= options.time_limit else ""
