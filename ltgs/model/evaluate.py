@@ -27,8 +27,8 @@ class Evaluation:
 
 
 def flow_scale_m3s(problem: Problem) -> Array:
-    """What each plant's flows are measured against."""
-    return 1 + np.abs(problem.natural_inflow_m3s).max(axis=0)
+    """What each plant's flows are measured against: its peak, and a little for the storage above it."""
+    return 1 + np.abs(problem.natural_inflow_m3s).max(axis=0) + problem.plants.regulating_storage_hm3 / 100
 
 
 def evaluate(

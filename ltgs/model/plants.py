@@ -51,6 +51,11 @@ class Plants:
         links = sparse.csr_array((np.ones(len(feeds)), (self.downstream[feeds], feeds)), (len(self),) * 2)
         return sparse.eye_array(len(self), format="csr") - links
 
+    @cached_property
+    def regulating_storage_hm3(self) -> Array:
+        """The useful storage at and above each plant."""
+        return self.natural((self.storage_max_hm3 - self.storage_min_hm3)[None])[0]
+
     def incremental(self, natural_m3s: Array) -> Array:
         """Each plant's flow less the flows of the plants directly upstream. Shape (months, plants)."""
         return (self.incidence @ natural_m3s.T).T

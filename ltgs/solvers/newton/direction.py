@@ -34,9 +34,9 @@ from ltgs.solvers.newton.layout import (
     PRICE,
     Q_ONLY,
     RATE,
+    RESIDUAL,
     RHO,
     STEP,
-    H,
     S,
     W,
     Work,
@@ -116,7 +116,7 @@ def reduce(work: Work, mu: float, second_order: float) -> None:
         for t in range(months):
             p[B_Q, i, t] = price[t] * p[H_Q, i, t] + y[k, t] - y[k + 1, t]
         for t in range(months):
-            spill = y[k + 2, t] - w[k + 2, t] * p[H, i, t]
+            spill = y[k + 2, t] - w[k + 2, t] * p[RESIDUAL, i, t]
             kept = spill * p[Q_ONLY, i, t] * p[INVERSE_Q, i, t]  # spill·(1 + CROSS_U), without cancelling
             p[FLOW, i, t] = price[t] * p[H_U, i, t] + kept - p[CROSS_U, i, t] * p[B_Q, i, t]
             p[B_Q, i, t] -= spill
@@ -170,7 +170,7 @@ def expand(work: Work) -> tuple[float, float, float, float, float, float]:
             ds[k, t] = own[t] - p[CROSS_U, i, t] * p[FLOW, i, t]
             ds[k + 1, t] = -ds[k, t]
         for t in range(months):
-            ds[k + 2, t] = p[Q_ONLY, i, t] * p[INVERSE_Q, i, t] * p[FLOW, i, t] - own[t] + p[H, i, t]
+            ds[k + 2, t] = p[Q_ONLY, i, t] * p[INVERSE_Q, i, t] * p[FLOW, i, t] - own[t] + p[RESIDUAL, i, t]
     return _multiplier_step(work)
 
 

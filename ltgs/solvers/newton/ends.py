@@ -1,12 +1,13 @@
 """From a problem to the first iterate, and from the last iterate to a schedule."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ltgs.model.evaluate import flow_scale_m3s
 from ltgs.model.problem import Problem
 from ltgs.model.production import Array, Cost, marginal_cost
 from ltgs.solvers.newton.compiled import kernel
-from ltgs.solvers.newton.iterate import pass_down, storage_pair, try_step
+from ltgs.solvers.newton.iterate import pass_down, storage_pair, sum_up, try_step
 from ltgs.solvers.newton.layout import (
     BARRIER,
     DEMAND,
@@ -14,11 +15,13 @@ from ltgs.solvers.newton.layout import (
     FLOW,
     FLOW_SCALE,
     G_U,
+    H_U,
     HYDRO,
     NATURAL,
     Q_MAX,
     Q_MIN,
     R_MAX,
+    SPILL_MARGIN,
     RATE,
     STORAGE,
     TRIAL,
@@ -74,7 +77,7 @@ def _place_slacks(work: Work, floor: Array, inset: float) -> None:
     for i in range(len(work.below)):
         j, top = work.row[i], work.limit[i, R_MAX]
         for t in range(months if j >= 0 else 0):
-            k, span = storage_pair(work, j), max(top - floor[j, t], MARGIN * (1 + top))
+            k, span = storage_pair(work, j), max(top - floor[j, t], work.limit[i, SPILL_MARGIN])
             room = min(max(top - work.reservoir[STORAGE, j, t + 1], inset * span), (1 - inset) * span)
             s[k, t], s[k + 1, t], work.reservoir[STORAGE, j, t + 1] = span - room, room, top - room
     pass_down(work, STORAGE, 1.0)
@@ -109,8 +112,14 @@ def _place_multipliers(work: Work) -> None:
 
 
 @kernel
-def _gather(work: Work, order: Index, floor: Array, out: Array) -> None:
-    """Leaves the schedule on its true bounds, so that the margins show only in the water balance."""
+def _gather(work: Work, order: Index, regulated: NDArray[np.bool_], floor: Array, out: Array) -> None:
+    z = work.pair[Z]
+    for i in range(len(order)):
+        for t in range(len(floor)):
+            # Where nature fixes the release at the minimum discharge, only the difference of these counts.
+            spill = z[3 * i + 2, t] if regulated[i] else max(z[3 * i + 2, t] - z[3 * i, t], 0.0)
+            work.plant[G_U, i, t] = z[-1, t] * work.plant[H_U, i, t] + spill
+    sum_up(work, G_U)
     pass_down(work, STORAGE, 1.0)
     for i in range(len(order)):
         top, j, column = work.limit[i, R_MAX], work.row[i], order[i]
@@ -123,11 +132,14 @@ def _gather(work: Work, order: Index, floor: Array, out: Array) -> None:
 
 
 def schedule(problem: Problem, work: Work) -> Array:
-    """Storage, discharge, spill and water value at the accepted iterate, each (months, plants)."""
+    """Storage, discharge, spill and water value at the accepted iterate, each (months, plants).
+
+    The schedule is put on its true bounds, so that the margins show only in the water balance.
+    """
     plants, floor = problem.plants, problem.storage_floor_hm3
     river, out = river_of(plants), np.empty((4, *floor.shape))
     last = work.reservoir[STORAGE, :, -1]
     np.maximum(last, floor[-1, river.order[river.plant]], out=last)
-    _gather(work, river.order, floor, out)
+    _gather(work, river.order, river.regulated, floor, out)
     out[1].clip(plants.discharge_min_m3s, plants.discharge_max_m3s, out=out[1])
     return out

@@ -28,6 +28,7 @@ from ltgs.solvers.newton.layout import (
     Q_MIN,
     R_MAX,
     RATE,
+    RESIDUAL,
     SPILL_MARGIN,
     STORAGE,
     TRIAL,
@@ -178,20 +179,20 @@ def accept(work: Work, alpha: float, mu: float) -> tuple[float, float, float]:
 
 @inlined
 def _primal_infeasibility(work: Work) -> float:
-    """Keep the residual of release - discharge = spill in H, and return its relative sum."""
+    """Keep the residual of release - discharge = spill, and return the worst plant's relative sum."""
     plant, s, total = work.plant, work.pair[S], 0.0
     for i in range(len(work.below)):
         offset, size = work.limit[i, SPILL_MARGIN] - work.limit[i, Q_MIN], 0.0
         for t in range(s.shape[1]):
-            plant[H, i, t] = plant[FLOW, i, t] + offset - s[3 * i, t] - s[3 * i + 2, t]
-            size += abs(plant[H, i, t])
+            plant[RESIDUAL, i, t] = plant[FLOW, i, t] + offset - s[3 * i, t] - s[3 * i + 2, t]
+            size += abs(plant[RESIDUAL, i, t])
         total = max(total, size / work.limit[i, FLOW_SCALE])
     return total
 
 
 @inlined
 def _dual_infeasibility(work: Work) -> float:
-    """The gradient of the Lagrangian. Leaves in G_U the value of each plant's water, per m³/s."""
+    """The gradient of the Lagrangian."""
     plant, s, z, rate = work.plant, work.pair[S], work.pair[Z], work.month[RATE]
     price, months, total = z[-1], len(rate), 0.0
     for t in range(months):

@@ -17,7 +17,7 @@ Index = NDArray[np.int64]
 
 # Planes of `Work.plant`. The first nine are `production.Derivatives`.
 H, H_R, H_Q, H_U, H_RR, H_RQ, H_QQ, H_QU, H_UU = range(9)
-NATURAL, INVERSE_Q, Q_ONLY, CROSS_R, CROSS_U, M_RR, M_RU, M_UU, G_R, G_U, B_Q, FLOW = range(9, 21)
+NATURAL, RESIDUAL, INVERSE_Q, Q_ONLY, CROSS_R, CROSS_U, M_RR, M_RU, M_UU, G_R, G_U, B_Q, FLOW = range(9, 22)
 # Planes of `Work.reservoir`. A row has a leading column, for the month before the first.
 STORAGE, STEP, MEAN, G_OPEN, G_CLOSE, BARRIER = range(6)
 # Rows of `Work.month`.
@@ -33,6 +33,7 @@ class River(NamedTuple):
     below: Index  # each plant's downstream plant, or -1
     row: Index  # each plant's reservoir, or -1
     plant: Index  # each reservoir's plant
+    regulated: NDArray[np.bool_]  # whether a reservoir lies at or above the plant
     curves: Array  # a row per plant: the fields of `production.Curves`, side by side
 
 
@@ -61,4 +62,5 @@ def river_of(plants: Plants) -> River:
     stores = plants.is_reservoir[order]
     row = np.where(stores, np.cumsum(stores) - 1, -1)
     curves = np.ascontiguousarray(np.vstack(plants.curves).T[order], dtype=float)
-    return River(order, place[plants.downstream[order]], row, np.flatnonzero(stores), curves)
+    regulated = plants.regulating_storage_hm3[order] > 0
+    return River(order, place[plants.downstream[order]], row, np.flatnonzero(stores), regulated, curves)

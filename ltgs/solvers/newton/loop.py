@@ -14,7 +14,9 @@ from ltgs.solvers.newton.layout import DS, M_UU, S, W, river_of
 
 FEASIBLE = 1e-9  # the primal infeasibility that counts as none
 ARMIJO = 1e-4
-P = dict(tb=0.995, sp=3, floor=1e-3, grow=2.0, shrink=0.5, damp=1.0, df=100.0)
+TO_BOUNDARY = 0.999
+SHORT_STEP = 0.1
+DUAL_ALLOWANCE = 100  # the error in cost is of second order in the dual infeasibility
 
 
 class Newton:
@@ -70,8 +72,7 @@ class Newton:
 
     def _converged(self) -> bool:
         """Feasible, and either stationary or free of cost, which nothing can beat."""
-        allowed = self.tolerance * (self.cost + self.least_cost)
-        stationary = self.gap <= allowed and self.dual <= P["df"] * allowed
+        stationary = self.gap <= self.allowed and self.dual <= DUAL_ALLOWANCE * self.allowed
         return self.primal <= FEASIBLE and (stationary or self.cost == 0)
 
     def _iterate(self) -> str:
@@ -86,32 +87,33 @@ class Newton:
             return "the Newton matrix could not be factored"
         primal, dual, (ds_z, s_dz, ds_dz, _) = self._direction(0.0, 0.0, 1.0)
         affine_gap = self.gap + primal * ds_z + dual * s_dz + primal * dual * ds_dz
-        target = self.gap * min(max(affine_gap / self.gap, 0.0), 1.0) ** P["sp"]
+        target = self.gap * min(max(affine_gap / self.gap, 0.0), 1.0) ** 3
         target = max(
             target,
-            min(P["floor"] * self.dual, self.gap),
-            0.1 * self.tolerance * (self.cost + self.least_cost),
+            min(1e-3 * self.dual, self.gap),
+            0.1 * self.allowed,
         )
         mu = target / self.pairs
-        if self._step(mu, min(primal, dual) * P["damp"], trials=3) or self._step(mu, 0.0, trials=40):
+        if self._step(mu, min(primal, dual), trials=3) or self._step(mu, 0.0, trials=40):
             return ""
         return "the line search found no lower point"
 
     def _factor(self) -> bool:
         """Factor with the largest `theta` on the way down that makes the matrix positive definite."""
-        self.theta = min(1.0, max(P["grow"] * self.theta, 1 / 16))
-        for _ in range(20):
+        if self.history[1:] and self.history[-1]["primal_step"] < SHORT_STEP:
+            self.theta /= 2  # a barely definite matrix gives huge steps, which jam against the bounds
+        else:
+            self.theta = min(1.0, max(2 * self.theta, 1 / 16))
+        for attempt in range(20):
             self.call("assembly", direction.condense, self.work, self.theta)
             if self.call("factorization", blocks.factor, self.work, self.blocks):
                 self.factorizations += 1
                 return True
-            if self.theta == 0:  # definite in exact arithmetic: rounding has swamped a pivot
-                self.work.pair[W, 3 * len(self.work.below) : -2] += 1e-14 * 4.0**_ * self._stiffness()
-            self.theta = self.theta * P["shrink"] if self.theta > 1 / 32 else 0.0
+            if self.theta == 0:  # definite in exact arithmetic, so rounding has swamped a pivot
+                stiffness = self.work.plant[M_UU, self.blocks.plant].repeat(2, axis=0)
+                self.work.pair[W, 3 * len(self.work.below) : -2] += 1e-15 * 4.0**attempt * stiffness
+            self.theta = self.theta / 2 if self.theta > 1 / 32 else 0.0
         return False
-
-    def _stiffness(self) -> Array:
-        return self.work.plant[M_UU, self.blocks.plant].repeat(2, axis=0)
 
     def _direction(self, mu: float, second_order: float, reach: float) -> tuple[float, float, list[float]]:
         """Compute a step; return its lengths at the fraction `reach` of the way to the boundary."""
@@ -122,10 +124,10 @@ class Newton:
 
     def _step(self, mu: float, second_order: float, trials: int) -> bool:
         """Backtrack on the barrier function. Until the iterate is feasible, any finite point will do."""
-        primal, dual, sums = self._direction(mu, second_order, P["tb"])
+        primal, dual, sums = self._direction(mu, second_order, TO_BOUNDARY)
         pair = self.work.pair
         slope = float(marginal_cost(self.problem.cost, pair[S, -2]) @ pair[DS, -2]) - mu * sums[-1]
-        noise = 1e-3 * self.tolerance * (self.cost + self.least_cost)
+        noise = 1e-3 * self.allowed
         for _ in range(trials):
             cost, slack_cost = self.call("evaluation", iterate.try_step, self.work, self.curves, primal)
             change = slack_cost - self.slack_cost
@@ -140,13 +142,12 @@ class Newton:
                 return True
             primal /= 2
         self.call("evaluation", iterate.try_step, self.work, self.curves, 0.0)
-        self.call("update", iterate.accept, self.work, 0.0, 0.0)
-        self.call("assembly", direction.condense, self.work, self.theta) if trials < 40 else None
         return False
 
     def _accept(self, primal_step: float, dual_step: float, mu: float) -> None:
         self.gap, self.primal, self.dual = self.call("update", iterate.accept, self.work, dual_step, mu)
         scale = self.cost + self.least_cost
+        self.allowed = self.tolerance * scale
         self.history.append(
             {
                 "seconds": perf_counter() - self.began,
