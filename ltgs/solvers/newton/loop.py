@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable
+from functools import partial
 from time import perf_counter
 from typing import Any
 
@@ -28,7 +29,7 @@ class Newton:
         self.began = perf_counter()
         self.problem, self.tolerance, self.curves = problem, tolerance, river_of(problem.plants).curves
         self.phase_seconds: dict[str, float] = defaultdict(float)
-        self.call: Callable[..., Any] = self._timed if profile else _untimed
+        self.call: Callable[..., Any] = partial(_timed, self.phase_seconds) if profile else _untimed
         self.work, self.cost = ends.start(problem, guess_hm3)
         self.blocks, self.flops = blocks.allocate(problem.plants, problem.months)
         self.pairs = self.work.pair[S].size
@@ -161,11 +162,12 @@ class Newton:
             }
         )
 
-    def _timed(self, phase: str, function: Callable[..., Any], *arguments: Any) -> Any:
-        began = perf_counter()
-        answer = function(*arguments)
-        self.phase_seconds[phase] += perf_counter() - began
-        return answer
+
+def _timed(seconds: dict[str, float], phase: str, function: Callable[..., Any], *arguments: Any) -> Any:
+    began = perf_counter()
+    answer = function(*arguments)
+    seconds[phase] += perf_counter() - began
+    return answer
 
 
 def _untimed(phase: str, function: Callable[..., Any], *arguments: Any) -> Any:

@@ -1,6 +1,6 @@
 """Cholesky factorization on 8×8 tiles held in vector registers.
 
-Blocks of order 40 are too small for LAPACK, whose call and packing costs exceed the arithmetic. The two
+Blocks of order 40 are too small for LAPACK, whose call and packing costs exceed the arithmetic. The
 tile operations are emitted as portable LLVM vector code, which is lowered to whatever the processor has.
 """
 
@@ -35,7 +35,8 @@ class _Tile:
 
     def __init__(self, context: Any, builder: Any, kind: Any, matrix: Any, row: Any, column: Any) -> None:
         array = context.make_array(kind)(context, builder, matrix)
-        self.builder, self.width = builder, builder.extract_value(array.shape, 1)
+        self.builder = builder
+        self.height, self.width = cgutils.unpack_tuple(builder, array.shape)
         self.corner = builder.gep(array.data, [builder.add(builder.mul(row, self.width), column)])
 
     def _at(self, row: Any, column: int = 0) -> Any:
@@ -48,6 +49,15 @@ class _Tile:
 
     def put(self, row: int, value: Any) -> None:
         self.builder.store(value, self.builder.bitcast(self._at(row), _ROW.as_pointer()), align=8)
+
+    def prefetch(self, months: int) -> None:
+        """Ask the cache for this tile of a later or earlier month's panel. A stray address is harmless."""
+        builder, index, flag = self.builder, self.width.type, ir.IntType(32)
+        signature = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, flag, flag, flag])
+        fetch = cgutils.get_or_insert_function(builder.module, signature, "llvm.prefetch.p0")
+        for r in range(TILE):
+            address = self._at(builder.add(builder.mul(self.height, index(months)), index(r)))
+            builder.call(fetch, [builder.bitcast(address, cgutils.voidptr_t), flag(0), flag(2), flag(1)])
 
     def spread(self, row: Any, column: int) -> Any:
         """One entry, repeated along a row."""
@@ -104,6 +114,7 @@ def _divide(typing: Any, panel: Any, i: Any, j: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
         target = _Tile(context, builder, panel, *values)
         factor = _Tile(context, builder, panel, values[0], values[1], values[1])
+        target.prefetch(1)
         rows = [target.row(r) for r in range(TILE)]
         for r in range(TILE):
             rows[r] = builder.fmul(rows[r], factor.spread(r, r))
@@ -122,6 +133,7 @@ def _factor_tile(typing: Any, panel: Any, i: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         tile = _Tile(context, builder, panel, values[0], values[1], values[1])
         number, lane = ir.DoubleType(), ir.IntType(32)
+        tile.prefetch(1)
         root = builder.module.declare_intrinsic("llvm.sqrt", [number])
         rows, positive = [tile.row(r) for r in range(TILE)], cgutils.true_bit
 
@@ -165,6 +177,7 @@ def _forward_rows(typing: Any, panel: Any, i: Any, x: Any, t: Any, j: Any) -> An
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
         tile = _Tile(context, builder, panel, values[0], values[1], values[4])
         known, target = (_Tile(context, builder, x, values[2], values[3], values[c]) for c in (1, 4))
+        tile.prefetch(1)
         row = target.row(0)
         for r in range(TILE):
             row = known.less(row, 0, r, tile.row(r))
@@ -182,6 +195,7 @@ def _backward_rows(typing: Any, panel: Any, i: Any, x: Any, t: Any, width: Any) 
         sums = [cgutils.alloca_once_value(builder, _ROW(None)) for _ in range(TILE)]
         with cgutils.for_range_slice(builder, builder.add(values[1], step), values[4], step) as (j, _):
             tile = _Tile(context, builder, panel, values[0], values[1], j)
+            tile.prefetch(-1)
             known = _Tile(context, builder, x, values[2], values[3], j).row(0)
             for r, total in enumerate(sums):
                 product = builder.fmul(tile.row(r), known, flags=_FUSED)

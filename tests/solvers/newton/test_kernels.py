@@ -52,7 +52,12 @@ def dense_newton_step(problem, work, mu):
     h = type(h)(*(part.T[river.order] for part in h))
 
     d_hydro = (h.r[..., None] * d_r + h.q[..., None] * d_q + h.u[..., None] * d_u).sum(axis=0)
-    rows = [np.stack([d_q, -d_q, d_u - d_q], 1), np.stack([closing, -closing], 1), d_thermal, d_thermal + d_hydro]
+    rows = [
+        np.stack([d_q, -d_q, d_u - d_q], 1),
+        np.stack([closing, -closing], 1),
+        d_thermal,
+        d_thermal + d_hydro,
+    ]
     jacobian = np.concatenate([part.reshape(-1, unit.shape[-1]) for part in rows])
     residual = np.zeros_like(s)
     residual[2 : 3 * count : 3] = u - q + work.limit[:, [at.SPILL_MARGIN]] - s[2 : 3 * count : 3]
@@ -74,7 +79,9 @@ def dense_newton_step(problem, work, mu):
 def test_the_reduced_step_is_the_newton_step(case, split):
     problem = ltgs.load(case, start="1982-11", months=9)
     problem = problem.replace(
-        final_storage_hm3=problem.plants.storage_at(0.5), hm3_per_m3s=np.linspace(2.4, 2.7, 9), cost=(0.04, 30)
+        final_storage_hm3=problem.plants.storage_at(0.5),
+        hm3_per_m3s=np.linspace(2.4, 2.7, 9),
+        cost=(0.04, 30),
     )
     solver = Newton(problem, None, 1e-8, False)
     solver.run(3, np.inf)
