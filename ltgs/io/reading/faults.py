@@ -1,0 +1,50 @@
+"""Collecting faults, so that one run reports them all."""
+
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from ltgs.errors import InputError
+
+_LISTED_PER_KIND = 20
+_LONGEST_QUOTE = 60
+
+
+class Faults:
+    """Every fault found so far. A mistake repeated down a table is cut short, so as not to bury the rest."""
+
+    def __init__(self) -> None:
+        self._messages: list[str] = []
+        self._kinds: Counter[str] = Counter()
+
+    def __len__(self) -> int:
+        return self._kinds.total()
+
+    def add(self, message: str, kind: str = "") -> None:
+        self._kinds[kind] += 1
+        if not kind or self._kinds[kind] <= _LISTED_PER_KIND:
+            self._messages.append(message)
+
+    @contextmanager
+    def caught(self) -> Iterator[None]:
+        """Record an `InputError` from the block, and carry on after it."""
+        try:
+            yield
+        except InputError as error:
+            for message in error.faults:
+                self.add(message)
+
+    def raise_any(self) -> None:
+        rest = [
+            f"{kind}: {count - _LISTED_PER_KIND} more faults like those above"
+            for kind, count in self._kinds.items()
+            if kind and count > _LISTED_PER_KIND
+        ]
+        if self._messages:
+            raise InputError(*self._messages, *rest)
+
+
+def quoted(value: object) -> str:
+    """A user's value for a message: short, and with control characters spelt out."""
+    text = repr(value)
+    return text if len(text) <= _LONGEST_QUOTE else f"{text[:_LONGEST_QUOTE]}..."

@@ -1,0 +1,15 @@
+"""The largest input that is read. docs/cases.md lists these."""
+
+from ltgs.errors import InputError
+
+PLANTS = 2_000
+MONTHS = 24_000
+TABLE_CELLS = 5_000_000
+TABLE_BYTES = 100_000_000
+SETTINGS_BYTES = 1_000_000
+MAGNITUDE = 1e12
+
+
+def enforce(source: object, count: int, limit: int, what: str) -> None:
+    if count > limit:
+        raise InputError(f"{source}: too large: {count:,} {what}, and the limit is {limit:,}")

@@ -1,0 +1,100 @@
+"""The tables with a row per month: inflows and demand."""
+
+import logging
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from ltgs.errors import InputError
+from ltgs.io.reading import limits
+from ltgs.io.reading.faults import Faults, quoted
+from ltgs.io.reading.months import month_readings, spell
+from ltgs.io.reading.numbers import read_numbers
+from ltgs.io.reading.spelling import key
+from ltgs.io.reading.table import Table, read_table
+from ltgs.model.case import Series
+
+log = logging.getLogger(__name__)
+
+MONTH_HEADINGS = ("month", "mes", "date", "data")
+
+
+def read_inflows(source: Any, ids: Sequence[str], decimal: str | None, faults: Faults) -> Series:
+    table = read_table(source, "inflows", [*MONTH_HEADINGS[:1], *ids, *MONTH_HEADINGS[1:]], faults)
+    return _series(table, ids, "the flows of plant", decimal, signed=True)
+
+
+def read_demand(source: Any, decimal: str | None, faults: Faults) -> Series:
+    table = read_table(source, "demand_mw", ["demand_mw", *MONTH_HEADINGS], faults)
+    series = _series(table, ["demand_mw"], "the demand; name it", decimal, signed=False)
+    return Series(series.source, series.start, series.values[:, 0])
+
+
+def _series(table: Table, names: Sequence[str], meaning: str, decimal: str | None, signed: bool) -> Series:
+    """Faulty numbers are NaN. If the months are faulty, there is no series to return."""
+    limits.enforce(table.source, len(table.rows), limits.MONTHS, "months")
+    found = table.find(names)
+    for name in names:
+        if name not in found:
+            cause = f"there is no column for {meaning} {quoted(name)}"
+            table.faults.add(f"{table.source}, header: {cause}", f"{table.source}, header")
+    columns = list(found.values())
+    values = np.full((len(table.rows), len(names)), np.nan)
+    present = [place for place, name in enumerate(names) if name in found]
+    values[:, present] = read_numbers(table, [found[names[place]] for place in present], decimal)
+    if not signed:
+        for row, place in np.argwhere(values < 0):
+            table.fault(row, found[names[place]], f"{values[row, place]:g} must not be negative")
+    month_column = _month_column(table, names)
+    if ignored := table.others({month_column, *columns}):
+        log.warning("warning: %s: ignored the columns %s", table.source, quoted(ignored))
+    months = _consecutive_months(table, month_column)
+    return Series(table.source, spell(min(months)), values[np.argsort(months)])
+
+
+def _month_column(table: Table, names: Sequence[str]) -> int:
+    for heading in MONTH_HEADINGS:
+        if heading not in map(key, names) and (found := table.find([heading])):
+            return found[heading]
+    raise InputError(f"{table.source}, header: there is no column 'month'")
+
+
+def _consecutive_months(table: Table, column: int) -> list[int]:
+    """Each row's month. The rows may come in any order."""
+    before = len(table.faults)
+    rows: dict[int, int] = {}
+    months = _read_months(table, column)
+    for row, month in months.items():
+        if rows.setdefault(month, row) != row:
+            table.fault(row, column, f"{spell(month)} is repeated from row {table.rows[rows[month]][0]}")
+    if len(months) == len(table.rows):  # or else the gaps are likely the cells that could not be read
+        for last, month in pairwise(sorted(rows)):
+            if month > last + 1:
+                gap = spell(last + 1) + (" is" if month == last + 2 else f" to {spell(month - 1)} are")
+                table.fault(rows[month], column, f"{gap} missing before {spell(month)}")
+    if len(table.faults) > before:
+        raise InputError
+    return list(months.values())
+
+
+def _read_months(table: Table, column: int) -> dict[int, int]:
+    """The month of each readable row. Of day-first and month-first, only one gives a new month on each."""
+    readings = {}
+    for row, cell in enumerate(table.cells(column)):
+        try:
+            readings[row] = month_readings(cell)
+        except ValueError as error:
+            table.fault(row, column, str(error))
+    orders = [
+        {row: month for row, both in readings.items() if (month := both[i]) is not None} for i in (0, 1)
+    ]
+    other, chosen = sorted(orders, key=lambda months: len(set(months.values())))
+    tied = len(set(other.values())) == len(set(chosen.values()))
+    for row in readings:
+        if row not in chosen or (tied and other.get(row) != chosen[row]):
+            cell = quoted(table.rows[row][1][column])
+            table.fault(row, column, f"cannot tell the day from the month in {cell}; write it as YYYY-MM")
+            chosen.pop(row, None)
+    return chosen

@@ -1,0 +1,178 @@
+"""The keys of case.toml, which are also the keywords of `ltgs.build`."""
+
+import re
+import tomllib
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ltgs.errors import InputError, suggestion
+from ltgs.io.reading import limits
+from ltgs.io.reading.faults import Faults, quoted
+from ltgs.io.reading.files import decode, read_bytes
+from ltgs.io.reading.months import one_month
+from ltgs.io.reading.numbers import number
+from ltgs.model.production import Cost
+
+FORMAT = 1
+
+
+@dataclass
+class Settings:
+    """A faulty value is None."""
+
+    name: str
+    plants: Any  # a path or a DataFrame
+    inflows: Any  # likewise
+    demand_mw: Any = None  # likewise, or an array of twelve numbers
+    format: int = FORMAT
+    inflow_kind: str = "natural"
+    start: str | None = None
+    months: int | None = None
+    initial_storage: float = 1.0
+    final_storage: float = 1.0
+    calendar_months: bool = False
+    decimal: str | None = None
+    cost: Cost = field(default_factory=Cost)
+
+
+def read_settings(path: Path, faults: Faults) -> Settings:
+    def beside(name: object) -> Path:
+        return path.parent / _text(name).replace("\\", "/")
+
+    def demand(value: object) -> Any:
+        return beside(value) if isinstance(value, str) and re.search(r"[^\d\s.,]", value) else _demand(value)
+
+    settings = Settings(path.resolve().parent.name, beside("plants.csv"), beside("inflows.csv"))
+    rules = _RULES | {"plants": beside, "inflows": beside, "demand_mw": demand}
+    _apply(settings, _parse(path), rules, f"{path}, key", faults)
+    return settings
+
+
+def keyword_settings(plants: Any, inflows: Any, keywords: Mapping[str, Any], faults: Faults) -> Settings:
+    settings = Settings("case", plants, inflows)
+    _apply(settings, {k: v for k, v in keywords.items() if v is not None}, _RULES, "setting", faults)
+    return settings
+
+
+def _parse(path: Path) -> dict[str, Any]:
+    text = decode(read_bytes(path, limits.SETTINGS_BYTES), path)
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        line = re.search(r"at line ([0-9]+)", str(error))
+        shown = ": " + quoted(text.split("\n")[int(line[1]) - 1].strip()) if line else ""
+        raise InputError(
+            f"{path}: not valid TOML: {error}{shown}. Text and months need straight quotes, and numbers "
+            "a decimal point"
+        ) from error
+
+
+def _apply(
+    settings: Settings, given: Mapping[str, Any], rules: Mapping[str, Any], place: str, faults: Faults
+) -> None:
+    version = given.get("format")
+    if isinstance(version, int) and version > FORMAT:  # its other keys cannot be judged
+        raise InputError(
+            f"{place} 'format': {version} is newer than this ltgs reads ({FORMAT}); upgrade ltgs"
+        )
+    for name, value in _converted(given, rules, place, "", faults).items():
+        setattr(settings, name, value)
+    if isinstance(cost := settings.cost, Mapping):
+        settings.cost = Cost(**_converted(cost, dict.fromkeys(Cost._fields, _amount), place, "cost.", faults))
+    if "demand_mw" not in given:
+        faults.add(f"{place} 'demand_mw': it is missing; give one number in MW, twelve, or a table")
+
+
+def _converted(
+    given: Mapping[str, Any], rules: Mapping[str, Any], place: str, prefix: str, faults: Faults
+) -> dict[str, Any]:
+    values = {}
+    for name, value in given.items():
+        where = f"{place} {quoted(f'{prefix}{name}')}"
+        if name in rules:
+            try:
+                values[name] = rules[name](value)
+            except ValueError as error:
+                values[name] = None
+                faults.add(f"{where}: {error}")
+        elif prefix and name in Settings.__annotations__:
+            faults.add(f"{where}: unknown key. Move it above the line [cost].")
+        elif name in Cost._fields:
+            faults.add(f"{where}: unknown key. It belongs under [cost].")
+        else:
+            faults.add(f"{where}: unknown key. {suggestion(str(name), rules)}")
+    return values
+
+
+def _text(value: object) -> str:
+    if not isinstance(value, str) or not value.strip() or re.search("[\x00-\x1f]", value):
+        raise ValueError(f"expected one line of text in quotes, with / in paths, not {quoted(value)}")
+    return value.strip()
+
+
+def _one_of(*choices: Any) -> Callable[[object], Any]:
+    def choose(value: object) -> Any:
+        plain = value.strip().lower() if isinstance(value, str) else value
+        if type(plain) is not type(choices[0]) or plain not in choices:
+            raise ValueError(f"expected {' or '.join(repr(c).lower() for c in choices)}, not {quoted(value)}")
+        return plain
+
+    return choose
+
+
+def _amount(value: object) -> float:
+    if isinstance(value, str):
+        raise ValueError(f"{quoted(value)} is text; write a number without quotes")
+    if (amount := number(value)) < 0:
+        raise ValueError(f"{amount:g} must not be negative")
+    return amount
+
+
+def _fraction(value: object) -> float:
+    if (fraction := _amount(value)) > 1:
+        raise ValueError(f"{fraction:g} is above 1; give a fraction of useful storage")
+    return fraction
+
+
+def horizon(value: object) -> int:
+    months = _amount(value)
+    if not months.is_integer() or not 1 <= months <= limits.MONTHS:
+        raise ValueError(f"expected a whole number from 1 to the limit of {limits.MONTHS:,}, not {value}")
+    return int(months)
+
+
+def _demand(value: Any) -> Any:
+    if hasattr(value, "iloc") and (value.ndim == 2 or value.index.dtype.kind not in "iu"):
+        return value  # a DataFrame, or a Series by month
+    if not isinstance(value, list | tuple) and np.ndim(value) == 0:
+        return np.full(12, _amount(value))
+    if len(value) != 12:
+        raise ValueError(f"expected 12 numbers, January first, not {len(value)}")
+    return np.array([_amount(month) for month in value])
+
+
+def _cost(value: object) -> Mapping[str, Any]:
+    if isinstance(value, Cost):
+        return value._asdict()
+    if not isinstance(value, Mapping):
+        raise ValueError(f"expected a table with the keys quadratic and linear, not {quoted(value)}")
+    return value
+
+
+_RULES: dict[str, Callable[[Any], Any]] = {
+    "format": _one_of(FORMAT),
+    "name": _text,
+    "inflow_kind": _one_of("natural", "incremental"),
+    "start": one_month,
+    "months": horizon,
+    "demand_mw": _demand,
+    "initial_storage": _fraction,
+    "final_storage": _fraction,
+    "calendar_months": _one_of(True, False),
+    "decimal": _one_of(".", ","),
+    "cost": _cost,
+}

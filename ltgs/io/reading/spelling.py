@@ -1,0 +1,22 @@
+"""When two spellings mean the same column or the same plant."""
+
+import re
+import unicodedata
+
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\u00ad"))
+
+
+def text(cell: object) -> str:
+    """A cell as trimmed text. A whole number has no decimals, however a spreadsheet stored it."""
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))
+    return " ".join(unicodedata.normalize("NFC", str(cell)).translate(_INVISIBLE).split())
+
+
+def key(cell: object) -> str:
+    """What is left without letter case, accents, spaces and punctuation, except between digits."""
+    plain = unicodedata.normalize("NFKD", text(cell)).casefold()
+    plain = re.sub("[\u0300-\u036f]", "", plain)
+    if whole := re.fullmatch(r"([0-9]+)(?:[.,]0{1,2})?", plain):
+        return whole[1].lstrip("0") or "0"
+    return re.sub(r"(?<![0-9])[ _./()\[\]-]|[ _./()\[\]-](?![0-9])", "", plain) or plain

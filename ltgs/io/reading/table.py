@@ -1,0 +1,135 @@
+"""A table of raw cells under a header, from a file or a DataFrame, that knows where each cell came from."""
+
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from ltgs.errors import InputError
+from ltgs.io.reading import limits
+from ltgs.io.reading.faults import Faults, quoted
+from ltgs.io.reading.grids import Grid, Row, is_blank, read_grids
+from ltgs.io.reading.spelling import key, text
+
+_ROWS_SEARCHED = 50
+
+
+@dataclass(frozen=True)
+class Table:
+    source: str
+    header: list[str]
+    rows: list[Row]
+    faults: Faults
+    usual_decimal: str | None  # the mark to assume when no number shows it
+
+    def fault(self, row: int, column: int, cause: str, kind: str = "") -> None:
+        place = f"{self.source}, row {self.rows[row][0]}, column {quoted(self.header[column])}"
+        self.faults.add(f"{place}: {cause}", f"{self.source}, {kind or f'column {self.header[column]!r}'}")
+
+    def cells(self, column: int) -> list[Any]:
+        return [cells[column] for _, cells in self.rows]
+
+    def find(self, names: Iterable[str]) -> dict[str, int]:
+        """The position of each of `names` that heads a column."""
+        wanted = {key(name): name for name in names}
+        found: dict[str, int] = {}
+        for position, heading in enumerate(self.header):
+            name = wanted.get(key(heading))
+            if name is not None and found.setdefault(name, position) != position:
+                self.faults.add(
+                    f"{self.source}, header: column {quoted(name)} is repeated, "
+                    f"as columns {found[name] + 1} and {position + 1}"
+                )
+        return found
+
+    def others(self, used: Collection[int]) -> list[str]:
+        return [heading for position, heading in enumerate(self.header) if heading and position not in used]
+
+
+def read_table(source: Any, role: str, expected: Collection[str], faults: Faults) -> Table:
+    """`source` is a path or a DataFrame. A file's header is the row with most of the `expected` names."""
+    keys = set(map(key, expected))
+    table = (
+        _from_file(source, keys, faults)
+        if isinstance(source, Path)
+        else _from_frame(source, role, keys, faults)
+    )
+    if table is None:
+        names = ", ".join(islice(expected, 4))
+        raise InputError(
+            f"{source}: no header found; expected a row that names the columns ({names}, ...), "
+            "separated by commas, semicolons or tabs"
+        )
+    if not table.rows:
+        raise InputError(f"{table.source}: there are no rows under the header")
+    return table
+
+
+def _from_file(path: Path, keys: set[str], faults: Faults) -> Table | None:
+    candidates = []
+    for grid in read_grids(path):
+        top = list(islice(grid.rows, _ROWS_SEARCHED))
+        scores = [
+            len(keys.intersection(map(key, cells))) if _is_header(cells, keys) else 0 for _, cells in top
+        ]
+        if any(scores):
+            candidates.append((max(scores), grid, top[scores.index(max(scores)) :]))
+    if not candidates:
+        return None
+    (best, grid, top), *rest = sorted(candidates, key=lambda candidate: -candidate[0])
+    if rest and rest[0][0] == best and grid.delimiter is None:
+        raise InputError(f"{grid.source} and {rest[0][1].source} both look like this table; keep only one")
+    header = [text(cell) for cell in top[0][1]]
+    rows = _aligned(grid, header, [*top[1:], *grid.rows], faults)
+    return Table(grid.source, header, rows, faults, "." if grid.delimiter == "," else None)
+
+
+def _is_header(cells: list[Any], keys: set[str]) -> bool:
+    """Numbers can be plant ids as well as flows, so a row of them alone is no header."""
+    names = keys.intersection(map(key, cells))
+    return any(not name.isdigit() for name in names)
+
+
+def _aligned(grid: Grid, header: list[str], rows: list[Row], faults: Faults) -> list[Row]:
+    """Rows as wide as the header. In a text file any other width may mean that cells have shifted."""
+    width = len(header)
+    if grid.delimiter is not None:
+        named = max(position for position, heading in enumerate(header) if heading) + 1
+        even = len({len(cells) for _, cells in rows}) == 1
+        uneven = [
+            (number, len(cells))
+            for number, cells in rows
+            if len(cells) != width
+            and not (even and len(cells) >= named and all(map(is_blank, cells[named:])))
+        ]
+        for number, count in uneven:
+            hint = (
+                "a cell may be missing" if count < width else f"is there a {grid.delimiter!r} inside a cell?"
+            )
+            cause = f"the header has {width} cells but this row has {count}; {hint}"
+            faults.add(f"{grid.source}, row {number}: {cause}", f"{grid.source}, row widths")
+        if uneven:
+            raise InputError  # the cells of these rows would only add false faults
+    return [(number, cells + [""] * (width - len(cells))) for number, cells in rows]
+
+
+def _from_frame(frame: Any, role: str, keys: set[str], faults: Faults) -> Table:
+    import pandas as pd
+
+    if isinstance(frame, pd.Series):
+        frame = frame.to_frame(role)
+    if not isinstance(frame, pd.DataFrame):
+        raise InputError(f"{role}: expected a DataFrame, not {type(frame).__name__}")
+    limits.enforce(role, frame.size, limits.TABLE_CELLS, "cells")
+    header = [text(name) for name in frame.columns]
+    cells = frame.astype(object).where(frame.notna(), "").to_numpy().tolist()
+    rows: list[Row] = [
+        (label, [*row, label])
+        for label, row in zip(frame.index, cells, strict=True)
+        if not all(map(is_blank, row))
+    ]
+    # The index is a last column, which counts if it holds the ids or the months.
+    index = text(frame.index.name or ("" if role == "plants" or frame.index.dtype.kind in "iu" else "month"))
+    useful = key(index) in keys - set(map(key, header))
+    return Table(role, [*header, index if useful else ""], rows, faults, ".")
