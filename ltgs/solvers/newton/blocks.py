@@ -135,13 +135,13 @@ def _assemble(work: Work, blocks: Blocks, g: int, t: int, panel: Array, scratch:
                 set_product(panel, i, n + j, scratch, 1, 2, j, False)
     rate, rate_after = month[RATE, t], more * month[RATE, after]
     for link in range(blocks.groups[g, 2], blocks.groups[g, 3]):
-        j, k = np.uintp(blocks.links[link, 0] - first), np.uintp(blocks.links[link, 1] - first)
+        a, b = np.uintp(blocks.links[link, 0] - first), np.uintp(blocks.links[link, 1] - first)
         meet = np.uintp(blocks.links[link, 2])
         direct = 0.5 * (blocks.links[link, 2] == blocks.plant[np.uintp(blocks.links[link, 1])])
         release, cross = p[M_UU, meet, after] * rate_after**2, direct * p[M_RU, meet, after] * rate_after
-        panel[j, k] += release + cross + (p[M_UU, meet, t] * rate - direct * p[M_RU, meet, t]) * rate
-        panel[j, np.uintp(n) + k] += cross - release
-        panel[k, np.uintp(n) + j] -= cross + release * (j != k)
+        panel[a, b] += release + cross + (p[M_UU, meet, t] * rate - direct * p[M_RU, meet, t]) * rate
+        panel[a, np.uintp(n) + b] += cross - release
+        panel[b, np.uintp(n) + a] -= cross + release * (a != b)
     for j in range(count):
         i = blocks.plant[first + j]
         mean = more * p[M_RR, i, after] / 4

@@ -8,15 +8,16 @@ from pathlib import Path
 from typing import Any
 
 import numba
+from numba import extending
 from numba.core import cgutils, event
-from numba.extending import intrinsic, register_jitable
 
 from ltgs.model import production
 
 # NaN and infinity keep their meaning; sums may be reordered, which lets loops use vector instructions.
 _FLAGS = {"fastmath": {"contract", "reassoc", "nsz", "arcp"}, "error_model": "numpy", "_nrt": False}
 
-inlined = register_jitable(forceinline=True, **_FLAGS)
+intrinsic: Any = extending.intrinsic  # callers leave out the first parameter, which its annotations miss
+inlined = extending.register_jitable(forceinline=True, **_FLAGS)
 for _name in (
     "level",
     "slope",

@@ -10,10 +10,9 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic
 
 from ltgs.model.production import Array
-from ltgs.solvers.newton.compiled import inlined
+from ltgs.solvers.newton.compiled import inlined, intrinsic
 
 TILE = 8
 _ROW = ir.VectorType(ir.DoubleType(), TILE)
