@@ -27,7 +27,10 @@ class Faults:
 
     @contextmanager
     def caught(self) -> Iterator[None]:
-        """Record an `InputError` from the block, and carry on after it."""
+        """Record an `InputError` from the block, and carry on after it.
+
+        A reader that has recorded its faults already, and cannot go on, raises one with no message.
+        """
         try:
             yield
         except InputError as error:

@@ -30,7 +30,7 @@ def spell(month: int) -> str:
 
 
 def month_readings(cell: object) -> tuple[int | None, int | None]:
-    """The month if a day comes before it, and if one comes after. They differ only for a date like 01/05/1952.
+    """The month if a day comes before it, and if one comes after. They differ for a date like 01/05/1952.
 
     Raises ValueError with the cause if the cell is no month either way.
     """

@@ -17,6 +17,7 @@ from ltgs.model.production import Array
 
 log = logging.getLogger(__name__)
 
+_NEGLIGIBLE = 1e-100  # dividing by less could overflow
 _GROUPING = {".": ", '’", ",": ". '’"}
 _PATTERNS = {
     mark: re.compile(
@@ -38,7 +39,7 @@ def number(value: object) -> float:
         raise ValueError(f"{value} is not a finite number")
     if abs(value) > limits.MAGNITUDE:  # type: ignore[operator]
         raise ValueError(f"{quoted(value)} is too large; the limit is {limits.MAGNITUDE:g}")
-    return float(value)
+    return 0.0 if abs(float(value)) < _NEGLIGIBLE else float(value)
 
 
 def read_numbers(
@@ -48,7 +49,7 @@ def read_numbers(
     cells = [table.cells(column) for column in columns]
     texts = dict.fromkeys(cell for column in cells for cell in column if isinstance(cell, str))
     readings = {cell: _readings(cell) for cell in texts}
-    mark = decimal or _decimal_mark(table, readings)
+    mark = _decimal_mark(table, readings, decimal)
     known: dict[str, float] = {}
     values = np.full((len(table.rows), len(columns)), np.nan)
     for place, column in enumerate(columns):
@@ -74,10 +75,12 @@ def _readings(cell: str) -> Readings:
     }
 
 
-def _decimal_mark(table: Table, readings: dict[str, Readings]) -> str | None:
+def _decimal_mark(table: Table, readings: dict[str, Readings], declared: str | None) -> str | None:
     """The mark that most numbers prove, such as 0,5 does and 1,234 does not."""
     proofs = [mark for fits in readings.values() if len(fits) == 1 for mark in fits]
     doubtful = [cell for cell, fits in readings.items() if len(set(fits.values())) == 2]
+    if declared and len(proofs) <= len(doubtful):  # a case may mix tables of both kinds
+        return declared
     if not proofs:
         return None if any("," in cell for cell in doubtful) else table.usual_decimal
     mark = max(".,", key=proofs.count)

@@ -1,6 +1,5 @@
 """The table with a row per plant."""
 
-import logging
 import re
 from difflib import get_close_matches
 from typing import Any
@@ -17,8 +16,6 @@ from ltgs.io.reading.table import Table, read_table
 from ltgs.model.plants import Plants
 from ltgs.model.production import Array, Curves, tailrace_turning_flow
 
-log = logging.getLogger(__name__)
-
 _CURVES = ("forebay", "tailrace")
 _SIZES = ("capacity_mw", "storage_min_hm3", "storage_max_hm3", "discharge_max_m3s", "k")
 _REQUIRED = (*_SIZES, "forebay_0", "tailrace_0")
@@ -30,7 +27,7 @@ _COLUMNS = ("id", "name", "downstream", *_REQUIRED, *_OPTIONAL)
 
 
 class PlantTable:
-    """The checked columns. `ids` holds the sound ids even if there are faults, so that the inflows get checked."""
+    """The checked columns. `ids` holds the sound ids despite faults, so that the inflows get checked too."""
 
     def __init__(self, source: Any, decimal: str | None, faults: Faults) -> None:
         table = read_table(source, "plants", _COLUMNS, faults)
@@ -41,7 +38,8 @@ class PlantTable:
         if "id" not in found:
             raise InputError
         rows = _rows_by_id(table, found["id"])
-        self.ids = tuple(text(table.rows[row][1][found["id"]]) for row in rows.values())
+        ids = table.cells(found["id"])
+        self.ids = tuple(re.sub(r"^([0-9]+)[.,]00?$", r"\1", text(ids[row])) for row in rows.values())
         self._names = [text(cell) for cell in table.cells(found.get("name", found["id"]))]
         if "downstream" in found:
             self._downstream = _downstream(table, found["downstream"], rows)
@@ -68,7 +66,7 @@ class PlantTable:
 
 
 def _find_columns(table: Table) -> dict[str, int]:
-    """An extra column is ignored, unless it looks meant for an absent one, whose default would hide the slip."""
+    """An extra column is ignored, unless it looks meant for an absent one, whose default would hide that."""
     found = table.find(_COLUMNS)
     absent = {key(name): name for name in _COLUMNS if name not in found and name != "name"}
     causes, ignored = [], []
@@ -83,8 +81,7 @@ def _find_columns(table: Table) -> dict[str, int]:
     causes += [f"there is no column '{name}'" for name in absent.values() if name in required]
     for cause in causes:
         table.faults.add(f"{table.source}, header: {cause}")
-    if ignored:
-        log.warning("warning: %s: ignored the columns %s", table.source, ", ".join(map(quoted, ignored)))
+    table.warn_ignored(ignored)
     return found
 
 

@@ -1,6 +1,5 @@
 """The tables with a row per month: inflows and demand."""
 
-import logging
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
@@ -15,8 +14,6 @@ from ltgs.io.reading.numbers import read_numbers
 from ltgs.io.reading.spelling import key
 from ltgs.io.reading.table import Table, read_table
 from ltgs.model.case import Series
-
-log = logging.getLogger(__name__)
 
 MONTH_HEADINGS = ("month", "mes", "date", "data")
 
@@ -40,7 +37,6 @@ def _series(table: Table, names: Sequence[str], meaning: str, decimal: str | Non
         if name not in found:
             cause = f"there is no column for {meaning} {quoted(name)}"
             table.faults.add(f"{table.source}, header: {cause}", f"{table.source}, header")
-    columns = list(found.values())
     values = np.full((len(table.rows), len(names)), np.nan)
     present = [place for place, name in enumerate(names) if name in found]
     values[:, present] = read_numbers(table, [found[names[place]] for place in present], decimal)
@@ -48,8 +44,8 @@ def _series(table: Table, names: Sequence[str], meaning: str, decimal: str | Non
         for row, place in np.argwhere(values < 0):
             table.fault(row, found[names[place]], f"{values[row, place]:g} must not be negative")
     month_column = _month_column(table, names)
-    if ignored := table.others({month_column, *columns}):
-        log.warning("warning: %s: ignored the columns %s", table.source, quoted(ignored))
+    if names:  # or else the plants could not be read
+        table.warn_ignored(table.others({month_column, *found.values()}))
     months = _consecutive_months(table, month_column)
     return Series(table.source, spell(min(months)), values[np.argsort(months)])
 

@@ -59,7 +59,7 @@ def keyword_settings(plants: Any, inflows: Any, keywords: Mapping[str, Any], fau
 
 
 def _parse(path: Path) -> dict[str, Any]:
-    text = decode(read_bytes(path, limits.SETTINGS_BYTES), path)
+    text = decode(read_bytes(path, limits.SETTINGS_BYTES), path).replace("\u00a0", " ")
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:

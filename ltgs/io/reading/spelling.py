@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\u00ad"))
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\u00ad")) | dict.fromkeys([*range(32), 127], " ")
 
 
 def text(cell: object) -> str:
@@ -19,4 +19,6 @@ def key(cell: object) -> str:
     plain = re.sub("[\u0300-\u036f]", "", plain)
     if whole := re.fullmatch(r"([0-9]+)(?:[.,]0{1,2})?", plain):
         return whole[1].lstrip("0") or "0"
+    if re.match("-[0-9]", plain):  # -1 is not plant 1
+        return plain
     return re.sub(r"(?<![0-9])[ _./()\[\]-]|[ _./()\[\]-](?![0-9])", "", plain) or plain

@@ -1,5 +1,6 @@
 """A table of raw cells under a header, from a file or a DataFrame, that knows where each cell came from."""
 
+import logging
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from itertools import islice
@@ -12,7 +13,10 @@ from ltgs.io.reading.faults import Faults, quoted
 from ltgs.io.reading.grids import Grid, Row, is_blank, read_grids
 from ltgs.io.reading.spelling import key, text
 
+log = logging.getLogger(__name__)
+
 _ROWS_SEARCHED = 50
+_COLUMNS_NAMED = 10
 
 
 @dataclass(frozen=True)
@@ -45,6 +49,12 @@ class Table:
 
     def others(self, used: Collection[int]) -> list[str]:
         return [heading for position, heading in enumerate(self.header) if heading and position not in used]
+
+    def warn_ignored(self, headings: list[str]) -> None:
+        if headings:
+            more = f" and {len(headings) - _COLUMNS_NAMED} more" if len(headings) > _COLUMNS_NAMED else ""
+            names = ", ".join(map(quoted, headings[:_COLUMNS_NAMED]))
+            log.warning("warning: %s: ignored the columns %s%s", self.source, names, more)
 
 
 def read_table(source: Any, role: str, expected: Collection[str], faults: Faults) -> Table:
@@ -81,37 +91,36 @@ def _from_file(path: Path, keys: set[str], faults: Faults) -> Table | None:
     if rest and rest[0][0] == best and grid.delimiter is None:
         raise InputError(f"{grid.source} and {rest[0][1].source} both look like this table; keep only one")
     header = [text(cell) for cell in top[0][1]]
-    rows = _aligned(grid, header, [*top[1:], *grid.rows], faults)
+    rows = [*top[1:], *grid.rows]
+    limits.enforce(grid.source, len(rows) * len(header), limits.TABLE_CELLS, "cells")
+    if grid.delimiter:
+        _check_alignment(grid, grid.delimiter, header, rows, faults)
+    rows = [(number, cells + [""] * (len(header) - len(cells))) for number, cells in rows]
     return Table(grid.source, header, rows, faults, "." if grid.delimiter == "," else None)
 
 
 def _is_header(cells: list[Any], keys: set[str]) -> bool:
     """Numbers can be plant ids as well as flows, so a row of them alone is no header."""
-    names = keys.intersection(map(key, cells))
-    return any(not name.isdigit() for name in names)
+    return len(cells) > 1 and any(not name.isdigit() for name in keys.intersection(map(key, cells)))
 
 
-def _aligned(grid: Grid, header: list[str], rows: list[Row], faults: Faults) -> list[Row]:
-    """Rows as wide as the header. In a text file any other width may mean that cells have shifted."""
-    width = len(header)
-    if grid.delimiter is not None:
-        named = max(position for position, heading in enumerate(header) if heading) + 1
-        even = len({len(cells) for _, cells in rows}) == 1
-        uneven = [
-            (number, len(cells))
-            for number, cells in rows
-            if len(cells) != width
-            and not (even and len(cells) >= named and all(map(is_blank, cells[named:])))
-        ]
-        for number, count in uneven:
-            hint = (
-                "a cell may be missing" if count < width else f"is there a {grid.delimiter!r} inside a cell?"
-            )
+def _check_alignment(grid: Grid, delimiter: str, header: list[str], rows: list[Row], faults: Faults) -> None:
+    """In a text file, a row that is not as wide as the header may have its cells under the wrong names."""
+    width, before = len(header), len(faults)
+    named = max(position for position, heading in enumerate(header) if heading) + 1
+    even = len({len(cells) for _, cells in rows}) == 1
+    for number, cells in rows:
+        count = len(cells)
+        if any("\n" in cell and cell.count(delimiter) >= named - 1 for cell in cells):
+            cause = "a quote is not closed, so one cell runs on over the rows below"
+        elif count == width or (even and count >= named and all(map(is_blank, cells[named:]))):
+            continue
+        else:
+            hint = "a cell may be missing" if count < width else f"is there a {delimiter!r} inside a cell?"
             cause = f"the header has {width} cells but this row has {count}; {hint}"
-            faults.add(f"{grid.source}, row {number}: {cause}", f"{grid.source}, row widths")
-        if uneven:
-            raise InputError  # the cells of these rows would only add false faults
-    return [(number, cells + [""] * (width - len(cells))) for number, cells in rows]
+        faults.add(f"{grid.source}, row {number}: {cause}", f"{grid.source}, row widths")
+    if len(faults) > before:
+        raise InputError  # the cells of these rows would only add false faults
 
 
 def _from_frame(frame: Any, role: str, keys: set[str], faults: Faults) -> Table:

@@ -1,0 +1,17 @@
+import shlex
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+def command(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A new or empty folder.")],
+    source: Annotated[str, typer.Option("--from", metavar="CASE", help="The case to copy.")] = "furnas",
+) -> None:
+    """Write a commented case to start from."""
+    from ltgs.io.starter import write_starter
+
+    write_starter(folder, source)
+    typer.echo(f"Wrote {folder / 'case.toml'} and its tables. Edit them, then run:")
+    typer.echo(f"  ltgs check {shlex.quote(str(folder.absolute()))}")
