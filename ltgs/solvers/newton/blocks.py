@@ -153,8 +153,8 @@ def _assemble(work: Work, blocks: Blocks, g: int, t: int, panel: Array, scratch:
 
 
 @kernel
-def factor(work: Work, blocks: Blocks) -> bool:
-    """Assemble and factor, a month at a time. False if the matrix is not positive definite."""
+def factor(work: Work, blocks: Blocks, lift: float) -> bool:
+    """Assemble and factor, a month at a time, the diagonal times 1 + `lift`. False if not definite."""
     months, extra = work.month.shape[1], blocks.joint.shape[1]
     joint = blocks.joint[:extra]
     joint[:] = 0.0
@@ -164,6 +164,8 @@ def factor(work: Work, blocks: Blocks) -> bool:
         for t in range(months):
             panel, filled = panels[t], min(extra, (t + 1 + TILE) // TILE * TILE)
             _assemble(work, blocks, g, t, panel, scratch)
+            for i in range(n if lift else 0):
+                panel[i, i] *= 1 + lift
             for i in range(0, n if t else 0, TILE):
                 for j in range(i, n, TILE):
                     subtract_product(panel, i, j, panels[t - 1], n + i, n + j, n)

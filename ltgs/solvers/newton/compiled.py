@@ -14,7 +14,7 @@ from numba.core import cgutils, event
 from ltgs.model import production
 
 # NaN and infinity keep their meaning; sums may be reordered, which lets loops use vector instructions.
-_FLAGS = {"fastmath": {"contract", "reassoc", "nsz", "arcp"}, "error_model": "numpy", "_nrt": False}
+_FLAGS: Any = {"fastmath": {"contract", "reassoc", "nsz", "arcp"}, "error_model": "numpy", "_nrt": False}
 
 intrinsic: Any = extending.intrinsic  # callers leave out the first parameter, which its annotations miss
 inlined = extending.register_jitable(forceinline=True, **_FLAGS)

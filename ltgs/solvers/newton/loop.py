@@ -11,7 +11,7 @@ from ltgs.model.problem import Problem
 from ltgs.model.production import Array, marginal_cost, monthly_cost
 from ltgs.solvers.method import Solution
 from ltgs.solvers.newton import blocks, direction, ends, iterate
-from ltgs.solvers.newton.layout import DS, M_UU, S, W, river_of
+from ltgs.solvers.newton.layout import DS, S, river_of
 
 FEASIBLE = 1e-9  # the primal infeasibility that counts as none
 ARMIJO = 1e-4
@@ -105,14 +105,14 @@ class Newton:
             self.theta /= 2  # a barely definite matrix gives huge steps, which jam against the bounds
         else:
             self.theta = min(1.0, max(2 * self.theta, 1 / 16))
-        for attempt in range(20):
+        lift = 0.0
+        while lift < 1:
             self.call("assembly", direction.condense, self.work, self.theta)
-            if self.call("factorization", blocks.factor, self.work, self.blocks):
+            if self.call("factorization", blocks.factor, self.work, self.blocks, lift):
                 self.factorizations += 1
                 return True
             if self.theta == 0:  # definite in exact arithmetic, so rounding has swamped a pivot
-                stiffness = self.work.plant[M_UU, self.blocks.plant].repeat(2, axis=0)
-                self.work.pair[W, 3 * len(self.work.below) : -2] += 1e-15 * 4.0**attempt * stiffness
+                lift = max(100 * lift, 1e-14)
             self.theta = self.theta / 2 if self.theta > 1 / 32 else 0.0
         return False
 

@@ -89,7 +89,7 @@ def test_the_reduced_step_is_the_newton_step(case, split):
     factor, _ = blocks.allocate(problem.plants, problem.months, split)
     assert (len(factor.groups) > 1) == split
     direction.condense(work, 1.0)
-    assert blocks.factor(work, factor)
+    assert blocks.factor(work, factor, 0.0)
     direction.reduce(work, mu, 0.0)
     blocks.solve(work, factor)
     fall_s, fall_z, *sums = direction.expand(work)
