@@ -1,0 +1,29 @@
+from textwrap import fill
+
+import typer
+
+from ltgs.cli import arguments
+
+
+def command(as_json: arguments.Json = False) -> None:
+    """List the methods, and their options with the defaults."""
+    import ltgs
+    from ltgs.io.output import to_json
+
+    methods = ltgs.methods()
+    if as_json:
+        typer.echo(to_json(methods))
+        return
+    first_with: dict[tuple[str, ...], str] = {}
+    for name, method in methods.items():
+        typer.echo(f"{typer.style(name, bold=True)}: {method['summary']}")
+        base = first_with.setdefault(tuple(method["options"]), name)
+        if base != name:
+            typer.echo(f"  the options of {base}")
+        for option, about in method["options"].items():
+            if base == name or about != methods[base]["options"][option]:
+                setting = f"  {option}={str(about['default']).lower()} ".ljust(32)
+                choices = f" [{'|'.join(about['choices'])}]" if about["choices"] else ""
+                text = about["meaning"] + choices
+                typer.echo(fill(text, 100, initial_indent=setting, subsequent_indent=" " * 32))
+        typer.echo()

@@ -1,0 +1,29 @@
+from typing import Annotated
+
+import typer
+
+from ltgs.cli import arguments, display
+
+
+def command(
+    case: arguments.Case,
+    period: arguments.Period = None,
+    start: arguments.Start = None,
+    months: arguments.Months = None,
+    method: Annotated[str, typer.Option(metavar="NAME", help="One of those in `ltgs methods`.")] = "newton",
+    settings: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="OPTION=VALUE", help="An option of the method. May be repeated."),
+    ] = None,
+    out: arguments.Out = None,
+    as_json: arguments.Json = False,
+) -> None:
+    """Find the cheapest schedule of a case."""
+    import ltgs
+    from ltgs.studies.compare import read_options
+
+    options = read_options(method, settings or ())
+    problem = ltgs.load(case, period, start, months)
+    (summary,) = display.run(lambda: ltgs.solve(problem, method, **options), out, as_json)
+    if summary["status"] != "optimal":
+        raise typer.Exit(1)

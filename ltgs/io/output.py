@@ -1,0 +1,131 @@
+"""Writing files: whole or not at all, never over a case, and with text kept as text."""
+
+import json
+import math
+import os
+import re
+import shutil
+import tomllib
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+from uuid import uuid4
+
+from ltgs.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_FORMULA = re.compile(r"(?![+-]\d+(\.\d+)?\Z)(\s*[=+\-@]|[\t\r])")
+
+
+@contextmanager
+def staged(folder: str | os.PathLike[str], obsolete: Iterable[str] = ()) -> Iterator[Path]:
+    """An empty folder to write in, whose files move to `folder` if the block ends without an error.
+
+    Only an earlier result's files are replaced. Those of them named in `obsolete` are removed.
+    """
+    with _reporting(folder):
+        target = Path(os.path.realpath(folder))
+        stage = _new_stage(target)
+        try:
+            yield stage
+            if target.exists():
+                _merge(stage, target, obsolete)
+            else:
+                target.parent.mkdir(parents=True, exist_ok=True)
+                stage.rename(target)
+        finally:
+            shutil.rmtree(stage, ignore_errors=True)
+
+
+def check_writable(folder: Path) -> None:
+    """Refuse a folder that cannot be written, before the work that would fill it."""
+    with _reporting(folder):
+        _new_stage(Path(os.path.realpath(folder))).rmdir()
+
+
+def write_csv(frame: "pd.DataFrame", path: Path) -> None:
+    """At full precision. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    texts = {name: frame[name].map(_inert) for name in frame if frame[name].dtype.kind == "O"}
+    table = frame.assign(**texts).rename(columns=_inert)
+    table.to_csv(path, index=False, encoding="utf-8", lineterminator="\n")
+
+
+def to_json(value: Any) -> str:
+    """Strict JSON: a number that is not finite becomes null."""
+    return json.dumps(_plain(value), indent=2, allow_nan=False, default=str)
+
+
+def _inert(cell: Any) -> Any:
+    return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
+
+
+def _plain(value: Any) -> Any:
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+@contextmanager
+def _reporting(folder: str | os.PathLike[str]) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"{folder}: cannot write there: {error.strerror or error}") from error
+
+
+def _new_stage(target: Path) -> Path:
+    """On the target's file system, so that moving in is a rename."""
+    stage = next(path for path in (target, *target.parents) if path.exists()) / f".ltgs-{uuid4().hex}"
+    stage.mkdir()
+    return stage
+
+
+def _merge(stage: Path, target: Path, obsolete: Iterable[str]) -> None:
+    new = sorted(os.listdir(stage))
+    ours = _holds_result(target)
+    old = [target / name for name in sorted({*new, *(obsolete if ours else ())})]
+    old = [path for path in old if os.path.lexists(path)]
+    cases = set(_case_files(target))
+    for path in old:
+        if os.path.realpath(path) in cases:
+            raise InputError(f"{path}: is part of a case, and is not overwritten; choose another folder")
+        if not ours or path.is_dir():
+            raise InputError(
+                f"{path}: is not a result of ltgs, and is not overwritten; choose another folder"
+            )
+    kept = _new_stage(target)
+    moves = [(path, kept / path.name) for path in old] + [(stage / name, target / name) for name in new]
+    done = []
+    try:
+        for source, destination in moves:
+            source.rename(destination)
+            done.append((source, destination))
+    except BaseException:
+        for source, destination in reversed(done):
+            destination.rename(source)
+        kept.rmdir()
+        raise
+    shutil.rmtree(kept, ignore_errors=True)
+
+
+def _holds_result(folder: Path) -> bool:
+    with suppress(OSError, ValueError):
+        summary = json.loads((folder / "summary.json").read_bytes())
+        return isinstance(summary, dict) and {"format", "case"} <= summary.keys()
+    return False
+
+
+def _case_files(folder: Path) -> Iterator[str]:
+    """Each case.toml in or above `folder`, and every file that it might name."""
+    for path in (place / "case.toml" for place in (folder, *folder.parents)):
+        yield os.path.realpath(path)
+        with suppress(OSError, ValueError):
+            for value in tomllib.loads(path.read_text("utf-8-sig", "replace")).values():
+                yield os.path.realpath(path.parent / str(value))

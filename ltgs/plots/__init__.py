@@ -1,0 +1,22 @@
+"""Figures of a result or a comparison."""
+
+from typing import TYPE_CHECKING
+
+from ltgs.errors import InputError
+from ltgs.result import Result
+from ltgs.studies.compare import Comparison
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def plot(subject: Result | Comparison) -> dict[str, "Figure"]:
+    """The figures that `--out` writes, by name. One with nothing to show is left out."""
+    from ltgs.plots.comparison import comparison_figures
+    from ltgs.plots.schedule import schedule_figures
+
+    if isinstance(subject, Result):
+        return schedule_figures(subject)
+    if isinstance(subject, Comparison):
+        return comparison_figures(subject)
+    raise InputError(f"plot takes what ltgs.solve or ltgs.compare returns, not {type(subject).__name__}")

@@ -1,0 +1,76 @@
+"""What the plots share: colours that survive colour blindness, dated axes and literal labels."""
+
+from collections.abc import Iterator
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.dates import AutoDateLocator, DateFormatter, MonthLocator, date2num
+from matplotlib.figure import Figure
+
+from ltgs.model.problem import Problem
+from ltgs.model.production import Array
+
+# Okabe and Ito's palette.
+BLUE, VERMILION, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
+PURPLE, SKY, GREY = "#CC79A7", "#56B4E9", "#777777"
+
+
+def looks() -> Iterator[dict[str, Any]]:
+    """Lines that differ in both colour and dash."""
+    colours = cycle((BLUE, VERMILION, GREEN, "black", PURPLE, ORANGE, SKY))
+    for colour, dash in zip(colours, cycle(("-", "--", "-.", ":"))):
+        yield {"color": colour, "linestyle": dash}
+
+
+def literal(text: str, width: int = 120) -> str:
+    """A user's text on one line, not to be read as mathematics."""
+    text = " ".join(text.split())
+    return (text if len(text) <= width else text[: width - 1] + "…").replace("$", r"\$")
+
+
+def canvas(
+    title: str, rows: int, columns: int, size: tuple[float, float], **sharing: Any
+) -> tuple[Figure, Any]:
+    """A figure that pyplot does not hold on to, and its panels in an array of the shape (rows, columns)."""
+    figure = Figure(figsize=size, layout="constrained")
+    figure.suptitle(literal(title, int(11 * size[0])))
+    panels = figure.subplots(rows, columns, squeeze=False, **sharing)
+    for panel in panels.flat:
+        panel.spines[["top", "right"]].set_visible(False)
+        panel.grid(alpha=0.25)
+    return figure, panels
+
+
+def legend(figure: Figure, columns: int = 4) -> None:
+    """One legend under the figure, with each label once."""
+    entries = {
+        label: handle
+        for panel in figure.axes
+        for handle, label in zip(*panel.get_legend_handles_labels(), strict=True)
+    }
+    if entries:
+        figure.legend(entries.values(), entries, loc="outside lower center", ncols=columns, frameon=False)
+
+
+def heading(problem: Problem) -> str:
+    return f"{problem.name}, {problem.dates[0]} to {problem.dates[-1]}"
+
+
+def month_edges(problem: Problem) -> Array:
+    """The start of each month and the end of the last, in Matplotlib's days."""
+    return date2num(problem.dates[0] + np.arange(problem.months + 1))
+
+
+def date_axis(panel: Axes, problem: Problem) -> None:
+    short = problem.months <= 36
+    locator = MonthLocator(interval=problem.months // 6 + 1) if short else AutoDateLocator(minticks=3)
+    panel.xaxis.set_major_locator(locator)
+    panel.xaxis.set_major_formatter(DateFormatter("%Y-%m" if short else "%Y"))
+    panel.set_xlim(*month_edges(problem)[[0, -1]])
+
+
+def monthly(panel: Axes, problem: Problem, values: Any, **look: Any) -> None:
+    """Draw a quantity that holds through each month."""
+    panel.stairs(values, month_edges(problem), **{"baseline": None, "linewidth": 1.5} | look)
