@@ -1,0 +1,45 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Option
+
+from ltgs.cli import arguments
+
+
+def command(
+    case: arguments.Case,
+    out: Annotated[Path, Option(metavar="DIR", help="Write here; run again to resume.")],
+    start: arguments.Start = None,
+    months: arguments.Months = None,
+    scenarios: Annotated[
+        Path | None, Option(metavar="DIR", help="Your own scenarios: a folder of inflow tables.")
+    ] = None,
+    synthetic: Annotated[int | None, Option(metavar="N", help="Draw this many synthetic scenarios.")] = None,
+    seed: Annotated[int | None, Option(metavar="N", help="The seed of the draws; 0 by default.")] = None,
+    jobs: Annotated[int | None, Option(metavar="N", help="Local processes; one per core by default.")] = None,
+    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
+) -> None:
+    """Solve every historical window, or your own inflow scenarios, or synthetic ones."""
+    import ltgs
+    from ltgs.io.scenarios import read_scenarios
+    from ltgs.studies.workers import cores
+
+    problem = ltgs.load(case, start=start, months=months)
+    outcome = ltgs.sweep(
+        problem,
+        read_scenarios(scenarios, case, problem) if scenarios else None,
+        synthetic=synthetic,
+        seed=seed,
+        jobs=cores() if jobs is None and scheduler is None else jobs,
+        scheduler=scheduler,
+        out=out,
+        progress=True,
+    )
+    summary = outcome.summary()
+    typer.echo(f"{summary['optimal']} of {summary['scenarios']} scenarios optimal; results are in {out}")
+    for name, value in (summary["cost"] or {}).items():
+        typer.echo(f"cost {name:<7} {value:.6g}")
+    if failed := summary["scenarios"] - summary["optimal"]:
+        typer.echo(f"warning: {failed} not solved, and left out of the distribution; see sweep.csv", err=True)
+        raise typer.Exit(1)

@@ -1,0 +1,61 @@
+"""A sweep's finished scenarios, each committed to an SQLite file as it arrives."""
+
+import json
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Any
+
+from ltgs.errors import InputError
+
+_FORMAT = 1
+_NAME = "sweep.sqlite"
+
+
+class Journal:
+    def __init__(self, database: sqlite3.Connection) -> None:
+        self._database = database
+
+    def add(self, index: int, row: dict[str, Any]) -> None:
+        self._database.execute(
+            "REPLACE INTO scenario VALUES (?, ?, ?)", (index, row["status"], json.dumps(row))
+        )
+
+    def finished(self) -> set[int]:
+        """An error may have been the machine's, so its scenario is tried again."""
+        return {i for (i,) in self._database.execute("SELECT position FROM scenario WHERE status != 'error'")}
+
+    def rows(self) -> Iterator[dict[str, Any]]:
+        for (row,) in self._database.execute("SELECT outcome FROM scenario ORDER BY position"):
+            yield json.loads(row)
+
+
+@contextmanager
+def open_journal(folder: Path | None, inputs: str) -> Iterator[Journal]:
+    """The journal in `folder`, or a temporary one, for the sweep whose inputs have the digest `inputs`."""
+    path = folder / _NAME if folder else ""
+    try:
+        if folder:
+            folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{folder}: cannot write there: {error.strerror}") from None
+    try:
+        with closing(sqlite3.connect(path, timeout=0, isolation_level=None)) as database:
+            database.executescript(
+                "PRAGMA locking_mode = EXCLUSIVE; PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL;"
+                "CREATE TABLE IF NOT EXISTS sweep (format, inputs);"
+                "CREATE TABLE IF NOT EXISTS scenario (position INTEGER PRIMARY KEY, status, outcome);"
+            )
+            stored = database.execute("SELECT format, inputs FROM sweep").fetchone()
+            if stored is None:
+                database.execute("INSERT INTO sweep VALUES (?, ?)", (_FORMAT, inputs))
+            elif stored != (_FORMAT, inputs):
+                raise InputError(
+                    f"{path}: holds a sweep of different inputs (case, window, scenarios, seed or version of "
+                    "ltgs), which cannot be resumed; choose another folder, or delete this one"
+                )
+            yield Journal(database)
+    except sqlite3.Error as error:
+        busy = getattr(error, "sqlite_errorcode", None) == sqlite3.SQLITE_BUSY
+        raise InputError(f"{path}: {'another sweep is using it' if busy else error}") from None

@@ -1,0 +1,46 @@
+"""Reading a folder of the user's inflow scenarios."""
+
+from pathlib import Path
+
+from ltgs.errors import InputError
+from ltgs.io.case import locate
+from ltgs.io.reading.faults import Faults
+from ltgs.io.reading.series import read_inflows
+from ltgs.io.reading.settings import read_settings
+from ltgs.model.case import Series
+from ltgs.model.problem import Problem
+
+
+def read_scenarios(folder: Path, case: str, problem: Problem) -> dict[str, Problem]:
+    """A problem for each table in `folder`, which is read just as the case's own inflows are."""
+    faults, problems = Faults(), {}
+    settings = read_settings(locate(case), faults)
+    paths = [
+        path
+        for path in sorted(folder.glob("*"))
+        if path.suffix.lower() in (".csv", ".xlsx") and not path.name.startswith((".", "~$"))
+    ]
+    if not paths:
+        raise InputError(f"{folder}: expected a folder with a .csv or .xlsx table of inflows per scenario")
+    for path in paths:
+        with faults.caught():
+            before = len(faults)
+            series = read_inflows(path, problem.plants.ids, settings.decimal, faults)
+            if path.stem in problems:
+                raise InputError(f"{path}: another file has the same name before its extension")
+            if len(faults) == before:
+                problems[path.stem] = _scenario(problem, series, settings.inflow_kind == "natural")
+    faults.raise_any()
+    return problems
+
+
+def _scenario(problem: Problem, series: Series, natural: bool) -> Problem:
+    """From the problem's first month if the table has it, or else from the table's."""
+    start = problem.start if problem.dates[0] in series.dates else series.start
+    if start[-2:] != problem.start[-2:]:
+        raise InputError(
+            f"{series.source}: starts in {start}; it must include {problem.start}, "
+            "or start in that month of another year"
+        )
+    flows = series.cut(start, problem.months)
+    return problem.replace(start=start, inflow_m3s=problem.plants.incremental(flows) if natural else flows)

@@ -1,0 +1,116 @@
+"""A periodic autoregressive model of order one, PAR(1), of the natural flows at all plants."""
+
+import numpy as np
+
+from ltgs.errors import InputError
+from ltgs.model.case import Series
+from ltgs.model.production import Array
+
+_LEAST_YEARS = 3
+_NEGLIGIBLE = 1e-3  # a pattern of flows this much weaker than the strongest is not carried to the next month
+
+
+def calendar(start: str, months: int) -> np.ndarray:
+    """The month of the year, January being 0, of each month from `start`."""
+    return (np.datetime64(start, "M").astype(int) + np.arange(months)) % 12
+
+
+def monthly_means(record: Series) -> Array:
+    """Shape (12, plants). Months whose flows are NaN are left out."""
+    return np.array([years.mean(axis=0) for years in _by_month(record, record.values, 1)])
+
+
+def _by_month(record: Series, rows: Array, least: int) -> list[Array]:
+    """The rows without a NaN, by month of the year."""
+    month, known = calendar(record.start, len(rows)), ~np.isnan(rows).any(axis=1)
+    groups = [rows[known & (month == m)] for m in range(12)]
+    if (fewest := min(map(len, groups))) < least:
+        raise InputError(
+            f"{record.source}: too short to fit: each month of the year needs {least} or more values, and "
+            f"one has {fewest} (months being simulated do not count)"
+        )
+    return groups
+
+
+def _ratio(top: Array, bottom: Array) -> Array:
+    return np.divide(top, bottom, out=np.zeros_like(top), where=bottom > 0)
+
+
+class Autoregression:
+    """Fitted by moments to a record of natural flows, in which NaN hides a month and negatives count as 0."""
+
+    def __init__(self, natural_m3s: Series) -> None:
+        flows = np.maximum(natural_m3s.values, 0)
+        before = np.vstack([np.full_like(flows[:1], np.nan), flows[:-1]])
+        self._pairs = _by_month(natural_m3s, np.hstack([flows, before]), _LEAST_YEARS)
+        self._years = _by_month(natural_m3s, flows, _LEAST_YEARS)
+        self._mean = np.array([years.mean(axis=0) for years in self._years])
+        self._deviation = np.array([years.std(axis=0) for years in self._years])
+        self._correlation = np.array([_correlation(*np.hsplit(pair, 2)) for pair in self._pairs])
+
+    def forecast(self, start: str, months: int, last_m3s: Array | None) -> Array:
+        """Each plant's linear prediction from its flow in the month before `start`; without it, the means."""
+        month = calendar(start, months)
+        if last_m3s is None:
+            return self._mean[month]
+        anomaly = _ratio(last_m3s - self._mean[month[0] - 1], self._deviation[month[0] - 1])
+        decay = np.cumprod(self._correlation[month], axis=0)
+        return np.maximum(self._mean[month] + self._deviation[month] * decay * anomaly, 0)
+
+    def sampler(self) -> "Sampler":
+        covariance, lag = [], []
+        for m, (years, pair) in enumerate(zip(self._years, self._pairs, strict=True)):
+            now, before = np.hsplit(pair, 2)
+            covariance.append(_log_covariance(years, years, self._mean[m], self._mean[m]))
+            lag.append(_log_covariance(now, before, self._mean[m], self._mean[m - 1]))
+        return Sampler(self._mean, np.array(covariance), np.array(lag))
+
+
+def _log_covariance(x: Array, y: Array, mean_x: Array, mean_y: Array) -> Array:
+    """Lognormal variables of mean 1 and covariance c have logarithms of covariance log(1 + c)."""
+    relative = _ratio(x - mean_x, mean_x).T @ _ratio(y - mean_y, mean_y) / len(x)
+    return np.log1p(np.maximum(relative, -0.99))
+
+
+def _correlation(x: Array, y: Array) -> Array:
+    return _ratio(((x - x.mean(axis=0)) * (y - y.mean(axis=0))).mean(axis=0), x.std(axis=0) * y.std(axis=0))
+
+
+class Sampler:
+    """Lognormal flows, from each month's means and its logarithms' covariances with itself and the last.
+
+    The logarithms are `root @ w`, where w_t = carry @ w_t-1 + noise @ e_t has unit covariance. Where no such
+    process has all the covariances, those within a month are kept and those with the last month give way.
+    """
+
+    def __init__(self, mean: Array, covariance: Array, lag: Array) -> None:
+        self._median = mean * np.exp(-np.einsum("mii->mi", covariance) / 2)
+        self._root = np.array([_root(c) for c in covariance])
+        whiten = np.linalg.pinv(self._root, _NEGLIGIBLE)
+        left, strength, right = np.linalg.svd(whiten @ lag @ np.roll(whiten, 1, axis=0).mT)
+        strength = np.minimum(strength, 1)[:, None]
+        self._carry = (left * strength) @ right
+        self._noise = (left * np.sqrt(1 - strength**2)) @ left.mT
+
+    def draw(self, start: str, months: int, random: np.random.Generator) -> Array:
+        """Natural flows of the shape (months, plants), starting from the long-run distribution."""
+        month = calendar(start, months)
+        shocks = random.standard_normal((months, self._median.shape[1]))
+        state, logs = shocks[0], np.empty_like(shocks)
+        for t, m in enumerate(month):
+            if t:
+                state = _times(self._carry[m], state) + _times(self._noise[m], shocks[t])
+            logs[t] = _times(self._root[m], state)
+        return self._median[month] * np.exp(logs)
+
+
+def _times(matrix: Array, vector: Array) -> Array:
+    return np.einsum("ij,j->i", matrix, vector)  # unlike BLAS, rounds alike on any number of threads
+
+
+def _root(covariance: Array) -> Array:
+    """The symmetric square root, with negative eigenvalues dropped and the variances then restored."""
+    values, vectors = np.linalg.eigh(covariance)
+    root = (vectors * np.sqrt(np.maximum(values, 0))) @ vectors.T
+    wanted = np.sqrt(np.maximum(covariance.diagonal(), 0))
+    return root * _ratio(wanted, np.linalg.norm(root, axis=1))[:, None]

@@ -1,0 +1,103 @@
+"""What a sweep found: a row per scenario, and the distribution of cost."""
+
+from collections.abc import Iterable, Sequence
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from ltgs.io.case import _PERIODS
+from ltgs.model.problem import Problem
+from ltgs.model.production import Array
+from ltgs.studies.scenarios import Historical
+from ltgs.studies.workers import Row, solve_one
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_COLUMNS = ("start", "status", "objective", "iterations", "seconds", "message")
+_PATHS = ("stored_energy_gwh", "thermal_mw")
+
+
+class Sweep:
+    """What `ltgs.sweep` returns.
+
+    `table` has a row per scenario. `stored_energy_gwh` and `thermal_mw` have the shape (scenarios, months),
+    with NaN for a scenario that did not end `optimal`.
+    """
+
+    def __init__(self, problem: Problem, names: Sequence[str], rows: Iterable[Row]) -> None:
+        self.problem = problem
+        paths, cells = np.full((len(_PATHS), len(names), problem.months), np.nan), []
+        for index, row in enumerate(rows):
+            cells.append([names[index], *map(row.get, _COLUMNS)])
+            if row["status"] == "optimal":
+                paths[:, index] = [row[name] for name in _PATHS]
+        self.stored_energy_gwh, self.thermal_mw = paths
+        self.table = pd.DataFrame(cells, columns=["scenario", *_COLUMNS]).astype(
+            {"objective": float, "iterations": "Int64", "seconds": float}
+        )
+
+    def __repr__(self) -> str:
+        return (
+            f"<Sweep of {self.problem.name!r}: {len(self._costs())} of {len(self.table)} scenarios optimal>"
+        )
+
+    def _costs(self) -> Array:
+        return self.table.objective[self.table.status == "optimal"].to_numpy()
+
+    def summary(self) -> dict[str, Any]:
+        """The figures of `summary.json`. `cost` describes the optimal scenarios, and is None without any."""
+        costs = self._costs()
+        return {
+            "case": self.problem.name,
+            "months": self.problem.months,
+            "scenarios": len(self.table),
+            "optimal": len(costs),
+            "cost": _distribution(costs) if len(costs) else None,
+        }
+
+    def figure(self) -> "Figure":
+        """The distribution of cost, and fan charts of stored energy and thermal generation."""
+        from ltgs.plots.scenarios import sweep_figure
+
+        paths = {name: getattr(self, name) for name in _PATHS}
+        return sweep_figure(self.problem, self._costs(), paths, _paper_periods(self.problem))
+
+    def save(self, folder: str | PathLike[str]) -> None:
+        """Write sweep.csv, summary.json and sweep.png, whole or not at all."""
+        from ltgs.io.output import staged, to_json, write_csv
+
+        with staged(Path(folder)) as stage:
+            write_csv(self.table, stage / "sweep.csv")
+            (stage / "summary.json").write_text(to_json({"format": 1, **self.summary()}), encoding="utf-8")
+            self.figure().savefig(stage / "sweep.png", dpi=130)
+
+
+def _distribution(costs: Array) -> dict[str, float]:
+    return {
+        "mean": float(costs.mean()),
+        "min": float(costs.min()),
+        **{f"p{level:02}": float(np.percentile(costs, level)) for level in (5, 25, 50, 75, 95)},
+        "max": float(costs.max()),
+        **{f"cvar{level}": _cvar(costs, level / 100) for level in (90, 95)},
+    }
+
+
+def _cvar(costs: Array, level: float) -> float:
+    """The mean of the dearest share 1 - `level`, with the scenario on its edge counted in part."""
+    weights = np.clip((1 - level) * len(costs) - np.arange(len(costs)), 0, 1)
+    return float(np.average(np.sort(costs)[::-1], weights=weights))
+
+
+def _paper_periods(problem: Problem) -> dict[str, Row]:
+    """The outcomes from the paper's two starting months, where the record has such windows."""
+    windows = Historical(problem)
+    rows = {
+        f"{start} (the paper's {period} period)": solve_one(windows, windows.names.index(start))
+        for period, start in _PERIODS.items()
+        if start in windows.names
+    }
+    return {label: row for label, row in rows.items() if row["status"] == "optimal"}

@@ -1,0 +1,91 @@
+"""Sets of scenarios. Each makes its problems on demand, so that a long sweep holds only one at a time."""
+
+import hashlib
+from collections.abc import Iterator, Mapping
+from dataclasses import fields, is_dataclass, replace
+from typing import Any, Protocol
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from ltgs.errors import InputError
+from ltgs.model.problem import Problem
+from ltgs.studies.autoregression import Autoregression, calendar
+
+
+class Scenarios(Protocol):
+    names: list[str]
+    inputs: Any  # everything that the problems depend on
+
+    def problem(self, index: int) -> Problem: ...
+
+
+class Historical:
+    """The inflows of every window of the record that starts in the problem's month of the year."""
+
+    def __init__(self, base: Problem) -> None:
+        record, self._base = base.case.inflow_m3s, base
+        starts = record.dates[: max(0, len(record.values) - base.months + 1)]
+        self.names = (
+            starts[calendar(record.start, len(starts)) == calendar(base.start, 1)].astype(str).tolist()
+        )
+        self.inputs: Any = (base, record.start, record.values)
+
+    def problem(self, index: int) -> Problem:
+        base, start = self._base, self.names[index]
+        return base.replace(start=start, inflow_m3s=base.case.inflow_m3s.cut(start, base.months))
+
+
+class Synthetic:
+    """Draws from the periodic autoregressive model. Each depends on the seed and its own number alone."""
+
+    def __init__(self, base: Problem, count: int, seed: int) -> None:
+        record, self._base, self._seed = base.case.inflow_m3s, base, seed
+        with threadpool_limits(1):  # so that a resumed sweep draws the same numbers, to the last bit
+            self._sampler = Autoregression(
+                replace(record, values=base.plants.natural(record.values))
+            ).sampler()
+        self.names = [f"synthetic-{number + 1}" for number in range(count)]
+        self.inputs: Any = (base, record.start, record.values, seed)
+
+    def problem(self, index: int) -> Problem:
+        base = self._base
+        flows = self._sampler.draw(base.start, base.months, np.random.default_rng([self._seed, index]))
+        return base.replace(inflow_m3s=base.plants.incremental(flows))
+
+
+class Given:
+    """The user's own problems, by name."""
+
+    def __init__(self, base: Problem, problems: Mapping[str, Problem]) -> None:
+        if not isinstance(problems, Mapping) or not problems:
+            raise InputError("scenarios: expected a dict from names to problems, with at least one")
+        for name, problem in problems.items():
+            if not isinstance(problem, Problem) or problem.months != base.months:
+                raise InputError(
+                    f"scenarios: '{name}' is not a problem of {base.months} months; "
+                    "make one with problem.replace(inflow_m3s=...)"
+                )
+        self.names, self._problems = list(map(str, problems)), list(problems.values())
+        self.inputs: Any = self._problems
+
+    def problem(self, index: int) -> Problem:
+        return self._problems[index]
+
+
+def fingerprint(*values: Any) -> str:
+    """A digest of every number and name in `values`, wherever their files lie."""
+    digest = hashlib.sha256()
+    for part in _parts(values):
+        digest.update(b"%d:" % len(part) + part)
+    return digest.hexdigest()
+
+
+def _parts(value: Any) -> Iterator[bytes]:
+    if is_dataclass(value):
+        value = [getattr(value, field.name) for field in fields(value) if field.name != "case"]
+    if isinstance(value, list | tuple):
+        for item in value:
+            yield from _parts(item)
+    else:
+        yield value.tobytes() if isinstance(value, np.ndarray) else repr(value).encode()

@@ -1,0 +1,84 @@
+"""`ltgs.sweep`: one system under many inflow scenarios."""
+
+from collections.abc import Mapping
+from contextlib import closing
+from numbers import Integral
+from os import PathLike
+from pathlib import Path
+
+from rich.console import Console
+from rich.progress import MofNCompleteColumn, Progress
+
+from ltgs import __version__
+from ltgs.errors import InputError
+from ltgs.io.journal import open_journal
+from ltgs.model.problem import Problem
+from ltgs.studies import workers
+from ltgs.studies.outcomes import Sweep
+from ltgs.studies.scenarios import Given, Historical, Scenarios, Synthetic, fingerprint
+
+_MOST_SCENARIOS = 1_000_000
+_MOST_JOBS = 1024
+
+
+def sweep(
+    problem: Problem,
+    scenarios: Mapping[str, Problem] | None = None,
+    *,
+    synthetic: int | None = None,
+    seed: int | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    out: str | PathLike[str] | None = None,
+    progress: bool = False,
+) -> Sweep:
+    """Solve every historical window like `problem`, or the given `scenarios`, or `synthetic` seeded ones.
+
+    They run in this process, on `jobs` processes, or on the Dask cluster at `scheduler`. With `out`, tables
+    and charts go to that folder, and calling again resumes an interrupted sweep.
+    """
+    chosen = _choose(problem, scenarios, synthetic, seed)
+    if not chosen.names:
+        raise InputError(f"{problem.case.inflow_m3s.source}: has no window of {problem.months} months")
+    if jobs is not None and scheduler is not None:
+        raise InputError("give either jobs or a scheduler, not both")
+    jobs = 1 if jobs is None else _whole("jobs", jobs, 1, _MOST_JOBS)
+    folder = None if out is None else Path(out)
+    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+    with open_journal(folder, fingerprint(__version__, chosen.names, chosen.inputs)) as journal:
+        finished, count = journal.finished(), len(chosen.names)
+        left = [index for index in range(count) if index not in finished]
+        if scheduler is None or not left:
+            rows = workers.locally(chosen, left, jobs)
+        else:
+            rows = workers.on_cluster(chosen, left, scheduler)
+        with closing(rows), Progress(*columns, console=Console(stderr=True), disable=not progress) as bar:
+            task = bar.add_task("Resuming" if finished else "Solving", total=count, completed=len(finished))
+            for index, row in rows:
+                journal.add(index, row)
+                bar.advance(task)
+        outcome = Sweep(problem, chosen.names, journal.rows())
+        if folder:
+            outcome.save(folder)
+    return outcome
+
+
+def _choose(
+    problem: Problem, given: Mapping[str, Problem] | None, synthetic: int | None, seed: int | None
+) -> Scenarios:
+    if not isinstance(problem, Problem):
+        raise InputError(f"sweep takes a problem from ltgs.load or ltgs.build, not {type(problem).__name__}")
+    if synthetic is None:
+        if seed is not None:
+            raise InputError("seed: only synthetic scenarios have one; say how many with synthetic")
+        return Historical(problem) if given is None else Given(problem, given)
+    if given is not None:
+        raise InputError("give either your own scenarios or a number of synthetic ones, not both")
+    count = _whole("synthetic", synthetic, 1, _MOST_SCENARIOS)
+    return Synthetic(problem, count, 0 if seed is None else _whole("seed", seed, 0, 2**64 - 1))
+
+
+def _whole(name: str, value: object, least: int, most: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or not least <= int(value) <= most:
+        raise InputError(f"{name}: expected a whole number from {least} to {most:,}, not {value!r}")
+    return int(value)

@@ -1,0 +1,149 @@
+"""Solving scenarios in this process, on local processes or on a Dask cluster."""
+
+import multiprocessing
+import os
+import pickle
+import signal
+import threading
+from collections import deque
+from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, ProcessPoolExecutor, wait
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager, suppress
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from threadpoolctl import threadpool_limits
+
+from ltgs.errors import InputError, import_extra
+from ltgs.model.energy import stored_energy_gwh
+from ltgs.model.production import thermal_mw
+from ltgs.solvers.run import solve
+from ltgs.studies.scenarios import Scenarios
+
+Row = dict[str, Any]
+Rows = Generator[tuple[int, Row], None, None]
+Submit = Callable[[int], "Future[Row]"]
+
+_QUEUED_PER_WORKER = 4
+_CONNECT_SECONDS = 10
+_held: list[Scenarios] = []  # in a local worker, the scenarios that it was started with
+
+
+def cores() -> int:
+    """How many this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def solve_one(scenarios: Scenarios, index: int) -> Row:
+    """A scenario's outcome, fit for JSON. Whatever goes wrong becomes its status."""
+    try:
+        problem = scenarios.problem(index)
+        result = solve(problem)
+    except Exception as error:
+        return _failure(f"{type(error).__name__}: {error}")
+    row = {key: getattr(result, key) for key in ("status", "objective", "iterations", "seconds", "message")}
+    if result.status == "optimal":
+        hydro = result.array("generation_mw").sum(axis=1)
+        row["thermal_mw"] = thermal_mw(problem.demand_mw, hydro).tolist()
+        row["stored_energy_gwh"] = stored_energy_gwh(problem.plants, result.array("storage_hm3")).tolist()
+    return row | {"start": problem.start}
+
+
+def _failure(message: str) -> Row:
+    return {"status": "error", "message": message}
+
+
+def _finished(submit: Submit, waiting: deque[int], workers: int) -> Iterator[tuple[int, "Future[Row]"]]:
+    """Futures as they end. Only a few are submitted ahead, which keeps memory flat."""
+    running: dict[Future[Row], int] = {}
+    while waiting or running:
+        while waiting and len(running) < _QUEUED_PER_WORKER * workers:
+            running[submit(waiting[0])] = waiting[0]
+            waiting.popleft()
+        for future in wait(running, return_when=FIRST_COMPLETED).done:
+            yield running.pop(future), future
+
+
+def locally(scenarios: Scenarios, indices: Sequence[int], jobs: int) -> Rows:
+    if min(jobs, len(indices)) <= 1:
+        yield from ((index, solve_one(scenarios, index)) for index in indices)
+        return
+    waiting = deque(indices)
+    while waiting:
+        # A dead worker breaks its whole pool. To find the cause, each scenario then under way runs alone.
+        suspects = yield from _until_broken(scenarios, waiting, min(jobs, len(waiting)))
+        for index in suspects:
+            if (yield from _until_broken(scenarios, deque([index]), 1)):
+                yield index, _failure("its worker process died")
+
+
+def _until_broken(
+    scenarios: Scenarios, waiting: deque[int], jobs: int
+) -> Generator[tuple[int, Row], None, list[int]]:
+    """Solve what is waiting on a new pool, and return what was lost if the pool broke."""
+    unanswered = set(waiting)
+    with _pool(scenarios, jobs) as pool, suppress(BrokenProcessPool):
+        for index, future in _finished(lambda i: pool.submit(_solve_held, i), waiting, jobs):
+            yield index, future.result()
+            unanswered.remove(index)
+    return sorted(unanswered.difference(waiting))
+
+
+@contextmanager
+def _pool(scenarios: Scenarios, jobs: int) -> Iterator[ProcessPoolExecutor]:
+    # The scenarios go by file: as an argument they would fill a pipe, and the workers would start in turn.
+    with TemporaryDirectory(prefix="ltgs-") as folder:
+        path = Path(folder, "scenarios")
+        path.write_bytes(pickle.dumps(scenarios))
+        pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), _start_worker, (path,))
+        try:
+            try:
+                for probe in [pool.submit(int) for _ in range(jobs)]:
+                    probe.result()
+            except BrokenProcessPool:
+                raise InputError(
+                    "the worker processes could not start; a script must call sweep under "
+                    "`if __name__ == '__main__':`, or use jobs=1"
+                ) from None
+            yield pool
+        finally:
+            pool.shutdown(cancel_futures=True)
+
+
+def _start_worker(path: Path) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C does
+    threading.Thread(target=_exit_with_parent, daemon=True).start()
+    _held.append(pickle.loads(path.read_bytes()))
+    threadpool_limits(1)
+
+
+def _exit_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)
+
+
+def _solve_held(index: int) -> Row:
+    return solve_one(_held[0], index)
+
+
+def on_cluster(scenarios: Scenarios, indices: Sequence[int], address: str) -> Rows:
+    """Dask itself runs again what a lost worker held, and gives up on a task that keeps killing workers."""
+    distributed = import_extra("distributed", "dask")
+    try:
+        client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"scheduler: cannot connect to '{address}': {error}") from None
+    with client:
+        # A task, unlike scattered data, outlives the worker that holds its result.
+        shared = client.submit(pickle.loads, pickle.dumps(scenarios), pure=False)
+        submit = partial(client.get_executor(pure=False).submit, solve_one, shared)
+        try:
+            for index, future in _finished(submit, deque(indices), max(8, sum(client.nthreads().values()))):
+                killed = isinstance(future.exception(), distributed.KilledWorker)
+                yield index, _failure("its workers kept dying") if killed else future.result()
+        except (CancelledError, ImportError, OSError, RuntimeError) as error:
+            raise InputError(f"scheduler: the cluster at '{address}' failed: {error!r}") from None
