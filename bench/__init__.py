@@ -1,0 +1,1 @@
+"""Benchmarks of `newton` against IPOPT. Run `python -m bench --help`."""

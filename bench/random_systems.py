@@ -1,0 +1,86 @@
+"""Seeded random river trees that use every feature of the case format."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import ltgs
+
+
+def random_problem(seed: int, max_plants: int = 8, max_months: int = 36) -> ltgs.Problem:
+    """A feasible problem, the same for the same seed."""
+    plants, inflows, settings = random_tables(seed, max_plants, max_months)
+    return ltgs.build(plants, inflows, **settings)
+
+
+def random_tables(
+    seed: int, max_plants: int = 8, max_months: int = 36
+) -> tuple[pd.DataFrame, pd.DataFrame, dict[str, Any]]:
+    """The arguments of `ltgs.build`. Holding every storage steady is always a schedule."""
+    rng = np.random.default_rng(seed)
+    count, months = int(rng.integers(1, max_plants + 1)), int(rng.integers(1, max_months + 1))
+    below = [
+        int(rng.integers(i + 1, count)) if i < count - 1 and rng.random() < 0.8 else -1 for i in range(count)
+    ]
+    typical = 10 ** rng.uniform(1, 3, count)
+    season = 1 + 0.7 * np.sin(np.arange(months)[:, None] * np.pi / 6 + rng.uniform(0, 2 * np.pi, count))
+    incremental = typical * season * rng.lognormal(0, 0.4, (months, count))
+    if rng.random() < 0.2:
+        incremental[rng.integers(months)] = 0
+    natural = incremental.copy()
+    for i, j in enumerate(below):
+        if j >= 0:
+            natural[:, j] += natural[:, i]
+            typical[j] += typical[i]
+    plants = pd.DataFrame(
+        {"id": f"p{i}", "downstream": f"p{j}" if j >= 0 else None}
+        | _plant(rng, typical[i], natural[:, i].min())
+        for i, j in enumerate(below)
+    )
+    kind = "natural" if rng.random() < 0.5 else "incremental"
+    dates = pd.period_range(f"2000-{rng.integers(1, 13):02}", periods=months, freq="M")
+    inflows = pd.DataFrame(natural if kind == "natural" else incremental, dates, plants["id"].tolist())
+    load = (1 + plants["capacity_mw"].sum()) * rng.uniform(0.15, 1.3)
+    costs = ({}, {}, {"quadratic": 0.01, "linear": 20.0}, {"quadratic": 0.0, "linear": 50.0})
+    settings = {
+        "name": f"random {seed}",
+        "inflow_kind": kind,
+        "demand_mw": (load * rng.uniform(0.8, 1.2, 12)).tolist() if rng.random() < 0.5 else float(load),
+        "calendar_months": bool(rng.random() < 0.5),
+        "cost": costs[rng.integers(len(costs))],
+    }
+    return plants, inflows, settings
+
+
+def _plant(rng: np.random.Generator, flow_m3s: float, least_flow_m3s: float) -> dict[str, float]:
+    def sometimes(chance: float, value: float) -> float:
+        return value if rng.random() < chance else 0.0
+
+    head, k = rng.uniform(20, 150), rng.uniform(0.008, 0.0092)
+    size = flow_m3s * rng.uniform(0.8, 2.5)
+    turbines = sometimes(0.9, size)
+    dead = flow_m3s * rng.uniform(1, 10)
+    full = dead + sometimes(0.7, flow_m3s * rng.uniform(1, 30))
+    rise, tail, peak = head * rng.uniform(0.05, 0.4), head * rng.uniform(0, 0.1), size * rng.uniform(2, 8)
+    initial = 1.0 if rng.random() < 0.4 else sometimes(0.9, rng.random())
+    return {
+        "capacity_mw": k * head * turbines,
+        "storage_min_hm3": dead,
+        "storage_max_hm3": full,
+        "discharge_min_m3s": sometimes(0.3, rng.uniform(0, 0.9) * min(least_flow_m3s, turbines)),
+        "discharge_max_m3s": turbines,
+        "k": k,
+        "forebay_0": 100 + head - rise,
+        "forebay_1": 1.5 * rise / full,
+        "forebay_2": -0.5 * rise / full**2,
+        "tailrace_0": 100.0,
+        "tailrace_1": 2 * tail / peak,
+        "tailrace_2": -tail / peak**2,
+        "tailrace_max_flow_m3s": sometimes(0.2, peak * rng.uniform(0.6, 1)) or np.nan,
+        "head_loss_m": sometimes(0.4, rng.uniform(0, 2)),
+        "head_loss_fraction": sometimes(0.4, rng.uniform(0, 0.04)),
+        "head_loss_quadratic": sometimes(0.4, rng.uniform(0, 0.04) * head / size**2),
+        "initial_storage": initial,
+        "final_storage": initial if rng.random() < 0.4 else sometimes(0.5, initial * rng.random()),
+    }

@@ -1,0 +1,136 @@
+"""`ipopt`: the general-purpose peer, through CasADi, with exact sparse derivatives."""
+
+from dataclasses import dataclass
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ltgs.errors import import_extra
+from ltgs.model.problem import Problem
+from ltgs.model.production import Curves, generation_mw, monthly_cost, thermal_mw
+from ltgs.solvers.baseline import Form
+from ltgs.solvers.method import Method, Solution
+from ltgs.solvers.options import option
+
+_STATUSES = {
+    "Solve_Succeeded": "optimal",
+    "Maximum_Iterations_Exceeded": "iteration_limit",
+    "Maximum_WallTime_Exceeded": "time_limit",
+    "Insufficient_Memory": "too_large",
+}
+_MEASURES = {"objective": "obj", "primal_infeasibility": "inf_pr", "dual_infeasibility": "inf_du", "mu": "mu"}
+
+
+@dataclass(frozen=True)
+class Options:
+    tolerance: float = option(1e-8, "IPOPT's `tol`, on its scaled optimality error.", above=0, below=1)
+    max_iterations: int = option(3000, "Stop after this many iterations.", at_least=0, below=2**31)
+    time_limit: float = option(3600.0, "Stop after this many seconds of solving.", above=0)
+    mu_strategy: str = option("adaptive", "How the barrier falls.", choices=("adaptive", "monotone"))
+
+
+def run(problem: Problem, options: Options) -> Solution:
+    casadi = import_extra("casadi", "ipopt")
+    form, clock = Form(problem), _clock(casadi)
+    solver = casadi.nlpsol("ltgs", "ipopt", _model(casadi, form), _settings(options, clock))
+    arguments = {name: casadi.DM(value) for name, value in _start_and_bounds(form).items()}
+    began = perf_counter()
+    found = solver(**arguments)
+    seconds = perf_counter() - began
+    stats = solver.stats()
+    status = _STATUSES.get(stats["return_status"], "stalled")
+    log = stats.get("iterations", {})
+    return Solution(
+        status,
+        **form.answer(found["x"].full().ravel(), found["lam_g"].full().ravel()),
+        iterations=stats["iter_count"] if log else 0,
+        history=[
+            {"seconds": moment - began} | {ours: log[theirs][k] for ours, theirs in _MEASURES.items()}
+            for k, moment in enumerate(clock.moments[: len(log.get("obj", ()))])
+        ],
+        seconds=seconds - stats.get("t_wall_callback_fun", 0.0),
+        message="" if status == "optimal" else f"IPOPT ended with {stats['return_status']}",
+    )
+
+
+def _model(casadi: Any, form: Form) -> dict[str, Any]:
+    """Each month's shortfall is a variable of its own, which keeps the Hessian sparse."""
+    problem = form.problem
+    months, count = problem.inflow_m3s.shape
+    x, thermal = casadi.SX.sym("x", len(form.unit)), casadi.SX.sym("thermal", months)
+    storage, discharge, spill = casadi.vertsplit(x * casadi.DM(form.unit), months * count)
+    opening = casadi.vertcat(casadi.DM(problem.initial_storage_hm3), storage)[: months * count]
+
+    def every_month(values: Any) -> Any:
+        return casadi.DM(np.tile(values, months)) if values.ndim == 1 else list(map(every_month, values))
+
+    curves = Curves(*map(every_month, problem.plants.curves))
+    generation = generation_mw(curves, (opening + storage) / 2, discharge, discharge + spill)
+    hydro = casadi.sum1(casadi.reshape(generation, count, months)).T
+    water = casadi.mtimes(casadi.DM(sparse.csc_matrix(form.matrix)), x)
+    return {
+        "x": casadi.vertcat(x, thermal),
+        "f": casadi.densify(casadi.sum1(monthly_cost(problem.cost, thermal))),
+        "g": casadi.vertcat(water, hydro + thermal),
+    }
+
+
+def _start_and_bounds(form: Form) -> dict[str, Any]:
+    problem, start = form.problem, form.start()
+    hydro = problem.generation_mw(*form.schedule(start)).sum(axis=1)
+    infinite = np.full(problem.months, np.inf)
+    # A purely quadratic cost keeps the shortfall from going negative; a bound would only be degenerate.
+    purely_quadratic = problem.cost.quadratic > 0 and problem.cost.linear == 0
+    return {
+        "x0": np.r_[start, thermal_mw(problem.demand_mw, hydro)],
+        "lbx": np.r_[form.lower, -infinite if purely_quadratic else np.zeros(problem.months)],
+        "ubx": np.r_[form.upper, infinite],
+        "lbg": np.r_[form.right, problem.demand_mw],
+        "ubg": np.r_[form.right, infinite],
+    }
+
+
+def _settings(options: Options, clock: Any) -> dict[str, Any]:
+    return {
+        "print_time": False,
+        "record_time": True,
+        "show_eval_warnings": False,
+        "calc_lam_p": False,
+        "iteration_callback": clock,
+        "ipopt": {
+            "print_level": 0,
+            "sb": "yes",
+            "option_file_name": "",  # or a stray ipopt.opt in the working folder would be obeyed
+            "tol": options.tolerance,
+            "acceptable_iter": 0,
+            "max_iter": options.max_iterations,
+            "max_wall_time": min(options.time_limit, 1e19),
+            "mu_strategy": options.mu_strategy,
+            "bound_relax_factor": 1e-10,
+        },
+    }
+
+
+def _clock(casadi: Any) -> Any:
+    """A callback that notes the time of each iterate, and is handed none of its numbers."""
+
+    def note(self: Any, _: Any) -> list[int]:
+        self.moments.append(perf_counter())
+        return [0]
+
+    members = {
+        "moments": [],
+        "eval": note,
+        "get_n_in": lambda _: casadi.nlpsol_n_out(),
+        "get_sparsity_in": lambda _, __: casadi.Sparsity(0, 0),
+    }
+    clock = type("Clock", (casadi.Callback,), members)()
+    clock.construct("clock", {})
+    return clock
+
+
+METHODS = (
+    Method("ipopt", "IPOPT through CasADi (the extra `ipopt`): the general-purpose peer.", run, Options()),
+)

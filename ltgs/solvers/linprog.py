@@ -1,0 +1,118 @@
+"""`linprog`: the paper's linear model, equations (14)-(18), on HiGHS."""
+
+import warnings
+from dataclasses import dataclass, replace
+from time import perf_counter
+
+import numpy as np
+from scipy import sparse
+
+from ltgs.model.evaluate import evaluate
+from ltgs.model.problem import Problem
+from ltgs.model.production import Array, Curves, net_head_m
+from ltgs.solvers import newton
+from ltgs.solvers.baseline import Form
+from ltgs.solvers.method import Method, Solution
+from ltgs.solvers.options import option
+
+_ALGORITHMS = {
+    "ipm": ("highs-ipm", {"run_crossover": "off"}),
+    "ipm-crossover": ("highs-ipm", {}),
+    "dual-simplex": ("highs-ds", {}),
+}
+
+
+@dataclass(frozen=True)
+class Options:
+    algorithm: str = option("ipm", "HiGHS's algorithm, for the absolute cost.", choices=tuple(_ALGORITHMS))
+    cost: str = option(
+        "absolute",
+        "Equation (16), or the case's own cost with fixed productivity, which `newton` solves.",
+        choices=("absolute", "quadratic"),
+    )
+    time_limit: float = option(3600.0, "Stop after this many seconds.", above=0)
+
+
+def run(problem: Problem, options: Options) -> Solution:
+    limits = newton.Options(time_limit=options.time_limit)
+    nonlinear = newton.run(problem, limits)
+    if nonlinear.status != "optimal":
+        return Solution(nonlinear.status, message="the nonlinear solve that gives the productivities failed")
+    productivity = _mean_productivity(problem, nonlinear)
+    if options.cost == "absolute":
+        solution = _least_absolute(problem, productivity, options)
+    else:
+        solution = _least_cost(_with_fixed(problem, productivity), limits)
+    return replace(solution, details={**solution.details, "productivity": productivity.tolist()})
+
+
+def _arrays(solution: Solution) -> Array:
+    return np.array([solution.storage_hm3, solution.discharge_m3s, solution.spill_m3s])
+
+
+def _mean_productivity(problem: Problem, solution: Solution) -> Array:
+    """Equation (15), in MW per m³/s, averaged over the months."""
+    curves, (storage, discharge, spill) = problem.plants.curves, _arrays(solution)
+    head = net_head_m(curves, problem.mean_storage_hm3(storage), discharge, discharge + spill)
+    return curves.k * head.mean(axis=0)
+
+
+def _with_fixed(problem: Problem, productivity: Array) -> Problem:
+    """The problem under equation (14): a constant head at every plant."""
+    k = problem.plants.curves.k
+    forebay, tailrace = np.zeros((2, 5, len(k)))
+    np.divide(productivity, k, out=forebay[0], where=k != 0)
+    curves = Curves(k, forebay, tailrace, np.full(len(k), np.inf), *np.zeros((3, len(k))))
+    return problem.replace(plants=replace(problem.plants, curves=curves))
+
+
+def _least_cost(fixed: Problem, limits: newton.Options) -> Solution:
+    solution = newton.run(fixed, limits)
+    if solution.status != "optimal":
+        return solution
+    return replace(solution, details={"lp_objective": evaluate(fixed, *_arrays(solution)).objective})
+
+
+def _least_absolute(problem: Problem, productivity: Array, options: Options) -> Solution:
+    """Each month's mismatch is a shortfall less a surplus, and their sum is minimized."""
+    from scipy.optimize import OptimizeWarning, linprog  # slow to import
+
+    form, months = Form(problem), sparse.eye_array(problem.months)
+    hydro = sparse.kron(np.array([[0.0, 1.0, 0.0]]), sparse.kron(months, productivity[None]))
+    matrix = sparse.block_array([[form.matrix, None, None], [hydro, months, -months]], format="csc")
+    right, zeros = np.r_[form.right, problem.demand_mw], np.zeros(2 * problem.months)
+    algorithm, settings = _ALGORITHMS[options.algorithm]
+    began = perf_counter()
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", OptimizeWarning)  # SciPy passes run_crossover on, with a warning
+        found = linprog(
+            np.r_[np.zeros(len(form.lower)), zeros + 1],
+            A_eq=matrix,
+            b_eq=right,
+            bounds=np.c_[np.r_[form.lower, zeros], np.r_[form.upper, zeros + np.inf]],
+            method=algorithm,
+            options={"time_limit": options.time_limit, **settings},
+        )
+    seconds = perf_counter() - began
+    if not found.success:
+        status = "time_limit" if found.status == 1 else "stalled"
+        return Solution(status, iterations=found.nit, seconds=seconds, message=found.message)
+    last = {
+        "iteration": found.nit,
+        "seconds": seconds,
+        "objective": evaluate(problem, *form.schedule(found.x)).objective,
+        "primal_infeasibility": float(np.abs(found.con).max()),
+    }
+    return Solution(
+        "optimal",
+        **form.answer(found.x, -found.eqlin.marginals),
+        iterations=found.nit,
+        history=[last],  # SciPy shows none of HiGHS's earlier iterates
+        seconds=seconds,
+        details={"lp_objective": found.fun},
+    )
+
+
+METHODS = (
+    Method("linprog", "The linear model (14)-(18) on HiGHS, priced with the nonlinear one.", run, Options()),
+)
