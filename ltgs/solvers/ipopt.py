@@ -1,5 +1,6 @@
 """`ipopt`: the general-purpose peer, through CasADi, with exact sparse derivatives."""
 
+import warnings
 from dataclasses import dataclass
 from time import perf_counter
 from typing import Any
@@ -67,7 +68,9 @@ def _model(casadi: Any, form: Form) -> dict[str, Any]:
         return casadi.DM(np.tile(values, months)) if values.ndim == 1 else list(map(every_month, values))
 
     curves = Curves(*map(every_month, problem.plants.curves))
-    generation = generation_mw(curves, (opening + storage) / 2, discharge, discharge + spill)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", FutureWarning)  # about np.fmin, which suits either of CasADi's modes
+        generation = generation_mw(curves, (opening + storage) / 2, discharge, discharge + spill)
     hydro = casadi.sum1(casadi.reshape(generation, count, months)).T
     water = casadi.mtimes(casadi.DM(sparse.csc_matrix(form.matrix)), x)
     return {
