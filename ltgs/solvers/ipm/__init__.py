@@ -16,7 +16,7 @@ METHODS = (
         "ipm-printed",
         "The paper's method with diagonal D and no safeguard",
         solve,
-        Options(mu_floor=0.0, line_search=False, strict_gap=False, regularize=False),
+        Options(mu_floor=0.0, line_search=False, strict_gap=False, regularize=False, relax_spill=False),
     ),
     Method(
         "ipm-pc", "ipm-diagonal with Mehrotra's predictor-corrector", solve, Options(predictor_corrector=True)

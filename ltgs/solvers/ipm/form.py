@@ -5,8 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ltgs.model import balance
+from ltgs.model.evaluate import TOLERANCE, flow_scale_m3s
 from ltgs.model.problem import Problem
 from ltgs.model.production import Array
+
+_RELAXATION = TOLERANCE / 100
 
 
 class Point(NamedTuple):
@@ -38,15 +41,17 @@ class Form:
     x is [r q v] less its lower bounds, without the fixed variables, which have no interior.
     """
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, relax_spill: bool = False) -> None:
         matrix, right = balance.equalities(problem)
         lower, upper = balance.bounds(problem)
         self.problem = problem
         self.lower = lower.reshape(3, *problem.inflow_m3s.shape)
-        self.free = (upper > lower).reshape(self.lower.shape)
+        if relax_spill:
+            self.lower[2] -= _RELAXATION * flow_scale_m3s(problem)
+        self.free = upper.reshape(self.lower.shape) > self.lower
         self.A = matrix[:, np.flatnonzero(self.free)]
         self.At = self.A.T.tocsr()
-        self.b = right - matrix @ lower
+        self.b = right - matrix @ self.lower.ravel()
         self.bounded = slice(int(self.free[:2].sum()))
         self.upper = (upper - lower)[self.free.ravel()][self.bounded]
         self.n = self.A.shape[1] + len(self.upper)

@@ -1,5 +1,6 @@
 """Repeating Table 1 until the test of section 4.7 passes or a limit is hit."""
 
+import math
 from functools import cache
 from time import perf_counter
 
@@ -9,7 +10,8 @@ from threadpoolctl import ThreadpoolController
 
 from ltgs.model.evaluate import evaluate
 from ltgs.model.problem import Problem
-from ltgs.solvers.ipm.form import Form
+from ltgs.model.production import Array
+from ltgs.solvers.ipm.form import Form, Point
 from ltgs.solvers.ipm.options import Options
 from ltgs.solvers.ipm.start import starting_point
 from ltgs.solvers.ipm.table1 import Iteration
@@ -30,27 +32,39 @@ def solve(problem: Problem, options: Options) -> Solution:
 
 def _iterate(problem: Problem, options: Options) -> Solution:
     began = perf_counter()
-    form, history, message = Form(problem), [], ""
+    form, message = Form(problem, options.relax_spill), ""
+    history: list[dict[str, float]] = []
     step: dict[str, float] = {}
+    kept, kept_cost = None, math.inf  # the cheapest feasible iterate, or the latest until one is feasible
     try:
         point = starting_point(form, options)
         while True:
             iteration = Iteration(form, point, options)
             history.append({"seconds": perf_counter() - began, **iteration.measures(), **step})
-            last = point
-            if status := _status(iteration, history):
+            balanced = history[-1]["primal_infeasibility"] <= options.feasibility_tolerance
+            cost = iteration.f if balanced else math.inf
+            status = _status(iteration, history)
+            if cost <= kept_cost or status == "optimal":
+                kept, kept_cost = point, cost
+            if status:
                 break
             point, step = iteration.step()
     except (np.linalg.LinAlgError, ArithmeticError) as error:
         status, message = "stalled", f"the arithmetic broke down: {error}"
-    if not history:
+    if kept is None:
         return Solution(status, message=message)
-    storage, discharge, spill = form.schedule(last.x)
-    water_value = -last.y.reshape(storage.shape) / problem.hm3_per_m3s[:, None]
-    seconds = perf_counter() - began
+    storage, discharge, spill = _schedule(form, kept)
+    water_value = -kept.y.reshape(storage.shape) / problem.hm3_per_m3s[:, None]
     return Solution(
-        status, storage, discharge, spill, water_value, len(history) - 1, history, seconds, message
+        status, storage, discharge, spill, water_value, len(history) - 1, history, message=message
     )
+
+
+def _schedule(form: Form, point: Point) -> Array:
+    """Storage, discharge and spill, without the negative spill that `relax_spill` admits."""
+    schedule = form.schedule(point.x)
+    schedule[2] = np.maximum(schedule[2], 0)
+    return schedule
 
 
 def _status(iteration: Iteration, history: list[dict[str, float]]) -> str:
@@ -60,7 +74,7 @@ def _status(iteration: Iteration, history: list[dict[str, float]]) -> str:
         max(now["gap"], now["dual_infeasibility"]) <= options.tolerance
         and now["primal_infeasibility"] <= options.feasibility_tolerance
         # A norm over the whole system can hide a fault at a small plant.
-        and evaluate(form.problem, *form.schedule(iteration.point.x)).feasible
+        and evaluate(form.problem, *_schedule(form, iteration.point)).feasible
     ):
         return "optimal"
     if len(history) > options.max_iterations:

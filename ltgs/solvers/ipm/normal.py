@@ -27,7 +27,7 @@ def factorize(form: Form, inverse: Array, options: Options) -> Solver:
 
 
 def _blocks(form: Form, inverse: Array, lift: float) -> tuple[Array, Array]:
-    """Φ_t and C_t, each block in Fortran order. Month t's rows of Ax are B_t (r_t - r_t-1) + M (q_t + v_t)."""
+    """Φ_t and C_t, each in Fortran order. Month t of Ax is B_t (r_t - r_t-1) + M (q_t + v_t)."""
     plants, B = form.problem.plants, 1 / form.problem.hm3_per_m3s[:, None]
     rr, ru, uu = inverse[0, 0], inverse[0, 1:].sum(axis=0), inverse[1:, 1:].sum(axis=(0, 1))
     own, above = np.arange(len(plants)), np.flatnonzero(plants.downstream >= 0)

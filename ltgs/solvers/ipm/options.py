@@ -36,6 +36,7 @@ class Options:
     line_search: bool = option(True, "safeguard: Armijo backtracking on the barrier function")
     strict_gap: bool = option(True, "safeguard: measure the gap against the cost, not as section 4.7 does")
     regularize: bool = option(True, "safeguard: if the factorization fails, raise its diagonal and retry")
+    relax_spill: bool = option(True, "safeguard: let spill dip just below zero, so that an interior exists")
     tolerance: float = option(1e-3, "on the relative gap and dual infeasibility", above=0, below=1)
     feasibility_tolerance: float = option(1e-8, "on the relative primal infeasibility", above=0, below=1)
     max_iterations: int = option(500, "stop with iteration_limit after this many", at_least=0)
