@@ -1,0 +1,92 @@
+"""Pinned results. After a deliberate change: `pytest tests/regression --force-regen`, and read the diff.
+
+Another processor or BLAS rounds differently, which changes the path of a long run but not where it ends.
+So objectives are held to about each method's own accuracy, and iteration counts loosely.
+"""
+
+from functools import cache
+
+import pytest
+
+import ltgs
+
+RUNS = [(case, period) for case in ("furnas", "grande", "brazil") for period in ("dry", "wet")]
+FURNAS, LARGER = RUNS[:2], RUNS[2:]
+
+# The runs that converge, and the relative tolerances of the objective and of the iteration count.
+PINS = {
+    "newton": (RUNS, 1e-6, 0.25),
+    "ipopt": (RUNS, 1e-6, 0.4),
+    "ipm-diagonal": (RUNS, 1e-3, 0.3),
+    "ipm-full": (RUNS, 1e-3, 0.25),
+    "ipm-pc": (RUNS, 1e-3, 0.3),
+    "ipm-printed": (FURNAS, 1e-3, 0.25),
+    "slsqp": (FURNAS, 1e-5, 0.5),
+    "linprog": (RUNS, 0.25, 0.5),  # the program has many optima, and (1) prices them differently
+}
+WET_BRAZIL = 2e-5  # it has several local optima
+CONVERGING = [(method, *run) for method, (runs, *_) in PINS.items() for run in runs]
+
+
+@cache
+def solved(method, case, period):
+    return ltgs.solve(ltgs.load(case, period=period), method)
+
+
+def accuracy(method, case, period):
+    return max(PINS[method][1], WET_BRAZIL if (case, period) == ("brazil", "wet") else 0)
+
+
+@pytest.mark.parametrize(("method", "case", "period"), CONVERGING)
+def test_run(method, case, period, num_regression):
+    result = solved(method, case, period)
+    assert result.status == "optimal"
+    figures = {"objective": result.objective, "iterations": float(result.iterations)}
+    tolerances = {
+        "objective": {"rtol": accuracy(method, case, period), "atol": 0},
+        "iterations": {"rtol": PINS[method][2], "atol": 2},
+    }
+    if method == "linprog":
+        figures["lp_objective"] = result.details["lp_objective"]
+        tolerances["lp_objective"] = {"rtol": 1e-4, "atol": 0}
+    else:  # regenerating the pins cannot bless a wrong optimum
+        peer = solved("ipopt", case, period).objective
+        assert result.objective == pytest.approx(peer, rel=accuracy(method, case, period))
+    num_regression.check(figures, f"{method}_{case}_{period}", tolerances=tolerances)
+
+
+@pytest.mark.parametrize(("case", "period"), LARGER)
+def test_printed_method_does_not_converge(case, period, num_regression):
+    """When it breaks down is a matter of rounding, so only the cost that it reaches is pinned."""
+    result = ltgs.solve(ltgs.load(case, period=period), "ipm-printed", max_iterations=200)
+    assert result.status in ("stalled", "iteration_limit")
+    num_regression.check(
+        {"objective": result.objective},
+        f"ipm-printed_{case}_{period}",
+        default_tolerance={"rtol": 1e-2, "atol": 0},
+    )
+
+
+@pytest.mark.parametrize(("case", "period"), LARGER)
+def test_slsqp_gives_up(case, period):
+    result = ltgs.solve(ltgs.load(case, period=period), "slsqp", time_limit=0.5)
+    assert result.status == {"grande": "time_limit", "brazil": "too_large"}[case]
+
+
+@pytest.mark.parametrize("period", ["dry", "wet"])
+@pytest.mark.parametrize(("method", "share"), [("newton", 1e-3), ("ipm-diagonal", 1e-2)])
+def test_furnas_trajectories(method, share, period, num_regression):
+    """Each quantity is held to a share of the plant's range."""
+    result = solved(method, "furnas", period)
+    plants = result.problem.plants
+    ranges = {
+        "storage_hm3": plants.storage_max_hm3 - plants.storage_min_hm3,
+        "discharge_m3s": plants.discharge_max_m3s,
+        "spill_m3s": plants.discharge_max_m3s,
+        "generation_mw": plants.capacity_mw,
+    }
+    num_regression.check(
+        {name: result.array(name).ravel().round(3) for name in ranges},
+        f"{method}_furnas_{period}_trajectories",
+        tolerances={name: {"rtol": 0, "atol": share * size.item()} for name, size in ranges.items()},
+    )
