@@ -20,7 +20,7 @@ from ltgs.solvers.options import option
 
 @dataclass(frozen=True)
 class Options:
-    tolerance: float = option(1e-10, "SLSQP's `ftol`, on the scaled cost.", above=0, below=1)
+    tolerance: float = option(1e-9, "SLSQP's `ftol`, on the scaled cost.", above=0, below=1)
     max_iterations: int = option(1000, "Stop after this many iterations.", at_least=1, below=2**31)
     time_limit: float = option(60.0, "Stop after this many seconds, even in mid-iteration.", above=0)
     memory_limit_gb: float = option(2.0, "Decline a problem whose dense arrays need more.", above=0)

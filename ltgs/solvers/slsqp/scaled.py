@@ -9,8 +9,6 @@ from ltgs.model.problem import Problem
 from ltgs.model.production import Array, Cost, derivatives, marginal_cost, monthly_cost, thermal_mw
 from ltgs.solvers.baseline import Form
 
-_START_COST = 100.0  # per month; SLSQP's first Hessian is the identity, and too low a cost makes it creep
-
 
 class Scaled:
     """z holds the free entries of x, each in units of its plant's flow.
@@ -35,7 +33,7 @@ class Scaled:
         self.start = np.r_[z, thermal[: self._shortfalls] / self._power]
         self.upper = np.r_[(form.upper - form.lower)[self._free] / self._unit, [np.inf] * self._shortfalls]
         typical = monthly_cost(problem.cost, np.maximum(thermal, 0.01 * self._power)).mean()
-        self._cost = (typical or 1.0) / _START_COST
+        self._cost = typical or 1.0
 
     def x(self, z: Array) -> Array:
         x = self.form.lower.copy()
