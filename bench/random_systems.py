@@ -42,7 +42,12 @@ def random_tables(
     dates = pd.period_range(f"2000-{rng.integers(1, 13):02}", periods=months, freq="M")
     inflows = pd.DataFrame(natural if kind == "natural" else incremental, dates, plants["id"].tolist())
     load = (1 + plants["capacity_mw"].sum()) * rng.uniform(0.15, 1.3)
-    costs = ({}, {}, {"quadratic": 0.01, "linear": 20.0}, {"quadratic": 0.0, "linear": 50.0})
+    costs: tuple[dict[str, float], ...] = (
+        {},
+        {},
+        {"quadratic": 0.01, "linear": 20.0},
+        {"quadratic": 0.0, "linear": 50.0},
+    )
     settings = {
         "name": f"random {seed}",
         "inflow_kind": kind,

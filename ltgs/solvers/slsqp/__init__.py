@@ -5,7 +5,7 @@ import os
 import pickle
 import subprocess
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -40,7 +40,8 @@ def run(problem: Problem, options: Options) -> Solution:
         env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
         check=False,
     )
-    solution, history = Solution("stalled"), []
+    solution = Solution("stalled")
+    history: list[Mapping[str, float]] = []
     for solution in _reports(child.stdout):
         history.extend(solution.history)
     if b"Timeout (" in child.stderr:

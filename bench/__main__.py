@@ -1,0 +1,39 @@
+"""`python -m bench [PART...] [--quick] [--out DIR]`."""
+
+import os
+from importlib import import_module
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from bench import THREAD_VARIABLES
+
+PARTS = {name: name for name in ("speed", "growth", "threads", "startup", "sureness")}
+PARTS |= {"global": "optimality", "sweep": "sweep"}
+
+
+def main(
+    parts: Annotated[list[str] | None, typer.Argument(help=f"Of {', '.join(PARTS)}; all if none.")] = None,
+    quick: Annotated[bool, typer.Option("--quick", help="A small trial, kept out of docs/.")] = False,
+    out: Annotated[Path | None, typer.Option(help="docs/benchmarks, or build/bench with --quick.")] = None,
+) -> None:
+    """Measure newton against IPOPT, and write the tables and plots."""
+    os.environ.update(dict.fromkeys(THREAD_VARIABLES, "1"))  # before any numerical library loads
+    from ltgs.errors import InputError, import_extra, suggestion
+
+    for name in set(parts or ()) - set(PARTS):
+        raise typer.BadParameter(f"there is no part '{name}'. {suggestion(name, PARTS)}")
+    out = out or Path(__file__).parents[1] / ("build/bench" if quick else "docs/benchmarks")
+    try:
+        import_extra("casadi", "ipopt")
+        out.mkdir(parents=True, exist_ok=True)
+    except (InputError, OSError) as error:
+        raise typer.BadParameter(str(error)) from None
+    for name in parts or PARTS:
+        typer.echo(f"Running {name}", err=True)
+        typer.echo(import_module(f"bench.{PARTS[name]}").run(out, quick))
+
+
+if __name__ == "__main__":
+    typer.run(main)

@@ -1,0 +1,66 @@
+"""What the command costs before it solves: imports, compiling, and loading the compiled code."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+from statistics import median
+from tempfile import TemporaryDirectory
+from time import perf_counter
+
+import ltgs
+from bench.report import Row, publish, section
+
+
+def run(out: Path, quick: bool) -> str:
+    rows = [
+        {"package folder": "writable" if writable else "unwritable"} | row
+        for writable in ((False,) if quick else (True, False))
+        for row in _fresh_install(writable, 1 if quick else 5)
+    ]
+    method = (
+        "Wall time of the whole process, from a copy of the package with nothing compiled; a later run is "
+        "a median. To make the folder unwritable for any user, a file takes the place of the solver's "
+        "`__pycache__`, so the compiled code must go to the user's cache."
+    )
+    return publish(out, "startup", quick, [section("Start-up", method, rows)])
+
+
+def _fresh_install(writable: bool, repeats: int) -> list[Row]:
+    with TemporaryDirectory() as name:
+        folder = Path(name)
+        subprocess.run(
+            [sys.executable, "-m", "ltgs", "init", folder / "brazil-copy", "--from", "brazil"],
+            check=True,
+            capture_output=True,
+        )
+        shutil.copytree(
+            Path(ltgs.__file__).parent, folder / "ltgs", ignore=shutil.ignore_patterns("*.nb[ic]")
+        )
+        if not writable:
+            cache = folder / "ltgs/solvers/newton/__pycache__"
+            shutil.rmtree(cache, ignore_errors=True)
+            cache.touch()
+        return [
+            {"command": "`ltgs --help`"} | _command(folder, repeats, "--help"),
+            {"command": "first `ltgs solve`, Brazil"} | _command(folder, 1, "solve", "brazil-copy"),
+            {"command": "later `ltgs solve`, Brazil"} | _command(folder, repeats, "solve", "brazil-copy"),
+        ]
+
+
+def _command(folder: Path, repeats: int, *arguments: str) -> Row:
+    env = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"}
+    env["XDG_CACHE_HOME"] = str(folder / "cache")
+    command, seconds = [sys.executable, "-X", "importtime", "-m", "ltgs", *arguments], []
+    for _ in range(repeats):
+        began = perf_counter()
+        done = subprocess.run(command, cwd=folder, env=env, capture_output=True, text=True, check=True)
+        seconds.append(perf_counter() - began)
+    loaded = set(re.findall(r"\| +(numpy|scipy|numba|pandas|matplotlib)\b", done.stderr))
+    return {
+        "seconds": median(seconds),
+        "says it compiles": "Compiling" in done.stderr,
+        "numerical libraries loaded": ", ".join(sorted(loaded)) or "none",
+    }

@@ -1,0 +1,73 @@
+"""How often `newton` ends `optimal` with its default options."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from statistics import median
+
+import ltgs
+from bench.properties import PROPERTIES, TOLERANCE, breaches
+from bench.report import Row, publish, section
+
+
+def run(out: Path, quick: bool) -> str:
+    tally: list[Row] = []
+    failures: list[Row] = []
+    for case in ("furnas",) if quick else ("furnas", "grande", "brazil"):
+        for family, problems in _families(ltgs.load(case), 28 if quick else 1):
+            label, results = {"case": case, "family": family}, [ltgs.solve(problem) for problem in problems]
+            failed = [result for result in results if result.status != "optimal"]
+            iterations = [result.iterations for result in results]
+            tally.append(
+                label
+                | {"runs": len(results), "optimal": len(results) - len(failed)}
+                | {"at no cost": sum(result.objective == 0 for result in results)}
+                | {"median iterations": median(iterations), "most": max(iterations)}
+            )
+            failures += [
+                label | {"start": r.problem.start, "months": r.problem.months, "status": r.status}
+                for r in failed
+            ]
+    sections = [
+        section(
+            "Historical windows", "Five years from each May of the record, but for the change named.", tally
+        ),
+        section("Windows not solved", "", failures),
+        *_random_systems(5 if quick else 1000),
+    ]
+    return publish(out, "sureness", quick, sections)
+
+
+def _families(base: ltgs.Problem, stride: int) -> Iterator[tuple[str, list[ltgs.Problem]]]:
+    starts = [str(date) for date in base.case.inflow_m3s.dates[: 1 - base.months]]
+    mays = [base.window(start) for start in starts if start.endswith("-05")][::stride]
+    plants = base.plants
+    yield "as they are", mays
+    yield "other starting months", [base.window(s) for s in starts[:: 7 * stride] if not s.endswith("-05")]
+    yield f"1 to {len(mays)} months", [may.window(months=len(mays) - k) for k, may in enumerate(mays)]
+    for fraction in (0.0, 0.5):
+        level = plants.storage_at(fraction)
+        yield (
+            f"{fraction:.0%} full at both ends",
+            [may.replace(initial_storage_hm3=level, final_storage_hm3=level) for may in mays],
+        )
+    yield "free final storage", [may.replace(final_storage_hm3=plants.storage_min_hm3) for may in mays]
+    for share in (0.6, 0.2):
+        yield f"{share:.0%} of the demand", [may.replace(demand_mw=share * may.demand_mw) for may in mays]
+
+
+def _random_systems(count: int) -> list[str]:
+    found = [
+        {"seed": seed, "property": name, "how": how}
+        for seed in range(count)
+        for name, how in breaches(seed).items()
+    ]
+    tally = [
+        {"property": name, "systems": count, "holds": count - sum(row["property"] == name for row in found)}
+        for name in PROPERTIES
+    ]
+    method = (
+        f"`bench.random_systems.random_problem` with seeds 0 to {count - 1}. Costs are compared to "
+        f"{TOLERANCE:g}, relative to the cost plus a millionth of the cost without hydro. A comparison that "
+        "cannot be made counts as not holding."
+    )
+    return [section("Random river trees", method, tally), section("Properties that did not hold", "", found)]

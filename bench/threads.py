@@ -1,0 +1,35 @@
+"""Whether default thread settings slow `newton` down."""
+
+import os
+from pathlib import Path
+from statistics import median
+
+import ltgs
+from bench import THREAD_VARIABLES
+from bench.report import Row, publish, section
+from bench.timing import call_seconds, isolated, runs, spread_ms
+
+CALLS = 15
+
+
+def run(out: Path, quick: bool) -> str:
+    default = {name: value for name, value in os.environ.items() if name not in THREAD_VARIABLES}
+    single, rounds = default | dict.fromkeys(THREAD_VARIABLES, "1"), 1 if quick else 4
+    pairs = [
+        [isolated(__name__, "measure", quick, env=env) for env in (single, default)] for _ in range(rounds)
+    ]
+    rows = []
+    for name in runs(quick):
+        one, many = ([seconds for pair in pairs for seconds in pair[k][name]] for k in (0, 1))
+        times = {"one thread, ms": spread_ms(one), "default, ms": spread_ms(many)}
+        rows.append({"run": name, **times, "default / one": median(many) / median(one)})
+    method = (
+        f"Median (least to most) of {rounds * CALLS} warm calls of `ltgs.solve`, in fresh processes that "
+        f"take turns. {', '.join(THREAD_VARIABLES)} are all 1, or all unset."
+    )
+    return publish(out, "threads", quick, [section("One thread against the default", method, rows)])
+
+
+def measure(quick: bool) -> Row:
+    ltgs.solve(ltgs.load("furnas"))
+    return {name: [call_seconds(problem) for _ in range(CALLS)] for name, problem in runs(quick).items()}

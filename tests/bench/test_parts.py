@@ -1,0 +1,49 @@
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import ltgs
+from bench.growth import copies
+from bench.optimality import dynamic_programming
+from bench.random_systems import random_problem
+from bench.speed import seconds_to_accuracy
+
+
+def bench(*arguments):
+    command = [sys.executable, "-m", "bench", *map(str, arguments)]
+    return subprocess.run(command, cwd=Path(__file__).parents[2], capture_output=True, text=True, check=False)
+
+
+@pytest.mark.parametrize("period", ["dry", "wet"])
+def test_dynamic_programming_approaches_the_furnas_optimum_from_above(period):
+    problem = ltgs.load("furnas", period)
+    coarse, fine = (dynamic_programming(problem, points) for points in (33, 513))
+    optimum = ltgs.solve(problem).objective
+    assert coarse > fine > optimum
+    assert fine - optimum < (coarse - optimum) / 10
+
+
+def test_three_copies_cost_nine_times_one():
+    problem = random_problem(0).replace(cost=(0.04, 0))
+    assert ltgs.solve(copies(problem, 3)).objective == pytest.approx(9 * ltgs.solve(problem).objective)
+
+
+def test_ipopt_is_charged_no_more_than_its_solve_and_not_before_it_is_accurate():
+    result = ltgs.solve(ltgs.load("furnas"), "ipopt")
+    assert result.history["seconds"][5] < seconds_to_accuracy(result) <= result.seconds
+
+
+def test_the_command_writes_the_pages_asked_for(tmp_path):
+    done = bench("speed", "sureness", "global", "--quick", "--out", tmp_path)
+    assert done.returncode == 0, done.stderr
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["global.md", "speed.md", "sureness.md"]
+    assert "python -m bench global --quick" in (tmp_path / "global.md").read_text(encoding="utf-8")
+
+
+def test_a_misspelt_part_is_refused_before_any_work(tmp_path):
+    done = bench("speed", "grwth", "--out", tmp_path / "out")
+    assert done.returncode == 2
+    assert "'growth'" in done.stderr
+    assert not (tmp_path / "out").exists()

@@ -1,0 +1,101 @@
+"""`ltgs.solve`, options and the registry, through methods that a user might add."""
+
+import numpy as np
+import pytest
+
+import ltgs
+
+
+@pytest.fixture
+def problem(monkeypatch):
+    monkeypatch.setattr("ltgs.solvers.registry._added", {})
+    return ltgs.load("furnas", months=6)
+
+
+def steady(problem, leak=0.0, status="optimal", rounds=1, loud=False):
+    """Spill the inflow.
+
+    Nothing is generated.
+    """
+    flow = problem.inflow_m3s
+    return ltgs.Solution(status, problem.initial_storage_hm3 + 0 * flow, 0 * flow, flow + leak)
+
+
+def solve(problem, solver=steady, **options):
+    ltgs.register_method("mine", solver)
+    return ltgs.solve(problem, "mine", **options)
+
+
+def test_an_added_method_is_priced_timed_and_listed(problem):
+    result = solve(problem)
+    assert result.status == "optimal"
+    assert result.objective == pytest.approx(0.04 * (problem.demand_mw**2).sum())
+    assert result.seconds > 0
+    listed = ltgs.methods()["mine"]
+    assert listed["summary"] == "Spill the inflow."
+    assert list(listed["options"]) == ["leak", "status", "rounds", "loud"]
+
+
+def test_a_false_optimum_is_not_believed(problem):
+    result = solve(problem, leak=1)
+    assert (result.status, result.feasible) == ("stalled", False)
+    assert "water balance" in result.message
+
+
+@pytest.mark.parametrize("arrays", [(), np.full((3, 6, 1), np.nan)])
+def test_an_optimum_without_numbers_has_no_schedule(problem, arrays):
+    result = solve(problem, lambda _: ltgs.Solution("optimal", *arrays))
+    assert (result.status, result.objective, len(result.schedule)) == ("stalled", None, 0)
+
+
+def test_a_false_claim_of_infeasibility_is_not_believed(problem):
+    assert solve(problem, status="infeasible").status == "stalled"
+
+
+@pytest.mark.parametrize("method", ["newton", "ipm-diagonal", "ipopt", "linprog", "slsqp"])
+def test_an_infeasible_problem_is_named_so_by_every_method(problem, method):
+    dry = problem.replace(inflow_m3s=1, initial_storage_hm3=problem.plants.storage_min_hm3)
+    result = ltgs.solve(dry, method)
+    assert (result.status, result.objective) == ("infeasible", None)
+    assert "1952-10" in result.message
+
+
+def test_options_may_be_text(problem):
+    options = solve(problem, leak="0e0", rounds="3", loud="ON").options
+    assert options == {"leak": 0.0, "status": "optimal", "rounds": 3, "loud": True}
+
+
+@pytest.mark.parametrize(
+    ("method", "options", "cause"),
+    [
+        ("ipot", {}, "Did you mean 'ipopt'"),
+        ("ipopt", {"tolerence": 1}, "Did you mean 'tolerance'"),
+        ("ipopt", {"tolerance": 0}, "above 0"),
+        ("ipopt", {"tolerance": 1}, "below 1"),
+        ("ipopt", {"tolerance": "nan"}, "a number"),
+        ("ipopt", {"time_limit": True}, "a number"),
+        ("ipopt", {"max-iterations": -1}, "at least 0"),
+        ("ipopt", {"max_iterations": 2.5}, "whole number"),
+        ("ipopt", {"max_iterations": "inf"}, "whole number"),
+        ("linprog", {"algorithm": "dualsimplex"}, "Did you mean 'dual-simplex'"),
+        ("newton", {"profile": "maybe"}, "true or false"),
+    ],
+)
+def test_a_bad_method_or_option_is_refused_with_its_cause(problem, method, options, cause):
+    with pytest.raises(ltgs.InputError, match=cause):
+        ltgs.solve(problem, method, **options)
+
+
+@pytest.mark.parametrize(
+    ("answer", "cause"),
+    [(None, "not an ltgs.Solution"), (ltgs.Solution("optimum"), "Did you mean 'optimal'")],
+)
+def test_a_malformed_answer_is_refused(problem, answer, cause):
+    with pytest.raises(ltgs.InputError, match=cause):
+        solve(problem, lambda _: answer)
+
+
+@pytest.mark.parametrize(("name", "cause"), [("newton", "built-in"), ("a,b", "cannot name")])
+def test_a_name_that_is_taken_or_unusable_is_refused(name, cause):
+    with pytest.raises(ltgs.InputError, match=cause):
+        ltgs.register_method(name, steady)
