@@ -8,33 +8,37 @@ from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
 from time import perf_counter, sleep
-from typing import Any
 
 import psutil
-from tabulate import tabulate
 
 import ltgs
+from bench.report import Row, publish, section
 
 
 def run(out: Path, quick: bool) -> str:
-    """Write sweep.json and sweep.md to `out`, and return the Markdown."""
     repeats = 1 if quick else 3
-    tables = {
-        "Sweep throughput": _throughput(20 if quick else 4000, repeats),
-        "Sweep memory": [_memory(count) for count in ((10, 100) if quick else (100, 1000))],
-        "Warm start": [_warm_start(case, repeats) for case in ("furnas", "grande", "brazil")],
-    }
-    text = "\n\n".join(
-        f"## {title}\n\n{tabulate(rows, 'keys', 'pipe', floatfmt='.4g')}" for title, rows in tables.items()
-    )
-    out.mkdir(parents=True, exist_ok=True)
-    (out / "sweep.json").write_text(json.dumps({"format": 1, **tables}, indent=1) + "\n", encoding="utf-8")
-    (out / "sweep.md").write_text(text + "\n", encoding="utf-8")
-    return text
+    sections = [
+        section(
+            "Throughput",
+            "Synthetic Brazil scenarios: the whole call, starting the workers included. One worker and two "
+            "take turns. The target for two is 1.7 times one.",
+            _throughput(20 if quick else 4000, repeats),
+        ),
+        section(
+            "Memory",
+            "The peak resident memory of `ltgs sweep brazil --synthetic N` and its two workers together.",
+            [_memory(count) for count in ((10, 100) if quick else (100, 1000))],
+        ),
+        section(
+            "Warm start",
+            "The plans of `ltgs.simulate` with `par1`, summed over the dry and wet periods; median times.",
+            [_warm_start(case, repeats) for case in ("furnas", "grande", "brazil")],
+        ),
+    ]
+    return publish(out, "sweep", quick, sections)
 
 
-def _throughput(count: int, repeats: int) -> list[dict[str, Any]]:
-    """The whole call, starting the workers included. One worker and two take turns."""
+def _throughput(count: int, repeats: int) -> list[Row]:
     problem = ltgs.load("brazil")
     ltgs.solve(problem)
     rates: dict[int, list[float]] = {1: [], 2: []}
@@ -56,8 +60,7 @@ def _throughput(count: int, repeats: int) -> list[dict[str, Any]]:
     ]
 
 
-def _memory(count: int) -> dict[str, Any]:
-    """The peak resident memory of the command and its two workers together."""
+def _memory(count: int) -> Row:
     peak = 0
     with TemporaryDirectory() as folder:
         command = ["ltgs", "sweep", "brazil", "--synthetic", str(count), "--jobs", "2", "--out", folder]
@@ -70,10 +73,9 @@ def _memory(count: int) -> dict[str, Any]:
     return {"scenarios": count, "optimal": solved, "peak MB, all processes": peak / 1e6}
 
 
-def _warm_start(case: str, repeats: int) -> dict[str, Any]:
-    """Summed over the dry and wet periods, with the `par1` forecast."""
+def _warm_start(case: str, repeats: int) -> Row:
     problems = [ltgs.load(case, period) for period in ("dry", "wet")]
-    row: dict[str, Any] = {"case": case}
+    row: Row = {"case": case}
     seconds: dict[str, list[float]] = {"cold": [], "warm": []}
     for _ in range(repeats):
         for name, seen in seconds.items():

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterable, Sequence
 from os import PathLike
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from ltgs.io.case import _PERIODS
+from ltgs.io.output import staged, to_json, write_csv
 from ltgs.model.problem import Problem
 from ltgs.model.production import Array
 from ltgs.studies.scenarios import Historical
@@ -68,11 +68,11 @@ class Sweep:
 
     def save(self, folder: str | PathLike[str]) -> None:
         """Write sweep.csv, summary.json and sweep.png, whole or not at all."""
-        from ltgs.io.output import staged, to_json, write_csv
-
-        with staged(Path(folder)) as stage:
+        with staged(folder) as stage:
             write_csv(self.table, stage / "sweep.csv")
-            (stage / "summary.json").write_text(to_json({"format": 1, **self.summary()}), encoding="utf-8")
+            (stage / "summary.json").write_text(
+                to_json({"format": 1, **self.summary()}) + "\n", encoding="utf-8"
+            )
             self.figure().savefig(stage / "sweep.png", dpi=130)
 
 

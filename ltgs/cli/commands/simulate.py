@@ -2,7 +2,7 @@ from typing import Annotated
 
 import typer
 
-from ltgs.cli import arguments
+from ltgs.cli import arguments, display
 
 
 def command(
@@ -18,17 +18,11 @@ def command(
 ) -> None:
     """Plan again each month on a forecast, and operate on the real inflows."""
     import ltgs
-    from ltgs.io.output import to_json
 
-    result = ltgs.simulate(ltgs.load(case, period, start, months), forecast)
-    if out:
-        result.save(out)
-    if as_json:
-        typer.echo(to_json(result.summary()))
-    else:
-        for name, value in {"status": result.status, "objective": result.objective, **result.details}.items():
-            shown = f"{value:.6g}" if isinstance(value, float) else "-" if value is None else value
-            typer.echo(f"{name:<28}{shown}")
-    if result.status != "optimal":
-        typer.echo(f"{result.status}: {result.message}", err=True)
+    problem = ltgs.load(case, period, start, months)
+    (summary,) = display.run(lambda: ltgs.simulate(problem, forecast), out, as_json)
+    for name, value in () if as_json else summary["details"].items():
+        shown = f"{value:.6g}" if isinstance(value, float) else "-" if value is None else value
+        typer.echo(f"{name:<28}{shown}")
+    if summary["status"] != "optimal":
         raise typer.Exit(1)

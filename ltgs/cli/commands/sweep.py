@@ -1,3 +1,4 @@
+import logging
 from pathlib import Path
 from typing import Annotated
 
@@ -25,6 +26,8 @@ def command(
     from ltgs.io.scenarios import read_scenarios
     from ltgs.studies.workers import cores
 
+    for name in ("distributed.client", "tornado.application"):  # they log a lost scheduler as tracebacks
+        logging.getLogger(name).disabled = True
     problem = ltgs.load(case, start=start, months=months)
     outcome = ltgs.sweep(
         problem,
