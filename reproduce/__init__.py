@@ -1,0 +1,1 @@
+"""Regenerates the paper's tables and figures, our studies and the report: `python -m reproduce`."""

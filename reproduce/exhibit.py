@@ -1,0 +1,95 @@
+"""A table or a chart with its caption: how it is saved, and how the report shows it."""
+
+import math
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from matplotlib.figure import Figure
+from tabulate import tabulate
+
+_LONGEST_UNWRAPPED = 40  # characters in a LaTeX cell
+
+
+def number(value: Any) -> str:
+    """A cell as people read it: counts in full, measurements to four significant digits."""
+    if isinstance(value, str):
+        return value
+    if value is None or math.isnan(value):
+        return "-"
+    if float(value).is_integer() and abs(value) < 1e6:
+        return f"{value:,.0f}"
+    return f"{value:,.0f}" if 1e3 <= abs(value) < 1e5 else f"{value:.4g}"
+
+
+def span(values: Any, form: str = ".3g") -> str:
+    """The range of some numbers, in words. Those that are missing are left out."""
+    known = pd.Series(list(values), dtype=float).dropna()
+    if known.empty:
+        return "unknown"
+    return " to ".join(dict.fromkeys([f"{known.min():{form}}", f"{known.max():{form}}"]))
+
+
+def listed(values: Any, form: str = ".4g") -> str:
+    return ", ".join("-" if math.isnan(value) else f"{value:{form}}" for value in values)
+
+
+def _latex_text(text: str) -> str:
+    """Escaped by tabulate's rules, so that captions and cells agree."""
+    return tabulate([[text]], tablefmt="latex", disable_numparse=True).splitlines()[2][:-2].strip()
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    title: str
+    frame: pd.DataFrame
+    note: str = ""
+
+    def save(self, out: Path, name: str) -> None:
+        folder = out / "tables"
+        folder.mkdir(parents=True, exist_ok=True)
+        self.frame.convert_dtypes().to_csv(folder / f"{name}.csv", index=False, lineterminator="\n")
+        (folder / f"{name}.md").write_text(self.markdown(name) + "\n", encoding="utf-8")
+        (folder / f"{name}.tex").write_text(self._latex(), encoding="utf-8")
+
+    def markdown(self, name: str) -> str:
+        cells = self.frame.map(number).map(lambda text: text.replace("|", r"\|"))
+        return f"**{self.title}**\n\n{self._grid(cells, 'pipe')}\n\n{self.note}".strip()
+
+    def _grid(self, cells: pd.DataFrame, form: str) -> str:
+        sides = ["right" if pd.api.types.is_numeric_dtype(kind) else "left" for kind in self.frame.dtypes]
+        return tabulate(cells.to_numpy(), list(cells), tablefmt=form, colalign=sides, disable_numparse=True)
+
+    def _latex(self) -> str:
+        cells = self.frame.map(number)
+        head, body = self._grid(cells, "latex_booktabs").split("\n", 1)
+        sides = re.findall(r"[lr]", head.removeprefix(r"\begin{tabular}"))
+        columns = "".join(
+            "p{5.5cm}" if cells[name].str.len().max() > _LONGEST_UNWRAPPED else side
+            for name, side in zip(cells, sides, strict=True)
+        )
+        note = _latex_text(self.note.replace("`", "")) if self.note else ""
+        return (
+            "% Needs the packages booktabs and graphicx.\n\\begin{table}\n\\centering\n"
+            f"\\caption{{{_latex_text(re.sub(r'^Table [0-9]+[.] ', '', self.title))}}}\n"
+            "\\resizebox{\\ifdim\\width>\\linewidth\\linewidth\\else\\width\\fi}{!}{%\n"
+            f"\\begin{{tabular}}{{{columns}}}\n{body}}}\n"
+            f"\\par\\smallskip{{\\footnotesize {note}}}\n\\end{{table}}\n"
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Chart:
+    title: str
+    figure: Figure
+    note: str = ""
+
+    def save(self, out: Path, name: str) -> None:
+        out.mkdir(parents=True, exist_ok=True)
+        self.figure.savefig(out / f"{name}.png", dpi=130)
+        self.figure.savefig(out / f"{name}.pdf", metadata={"CreationDate": None})
+
+    def markdown(self, name: str) -> str:
+        return f"![{self.title}]({name}.png)\n\n**{self.title}.** {self.note}".strip()

@@ -1,0 +1,21 @@
+"""The numbers that the paper prints, misprints included."""
+
+from pathlib import Path
+
+import pandas as pd
+
+_FOLDER = Path(__file__).parents[1] / "data" / "paper"
+
+_PLANTS = pd.read_csv(_FOLDER / "plants.csv", index_col="plant")  # Tables 2 and 3
+PERFORMANCE = pd.read_csv(_FOLDER / "results_performance.csv", index_col=["case", "period"])  # Table 4
+DIMENSIONS = pd.read_csv(_FOLDER / "results_dimensions.csv", index_col="case")  # Table 5
+METHODS = pd.read_csv(_FOLDER / "results_methods.csv", index_col=["case", "period", "method"])  # Tables 6-8
+
+
+def plant_table(number: int) -> pd.DataFrame:
+    return _PLANTS[_PLANTS["table"] == number]
+
+
+def method(name: str) -> pd.DataFrame:
+    """One method's six rows of Tables 6-8."""
+    return METHODS.xs(name, level="method")

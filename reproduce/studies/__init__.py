@@ -1,0 +1,1 @@
+"""Experiments that the paper describes in words only, or not at all."""

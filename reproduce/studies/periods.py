@@ -1,0 +1,47 @@
+"""How dry and how wet the paper's two periods are."""
+
+import numpy as np
+import pandas as pd
+
+import ltgs
+from reproduce.exhibit import Table
+from reproduce.runs import CASES, PERIODS, Runs
+
+PAPERS_LAST_START = "2002-05"  # the last window complete before the paper appeared
+
+
+def starts(problem: ltgs.Problem) -> list[str]:
+    """Every May from which the record holds a whole window."""
+    dates = problem.case.inflow_m3s.dates[: 1 - problem.months]
+    return [str(date) for date in dates if str(date).endswith("-05")]
+
+
+def inflow_energy_mw(problem: ltgs.Problem) -> float:
+    """Mean natural flow times productivity, summed over plants, at full storage and maximum discharge."""
+    plants, every_month = problem.plants, np.ones((problem.months, 1))
+    full = problem.replace(initial_storage_hm3=plants.storage_max_hm3)
+    flow = every_month * plants.discharge_max_m3s
+    productivity = full.generation_mw(every_month * plants.storage_max_hm3, flow, 0 * flow) / flow
+    return float((productivity * problem.natural_inflow_m3s).sum(axis=1).mean())
+
+
+def table(runs: Runs) -> Table:
+    rows = []
+    for case in CASES:
+        problem = runs.problem(case)
+        energy = pd.Series({start: inflow_energy_mw(problem.window(start)) for start in starts(problem)})
+        for period in PERIODS:
+            start = runs.problem(case, period).start
+            row = {"Case": case.title(), "Period": period, "Inflow energy (MW)": energy[start]}
+            for scope, pool in (("to 2007", energy[:PAPERS_LAST_START]), ("whole record", energy)):
+                rank = pool.rank(ascending=period == "dry", method="min")
+                row |= {f"Rank, {scope}": rank[start], f"Extreme, {scope}": rank.idxmin()}
+            rows.append(row)
+    note = (
+        "Inflow energy is the mean natural flow at each plant times its productivity at full storage and "
+        "maximum discharge, summed over plants. The five-year windows start each May from "
+        f"{energy.index[0]} to {PAPERS_LAST_START} (those ended by 2007, which the authors could have "
+        f"known) or to {energy.index[-1]}. Rank 1 is the driest for the dry period and the wettest for the "
+        "wet one; 'Extreme' is the first month of the window with that rank."
+    )
+    return Table("The dry and wet periods in the record", pd.DataFrame(rows), note)
