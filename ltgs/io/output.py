@@ -46,6 +46,15 @@ def check_writable(folder: Path) -> None:
         _new_stage(Path(os.path.realpath(folder))).rmdir()
 
 
+def require_empty(folder: Path) -> None:
+    """A new case goes only where there is nothing to lose."""
+    try:
+        if os.path.lexists(folder) and os.listdir(folder):
+            raise InputError(f"{folder}: is not empty, and nothing is overwritten; name a new folder")
+    except OSError as error:
+        raise InputError(f"{folder}: cannot hold a case: {error.strerror}") from error
+
+
 def write_csv(frame: "pd.DataFrame", path: Path) -> None:
     """At full precision. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
     texts = {name: frame[name].map(_inert) for name in frame if frame[name].dtype.kind == "O"}

@@ -1,13 +1,11 @@
 """`ltgs init`: a copy of a case whose case.toml explains the whole format."""
 
 import json
-import os
 import shutil
 from pathlib import Path
 
-from ltgs.errors import InputError
 from ltgs.io.case import load, locate
-from ltgs.io.output import staged
+from ltgs.io.output import require_empty, staged
 from ltgs.io.reading.faults import Faults
 from ltgs.io.reading.settings import read_settings
 
@@ -61,11 +59,7 @@ linear = {linear}
 
 
 def write_starter(folder: Path, case: str) -> None:
-    try:
-        if os.path.lexists(folder) and os.listdir(folder):
-            raise InputError(f"{folder}: is not empty, and nothing is overwritten; name a new folder")
-    except OSError as error:
-        raise InputError(f"{folder}: cannot hold a case: {error.strerror}") from error
+    require_empty(folder)
     problem = load(case)
     settings = read_settings(locate(case), Faults())
     values = vars(settings) | settings.cost._asdict() | {"start": problem.start, "months": problem.months}

@@ -1,0 +1,38 @@
+# Every target first creates .venv and installs the pinned versions into it.
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/.installed
+
+.PHONY: reproduce reproduce-all test test-timing lint bench data notebooks
+
+reproduce: $(READY)
+	$(BIN)/python -m reproduce $(ONLY)
+
+reproduce-all: $(READY)
+	$(BIN)/python -m reproduce --all-windows
+
+test: $(READY)
+	$(BIN)/python -m pytest -q
+
+test-timing: $(READY)
+	$(BIN)/python -m pytest -q -m timing
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: $(READY)
+	$(BIN)/python -m bench $(ONLY)
+
+data: $(READY)
+	$(BIN)/python -m data.build
+
+notebooks: $(READY)
+	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/python -m nbconvert --to notebook --execute --output-dir build/notebooks notebooks/*.ipynb
+
+$(READY): pyproject.toml requirements.lock
+	test -x $(BIN)/python || $(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install -q -r requirements.lock
+	$(BIN)/python -m pip install -q --no-deps -e .
+	touch $@

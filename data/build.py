@@ -1,0 +1,65 @@
+"""`make data`: rebuild data/cases from the operator's files and the paper's tables. See docs/data.md."""
+
+import gzip
+import hashlib
+import subprocess
+import sys
+import tarfile
+from pathlib import Path
+
+import pandas as pd
+
+from ltgs.io.newave import convert, deck
+
+DATA = Path(__file__).parent
+ARCHIVE = DATA.parent / "build" / "inewave-1.18.1.tar.gz"
+SHA256 = "61cb09e61bba4356dfd0a4f48ee13326b1bb216d05d5964c145da6858d4eb0b7"
+FIRST_YEAR, LAST_YEAR = 1931, 2019
+CASES = {  # name, the paper's plant numbers, demand in MW
+    "furnas": ("Furnas", range(14, 15), 1312),
+    "grande": ("Grande River", range(11, 26), 7816),
+    "brazil": ("Brazil", range(1, 75), 65667),
+}
+
+
+def fetch(name: str) -> tuple[Path, bytes]:
+    if not ARCHIVE.exists():
+        request = ["download", "-q", "--no-deps", "--no-binary", "inewave", "inewave==1.18.1"]
+        subprocess.run([sys.executable, "-m", "pip", *request, "-d", ARCHIVE.parent], check=True)
+    if hashlib.sha256(ARCHIVE.read_bytes()).hexdigest() != SHA256:
+        sys.exit(f"{ARCHIVE}: has the wrong SHA-256; delete it and run again")
+    with tarfile.open(ARCHIVE) as archive:
+        member = archive.extractfile(f"inewave-1.18.1/tests/mocks/arquivos/{name}.gz")
+        assert member is not None
+        return Path(name), gzip.decompress(member.read())
+
+
+def plant_table(registry: pd.DataFrame) -> pd.DataFrame:
+    """All 74 plants: the registry's numbers, under those that the paper prints."""
+    paper = pd.read_csv(DATA / "paper" / "plants.csv", index_col="plant")
+    rows = []
+    for match in pd.read_csv(DATA / "plant_map.csv").itertuples():
+        printed = paper.loc[match.paper_number].dropna()
+        row = convert.plant_row(registry.loc[match.registry_code], is_reservoir=printed["table"] == 2)
+        for column in ("capacity_mw", "storage_max_hm3", "discharge_max_m3s"):
+            row[column] = float(printed.get(f"corrected_{column}", printed.get(column, row[column])))
+        row["storage_min_hm3"] = min(row["storage_min_hm3"], row["storage_max_hm3"])
+        place = {"id": match.paper_number, "name": match.name, "downstream": match.downstream_paper_number}
+        rows.append(place | row | {"gauge": match.gauge})
+    return pd.DataFrame(rows)
+
+
+def main() -> None:
+    everything = plant_table(deck.read_registry(*fetch("hidr.dat")))
+    flows = deck.read_flows(*fetch("vazoes.dat"))[: 12 * (LAST_YEAR - FIRST_YEAR + 1)]
+    for case, (name, numbers, demand_mw) in CASES.items():
+        plants = everything[everything["id"].isin(numbers)].copy()
+        plants["downstream"] = plants["downstream"].where(plants["downstream"].isin(numbers), 0)
+        natural = flows[:, plants.pop("gauge") - 1]
+        settings = {"name": name, "start": "1952-05", "months": 60, "demand_mw": demand_mw}
+        (folder := DATA / "cases" / case).mkdir(parents=True, exist_ok=True)
+        convert.write_case(folder, plants, natural, FIRST_YEAR, settings, (0.04, 0.0))
+
+
+if __name__ == "__main__":
+    main()

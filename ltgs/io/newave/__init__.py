@@ -1,0 +1,1 @@
+"""The decks of NEWAVE, the official Brazilian planning model."""
