@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 log = logging.getLogger(__name__)
 
 _BUILT_IN = ("furnas", "grande", "brazil")
-_PERIODS = {"dry": "1952-05", "wet": "1980-05"}
+PERIODS = {"dry": "1952-05", "wet": "1980-05"}
 
 
 def load(
@@ -89,15 +89,15 @@ def _is_built_in(case: object) -> bool:
 
 
 def _period_start(case: object, period: str, start: str | None) -> str:
-    if str(period) not in _PERIODS:
-        raise InputError(f"period: there is no period {quoted(period)}. {suggestion(str(period), _PERIODS)}")
+    if str(period) not in PERIODS:
+        raise InputError(f"period: there is no period {quoted(period)}. {suggestion(str(period), PERIODS)}")
     if start is not None:
         raise InputError("period: give either a period or a start, not both")
     if not _is_built_in(case):
         raise InputError(
-            f"period: only built-in cases have periods; give the start {_PERIODS[period]} instead"
+            f"period: only built-in cases have periods; give the start {PERIODS[period]} instead"
         )
-    return _PERIODS[period]
+    return PERIODS[period]
 
 
 def _assemble(settings: Settings, faults: Faults) -> Problem:

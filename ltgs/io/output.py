@@ -5,7 +5,6 @@ import math
 import os
 import re
 import shutil
-import tomllib
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -13,6 +12,8 @@ from typing import TYPE_CHECKING, Any
 from uuid import uuid4
 
 from ltgs.errors import InputError
+from ltgs.io.reading.faults import Faults
+from ltgs.io.reading.settings import read_settings
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -132,9 +133,9 @@ def _holds_result(folder: Path) -> bool:
 
 
 def _case_files(folder: Path) -> Iterator[str]:
-    """Each case.toml in or above `folder`, and every file that it might name."""
+    """Each case.toml in or above `folder`, and every file that it names."""
     for path in (place / "case.toml" for place in (folder, *folder.parents)):
         yield os.path.realpath(path)
         with suppress(OSError, ValueError):
-            for value in tomllib.loads(path.read_text("utf-8-sig", "replace")).values():
-                yield os.path.realpath(path.parent / str(value))
+            named = vars(read_settings(path, Faults())).values()
+            yield from (os.path.realpath(value) for value in named if isinstance(value, Path))

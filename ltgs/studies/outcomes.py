@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from ltgs.io.case import _PERIODS
+from ltgs.io.case import PERIODS
 from ltgs.io.output import staged, to_json, write_csv
 from ltgs.model.problem import Problem
 from ltgs.model.production import Array
@@ -97,7 +97,7 @@ def _paper_periods(problem: Problem) -> dict[str, Row]:
     windows = Historical(problem)
     rows = {
         f"{start} (the paper's {period} period)": solve_one(windows, windows.names.index(start))
-        for period, start in _PERIODS.items()
+        for period, start in PERIODS.items()
         if start in windows.names
     }
     return {label: row for label, row in rows.items() if row["status"] == "optimal"}

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from inewave.newave import Hidr
+from inewave.newave.modelos.hidr import RegistroUHEHidr
 
 import ltgs
 from ltgs.io.newave.importer import import_deck
@@ -31,7 +32,6 @@ def write_deck(folder, plants=PLANTS, slots=320, record_bytes=792):
             "a0_volume_cota": 150.0,
             "a1_volume_cota": 0.01,
             "numero_conjuntos_maquinas": 1,
-            "maquinas_conjunto_1": 2,
             "potencia_nominal_conjunto_1": 25.0,
             "vazao_nominal_conjunto_1": 50,
             "produtibilidade_especifica": 0.009,
@@ -44,6 +44,8 @@ def write_deck(folder, plants=PLANTS, slots=320, record_bytes=792):
         }
         for column, value in values.items():
             table.loc[code, column] = value
+    for register in registry.data.of_type(RegistroUHEHidr):  # inewave does not write these from the table
+        register.numero_maquinas_conjunto = [2, 0, 0, 0, 0]
     registry.write(str(folder / "HIDR.DAT"))
     flows = np.zeros((72, slots), "<i4")
     flows[:63, :4] = np.outer(40 + 5 * (np.arange(63) % 12), [1, 2, 3, 4])  # the last year is unfinished

@@ -15,7 +15,7 @@ EPSILON_3, EPSILON_4 = 100.0, 10.0
 
 def starting_point(form: Form, options: Options) -> Point:
     if options.start == "paper":
-        least_norm = form.At @ factorize(form, diagonal_blocks(1.0 * form.free), options)(form.b)
+        least_norm = form.At @ factorize(form, diagonal_blocks(form.free.astype(float)), options)(form.b)
         epsilon_1 = max(-least_norm.min(), EPSILON_3, norm(form.b) / 100)
         x = np.maximum(least_norm, epsilon_1)
         s = np.maximum(form.upper - x[form.bounded], epsilon_1)
