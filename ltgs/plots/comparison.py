@@ -3,7 +3,7 @@
 from typing import Any
 
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 from ltgs.plots import style
 from ltgs.plots.schedule import draw_storage, outlet_m3s, release_m3s
@@ -11,7 +11,7 @@ from ltgs.result import Result
 from ltgs.studies.compare import Comparison
 
 _MEASURES = {
-    "gap": "Relative gap",
+    "gap": "Relative gap,\nas each method measures it",
     "primal_infeasibility": "Primal infeasibility",
     "dual_infeasibility": "Dual infeasibility",
     "distance": "Relative distance from\nthe best objective",
@@ -36,7 +36,8 @@ def comparison_figures(comparison: Comparison) -> dict[str, Figure]:
 
 
 def _label(name: str, result: Result) -> str:
-    return style.literal(name if result.status == "optimal" else f"{name} ({result.status})")
+    label = name if result.status == "optimal" else f"{name} ({result.status})"
+    return " " + style.literal(label)  # a legend drops a label that starts with an underscore
 
 
 def _convergence(title: str, lines: Lines, comparison: Comparison) -> Figure:
@@ -55,6 +56,11 @@ def _convergence(title: str, lines: Lines, comparison: Comparison) -> Figure:
     panels[-1, 0].xaxis.set_major_locator(MaxNLocator(integer=True))
     panels[-1, 0].set_xlabel("Iteration")
     panels[-1, 1].set_xlabel("Time (s)")
+    if panels[-1, 1].get_xscale() == "log":
+        first, last = panels[-1, 1].get_xlim()
+        ticks = LogLocator(subs=(1, 2, 5) if last < 100 * first else (1,))
+        panels[-1, 1].xaxis.set(major_locator=ticks, minor_formatter=NullFormatter())
+        panels[-1, 1].xaxis.set_major_formatter("{x:g}")
     return figure
 
 

@@ -20,7 +20,7 @@ PURPLE, SKY, GREY = "#CC79A7", "#56B4E9", "#777777"
 def looks() -> Iterator[dict[str, Any]]:
     """Lines that differ in both colour and dash."""
     colours = cycle((BLUE, VERMILION, GREEN, "black", PURPLE, ORANGE, SKY))
-    for colour, dash in zip(colours, cycle(("-", "--", "-.", ":"))):
+    for colour, dash in zip(colours, cycle(("-", "--", "-.", ":", (0, (6, 6)), (1, (2, 5))))):
         yield {"color": colour, "linestyle": dash}
 
 

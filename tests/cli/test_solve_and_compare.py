@@ -1,0 +1,62 @@
+import json
+
+import pandas as pd
+import pytest
+
+import ltgs
+
+
+def test_the_saved_schedule_costs_what_was_printed(cli, tmp_path):
+    done = cli("solve", "furnas", "--period", "wet", "--set", "tolerance=1e-9", "--json", "--out", "out")
+    summary = json.loads(done.stdout)
+    assert (done.returncode, summary["status"], summary["options"]["tolerance"]) == (0, "optimal", 1e-9)
+    assert json.loads((tmp_path / "out/summary.json").read_text()) == {"format": 1, **summary}
+    schedule = pd.read_csv(tmp_path / "out/schedule.csv")
+    columns = (schedule[[name]] for name in ("storage_hm3", "discharge_m3s", "spill_m3s"))
+    priced = ltgs.evaluate(ltgs.load("furnas", "wet"), *columns)
+    assert priced.feasible and priced.objective == pytest.approx(summary["objective"], rel=1e-12)
+    assert len(list(tmp_path.glob("out/*.png"))) == 4
+
+
+def test_an_infeasible_case_exits_with_1_and_leaves_no_earlier_plot(cli, tmp_path):
+    cli("init", "case")
+    ltgs.solve(ltgs.load(tmp_path / "case", months=2)).save(tmp_path / "case")
+    plants = tmp_path / "case/plants.csv"
+    pd.read_csv(plants).assign(discharge_min_m3s=1500).to_csv(plants, index=False)
+    done = cli("solve", "case", "--out", "case")
+    assert done.returncode == 1 and "infeasible" in done.stdout and "lacks" in done.stderr
+    assert pd.read_csv(tmp_path / "case/schedule.csv").empty
+    assert not list(tmp_path.glob("case/*.png"))
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        ("solve furnas --set tolerence=1", "Did you mean 'tolerance'"),
+        ("solve furnas --set method=x", "no option 'method'"),
+        ("solve furnas --out file/out", "cannot write there"),
+        ("compare furnas --methods ,", "at least one"),
+    ],
+)
+def test_bad_usage_exits_with_2(cli, tmp_path, words, cause):
+    (tmp_path / "file").touch()
+    done = cli(*words.split(), "--json")
+    assert (done.returncode, done.stdout) == (2, "")
+    assert cause in done.stderr
+
+
+def test_compare_reports_every_method(cli, tmp_path):
+    labels = ["ipm-full:max_iterations=2", "ipm-diagonal"]
+    done = cli("compare", "furnas", "--months", 12, "--methods", ",".join(labels), "--json", "--out", "out")
+    assert done.returncode == 0
+    assert [row["status"] for row in json.loads(done.stdout)] == ["iteration_limit", "optimal"]
+    assert pd.read_csv(tmp_path / "out/schedule.csv").label.value_counts()[labels].tolist() == [12, 12]
+    assert {path.stem for path in tmp_path.glob("out/*.png")} == {"convergence", "trajectories"}
+    assert cli("compare", "furnas", "--methods", labels[0]).returncode == 1
+
+
+def test_methods_lists_every_option(cli):
+    listing = cli("methods").stdout
+    for name, method in ltgs.methods().items():
+        assert f"{name}: " in listing
+        assert all(f"{option}=" in listing for option in method["options"])

@@ -1,0 +1,39 @@
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import ltgs
+from ltgs.solvers import registry
+
+MANUAL = (Path(__file__).parents[1] / "docs/python.md").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("name", ltgs.__all__)
+def test_every_public_name_resolves_and_is_documented(name):
+    assert getattr(ltgs, name).__name__ == name
+    assert f"`{name}" in MANUAL
+
+
+@pytest.mark.parametrize("words", [[], ["solve"]])
+def test_help_loads_no_numerical_library(words):
+    command = [sys.executable, "-X", "importtime", "-m", "ltgs", *words, "--help"]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    loaded = set(re.findall(r"\| +(\w+)", done.stderr))
+    assert "typer" in loaded
+    assert not loaded & {"numpy", "scipy", "pandas", "matplotlib", "numba", "casadi", "dask"}
+
+
+def test_the_manuals_examples_run(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(registry, "_added", {})
+    names = {}
+    for example in re.findall(r"```python\n(.*?)```", MANUAL, re.DOTALL):
+        exec(example, names)
+    table = names["comparison"].table
+    assert names["result"].status == "optimal"
+    assert table.feasible.all()
+    assert 0 == table.above_best[0] < table.above_best[1] < table.above_best[2]
+    assert (tmp_path / "study/trajectories.png").exists()
