@@ -8,13 +8,13 @@ from typing import Any
 
 import typer
 
-from ltgs.io.output import check_writable, to_json
-
 _FORMATS = {"objective": ",.2f", "above_best": ".1e", "iterations": "d", "seconds": ".3g"}
 
 
 def run(work: Callable[[], Any], out: Path | None, as_json: bool) -> list[dict[str, Any]]:
     """Do `work`, which returns a result or a comparison; save and print that, and return its summaries."""
+    from ltgs.io.output import check_writable, to_json
+
     if out:
         check_writable(out)
     with redirect_stdout(sys.stderr):
