@@ -27,13 +27,11 @@ def calibration():
 
 @pytest.mark.parametrize("period", ["dry", "wet"])
 @pytest.mark.parametrize(("method", "case"), [*RUNS, ("ipm-printed", "furnas"), ("slsqp", "furnas")])
-def test_time(method, case, period, num_regression):
+def test_time(method, case, period, pin):
     problem = ltgs.load(case, period=period)
     with threadpool_limits(1):
         seconds = min(ltgs.solve(problem, method).seconds for _ in range(3))
         unit = min(repeat(calibration, number=1, repeat=5))
-    num_regression.check(
-        {"log10_ratio": round(math.log10(seconds / unit), 2)},
-        f"{method}_{case}_{period}",
-        default_tolerance={"rtol": 0, "atol": math.log10(FACTOR)},
+    pin(
+        f"{method}_{case}_{period}", log10_ratio=(round(math.log10(seconds / unit), 2), 0, math.log10(FACTOR))
     )
