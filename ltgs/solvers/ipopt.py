@@ -43,15 +43,18 @@ def run(problem: Problem, options: Options) -> Solution:
     stats = solver.stats()
     status = _STATUSES.get(stats["return_status"], "stalled")
     log = stats.get("iterations", {})
+    watching = stats.get("t_wall_callback_fun", 0.0)  # our clock's own time, which IPOPT is not charged
+    moments = np.array(clock.moments) - began - np.linspace(0, watching, len(clock.moments))
+    moments = np.maximum.accumulate(moments)  # only the total is known, and the calls are not all equal
     return Solution(
         status,
         **form.answer(found["x"].full().ravel(), found["lam_g"].full().ravel()),
         iterations=stats["iter_count"] if log else 0,
         history=[
-            {"seconds": moment - began} | {ours: log[theirs][k] for ours, theirs in _MEASURES.items()}
-            for k, moment in enumerate(clock.moments[: len(log.get("obj", ()))])
+            {"seconds": moment} | {ours: log[theirs][k] for ours, theirs in _MEASURES.items()}
+            for k, moment in enumerate(moments[: len(log.get("obj", ()))].tolist())
         ],
-        seconds=seconds - stats.get("t_wall_callback_fun", 0.0),
+        seconds=seconds - watching,
         message="" if status == "optimal" else f"IPOPT ended with {stats['return_status']}",
     )
 
