@@ -46,15 +46,20 @@ class Table:
     title: str
     frame: pd.DataFrame
     note: str = ""
+    csv_only: bool = False  # too long for a page
 
     def save(self, out: Path, name: str) -> None:
         folder = out / "tables"
         folder.mkdir(parents=True, exist_ok=True)
         self.frame.convert_dtypes().to_csv(folder / f"{name}.csv", index=False, lineterminator="\n")
+        if self.csv_only:
+            return
         (folder / f"{name}.md").write_text(self.markdown(name) + "\n", encoding="utf-8")
         (folder / f"{name}.tex").write_text(self._latex(), encoding="utf-8")
 
     def markdown(self, name: str) -> str:
+        if self.csv_only:
+            return f"{self.title}: [{name}.csv](tables/{name}.csv)."
         cells = self.frame.map(number).map(lambda text: text.replace("|", r"\|"))
         return f"**{self.title}**\n\n{self._grid(cells, 'pipe')}\n\n{self.note}".strip()
 

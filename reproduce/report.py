@@ -27,7 +27,6 @@ SECTIONS: dict[str, Mapping[str, Maker]] = {
 }
 EXHIBITS = {name: make for section in SECTIONS.values() for name, make in section.items()}
 
-_LINKED_ONLY = {"window-runs"}  # too long to show
 _HOURLY_READING = 0.004 * 730 / 0.04
 
 
@@ -70,10 +69,7 @@ def compose(runs: Runs, shown: Mapping[str, str], beyond: str, seconds: float) -
     ]
     for heading, names in SECTIONS.items():
         parts.append(f"## {heading}")
-        parts += [
-            f"Full detail: [{name}.csv](tables/{name}.csv)." if name in _LINKED_ONLY else shown[name]
-            for name in names
-        ]
+        parts += [shown[name] for name in names]
     parts += [
         beyond.strip(),
         "## Versions and hardware",

@@ -55,8 +55,7 @@ def _sample(frame: pd.DataFrame) -> str:
 
 
 def runs_table(runs: Runs) -> Table:
-    frame = _measure(runs)
-    return Table("Every run behind the profiles", frame, _sample(frame))
+    return Table("Every run behind the profiles", _measure(runs), csv_only=True)
 
 
 def table(runs: Runs) -> Table:
