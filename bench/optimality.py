@@ -56,7 +56,7 @@ def dynamic_programming(problem: ltgs.Problem, points: int) -> float:
 
 def _random_starts(problem: ltgs.Problem, count: int) -> Row:
     fractions = np.random.default_rng(0).random((count, *problem.inflow_m3s.shape))
-    results = [ltgs.solve(problem, initial_storage_hm3=problem.plants.storage_at(f)) for f in fractions]
+    results = [ltgs.solve(problem, guess_storage_hm3=problem.plants.storage_at(f)) for f in fractions]
     costs = np.array([result.objective for result in results if result.status == "optimal"], dtype=float)
     excess = costs / (ltgs.solve(problem).objective or np.nan) - 1
     ends = {"best": min(excess, default=None), "worst": max(excess, default=None)}

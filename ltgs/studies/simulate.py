@@ -93,7 +93,7 @@ class _Planner:
         return Month(*(plan.array(name)[0] for name in Month._fields))
 
     def _solve(self, problem: Problem, guess: Array | None) -> Result:
-        result = solve(problem, initial_storage_hm3=guess)
+        result = solve(problem, guess_storage_hm3=guess)
         self.iterations += result.iterations
         self.seconds += result.seconds
         return result

@@ -18,7 +18,7 @@ class Options:
     tolerance: float = option(1e-8, "The gap s·z at which to stop, relative to the cost.", above=0, below=1)
     max_iterations: int = option(500, "Stop after this many iterations.", at_least=0)
     time_limit: float = option(3600.0, "Stop after this many seconds.", above=0)
-    initial_storage_hm3: Any = option(None, "A first guess at the storages, (months, plants); Python only.")
+    guess_storage_hm3: Any = option(None, "A first guess at the storages, (months, plants); Python only.")
     profile: bool = option(False, "Report the time of each phase in `details`.")
 
 
@@ -32,14 +32,14 @@ def _guess(problem: Problem, given: Any) -> Array | None:
     except (TypeError, ValueError):
         pass
     raise InputError(
-        f"option 'initial_storage_hm3' needs finite numbers of the shape {problem.inflow_m3s.shape}"
+        f"option 'guess_storage_hm3' needs finite numbers of the shape {problem.inflow_m3s.shape}"
     )
 
 
 def run(problem: Problem, options: Options) -> Solution:
     from ltgs.solvers.newton.loop import Newton  # imports Numba, which listing the methods need not
 
-    guess = _guess(problem, options.initial_storage_hm3)
+    guess = _guess(problem, options.guess_storage_hm3)
     if not Newton.warm:
         Newton(problem, None, options.tolerance, False).warm_up()
     began = perf_counter()
