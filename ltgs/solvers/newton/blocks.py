@@ -156,6 +156,8 @@ def _assemble(work: Work, blocks: Blocks, g: int, t: int, panel: Array, scratch:
 def factor(work: Work, blocks: Blocks, lift: float) -> bool:
     """Assemble and factor, a month at a time, the diagonal times 1 + `lift`. False if not definite."""
     months, extra = work.month.shape[1], blocks.joint.shape[1]
+    if len(blocks.plant) == 1:
+        return _factor_single(work, blocks, lift)
     joint = blocks.joint[:extra]
     joint[:] = 0.0
     for g in range(len(blocks.groups)):
@@ -186,6 +188,9 @@ def factor(work: Work, blocks: Blocks, lift: float) -> bool:
 def solve(work: Work, blocks: Blocks) -> None:
     """Replace the right-hand side in STEP by the solution."""
     months, extra, step = work.month.shape[1], blocks.joint.shape[1], work.reservoir[STEP]
+    if len(blocks.plant) == 1:
+        _solve_single(blocks, step[0, 1:])
+        return
     joint, shared = blocks.joint[:extra], blocks.joint[extra]
     shared[:] = 0.0
     for g in range(len(blocks.groups)):
@@ -214,3 +219,28 @@ def solve(work: Work, blocks: Blocks) -> None:
         for j in range(blocks.groups[g, 1] - first):
             for t in range(months):
                 step[first + j, t + 1] = x[t, j]
+
+
+@inlined
+def _factor_single(work: Work, blocks: Blocks, lift: float) -> bool:
+    """With one reservoir the matrix is tridiagonal, and a tile would be all padding: LDLᵀ on numbers."""
+    panels, scratch = _group(blocks, 0, work.month.shape[1])
+    carried = 0.0
+    for t in range(len(panels)):
+        _assemble(work, blocks, 0, t, panels[t], scratch)
+        pivot, coupling = panels[t, 0, 0] * (1 + lift) - carried, panels[t, 0, TILE]
+        if not pivot > 0:
+            return False
+        panels[t, 0, 0], panels[t, 0, TILE] = 1 / pivot, coupling / pivot
+        carried = coupling * panels[t, 0, TILE]
+    return True
+
+
+@inlined
+def _solve_single(blocks: Blocks, x: Array) -> None:
+    panels, _ = _group(blocks, 0, len(x))
+    for t in range(1, len(x)):
+        x[t] -= panels[t - 1, 0, TILE] * x[t - 1]
+    later = 0.0
+    for t in range(len(x) - 1, -1, -1):
+        later = x[t] = x[t] * panels[t, 0, 0] - panels[t, 0, TILE] * later
