@@ -22,7 +22,7 @@ def run(out: Path, quick: bool) -> str:
             "Throughput",
             "Synthetic Brazil scenarios: the whole call, starting the workers included. One worker and two "
             "take turns. The target for two is 1.7 times one.",
-            _throughput(20 if quick else 4000, repeats),
+            _throughput(20 if quick else 2000, repeats),
         ),
         section(
             "Memory",
