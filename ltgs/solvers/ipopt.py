@@ -14,6 +14,7 @@ from ltgs.model.production import Curves, generation_mw, monthly_cost, thermal_m
 from ltgs.solvers.baseline import Form
 from ltgs.solvers.method import Method, Solution
 from ltgs.solvers.options import option
+from ltgs.solvers.stopwatch import Stopwatch
 
 _STATUSES = {
     "Solve_Succeeded": "optimal",
@@ -37,14 +38,14 @@ def run(problem: Problem, options: Options) -> Solution:
     form, clock = Form(problem), _clock(casadi)
     solver = casadi.nlpsol("ltgs", "ipopt", _model(casadi, form), _settings(options, clock))
     arguments = {name: casadi.DM(value) for name, value in _start_and_bounds(form).items()}
-    began = perf_counter()
+    watch = Stopwatch()
     found = solver(**arguments)
-    seconds = perf_counter() - began
+    times = watch.read()
     stats = solver.stats()
     status = _STATUSES.get(stats["return_status"], "stalled")
     log = stats.get("iterations", {})
     watching = stats.get("t_wall_callback_fun", 0.0)  # our clock's own time, which IPOPT is not charged
-    moments = np.array(clock.moments) - began - np.linspace(0, watching, len(clock.moments))
+    moments = np.array(clock.moments) - watch.began - np.linspace(0, watching, len(clock.moments))
     moments = np.maximum.accumulate(moments)  # only the total is known, and the calls are not all equal
     return Solution(
         status,
@@ -54,7 +55,8 @@ def run(problem: Problem, options: Options) -> Solution:
             {"seconds": moment} | {ours: log[theirs][k] for ours, theirs in _MEASURES.items()}
             for k, moment in enumerate(moments[: len(log.get("obj", ()))].tolist())
         ],
-        seconds=seconds - watching,
+        seconds=times["seconds"] - watching,
+        cpu_seconds=max(times["cpu_seconds"] - stats.get("t_proc_callback_fun", 0.0), 0.0),
         message="" if status == "optimal" else f"IPOPT ended with {stats['return_status']}",
     )
 

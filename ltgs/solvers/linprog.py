@@ -2,7 +2,6 @@
 
 import warnings
 from dataclasses import dataclass, replace
-from time import perf_counter
 
 import numpy as np
 from scipy import sparse
@@ -14,6 +13,7 @@ from ltgs.solvers import newton
 from ltgs.solvers.baseline import Form
 from ltgs.solvers.method import Method, Solution
 from ltgs.solvers.options import option
+from ltgs.solvers.stopwatch import Stopwatch
 
 _ALGORITHMS = {
     "ipm": ("highs-ipm", {"run_crossover": "off"}),
@@ -82,7 +82,7 @@ def _least_absolute(problem: Problem, productivity: Array, options: Options) -> 
     matrix = sparse.block_array([[form.matrix, None, None], [hydro, months, -months]], format="csc")
     right, zeros = np.r_[form.right, problem.demand_mw], np.zeros(2 * problem.months)
     algorithm, settings = _ALGORITHMS[options.algorithm]
-    began = perf_counter()
+    watch = Stopwatch()
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", OptimizeWarning)  # SciPy passes run_crossover on, with a warning
         found = linprog(
@@ -93,13 +93,13 @@ def _least_absolute(problem: Problem, productivity: Array, options: Options) -> 
             method=algorithm,
             options={"time_limit": options.time_limit, **settings},
         )
-    seconds = perf_counter() - began
+    times = watch.read()
     if not found.success:
         status = "time_limit" if found.status == 1 else "stalled"
-        return Solution(status, iterations=found.nit, seconds=seconds, message=found.message)
+        return Solution(status, iterations=found.nit, message=found.message, **times)
     last = {
         "iteration": found.nit,
-        "seconds": seconds,
+        "seconds": times["seconds"],
         "objective": evaluate(problem, *form.schedule(found.x)).objective,
         "primal_infeasibility": float(np.abs(found.con).max()),
     }
@@ -108,8 +108,8 @@ def _least_absolute(problem: Problem, productivity: Array, options: Options) -> 
         **form.answer(found.x, -found.eqlin.marginals),
         iterations=found.nit,
         history=[last],  # SciPy shows none of HiGHS's earlier iterates
-        seconds=seconds,
         details={"lp_objective": found.fun},
+        **times,
     )
 
 

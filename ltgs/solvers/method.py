@@ -29,6 +29,7 @@ class Solution:
     seconds: float | None = None  # the solve alone; None to have the whole call timed
     message: str = ""
     details: Mapping[str, Any] = field(default_factory=dict)  # the method's own figures, fit for JSON
+    cpu_seconds: float | None = None  # the processor time of `seconds`; None to have the whole call timed
 
 
 @dataclass(frozen=True)

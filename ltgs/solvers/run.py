@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import replace
-from time import perf_counter
 from typing import Any
 
 from ltgs.errors import InputError, suggestion
@@ -13,6 +12,7 @@ from ltgs.result import Result
 from ltgs.solvers.method import STATUSES, Method, Solution
 from ltgs.solvers.options import resolve
 from ltgs.solvers.registry import find
+from ltgs.solvers.stopwatch import Stopwatch
 
 
 def solve(problem: Problem, method: str = "newton", **options: Any) -> Result:
@@ -41,9 +41,9 @@ def solve(problem: Problem, method: str = "newton", **options: Any) -> Result:
 
 
 def _timed(method: Method, problem: Problem, settings: Any) -> Solution:
-    began = perf_counter()
+    watch = Stopwatch()
     solution = method.run(problem, settings)
-    seconds = perf_counter() - began
+    whole_call = watch.read()
     if not isinstance(solution, Solution):
         raise InputError(f"method '{method.name}' returned {type(solution).__name__}, not an ltgs.Solution")
     if solution.status not in STATUSES:
@@ -51,7 +51,8 @@ def _timed(method: Method, problem: Problem, settings: Any) -> Solution:
             f"method '{method.name}' returned the unknown status '{solution.status}'. "
             + suggestion(str(solution.status), STATUSES)
         )
-    return replace(solution, seconds=seconds) if solution.seconds is None else solution
+    missing: dict[str, Any] = {name: x for name, x in whole_call.items() if getattr(solution, name) is None}
+    return replace(solution, **missing) if missing else solution
 
 
 def _judge(problem: Problem, solution: Solution) -> tuple[Solution, Evaluation | None]:

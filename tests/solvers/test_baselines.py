@@ -23,6 +23,7 @@ def test_the_furnas_optima_are_newtons(method, period):
     assert result.status == "optimal"
     assert result.objective == pytest.approx(ltgs.solve(problem).objective, rel=1e-6)
     assert result.history["objective"].iloc[-1] == pytest.approx(result.objective, rel=1e-6)
+    assert result.cpu_seconds > 0
     assert result.history["seconds"].is_monotonic_increasing
 
 

@@ -6,13 +6,14 @@ from ltgs.model.production import Array
 from ltgs.solvers.ipm.form import Form
 from ltgs.solvers.ipm.options import Options
 
+SHIFT = 1.01
 _DIAGONAL = ([0, 1, 2], [0, 1, 2])
 
 
 def corrected(eigenvalues: Array, rule: str) -> Array:
     if rule == "absolute":
         return np.abs(eigenvalues)
-    shift = 1.01 * max(-eigenvalues.min(), 0.0)
+    shift = SHIFT * max(-eigenvalues.min(), 0.0)
     return eigenvalues + shift * (1 if rule == "uniform" else eigenvalues < 0)
 
 

@@ -1,6 +1,7 @@
 """Repeating Table 1 until the test of section 4.7 passes or a limit is hit."""
 
 import math
+from dataclasses import replace
 from functools import cache
 from time import perf_counter
 
@@ -16,23 +17,28 @@ from ltgs.solvers.ipm.options import Options
 from ltgs.solvers.ipm.start import starting_point
 from ltgs.solvers.ipm.table1 import Iteration
 from ltgs.solvers.method import Solution
+from ltgs.solvers.stopwatch import Stopwatch
 
 _libraries = cache(ThreadpoolController)
 
 
 def solve(problem: Problem, options: Options) -> Solution:
-    need = 16 * problem.months * len(problem.plants) ** 2
-    if options.factorization == "block" and need > psutil.virtual_memory().available:
-        message = f"the blocks of the factorization need {need / 1e9:.3g} GB: try factorization=sparse"
+    matrices = {"block": 2 * problem.months, "dense": problem.months**2}.get(options.factorization, 0)
+    if (need := 8 * matrices * len(problem.plants) ** 2) > psutil.virtual_memory().available:
+        message = (
+            f"the {options.factorization} factorization needs {need / 1e9:.3g} GB: try factorization=sparse"
+        )
         return Solution("too_large", message=message)
     # The blocks are too small to gain from threads.
     with _libraries().limit(limits=1, user_api="blas"), np.errstate(all="raise", under="ignore"):
-        return _iterate(problem, options)
+        watch = Stopwatch()
+        solution = _iterate(problem, options)
+        return replace(solution, **watch.read())
 
 
 def _iterate(problem: Problem, options: Options) -> Solution:
     began = perf_counter()
-    form, message = Form(problem, options.relax_spill), ""
+    form, message = Form(problem, options), ""
     history: list[dict[str, float]] = []
     step: dict[str, float] = {}
     kept, kept_cost = None, math.inf  # the cheapest feasible iterate, or the latest until one is feasible
@@ -54,7 +60,7 @@ def _iterate(problem: Problem, options: Options) -> Solution:
     if kept is None:
         return Solution(status, message=message)
     storage, discharge, spill = _schedule(form, kept)
-    water_value = -kept.y.reshape(storage.shape) / problem.hm3_per_m3s[:, None]
+    water_value = -kept.y.reshape(storage.shape) / problem.hm3_per_m3s[:, None] / options.cost_scale
     return Solution(
         status, storage, discharge, spill, water_value, len(history) - 1, history, message=message
     )
@@ -71,7 +77,8 @@ def _status(iteration: Iteration, history: list[dict[str, float]]) -> str:
     """Why to stop here; empty to go on."""
     form, options, now = iteration.form, iteration.options, history[-1]
     if (
-        max(now["gap"], now["dual_infeasibility"]) <= options.tolerance
+        now["gap"] <= options.tolerance
+        and (now["dual_infeasibility"] <= options.tolerance or options.stopping == "gap-primal")
         and now["primal_infeasibility"] <= options.feasibility_tolerance
         # A norm over the whole system can hide a fault at a small plant.
         and evaluate(form.problem, *_schedule(form, iteration.point)).feasible

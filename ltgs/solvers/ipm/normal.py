@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 from scipy import sparse
 from scipy.linalg.blas import dsyrk, dtrsm, dtrsv
-from scipy.linalg.lapack import dpotrf
-from scipy.sparse.linalg import splu
+from scipy.linalg.lapack import dpotrf, dpotrs
+from scipy.sparse.linalg import SuperLU, splu
 
 from ltgs.model.production import Array
 from ltgs.solvers.ipm.form import Form
@@ -19,7 +19,7 @@ _LIFTS = (1e-14, 1e-11, 1e-8)
 
 def factorize(form: Form, inverse: Array, options: Options) -> Solver:
     """The function b ↦ Φ⁻¹b, from the blocks of D⁻¹. Raises LinAlgError if Φ is numerically singular."""
-    factor = _block_cholesky if options.factorization == "block" else _sparse_lu
+    factor = {"block": _block_cholesky, "sparse": _sparse_lu, "dense": _dense_cholesky}[options.factorization]
     for lift in (0.0, *_LIFTS) if options.regularize else (0.0,):
         if solver := factor(form, inverse, lift):
             return solver
@@ -28,7 +28,7 @@ def factorize(form: Form, inverse: Array, options: Options) -> Solver:
 
 def _blocks(form: Form, inverse: Array, lift: float) -> tuple[Array, Array]:
     """Φ_t and C_t, each in Fortran order. Month t of Ax is B_t (r_t - r_t-1) + M (q_t + v_t)."""
-    plants, B = form.problem.plants, 1 / form.problem.hm3_per_m3s[:, None]
+    plants, B = form.problem.plants, form.unit / form.problem.hm3_per_m3s[:, None]
     rr, ru, uu = inverse[0, 0], inverse[0, 1:].sum(axis=0), inverse[1:, 1:].sum(axis=(0, 1))
     own, above = np.arange(len(plants)), np.flatnonzero(plants.downstream >= 0)
     below = plants.downstream[above]
@@ -64,15 +64,28 @@ def _block_cholesky(form: Form, inverse: Array, lift: float) -> Solver | None:
     return solve
 
 
-def _sparse_lu(form: Form, inverse: Array, lift: float) -> Solver | None:
+def generic_phi(form: Form, inverse: Array, lift: float) -> sparse.csc_array:
+    """Φ by sparse products, which know nothing of its blocks."""
     i, j, *place = entries = np.nonzero(inverse)
     position = form.spread(np.arange(form.A.shape[1], dtype=float)).astype(int)
     matrix = sparse.csr_array(
         (inverse[entries], (position[i, *place], position[j, *place])), shape=(form.A.shape[1],) * 2
     )
     phi = form.A @ matrix @ form.At
-    phi += sparse.diags_array(lift * phi.diagonal())
+    return (phi + sparse.diags_array(lift * phi.diagonal())).tocsc()
+
+
+def superlu(phi: sparse.csc_array) -> SuperLU:
+    return splu(phi, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
+
+
+def _sparse_lu(form: Form, inverse: Array, lift: float) -> Solver | None:
     try:
-        return splu(phi.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}).solve
+        return superlu(generic_phi(form, inverse, lift)).solve
     except RuntimeError:
         return None
+
+
+def _dense_cholesky(form: Form, inverse: Array, lift: float) -> Solver | None:
+    L, failed = dpotrf(generic_phi(form, inverse, lift).toarray("F"), lower=1, clean=0, overwrite_a=1)
+    return None if failed else lambda b: dpotrs(L, b, lower=1)[0]

@@ -13,7 +13,7 @@ def _psi(form: Form, hydro_mw: Array, rounding: float) -> tuple[Array, Array, Ar
     A linear cost term has a corner where hydro just meets demand. A hyperbola rounds it off, adding at
     most `rounding` to the whole cost. The paper's cost (13) has no such term and is left exact.
     """
-    cost, demand = form.problem.cost, form.problem.demand_mw
+    cost, demand = form.cost, form.problem.demand_mw
     thermal = production.thermal_mw(demand, hydro_mw)
     value = production.monthly_cost(cost, thermal)
     slope = production.marginal_cost(cost, thermal) * (thermal > 0)
@@ -37,15 +37,16 @@ def derivatives(form: Form, x: Array, full: bool, rounding: float = 0.0) -> tupl
     r, q, v = form.schedule(x)
     h = production.derivatives(form.problem.plants.curves, form.problem.mean_storage_hm3(r), q, q + v)
     _, slope, bend = _psi(form, h.h.sum(axis=1), rounding)
-    h_r, h_q, h_v = h.r / 2, h.q + h.u, h.u
+    half = form.unit / 2  # what a unit of closing storage adds to the month's mean
+    h_r, h_q, h_v = h.r * half, h.q + h.u, h.u
 
     gradient = np.stack((_with_next_month(-slope * h_r), -slope * h_q, -slope * h_v))
     H = np.zeros((3, *gradient.shape))
-    H[0, 0] = _with_next_month(bend * h_r**2 - slope * h.rr / 4)
+    H[0, 0] = _with_next_month(bend * h_r**2 - slope * h.rr * half**2)
     H[1, 1] = bend * h_q**2 - slope * (h.qq + 2 * h.qu + h.uu)
     H[2, 2] = bend * h_v**2 - slope * h.uu
     if full:
-        H[0, 1] = H[1, 0] = bend * h_r * h_q - slope * h.rq / 2
+        H[0, 1] = H[1, 0] = bend * h_r * h_q - slope * h.rq * half
         H[1, 2] = H[2, 1] = bend * h_q * h_v - slope * (h.qu + h.uu)
     return gradient[form.free], H * (form.free & form.free[:, None])
 

@@ -27,8 +27,19 @@ class Options:
     )
     factorization: str = option(
         "block",
-        "the block Cholesky of section 4.2, or a generic sparse LU",
-        choices=("block", "sparse"),
+        "the block Cholesky of section 4.2, a generic sparse LU, or a dense Cholesky",
+        choices=("block", "sparse", "dense"),
+    )
+    storage_unit: str = option(
+        "hm3",
+        "the unit of storage inside the method; m3s-month is 1 m³/s flowing for a mean month",
+        choices=("m3", "hm3", "m3s-month", "km3"),
+    )
+    cost_scale: float = option(1.0, "the method minimizes the cost times this", above=0, below=math.inf)
+    stopping: str = option(
+        "paper",
+        "the whole test of section 4.7, or its gap and primal feasibility alone, which can stop early",
+        choices=("paper", "gap-primal"),
     )
     mu_floor: float = option(
         0.01, "safeguard: aim no lower than this share of the gap that passes; 0 is off", at_least=0, below=1

@@ -37,7 +37,7 @@ class Iteration:
         balance = norm(self.r_p) / (1 + norm(self.form.b))
         slack = norm(self.r_a) / (norm(self.form.upper) or 1)
         return {
-            "objective": self.f,
+            "objective": self.f / self.options.cost_scale,
             "gap": self.point.gap / self.gap_scale,
             "primal_infeasibility": float(max(balance, slack)),
             "dual_infeasibility": float(norm(self.r_d) / (1 + norm(self.c))),

@@ -1,7 +1,6 @@
 """`newton`: a primal-dual interior-point method with the exact Hessian, reduced to the storages."""
 
 from dataclasses import dataclass, replace
-from time import perf_counter
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ from ltgs.model.problem import Problem
 from ltgs.model.production import Array
 from ltgs.solvers.method import Method, Solution
 from ltgs.solvers.options import option
+from ltgs.solvers.stopwatch import Stopwatch
 
 
 @dataclass(frozen=True)
@@ -42,11 +42,11 @@ def run(problem: Problem, options: Options) -> Solution:
     guess = _guess(problem, options.guess_storage_hm3)
     if not Newton.warm:
         Newton(problem, None, options.tolerance, False).warm_up()
-    began = perf_counter()
+    watch = Stopwatch()
     solution = Newton(problem, guess, options.tolerance, options.profile).run(
         options.max_iterations, options.time_limit
     )
-    return replace(solution, seconds=perf_counter() - began)
+    return replace(solution, **watch.read())
 
 
 METHODS = (

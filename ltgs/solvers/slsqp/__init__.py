@@ -32,7 +32,7 @@ def run(problem: Problem, options: Options) -> Solution:
     if need > (room := min(options.memory_limit_gb, psutil.virtual_memory().available / 1e9)):
         bound = "the limit" if room == options.memory_limit_gb else "the free memory"
         message = f"SLSQP's dense arrays need {need:.3g} GB, and {bound} is {room:.3g} GB"
-        return Solution("too_large", seconds=0.0, message=message, details=details)
+        return Solution("too_large", seconds=0.0, cpu_seconds=0.0, message=message, details=details)
     child = subprocess.run(
         [sys.executable, "-P", "-m", f"{__name__}.worker"],
         input=pickle.dumps((problem, options)),

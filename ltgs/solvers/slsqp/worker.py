@@ -4,7 +4,6 @@ import faulthandler
 import pickle
 import sys
 from itertools import count
-from time import perf_counter
 
 from scipy.optimize import Bounds, minimize
 
@@ -14,6 +13,7 @@ from ltgs.model.production import Array
 from ltgs.solvers.method import Solution
 from ltgs.solvers.slsqp import Options
 from ltgs.solvers.slsqp.scaled import Scaled
+from ltgs.solvers.stopwatch import Stopwatch
 
 _STATUSES = {0: "optimal", 9: "iteration_limit"}
 _LONGEST_SECONDS = 1e6  # within the watchdog's range on every platform
@@ -27,13 +27,17 @@ def _send(solution: Solution) -> None:
 def _solve(problem: Problem, options: Options) -> None:
     model, counter = Scaled(problem), count()
     form, constraints = model.form, model.constraints()
-    began = perf_counter()
+    watch = Stopwatch()
 
     def report(z: Array) -> None:
-        x, seconds = model.x(z), perf_counter() - began
+        x, times = model.x(z), watch.read()
         priced = evaluate(problem, *form.schedule(x))
-        row = {"seconds": seconds, "objective": priced.objective, "primal_infeasibility": priced.violation}
-        _send(Solution("stalled", **form.answer(x, None), iterations=next(counter), history=[row]))
+        row = {
+            "seconds": times["seconds"],
+            "objective": priced.objective,
+            "primal_infeasibility": priced.violation,
+        }
+        _send(Solution("stalled", **form.answer(x, None), iterations=next(counter), history=[row], **times))
 
     report(model.start)
     # This watchdog needs no interpreter lock, and still fires if the parent process has gone.
@@ -54,8 +58,8 @@ def _solve(problem: Problem, options: Options) -> None:
             _STATUSES.get(found.status, "stalled"),
             **form.answer(model.x(found.x), model.fall_per_m3s(found.multipliers)),
             iterations=found.nit,
-            seconds=perf_counter() - began,
             message="" if found.success else f"SLSQP: {found.message}",
+            **watch.read(),
         )
     )
 

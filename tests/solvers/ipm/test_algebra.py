@@ -14,10 +14,13 @@ from ltgs.solvers.ipm.start import starting_point
 from ltgs.solvers.ipm.table1 import Iteration, step_lengths
 
 
-@pytest.fixture(scope="module")
-def form():
+@pytest.fixture(scope="module", params=[Options(), Options(storage_unit="m3s-month", cost_scale=0.5)])
+def form(request):
     problem = ltgs.load("grande", start="1952-05", months=3)
-    return Form(problem.replace(hm3_per_m3s=[2.7, 2.4, 2.6], demand_mw=[8000, 3000, 4500], cost=(0.04, 30)))
+    return Form(
+        problem.replace(hm3_per_m3s=[2.7, 2.4, 2.6], demand_mw=[8000, 3000, 4500], cost=(0.04, 30)),
+        request.param,
+    )
 
 
 @pytest.fixture
@@ -48,6 +51,7 @@ def test_derivatives_match_finite_differences(form, point, rounding):
 
 def test_rounding_adds_no_more_than_its_allowance(form, point):
     exact = ltgs.evaluate(form.problem, *form.schedule(point.x)).objective
+    exact *= form.cost.linear / form.problem.cost.linear
     assert objective.f(form, point.x) == pytest.approx(exact)
     assert exact < objective.f(form, point.x, 1e4) <= exact + 1e4
 
@@ -61,7 +65,7 @@ def test_rules_for_negative_eigenvalues(rule, expected):
     assert corrected(np.array([1.0, 3.0]), rule) == pytest.approx([1, 3])
 
 
-@pytest.mark.parametrize("factorization", ["block", "sparse"])
+@pytest.mark.parametrize("factorization", ["block", "sparse", "dense"])
 @pytest.mark.parametrize("hessian", ["diagonal", "full"])
 def test_direction_solves_system_10(form, point, hessian, factorization):
     options = Options(hessian=hessian, factorization=factorization, curvature="absolute")
@@ -76,7 +80,7 @@ def test_direction_solves_system_10(form, point, hessian, factorization):
     assert x * new.z + z * d.x == pytest.approx(mu)
 
 
-@pytest.mark.parametrize("factorization", ["block", "sparse"])
+@pytest.mark.parametrize("factorization", ["block", "sparse", "dense"])
 def test_regularization_rescues_a_singular_matrix(form, factorization):
     entries = np.zeros(form.free.shape)
     entries[2] = np.where(form.problem.plants.downstream >= 0, 1.0, 0.0)  # no way out at the river's mouth

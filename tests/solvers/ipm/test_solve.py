@@ -68,6 +68,10 @@ def test_hydro_just_meets_demand_at_a_linear_cost(furnas, method):
         {"mu_floor": 0.5},
         {"line_search": False},
         {"strict_gap": False},
+        {"storage_unit": "m3"},
+        {"storage_unit": "m3s-month"},
+        {"storage_unit": "km3"},
+        {"cost_scale": 1e-3},
     ],
     ids=str,
 )
@@ -78,13 +82,43 @@ def test_each_option_changes_the_path_but_not_the_optimum(options):
     assert_matches_newton(problem, "ipm-diagonal", **options)
 
 
+@pytest.mark.parametrize(("unit", "hm3"), [("m3", 1e-6), ("m3s-month", 2.628), ("km3", 1e3)])
+def test_a_unit_and_a_scale_are_those_of_the_problem_restated(furnas, unit, hm3):
+    plants, powers = furnas.plants, hm3 ** np.arange(5)[:, None]
+    restated = furnas.replace(
+        plants=replace(
+            plants,
+            storage_min_hm3=plants.storage_min_hm3 / hm3,
+            storage_max_hm3=plants.storage_max_hm3 / hm3,
+            curves=plants.curves._replace(forebay=plants.curves.forebay * powers),
+        ),
+        hm3_per_m3s=furnas.hm3_per_m3s / hm3,
+        initial_storage_hm3=furnas.initial_storage_hm3 / hm3,
+        final_storage_hm3=furnas.final_storage_hm3 / hm3,
+        cost=(0.04 * 70, 0),
+    )
+    ours = ltgs.solve(furnas, "ipm-printed", storage_unit=unit, cost_scale=70, max_iterations=8).history
+    theirs = ltgs.solve(restated, "ipm-printed", max_iterations=8).history
+    assert ours.gap.to_numpy() == pytest.approx(theirs.gap, rel=1e-6)
+    assert 70 * ours.objective.to_numpy() == pytest.approx(theirs.objective, rel=1e-6)
+
+
+def test_the_looser_test_stops_on_the_same_path_at_the_first_closed_gap():
+    problem = ltgs.load("grande", "wet")
+    whole, loose = (ltgs.solve(problem, "ipm-diagonal", stopping=rule) for rule in ("paper", "gap-primal"))
+    closed = whole.history.query("gap <= 1e-3 and primal_infeasibility <= 1e-8").iloc[0]
+    assert loose.iterations == closed.iteration < whole.iterations
+    assert loose.objective == pytest.approx(closed.objective)
+
+
+@pytest.mark.parametrize("units", [{}, {"storage_unit": "m3s-month", "cost_scale": 70}], ids=str)
 @pytest.mark.parametrize(("month", "plant"), [(0, 0), (5, 3), (11, 14)])
-def test_water_value_is_the_fall_in_cost_from_more_inflow(month, plant):
+def test_water_value_is_the_fall_in_cost_from_more_inflow(month, plant, units):
     problem = ltgs.load("grande", start="1952-05", months=12)
     more = np.zeros(problem.inflow_m3s.shape)
     more[month, plant] = 1 / problem.hm3_per_m3s[month]
     low, high = (ltgs.solve(problem.replace(inflow_m3s=problem.inflow_m3s + k * more)) for k in (-1, 1))
-    values = ltgs.solve(problem, "ipm-full", tolerance=1e-5).array("water_value_per_hm3")
+    values = ltgs.solve(problem, "ipm-full", tolerance=1e-5, **units).array("water_value_per_hm3")
     assert values[month, plant] == pytest.approx((low.objective - high.objective) / 2, rel=1e-3)
 
 
@@ -124,4 +158,5 @@ def test_infeasible(furnas):
 def test_blocks_that_would_not_fit_are_declined(furnas, monkeypatch):
     monkeypatch.setattr("psutil.virtual_memory", lambda: SimpleNamespace(available=100))
     assert ltgs.solve(furnas, "ipm-diagonal").status == "too_large"
+    assert ltgs.solve(furnas, "ipm-diagonal", factorization="dense").status == "too_large"
     assert ltgs.solve(furnas, "ipm-diagonal", factorization="sparse").status == "optimal"
