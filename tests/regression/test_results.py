@@ -2,6 +2,7 @@
 
 Another processor or BLAS rounds differently, which changes the path of a long run but not where it ends.
 So objectives are held to about each method's own accuracy, and iteration counts loosely.
+test_iterates.py holds the start of each path tightly.
 """
 
 from functools import cache
@@ -53,12 +54,21 @@ def test_run(method, case, period, pin):
     pin(f"{method}_{case}_{period}", **figures)
 
 
+@pytest.mark.parametrize("inflow", [1, 1 + 4e-12])
 @pytest.mark.parametrize(("case", "period"), LARGER)
-def test_printed_method_does_not_converge(case, period, pin):
-    """When it breaks down is a matter of rounding, so only the cost that it reaches is pinned."""
-    result = ltgs.solve(ltgs.load(case, period=period), "ipm-printed", max_iterations=200)
-    assert result.status in ("stalled", "iteration_limit")
-    pin(f"ipm-printed_{case}_{period}", objective=(result.objective, 1e-2, 0))
+def test_printed_method_closes_the_gap_far_from_dual_feasibility(case, period, inflow, pin):
+    """What it does from there on is a matter of rounding, and dry Grande may even converge."""
+    problem = ltgs.load(case, period=period)
+    problem = problem.replace(inflow_m3s=inflow * problem.inflow_m3s)
+    result = ltgs.solve(problem, "ipm-printed", stopping="gap-primal")
+    dual = result.history.dual_infeasibility.iloc[-1]
+    assert dual > 5 * result.options["tolerance"]
+    pin(
+        f"ipm-printed_{case}_{period}",
+        iterations=(result.iterations, 0, 1),
+        objective=(result.objective, 1e-3, 0),
+        dual_infeasibility=(dual, 0.1, 0),
+    )
 
 
 @pytest.mark.parametrize(("case", "period"), LARGER)
