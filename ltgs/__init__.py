@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from ltgs.studies.simulate import simulate
     from ltgs.studies.sweep import sweep
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "InputError",

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 from importlib import import_module
+from numbers import Integral
 from types import ModuleType
 
 
@@ -23,6 +24,13 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     if close := get_close_matches(word.lower(), names, n=1):
         return f"Did you mean '{close[0]}'?"
     return f"Choose from: {', '.join(names)}." if names else "There are none."
+
+
+def whole_number(name: str, value: object, least: int, most: int) -> int:
+    """The argument `name`, once it is known to lie in that range."""
+    if isinstance(value, bool) or not isinstance(value, Integral) or not least <= int(value) <= most:
+        raise InputError(f"{name}: expected a whole number from {least} to {most:,}, not {value!r}")
+    return int(value)
 
 
 def import_extra(module: str, extra: str) -> ModuleType:

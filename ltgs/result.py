@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ltgs import __version__
 from ltgs.model.evaluate import Evaluation
 from ltgs.model.problem import Problem
 from ltgs.model.production import Array, monthly_cost
@@ -37,6 +38,7 @@ class Result:
         self.message = solution.message
         self.iterations = int(solution.iterations)
         self.seconds = float(solution.seconds or 0.0)
+        self.cpu_seconds = float(solution.cpu_seconds or 0.0)
         self.details = dict(solution.details)
         self.objective = evaluation.objective if evaluation else None
         self.feasible = bool(evaluation and evaluation.feasible)
@@ -101,11 +103,13 @@ class Result:
             "objective": self.objective,
             "iterations": self.iterations,
             "seconds": self.seconds,
+            "cpu_seconds": self.cpu_seconds,
             "feasible": self.feasible,
             "violation": self._evaluation.violation if self._evaluation else None,
             "message": self.message,
             "options": {k: v for k, v in self.options.items() if isinstance(v, str | int | float)},
             "details": self.details,
+            "version": __version__,
         }
 
     def save(self, folder: str | PathLike[str]) -> None:

@@ -9,6 +9,7 @@ from typing import Any
 import typer
 
 _FORMATS = {"objective": ",.2f", "above_best": ".1e", "iterations": "d", "seconds": ".3g"}
+_TEXTS = ("start", "method", "status", "options that differ")
 
 
 def run(work: Callable[[], Any], out: Path | None, as_json: bool) -> list[dict[str, Any]]:
@@ -30,7 +31,8 @@ def run(work: Callable[[], Any], out: Path | None, as_json: bool) -> list[dict[s
     for row in rows:
         if row["status"] != "optimal":
             cause = f": {row['message']}" if row["message"] else ""
-            typer.echo(f"{row.get('label', row['method'])}: {row['status']}{cause}", err=True)
+            window = f" from {row['start']}" if _has_windows(row) else ""
+            typer.echo(f"{row.get('label', row['method'])}{window}: {row['status']}{cause}", err=True)
     return rows
 
 
@@ -38,11 +40,32 @@ def _print_table(rows: Sequence[Mapping[str, Any]]) -> None:
     from rich.console import Console
     from rich.table import Column, Table
 
-    figures = [name for name in _FORMATS if name in rows[0]]
-    columns = (Column(name.replace("_", " "), justify="right") for name in figures)
-    table = Table("method", "status", *columns, box=None, pad_edge=False)
-    for row in rows:
-        cells = ("-" if row[name] is None else format(row[name], _FORMATS[name]) for name in figures)
-        table.add_row(row.get("label", row["method"]), row["status"], *cells)
-    typer.echo("{case}, {months} months from {start}".format_map(rows[0]))
+    cells = [_cells(row) for row in rows]
+    shown = [name for name in cells[0] if any(row[name] for row in cells)]
+    columns = (Column(name, justify="left" if name in _TEXTS else "right") for name in shown)
+    table = Table(*columns, box=None, pad_edge=False)
+    for row in cells:
+        table.add_row(*map(row.get, shown))
+    heading = "{case}, {months} months from " + ("each start" if _has_windows(rows[0]) else "{start}")
+    if rows[0].get("repeat", 1) > 1:
+        heading += "; times are the median (least to most) of {repeat} interleaved runs"
+    typer.echo(heading.format_map(rows[0]))
     Console(markup=False, emoji=False, width=1000).print(table)  # wide, so that no figure is ever cut short
+
+
+def _has_windows(row: Mapping[str, Any]) -> bool:
+    return "solved" in row
+
+
+def _cells(row: Mapping[str, Any]) -> dict[str, str]:
+    from ltgs.studies.timing import Spread
+
+    cells = {"start": row["start"]} if _has_windows(row) else {}
+    cells |= {"method": row.get("label", row["method"]), "status": row["status"]}
+    for name, form in _FORMATS.items():
+        if name in row:
+            cells[name.replace("_", " ")] = "-" if row[name] is None else format(row[name], form)
+    if row.get("repeat", 1) > 1:
+        for clock, title in (("seconds", "seconds"), ("cpu_seconds", "CPU seconds")):
+            cells[title] = f"{Spread(row[clock], row[f'{clock}_least'], row[f'{clock}_most']):.3g}"
+    return cells | {"options that differ": row.get("differs", "")}

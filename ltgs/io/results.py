@@ -5,17 +5,19 @@ from typing import Any
 
 import pandas as pd
 
+from ltgs import __version__
 from ltgs.io.output import staged, to_json, write_csv
 from ltgs.plots import plot
 from ltgs.result import Result
-from ltgs.studies.compare import Comparison
+from ltgs.studies.comparison import Comparison, Windows
 
 _TABLES = ("schedule", "totals", "history")
 # An earlier run's file must not pass for part of this one.
 _NOT_ALWAYS_WRITTEN = (
-    "comparison.csv",
+    *(f"{name}.csv" for name in (*_TABLES, "comparison")),
     "convergence.png",
     "generation.png",
+    "profiles.png",
     "release.png",
     "storage.png",
     "trajectories.png",
@@ -29,7 +31,15 @@ def save_result(result: Result, folder: str | PathLike[str]) -> None:
 
 def save_comparison(comparison: Comparison, folder: str | PathLike[str]) -> None:
     tables = {name: _stacked(comparison, name) for name in _TABLES} | {"comparison": comparison.table}
-    _save(comparison, {"case": comparison.problem.name, "results": comparison.summary()}, tables, folder)
+    _save(comparison, _listing(comparison), tables, folder)
+
+
+def save_windows(windows: Windows, folder: str | PathLike[str]) -> None:
+    _save(windows, _listing(windows), {"comparison": windows.table}, folder)
+
+
+def _listing(subject: Comparison | Windows) -> dict[str, Any]:
+    return {"case": subject.problem.name, "version": __version__, "results": subject.summary()}
 
 
 def _stacked(comparison: Comparison, name: str) -> pd.DataFrame:
@@ -39,7 +49,7 @@ def _stacked(comparison: Comparison, name: str) -> pd.DataFrame:
 
 
 def _save(
-    subject: Result | Comparison,
+    subject: Result | Comparison | Windows,
     summary: dict[str, Any],
     tables: dict[str, pd.DataFrame],
     folder: str | PathLike[str],

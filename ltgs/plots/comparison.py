@@ -8,7 +8,8 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 from ltgs.plots import style
 from ltgs.plots.schedule import draw_storage, outlet_m3s, release_m3s
 from ltgs.result import Result
-from ltgs.studies.compare import Comparison
+from ltgs.studies.comparison import Comparison
+from ltgs.studies.settings import caption
 
 _MEASURES = {
     "gap": "Relative gap,\nas each method measures it",
@@ -22,7 +23,7 @@ Lines = list[tuple[Result, dict[str, Any]]]
 
 def comparison_figures(comparison: Comparison) -> dict[str, Figure]:
     lines = [
-        (result, look | {"label": _label(name, result)})
+        (result, look | {"label": _label(caption(name, comparison.differs[name]), result)})
         for (name, result), look in zip(comparison.results.items(), style.looks(), strict=False)
     ]
     title, figures = style.heading(comparison.problem), {}
@@ -31,7 +32,7 @@ def comparison_figures(comparison: Comparison) -> dict[str, Figure]:
     if scheduled := [line for line in lines if line[0].objective is not None]:
         figures["trajectories"] = _trajectories(title, scheduled)
     for figure in figures.values():
-        style.legend(figure, columns=2)
+        style.legend(figure, columns=2 if max(len(look["label"]) for _, look in lines) < 55 else 1)
     return figures
 
 

@@ -14,7 +14,8 @@ from ltgs.model.production import Array
 from ltgs.plots.style import BLUE, VERMILION, canvas, legend
 
 _MARKS: list[dict[str, Any]] = [{"color": VERMILION, "linestyle": "--"}, {"color": "black", "linestyle": ":"}]
-_BANDS = ((0, 100, 0.12), (5, 95, 0.25), (25, 75, 0.45))  # percentiles, and opacity
+# Percentiles, and a colour. The bands lie on each other, so they are opaque, or the legend would not match.
+_BANDS = ((0, 100, "#E4E4E4"), (5, 95, "#B5DAF0"), (25, 75, "#62ABD8"))
 _LABELS = {"stored_energy_gwh": "Stored energy (GWh)", "thermal_mw": "Thermal generation (MW)"}
 
 
@@ -44,9 +45,9 @@ def sweep_figure(
 
 
 def _fan(panel: Axes, months: Array, values: Array) -> None:
-    for low, high, opacity in _BANDS:
+    for low, high, colour in _BANDS:
         edges = np.percentile(values, [low, high], axis=0)
-        panel.fill_between(months, *edges, color=BLUE, alpha=opacity, linewidth=0, label=f"{low} to {high}%")
+        panel.fill_between(months, *edges, color=colour, linewidth=0, label=f"{low} to {high}%")
     panel.plot(
         months, np.median(values, axis=0), color=BLUE, marker="." if len(months) < 3 else "", label="Median"
     )

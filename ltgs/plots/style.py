@@ -35,7 +35,8 @@ def canvas(
 ) -> tuple[Figure, Any]:
     """A figure that pyplot does not hold on to, and its panels in an array of the shape (rows, columns)."""
     figure = Figure(figsize=size, layout="constrained")
-    figure.suptitle(literal(title, int(11 * size[0])))
+    if title:
+        figure.suptitle(literal(title, int(11 * size[0])))
     panels = figure.subplots(rows, columns, squeeze=False, **sharing)
     for panel in panels.flat:
         panel.spines[["top", "right"]].set_visible(False)

@@ -1,106 +1,119 @@
-"""`ltgs.compare`: several methods, or several settings of one, on the same problem."""
+"""`ltgs.compare`: several methods, or several settings of one, on the same problem or the same windows."""
 
-from collections.abc import Iterable
-from functools import cached_property
-from os import PathLike
-from time import perf_counter
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+from functools import partial
+from typing import overload
 
 import numpy as np
+from rich.console import Console
+from rich.progress import MofNCompleteColumn, Progress
 
-from ltgs.errors import InputError
+from ltgs.errors import InputError, whole_number
 from ltgs.model.problem import Problem
 from ltgs.result import Result
 from ltgs.solvers.method import Solution
-from ltgs.solvers.options import resolve
-from ltgs.solvers.registry import find
 from ltgs.solvers.run import solve
+from ltgs.solvers.stopwatch import Stopwatch
+from ltgs.studies.comparison import Comparison, Windows
+from ltgs.studies.scenarios import Historical
+from ltgs.studies.settings import Setting, Vary, differences, read_settings
+from ltgs.studies.timing import interleave
 
-if TYPE_CHECKING:
-    import pandas as pd
-
-_COLUMNS = ["label", "status", "objective", "above_best", "iterations", "seconds", "feasible", "message"]
-
-
-class Comparison:
-    """What `ltgs.compare` returns. `results` maps each method, as it was spelt, to its result."""
-
-    def __init__(self, problem: Problem, results: dict[str, Result]) -> None:
-        self.problem = problem
-        self.results = results
-
-    def __repr__(self) -> str:
-        return f"<Comparison of {', '.join(self.results)} on {self.problem.name!r}>"
-
-    def _excess(self, objective: Any) -> Any:
-        """Relative to the least cost of a feasible schedule, or to 1 if that is less; NaN without one."""
-        costs = [r.objective for r in self.results.values() if r.feasible and r.objective is not None]
-        best = min(costs, default=np.nan)
-        return (objective - best) / max(best, 1)
-
-    def summary(self) -> list[dict[str, Any]]:
-        """The figures of `ltgs compare --json`."""
-        return [
-            result.summary()
-            | {"label": label, "above_best": self._excess(result.objective) if result.feasible else None}
-            for label, result in self.results.items()
-        ]
-
-    @cached_property
-    def table(self) -> "pd.DataFrame":
-        """A row per method."""
-        import pandas as pd
-
-        return pd.DataFrame(self.summary())[_COLUMNS].astype({"objective": float, "above_best": float})
-
-    def save(self, folder: str | PathLike[str]) -> None:
-        """Write what `ltgs compare --out` writes, whole or not at all."""
-        from ltgs.io.results import save_comparison
-
-        save_comparison(self, folder)
+_MOST_REPEATS = 10_000
 
 
-def compare(problem: Problem, methods: str | Iterable[str]) -> Comparison:
+@overload
+def compare(
+    problem: Problem,
+    methods: str | Iterable[str],
+    *,
+    vary: Vary | None = None,
+    repeat: int = 1,
+    windows: None = None,
+    progress: bool = False,
+) -> Comparison: ...
+
+
+@overload
+def compare(
+    problem: Problem,
+    methods: str | Iterable[str],
+    *,
+    vary: Vary | None = None,
+    repeat: int = 1,
+    windows: int | str,
+    progress: bool = False,
+) -> Windows: ...
+
+
+def compare(
+    problem: Problem,
+    methods: str | Iterable[str],
+    *,
+    vary: Vary | None = None,
+    repeat: int = 1,
+    windows: int | str | None = None,
+    progress: bool = False,
+) -> Comparison | Windows:
     """Solve `problem` by each of `methods`, spelt `NAME` or `NAME:OPTION=VALUE:OPTION=VALUE`.
 
-    Every spelling is checked before the first solve. A method that raises an error is recorded as
-    `stalled`, with the error as its message, and the rest still run.
+    vary: values by option, as in `{"hessian": ["diagonal", "full"]}`. Each method runs under every
+        combination of those options that it has.
+    repeat: the number of rounds, in each of which every setting runs once. Times are then medians.
+    windows: a number of evenly spaced historical windows, or "all", to solve in place of the problem's own.
+    progress: show a bar on standard error.
+
+    Everything is checked before the first solve. A method that raises an error is recorded as `stalled`,
+    with the error as its message, and the rest still run.
     """
     if not isinstance(problem, Problem):
         raise InputError(
             f"compare takes a problem from ltgs.load or ltgs.build, not {type(problem).__name__}"
         )
-    plans = {}
-    for spelling in methods.split(",") if isinstance(methods, str) else methods:
-        label = str(spelling).strip()
-        if label in plans:
-            raise InputError(f"methods: '{label}' is listed twice")
-        if label:
-            name, *settings = (part.strip() for part in label.split(":"))
-            plans[label] = name, read_options(name, settings)
-    if not plans:
-        raise InputError("methods: name at least one, as in newton,ipm-diagonal")
-    return Comparison(problem, {label: _attempt(problem, *plan) for label, plan in plans.items()})
+    settings = read_settings(methods, vary)
+    repeat = whole_number("repeat", repeat, 1, _MOST_REPEATS)
+    problems = [problem] if windows is None else _windows(problem, windows)
+    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+    # It is drawn between solves only: a thread that drew it would be charged to them.
+    with Progress(*columns, console=Console(stderr=True), auto_refresh=False, disable=not progress) as bar:
+        task = bar.add_task("Solving", total=len(problems) * repeat * len(settings))
+        advance = partial(bar.update, task, advance=1, refresh=True) if progress else lambda: None
+        comparisons = [_race(each, settings, repeat, advance) for each in problems]
+    return comparisons[0] if windows is None else Windows(problem, comparisons)
 
 
-def read_options(method: str, settings: Iterable[str]) -> dict[str, Any]:
-    """The settings `OPTION=VALUE` as keywords for `solve`, once the method is known to accept them."""
-    given = {}
-    for setting in settings:
-        name, equals, value = (part.strip() for part in setting.partition("="))
-        if not (name and equals):
-            raise InputError(f"method '{method}': write an option as OPTION=VALUE, not '{setting}'")
-        given[name] = value
-    resolve(find(method), given)
-    return given
-
-
-def _attempt(problem: Problem, method: str, options: dict[str, Any]) -> Result:
-    began = perf_counter()
+def _windows(problem: Problem, count: int | str) -> list[Problem]:
+    """The first and the last of the record, and the rest evenly between them."""
+    record = Historical(problem)
+    if not (most := len(record.names)):
+        raise InputError(f"{problem.case.inflow_m3s.source}: has no window of {problem.months} months")
     try:
-        return solve(problem, method, **options)
+        count = most if count == "all" else whole_number("windows", count, 1, most)
+    except InputError as error:
+        raise InputError(f"{error}; 'all' takes every window of the record") from None
+    return [record.problem(round(place)) for place in np.linspace(0, most - 1, count)]
+
+
+def _race(
+    problem: Problem, settings: Mapping[str, Setting], repeat: int, advance: Callable[[], object]
+) -> Comparison:
+    def run(setting: Setting) -> Result:
+        # A copy has nothing cached, so that a later round does all the work of the first.
+        result = _attempt(replace(problem) if repeat > 1 else problem, setting)
+        advance()
+        return result
+
+    calls = {label: partial(run, setting) for label, setting in settings.items()}
+    return Comparison(problem, interleave(calls, repeat), differences(settings))
+
+
+def _attempt(problem: Problem, setting: Setting) -> Result:
+    watch = Stopwatch()
+    try:
+        return solve(problem, setting.method, **setting.given)
     except Exception as error:
         cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
         status = "too_large" if isinstance(error, MemoryError) else "stalled"
-        failure = Solution(status, seconds=perf_counter() - began, message=cause)
-        return Result(problem, method, dict(vars(resolve(find(method), options))), failure, None)
+        failure = Solution(status, message=cause, **watch.read())
+        return Result(problem, setting.method, setting.options, failure, None)

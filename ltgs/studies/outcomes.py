@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from ltgs import __version__
 from ltgs.io.case import PERIODS
 from ltgs.io.output import staged, to_json, write_csv
 from ltgs.model.problem import Problem
@@ -57,6 +58,7 @@ class Sweep:
             "scenarios": len(self.table),
             "optimal": len(costs),
             "cost": _distribution(costs) if len(costs) else None,
+            "version": __version__,
         }
 
     def figure(self) -> "Figure":

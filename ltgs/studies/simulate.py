@@ -41,6 +41,7 @@ def simulate(problem: Problem, forecast: str = "par1", *, warm_start: bool = Tru
         planner.status,
         iterations=planner.iterations,
         seconds=planner.seconds,
+        cpu_seconds=planner.cpu_seconds,
         message=planner.message,
         details={"forecast": forecast},
     )
@@ -70,7 +71,7 @@ class _Planner:
     def __init__(self, problem: Problem, expect: Forecast, warm_start: bool) -> None:
         self.problem, self.expect, self.warm_start = problem, expect, warm_start
         self.status, self.message = "optimal", ""
-        self.iterations, self.seconds, self.out_of_reach = 0, 0.0, 0
+        self.iterations, self.seconds, self.cpu_seconds, self.out_of_reach = 0, 0.0, 0.0, 0
         self.guess: Array | None = None
 
     def decide(self, month: int, storage_hm3: Array) -> Month:
@@ -96,6 +97,7 @@ class _Planner:
         result = solve(problem, guess_storage_hm3=guess)
         self.iterations += result.iterations
         self.seconds += result.seconds
+        self.cpu_seconds += result.cpu_seconds
         return result
 
 

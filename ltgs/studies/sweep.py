@@ -2,15 +2,13 @@
 
 from collections.abc import Mapping
 from contextlib import closing
-from numbers import Integral
 from os import PathLike
 from pathlib import Path
 
 from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 
-from ltgs import __version__
-from ltgs.errors import InputError
+from ltgs.errors import InputError, whole_number
 from ltgs.io.journal import open_journal
 from ltgs.model.problem import Problem
 from ltgs.studies import workers
@@ -19,6 +17,8 @@ from ltgs.studies.scenarios import Given, Historical, Scenarios, Synthetic, fing
 
 _MOST_SCENARIOS = 1_000_000
 _MOST_JOBS = 1024
+# A sweep begun by this release or a later one can be resumed. Raise it when a scenario's row would change.
+_SAME_ROWS_SINCE = "0.1.0"
 
 
 def sweep(
@@ -42,10 +42,10 @@ def sweep(
         raise InputError(f"{problem.case.inflow_m3s.source}: has no window of {problem.months} months")
     if jobs is not None and scheduler is not None:
         raise InputError("give either jobs or a scheduler, not both")
-    jobs = 1 if jobs is None else _whole("jobs", jobs, 1, _MOST_JOBS)
+    jobs = 1 if jobs is None else whole_number("jobs", jobs, 1, _MOST_JOBS)
     folder = None if out is None else Path(out)
     columns = (*Progress.get_default_columns(), MofNCompleteColumn())
-    with open_journal(folder, fingerprint(__version__, chosen.names, chosen.inputs)) as journal:
+    with open_journal(folder, fingerprint(_SAME_ROWS_SINCE, chosen.names, chosen.inputs)) as journal:
         finished, count = journal.finished(), len(chosen.names)
         left = [index for index in range(count) if index not in finished]
         if scheduler is None or not left:
@@ -74,11 +74,5 @@ def _choose(
         return Historical(problem) if given is None else Given(problem, given)
     if given is not None:
         raise InputError("give either your own scenarios or a number of synthetic ones, not both")
-    count = _whole("synthetic", synthetic, 1, _MOST_SCENARIOS)
-    return Synthetic(problem, count, 0 if seed is None else _whole("seed", seed, 0, 2**64 - 1))
-
-
-def _whole(name: str, value: object, least: int, most: int) -> int:
-    if isinstance(value, bool) or not isinstance(value, Integral) or not least <= int(value) <= most:
-        raise InputError(f"{name}: expected a whole number from {least} to {most:,}, not {value!r}")
-    return int(value)
+    count = whole_number("synthetic", synthetic, 1, _MOST_SCENARIOS)
+    return Synthetic(problem, count, 0 if seed is None else whole_number("seed", seed, 0, 2**64 - 1))

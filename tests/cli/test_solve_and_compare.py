@@ -16,6 +16,7 @@ def test_the_saved_schedule_costs_what_was_printed(cli, tmp_path):
     priced = ltgs.evaluate(ltgs.load("furnas", "wet"), *columns)
     assert priced.feasible and priced.objective == pytest.approx(summary["objective"], rel=1e-12)
     assert len(list(tmp_path.glob("out/*.png"))) == 4
+    assert summary["version"] == ltgs.__version__
 
 
 def test_an_infeasible_case_exits_with_1_and_leaves_no_earlier_plot(cli, tmp_path):
@@ -36,6 +37,9 @@ def test_an_infeasible_case_exits_with_1_and_leaves_no_earlier_plot(cli, tmp_pat
         ("solve furnas --set method=x", "no option 'method'"),
         ("solve furnas --out file/out", "cannot write there"),
         ("compare furnas --methods ,", "at least one"),
+        ("compare furnas --methods ipm-full --vary hessian", "as in hessian=diagonal,full"),
+        ("compare furnas --methods newton --repeat 0", "repeat: expected a whole number from 1"),
+        ("compare furnas --methods newton --windows some", "from 1 to 84, not 'some'; 'all'"),
     ],
 )
 def test_bad_usage_exits_with_2(cli, tmp_path, words, cause):
@@ -53,6 +57,32 @@ def test_compare_reports_every_method(cli, tmp_path):
     assert pd.read_csv(tmp_path / "out/schedule.csv").label.value_counts()[labels].tolist() == [12, 12]
     assert {path.stem for path in tmp_path.glob("out/*.png")} == {"convergence", "trajectories"}
     assert cli("compare", "furnas", "--methods", labels[0]).returncode == 1
+
+
+def test_compare_says_in_which_options_two_presets_differ(cli):
+    done = cli("compare", "furnas", "--months", 12, "--methods", "ipm-diagonal,ipm-full", "--repeat", 3)
+    assert "hessian=full, curvature=absolute" in done.stdout
+    assert "of 3 interleaved runs" in done.stdout
+
+
+def test_compare_over_windows_replaces_an_earlier_comparison_whole(cli, tmp_path):
+    words = ["compare", "furnas", "--months=12", "--methods=ipm-diagonal", "--out=out"]
+    words += ["--vary", "hessian=diagonal,full"]
+    assert cli(*words).returncode == 0
+    rows = json.loads(cli(*words, "--vary", "sigma=0.2", "--windows", 3, "--json").stdout)
+    assert [(row["start"], row["options"]["hessian"], row["options"]["sigma"]) for row in rows] == [
+        (start, form, 0.2) for start in ("1931-05", "1975-05", "2018-05") for form in ("diagonal", "full")
+    ]
+    assert {path.name for path in tmp_path.glob("out/*")} == {
+        "comparison.csv",
+        "profiles.png",
+        "summary.json",
+    }
+    saved = json.loads((tmp_path / "out/summary.json").read_text())
+    assert (saved["version"], saved["results"]) == (ltgs.__version__, rows)
+    assert pd.read_csv(tmp_path / "out/comparison.csv").objective.tolist() == pytest.approx(
+        [row["objective"] for row in rows]
+    )
 
 
 def test_methods_lists_every_option(cli):

@@ -49,6 +49,16 @@ def test_every_historical_window_is_solved():
     assert sum("paper" in text.get_text() for text in sweep.figure().legends[0].texts) == 2
 
 
+def test_a_sweep_begun_by_the_first_release_is_resumed(tmp_path):
+    with open_journal(
+        tmp_path, "09df292af8f34e0cd0d61c0ae9e0b69dff9b00ac3038b1fe743344c419e1e98e"
+    ) as journal:
+        journal.add(0, {"status": "stalled", "message": "kept"})
+    sweep = ltgs.sweep(FURNAS, out=tmp_path)
+    assert sweep.table.message[0] == "kept"
+    assert json.loads((tmp_path / "summary.json").read_text())["version"] == ltgs.__version__
+
+
 def test_a_draw_depends_on_its_seed_and_number_alone():
     few, many, other = (ltgs.sweep(FURNAS, synthetic=n, seed=s).table for n, s in [(3, 1), (6, 1), (3, 2)])
     assert_same(few, many[:3])

@@ -1,3 +1,4 @@
+import sys
 from typing import Annotated
 
 import typer
@@ -16,6 +17,14 @@ def command(
     period: arguments.Period = None,
     start: arguments.Start = None,
     months: arguments.Months = None,
+    vary: Annotated[
+        list[str] | None,
+        typer.Option(metavar="OPTION=A,B,...", help="Run each method with each value. May be repeated."),
+    ] = None,
+    repeat: Annotated[int, typer.Option(metavar="N", help="Time N interleaved rounds.")] = 1,
+    windows: Annotated[
+        str | None, typer.Option(metavar="N|all", help="Compare on N evenly spaced historical windows.")
+    ] = None,
     out: arguments.Out = None,
     as_json: arguments.Json = False,
 ) -> None:
@@ -23,6 +32,13 @@ def command(
     import ltgs
 
     problem = ltgs.load(case, period, start, months)
-    summaries = display.run(lambda: ltgs.compare(problem, methods), out, as_json)
+    count = int(windows) if windows and windows.isdecimal() and len(windows) < 20 else windows
+    summaries = display.run(
+        lambda: ltgs.compare(
+            problem, methods, vary=vary, repeat=repeat, windows=count, progress=sys.stderr.isatty()
+        ),
+        out,
+        as_json,
+    )
     if all(summary["status"] != "optimal" for summary in summaries):
         raise typer.Exit(1)

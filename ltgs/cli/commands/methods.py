@@ -9,6 +9,7 @@ def command(as_json: arguments.Json = False) -> None:
     """List the methods, and their options with the defaults."""
     import ltgs
     from ltgs.io.output import to_json
+    from ltgs.studies.settings import spelt
 
     methods = ltgs.methods()
     if as_json:
@@ -22,7 +23,7 @@ def command(as_json: arguments.Json = False) -> None:
             typer.echo(f"  the options of {base}")
         for option, about in method["options"].items():
             if base == name or about != methods[base]["options"][option]:
-                setting = f"  {option}={str(about['default']).lower()} ".ljust(32)
+                setting = f"  {option}={spelt(about['default'])} ".ljust(32)
                 choices = f" [{'|'.join(about['choices'])}]" if about["choices"] else ""
                 text = about["meaning"] + choices
                 typer.echo(fill(text, 100, initial_indent=setting, subsequent_indent=" " * 32))

@@ -1,0 +1,69 @@
+"""Performance profiles (Dolan and Moré, 2002) of a comparison over windows."""
+
+from textwrap import fill
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FixedLocator, LogLocator, NullLocator
+
+from ltgs.plots import style
+from ltgs.studies.settings import caption
+
+_EFFORTS = {"cpu_seconds": "CPU time", "iterations": "Iterations"}
+_MOST_OVERLAID = 3
+
+
+def ratios(table: pd.DataFrame, effort: str) -> pd.DataFrame:
+    """By window and label, the effort over the least that solved the window; infinite for a failure.
+
+    An effort of zero was not counted, or was too short for the clock, and is given the least one seen.
+    """
+    wide = table.pivot(index="start", columns="label", values=[effort, "solved"])
+    spent = wide[effort].astype(float).where(wide["solved"].astype(bool))
+    least = spent.where(spent > 0).min(axis=1).fillna(1)
+    return spent.div(least, axis=0).clip(lower=1).fillna(np.inf)[list(table["label"].unique())]
+
+
+def profile_figure(title: str, table: pd.DataFrame) -> Figure:
+    """`table` has a row per `start` and `label`. Curves that would tangle get a row of panels each."""
+    names = {row.label: style.literal(caption(row.label, row.differs), 200) for row in table.itertuples()}
+    overlaid = len(names) <= _MOST_OVERLAID
+    rows = [list(names)] if overlaid else [[label] for label in names]
+    height = 4.4 if overlaid else 1.3 + 1.15 * len(rows)
+    figure, panels = style.canvas(title, len(rows), len(_EFFORTS), (10, height), sharex="col", sharey=True)
+    for column, (effort, words) in zip(panels.T, _EFFORTS.items(), strict=True):
+        wide = ratios(table, effort)
+        end = 1.2 * wide.replace(np.inf, 1).max(axis=None)
+        for panel, shown in zip(column, rows, strict=True):
+            for label in wide.columns.difference(shown):
+                _curve(panel, wide[label], end, color="0.82", linewidth=0.8)
+            for label, look in zip(shown, style.looks(), strict=False):
+                _curve(panel, wide[label], end, label=" " + names[label], linewidth=1.8, **look)
+        _ratio_axis(column[-1], end, f"{words}, as a multiple of the least")
+    figure.supylabel("Windows solved (%)", fontsize="medium")
+    if overlaid:
+        style.legend(figure, columns=1)
+    else:
+        for panel, name in zip(panels[:, 0], names.values(), strict=True):
+            panel.set_ylabel(_wrapped(name), rotation=0, ha="right", va="center", fontsize="small")
+    return figure
+
+
+def _wrapped(name: str) -> str:
+    return fill(name.replace(":", ": "), 34, break_on_hyphens=False)
+
+
+def _curve(panel: Axes, multiples: pd.Series, end: float, **look: Any) -> None:
+    factors = np.r_[1, np.sort(multiples[np.isfinite(multiples)]), end]
+    panel.step(factors, [100 * (multiples <= factor).mean() for factor in factors], where="post", **look)
+
+
+def _ratio_axis(panel: Axes, end: float, label: str) -> None:
+    panel.set(xscale="log", xlim=(1, end), ylim=(-4, 104), xlabel=label)
+    near = FixedLocator([1, 1.1, 1.2, 1.5, 2, 3, 4])
+    panel.xaxis.set_major_locator(near if end < 5 else LogLocator(subs=(1, 2, 5) if end < 500 else (1,)))
+    panel.xaxis.set_minor_locator(NullLocator())
+    panel.xaxis.set_major_formatter("{x:g}")

@@ -1,0 +1,113 @@
+"""What `ltgs.compare` returns."""
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from os import PathLike
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ltgs.model.problem import Problem
+from ltgs.result import Result
+from ltgs.studies.timing import Spread, Timed
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+SOLVED_WITHIN = 1e-3  # of the best cost; the paper's own tolerance on the gap
+_COLUMNS = [
+    *("label", "status", "objective", "above_best", "iterations", "seconds", "feasible", "message"),
+    *("seconds_least", "seconds_most", "cpu_seconds", "cpu_seconds_least", "cpu_seconds_most", "differs"),
+]
+
+
+class Comparison:
+    """The settings on one problem. By label, `repeats` holds every round's result and `results` one of them.
+
+    That one is the first, unless another round failed: a failure is never hidden.
+    """
+
+    def __init__(
+        self, problem: Problem, rounds: Mapping[str, Sequence[Timed[Result]]], differs: Mapping[str, str]
+    ) -> None:
+        self.problem = problem
+        self.repeats = {label: [run.value for run in runs] for label, runs in rounds.items()}
+        self.results = {
+            label: next((result for result in results if result.status != "optimal"), results[0])
+            for label, results in self.repeats.items()
+        }
+        self.call_seconds = {label: [run.seconds for run in runs] for label, runs in rounds.items()}
+        self.differs = differs
+
+    def __repr__(self) -> str:
+        return f"<Comparison of {', '.join(self.results)} on {self.problem.name!r}>"
+
+    def _excess(self, objective: Any) -> Any:
+        """Relative to the least cost of a feasible schedule, or to 1 if that is less; NaN without one."""
+        costs = [r.objective for r in self.results.values() if r.feasible and r.objective is not None]
+        best = min(costs, default=np.nan)
+        return (objective - best) / max(best, 1)
+
+    def _times(self, label: str) -> dict[str, float]:
+        return {
+            clock + suffix: value
+            for clock in ("seconds", "cpu_seconds")
+            for spread in [Spread.of(getattr(result, clock) for result in self.repeats[label])]
+            for suffix, value in zip(("", "_least", "_most"), spread, strict=True)
+        }
+
+    def summary(self) -> list[dict[str, Any]]:
+        """The figures of `ltgs compare --json`."""
+        return [
+            result.summary()
+            | {"label": label, "above_best": self._excess(result.objective) if result.feasible else None}
+            | {"differs": self.differs[label], "repeat": len(self.repeats[label]), **self._times(label)}
+            for label, result in self.results.items()
+        ]
+
+    @cached_property
+    def table(self) -> "pd.DataFrame":
+        """A row per setting."""
+        return _table(self.summary(), _COLUMNS)
+
+    def save(self, folder: str | PathLike[str]) -> None:
+        """Write what `ltgs compare --out` writes, whole or not at all."""
+        from ltgs.io.results import save_comparison
+
+        save_comparison(self, folder)
+
+
+class Windows:
+    """The settings on several windows. `comparisons` maps each window's first month to its comparison."""
+
+    def __init__(self, problem: Problem, comparisons: Sequence[Comparison]) -> None:
+        self.problem = problem
+        self.comparisons = {comparison.problem.start: comparison for comparison in comparisons}
+
+    def __repr__(self) -> str:
+        return f"<Comparisons on {len(self.comparisons)} windows of {self.problem.name!r}>"
+
+    def summary(self) -> list[dict[str, Any]]:
+        """The figures of `ltgs compare --windows N --json`."""
+        return [
+            row | {"solved": row["status"] == "optimal" and row["above_best"] <= SOLVED_WITHIN}
+            for comparison in self.comparisons.values()
+            for row in comparison.summary()
+        ]
+
+    @cached_property
+    def table(self) -> "pd.DataFrame":
+        """A row per window and setting."""
+        return _table(self.summary(), ["start", *_COLUMNS, "solved"])
+
+    def save(self, folder: str | PathLike[str]) -> None:
+        """Write what `ltgs compare --windows N --out` writes, whole or not at all."""
+        from ltgs.io.results import save_windows
+
+        save_windows(self, folder)
+
+
+def _table(rows: list[dict[str, Any]], columns: list[str]) -> "pd.DataFrame":
+    import pandas as pd
+
+    return pd.DataFrame(rows)[columns].astype({"objective": float, "above_best": float})
