@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from ltgs.errors import InputError
 from ltgs.io.newave import convert, deck
 
 DATA = Path(__file__).parent
@@ -34,11 +35,14 @@ def fetch(name: str) -> tuple[Path, bytes]:
         return Path(name), gzip.decompress(member.read())
 
 
-def plant_table(registry: pd.DataFrame) -> pd.DataFrame:
+def plant_table(path: Path, registry: pd.DataFrame) -> pd.DataFrame:
     """All 74 plants: the registry's numbers, under those that the paper prints."""
     paper = pd.read_csv(DATA / "paper" / "plants.csv", index_col="plant")
-    rows = []
-    for match in pd.read_csv(DATA / "plant_map.csv").itertuples():
+    matches, rows = list(pd.read_csv(DATA / "plant_map.csv").itertuples()), []
+    if missing := [match for match in matches if not deck.is_registered(registry, match.registry_code)]:
+        names = ", ".join(f"{match.registry_code} ({match.name})" for match in missing)
+        raise InputError(f"{path}: lacks {len(missing)} of the paper's plants: the records {names} are empty")
+    for match in matches:
         printed = paper.loc[match.paper_number].dropna()
         row = convert.plant_row(registry.loc[match.registry_code], is_reservoir=printed["table"] == 2)
         for column in ("capacity_mw", "storage_max_hm3", "discharge_max_m3s"):
@@ -49,12 +53,19 @@ def plant_table(registry: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
+def plants_of(case: str, everything: pd.DataFrame) -> pd.DataFrame:
+    """A case's rows of `plant_table`. A river ends where it leaves the case."""
+    numbers = CASES[case][1]
+    plants = everything[everything["id"].isin(numbers)]
+    return plants.assign(downstream=plants["downstream"].where(plants["downstream"].isin(numbers), 0))
+
+
 def main() -> None:
-    everything = plant_table(deck.read_registry(*fetch("hidr.dat")))
+    path, content = fetch("hidr.dat")
+    everything = plant_table(path, deck.read_registry(path, content))
     flows = deck.read_flows(*fetch("vazoes.dat"))[: 12 * (LAST_YEAR - FIRST_YEAR + 1)]
-    for case, (name, numbers, demand_mw) in CASES.items():
-        plants = everything[everything["id"].isin(numbers)].copy()
-        plants["downstream"] = plants["downstream"].where(plants["downstream"].isin(numbers), 0)
+    for case, (name, _, demand_mw) in CASES.items():
+        plants = plants_of(case, everything)
         natural = flows[:, plants.pop("gauge") - 1]
         settings = {"name": name, "start": "1952-05", "months": 60, "demand_mw": demand_mw}
         (folder := DATA / "cases" / case).mkdir(parents=True, exist_ok=True)

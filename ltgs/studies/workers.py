@@ -114,9 +114,14 @@ def _pool(scenarios: Scenarios, jobs: int) -> Iterator[ProcessPoolExecutor]:
 
 
 def _start_worker(path: Path) -> None:
+    prepare_worker()
+    _held.append(pickle.loads(path.read_bytes()))
+
+
+def prepare_worker() -> None:
+    """Make this process one that uses a single thread and ends with its parent."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C does
     threading.Thread(target=_exit_with_parent, daemon=True).start()
-    _held.append(pickle.loads(path.read_bytes()))
     threadpool_limits(1)
 
 

@@ -18,13 +18,20 @@ def read_bytes(folder: Path, name: str) -> tuple[Path, bytes]:
     """The file of that name, in any letter case."""
     try:
         found = sorted(path for path in folder.iterdir() if path.name.lower() == name)
-        if len(found) != 1:
-            raise InputError(f"{folder}: a deck needs one file named {name}, and this has {len(found)}")
-        if found[0].stat().st_size > MAX_BYTES:
-            raise InputError(f"{found[0]}: is larger than the limit of {MAX_BYTES:,} bytes")
-        return found[0], found[0].read_bytes()
     except OSError as error:
-        raise InputError(f"{error.filename}: cannot be read: {error.strerror}") from error
+        raise InputError(f"{folder}: cannot be read: {error.strerror}") from error
+    if len(found) != 1:
+        raise InputError(f"{folder}: a deck needs one file named {name}, and this has {len(found)}")
+    return found[0], read_file(found[0])
+
+
+def read_file(path: Path) -> bytes:
+    try:
+        if path.stat().st_size > MAX_BYTES:
+            raise InputError(f"{path}: is larger than the limit of {MAX_BYTES:,} bytes")
+        return path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from error
 
 
 def read_registry(path: Path, content: bytes) -> pd.DataFrame:
@@ -35,6 +42,11 @@ def read_registry(path: Path, content: bytes) -> pd.DataFrame:
             "of 792 or 832 bytes"
         )
     return import_extra("inewave.newave", "newave").Hidr.read(content).cadastro
+
+
+def is_registered(registry: pd.DataFrame, code: int) -> bool:
+    """Whether that record holds a plant."""
+    return code in registry.index and bool(str(registry["nome_usina"][code] or "").strip(" \0"))
 
 
 def read_flows(path: Path, content: bytes) -> NDArray[np.int64]:

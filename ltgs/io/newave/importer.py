@@ -73,7 +73,7 @@ def _plants(
     rows, columns = [], []
     for code, plant in real.iterrows():
         place = f"{path}, line {plant['line']}"
-        if code not in registry.index or not str(registry["nome_usina"][code] or "").strip(" \0"):
+        if not deck.is_registered(registry, code):
             raise InputError(f"{place}: plant {code} is not in hidr.dat")
         if not 1 <= plant["posto"] <= flows.shape[1]:
             raise InputError(f"{place}: gauge {plant['posto']} is not among vazoes.dat's {flows.shape[1]}")
