@@ -9,7 +9,7 @@ reproduce: $(READY)
 	$(BIN)/python -m reproduce $(ONLY)
 
 reproduce-all: $(READY)
-	$(BIN)/python -m reproduce --all-windows
+	$(BIN)/python -m reproduce --all-windows --draws 199 --slsqp-seconds 14400
 
 test: $(READY)
 	$(BIN)/python -m pytest -q

@@ -1,73 +1,112 @@
 """The command line: `python -m reproduce [NAME...]`."""
 
+import hashlib
 import sys
+from concurrent.futures import BrokenExecutor
 from pathlib import Path
 from time import perf_counter
-from typing import Annotated
+from typing import Annotated, NoReturn
 
 import typer
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
-from threadpoolctl import threadpool_limits
 
-from reproduce import beyond, report
-from reproduce.runs import SLSQP_SECONDS, Runs
+import ltgs
+from ltgs.studies.workers import cores
+from reproduce import inputs, machine, report, trajectories
+from reproduce.committed import Committed
+from reproduce.exhibit import Chart, Table
+from reproduce.jobs import processes
+from reproduce.runs import DRAWS, Runs
 
-NAMES = [*report.EXHIBITS, "beyond"]
-_FIGURES = Path(__file__).parents[1] / "figures"
+_GROUPS = {"beyond": [name for name in report.EXHIBITS if name.startswith("beyond-")]}
+NAMES = [*report.EXHIBITS, *_GROUPS]
+_MOST_JOBS = 8  # by default; the longest job sets the time beyond that
 
 app = typer.Typer(add_completion=False)
 
 
-def _make(name: str, runs: Runs, out: Path) -> str:
-    """Write one exhibit's files, and return its Markdown."""
-    if name == "beyond":
-        return beyond.section(out)
-    exhibit = report.EXHIBITS[name](runs)
-    exhibit.save(out, name)
-    return exhibit.markdown(name)
-
-
-def _make_all(names: list[str], runs: Runs, out: Path) -> dict[str, str]:
-    console, shown = Console(stderr=True), {}
+def _make(names: list[str], runs: Runs, out: Path) -> dict[str, Table | Chart]:
+    console, made = Console(stderr=True), {}
     columns = (BarColumn(), MofNCompleteColumn(), TimeElapsedColumn(), TextColumn("{task.description}"))
-    with Progress(*columns, console=console, refresh_per_second=2) as progress, threadpool_limits(1):
+    with Progress(*columns, console=console, refresh_per_second=1) as progress:
         task = progress.add_task("", total=len(names))
-        runs.announce = lambda run: progress.update(task, description=f"solve {len(runs) + 1}: {run}")
         for name in names:
             began = perf_counter()
             progress.update(task, description=name)
-            shown[name] = _make(name, runs, out)
+            made[name] = report.EXHIBITS[name](runs)
+            made[name].save(out, name)
             progress.advance(task)
             console.print(f"{name} ({perf_counter() - began:.1f} s)", highlight=False)
-    return shown
+    return made
+
+
+def _whole(runs: Runs, out: Path, origin: str) -> dict[str, Table | Chart]:
+    began = perf_counter()
+    report.begin(runs)
+    # The figures need few runs, and are drawn while the rest are solved. The claims need nearly all.
+    order = sorted(report.EXHIBITS, key=lambda name: (name not in trajectories.FIGURES, name == "claims"))
+    made = _make(order, runs, out)
+    (out / "REPORT.md").write_text(
+        report.compose(runs, made, origin, perf_counter() - began), encoding="utf-8"
+    )
+    return made
+
+
+def _origin(registry: Path | None) -> str:
+    if not registry:
+        return machine.code()
+    digest = hashlib.sha256(registry.read_bytes()).hexdigest()[:16]
+    return f"{machine.code()}, **on another plant registry** than the one shipped (SHA-256 {digest}…)"
+
+
+def _fail(status: int, *faults: str) -> NoReturn:
+    print(*faults, sep="\n", file=sys.stderr)
+    raise typer.Exit(status)
 
 
 @app.command(epilog=f"Names: {', '.join(NAMES)}.")
 def main(
     names: Annotated[list[str] | None, typer.Argument(help="Make only these, and no report.")] = None,
     out: Annotated[
-        Path, typer.Option(help="Where to write.", file_okay=False, show_default="figures")
-    ] = _FIGURES,
+        Path | None,
+        typer.Option(help="Where to write: figures, or figures-registry with --registry.", file_okay=False),
+    ] = None,
+    registry: Annotated[
+        Path | None, typer.Option(metavar="HIDR.DAT", help="Take the plants' unprinted figures from this.")
+    ] = None,
     all_windows: Annotated[bool, typer.Option("--all-windows", help="Profile every window.")] = False,
-    slsqp_seconds: Annotated[float, typer.Option(help="The limit on each SLSQP run.")] = SLSQP_SECONDS,
+    draws: Annotated[int, typer.Option(min=1, max=10_000, help="Draws of the uncertain inputs.")] = DRAWS,
+    slsqp_seconds: Annotated[
+        float | None, typer.Option(help="Try SLSQP on Grande, with this limit on each run.")
+    ] = None,
+    jobs: Annotated[
+        int | None, typer.Option(min=1, max=60, help="Processes; one per core by default.")
+    ] = None,
 ) -> None:
     """Regenerate the paper's tables and figures, our studies and REPORT.md."""
     for name in set(names or ()) - set(NAMES):
         raise typer.BadParameter(f"there is no '{name}'. Choose from {', '.join(NAMES)}")
-    if not slsqp_seconds > 0:
+    if slsqp_seconds is not None and not slsqp_seconds > 0:
         raise typer.BadParameter("it must be above 0", param_hint="--slsqp-seconds")
-    began, runs = perf_counter(), Runs(all_windows, slsqp_seconds)
+    chosen = list(dict.fromkeys(each for name in names or () for each in _GROUPS.get(name, [name])))
+    out = out or machine.ROOT / ("figures-registry" if registry else "figures")
     try:
+        cases = inputs.on_registry(registry) if registry else inputs.shipped()
+        committed, origin = Committed.read(), _origin(registry)
         out.mkdir(parents=True, exist_ok=True)
-        shown = _make_all(list(dict.fromkeys(names or NAMES)), runs, out)
-        if not names:
-            text = report.compose(runs, shown, shown["beyond"], perf_counter() - began)
-            (out / "REPORT.md").write_text(text, encoding="utf-8")
+        with machine.one_thread(), processes(jobs or min(cores(), _MOST_JOBS)) as pool:
+            runs = Runs(all_windows, slsqp_seconds, draws, cases, jobs=pool)
+            made = _make(chosen, runs, out) if chosen else _whole(runs, out, origin)
+    except ltgs.InputError as error:
+        _fail(2, *(f"error: {fault}" for fault in error.faults))
     except OSError as error:
-        print(f"Cannot write to {out}: {error}", file=sys.stderr)
-        raise typer.Exit(2) from None
-    print(out if names else out / "REPORT.md")
+        _fail(2, f"Cannot write to {out}: {error}")
+    except BrokenExecutor:
+        _fail(1, "A worker process died, perhaps for lack of memory. Try --jobs 1.")
+    if comparison := committed.against({name: t for name, t in made.items() if isinstance(t, Table)}):
+        print(comparison, file=sys.stderr)
+    print(out if chosen else out / "REPORT.md")
 
 
 if __name__ == "__main__":

@@ -2,14 +2,18 @@
 
 import math
 import re
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 from tabulate import tabulate
 
+# Relative tolerances for `Table.held`. Another processor rounds differently, which moves a long run's count.
+EXACT, COST, COUNT = 0.0, 1e-3, 0.3
 _LONGEST_UNWRAPPED = 40  # characters in a LaTeX cell
 
 
@@ -17,6 +21,8 @@ def number(value: Any) -> str:
     """A cell as people read it: counts in full, measurements to four significant digits."""
     if isinstance(value, str):
         return value
+    if isinstance(value, bool | np.bool_):
+        return "yes" if value else "no"
     if value is None or math.isnan(value):
         return "-"
     if float(value).is_integer() and abs(value) < 1e6:
@@ -36,6 +42,24 @@ def listed(values: Any, form: str = ".4g") -> str:
     return ", ".join("-" if math.isnan(value) else f"{value:{form}}" for value in values)
 
 
+def spreads(values: Any, form: str = ".3g") -> str:
+    """Several medians, each with its least and most."""
+    return ", ".join("-" if math.isnan(value.median) else f"{value:{form}}" for value in values)
+
+
+def csv_text(frame: pd.DataFrame) -> str:
+    return frame.convert_dtypes().to_csv(index=False, lineterminator="\n")
+
+
+def markdown_grid(frame: pd.DataFrame) -> str:
+    return _grid(frame, frame.map(number).map(lambda text: text.replace("|", r"\|")), "pipe")
+
+
+def _grid(frame: pd.DataFrame, cells: pd.DataFrame, form: str) -> str:
+    sides = ["right" if pd.api.types.is_numeric_dtype(kind) else "left" for kind in frame.dtypes]
+    return tabulate(cells.to_numpy(), list(cells), tablefmt=form, colalign=sides, disable_numparse=True)
+
+
 def _latex_text(text: str) -> str:
     """Escaped by tabulate's rules, so that captions and cells agree."""
     return tabulate([[text]], tablefmt="latex", disable_numparse=True).splitlines()[2][:-2].strip()
@@ -47,11 +71,13 @@ class Table:
     frame: pd.DataFrame
     note: str = ""
     csv_only: bool = False  # too long for a page
+    keys: Sequence[str] = ()  # the columns that name a row
+    held: Mapping[str, float] = field(default_factory=dict)  # what another run should repeat, and how closely
 
     def save(self, out: Path, name: str) -> None:
         folder = out / "tables"
         folder.mkdir(parents=True, exist_ok=True)
-        self.frame.convert_dtypes().to_csv(folder / f"{name}.csv", index=False, lineterminator="\n")
+        (folder / f"{name}.csv").write_text(csv_text(self.frame), encoding="utf-8", newline="\n")
         if self.csv_only:
             return
         (folder / f"{name}.md").write_text(self.markdown(name) + "\n", encoding="utf-8")
@@ -60,16 +86,11 @@ class Table:
     def markdown(self, name: str) -> str:
         if self.csv_only:
             return f"{self.title}: [{name}.csv](tables/{name}.csv)."
-        cells = self.frame.map(number).map(lambda text: text.replace("|", r"\|"))
-        return f"**{self.title}**\n\n{self._grid(cells, 'pipe')}\n\n{self.note}".strip()
-
-    def _grid(self, cells: pd.DataFrame, form: str) -> str:
-        sides = ["right" if pd.api.types.is_numeric_dtype(kind) else "left" for kind in self.frame.dtypes]
-        return tabulate(cells.to_numpy(), list(cells), tablefmt=form, colalign=sides, disable_numparse=True)
+        return f"**{self.title}**\n\n{markdown_grid(self.frame)}\n\n{self.note}".strip()
 
     def _latex(self) -> str:
         cells = self.frame.map(number)
-        head, body = self._grid(cells, "latex_booktabs").split("\n", 1)
+        head, body = _grid(self.frame, cells, "latex_booktabs").split("\n", 1)
         sides = re.findall(r"[lr]", head.removeprefix(r"\begin{tabular}"))
         columns = "".join(
             "p{5.5cm}" if cells[name].str.len().max() > _LONGEST_UNWRAPPED else side

@@ -2,7 +2,10 @@
 
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
+
+from ltgs.model.production import Array
 
 _FOLDER = Path(__file__).parents[1] / "data" / "paper"
 
@@ -10,10 +13,21 @@ _PLANTS = pd.read_csv(_FOLDER / "plants.csv", index_col="plant")  # Tables 2 and
 PERFORMANCE = pd.read_csv(_FOLDER / "results_performance.csv", index_col=["case", "period"])  # Table 4
 DIMENSIONS = pd.read_csv(_FOLDER / "results_dimensions.csv", index_col="case")  # Table 5
 METHODS = pd.read_csv(_FOLDER / "results_methods.csv", index_col=["case", "period", "method"])  # Tables 6-8
+MEMORY_GB = 1.0  # of the authors' machine, section 5.1
 
 
 def plant_table(number: int) -> pd.DataFrame:
     return _PLANTS[_PLANTS["table"] == number]
+
+
+def iterations() -> Array:
+    """The six runs' counts, which the paper prints twice, differently: in Table 4, and in Tables 6-8."""
+    return np.array([PERFORMANCE["iterations"], method("IPM")["iterations"]])
+
+
+def over_ipm(name: str, column: str) -> pd.Series:
+    """One method's figures in Tables 6-8, as multiples of the interior point method's."""
+    return method(name)[column] / method("IPM")[column]
 
 
 def method(name: str) -> pd.DataFrame:

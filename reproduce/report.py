@@ -1,81 +1,149 @@
-"""REPORT.md. Its prose states methods only: every outcome in it is computed."""
+"""REPORT.md: its sections, and the work behind them."""
 
-from collections import Counter
 from collections.abc import Callable, Mapping
+from typing import NamedTuple
 
-from reproduce import claims, machine, tables, topology, trajectories
-from reproduce.claims.model import objective_ratios
-from reproduce.exhibit import Chart, Table, span
-from reproduce.runs import Runs, excess
-from reproduce.studies import ablation, hessian, linear, periods, profiles
+import pandas as pd
+
+from ltgs.studies.settings import differences
+from reproduce import beyond, claims, machine, summary, tables, topology, trajectories
+from reproduce.exhibit import COST, COUNT, EXACT, Chart, Table
+from reproduce.runs import IPM, RUN, SIX, Runs
+from reproduce.studies import (
+    ablation,
+    capacity,
+    factorization,
+    hessian,
+    linear,
+    periods,
+    profiles,
+    readings,
+    shift,
+    uncertainty,
+)
 
 Maker = Callable[[Runs], Table | Chart]
 
-SECTIONS: dict[str, Mapping[str, Maker]] = {
-    "Claims": {"claims": claims.table},
-    "Tables 2-8": tables.TABLES,
-    "Figures 1-19": {"figure1": topology.figure1, **trajectories.FIGURES},
-    "Full against diagonal D": {"hessian": hessian.table, "hessian-convergence": hessian.chart},
-    "Ablation": {"ablation": ablation.table, "sigma": ablation.sigma_table},
-    "Historical windows": {
-        "profiles": profiles.chart,
-        "windows": profiles.table,
-        "window-runs": profiles.runs_table,
-        "periods": periods.table,
-    },
-    "The linear model": {"linear-algorithms": linear.algorithms_table, "linear-parts": linear.parts_table},
-}
-EXHIBITS = {name: make for section in SECTIONS.values() for name, make in section.items()}
-
-_HOURLY_READING = 0.004 * 730 / 0.04
+_SETTINGS = [
+    ablation.SHIPPED,
+    *hessian.SETTINGS,
+    *ablation.SETTINGS,
+    *readings.SETTINGS,
+    claims.method.PREDICTOR,
+]
 
 
-def _closeness(runs: Runs) -> str:
-    ratios = objective_ratios(runs)
-    tally = Counter(claim.verdict for claim in claims.every(runs))
-    best = runs.six("newton")
-    over = [result.array("generation_mw") / result.problem.plants.capacity_mw for result in best]
-    points = (
-        f"**Verdicts on {tally.total()} claims:** "
-        f"{', '.join(f'{count} {verdict}' for verdict, count in tally.most_common())}.",
-        f"**The paper's six objectives are {span(ratios)} times ours**, with the cost (13) as printed. "
-        "Nothing in the paper accounts for a factor. A cost of 0.004 (D - H)² an hour over a 730-hour month "
-        f"would be {_HOURLY_READING:.0f} times (13), and would put the paper's figures at "
-        f"{span(ratios / _HOURLY_READING, '.2f')} times ours. That reading is a guess, and no table uses it.",
-        f"**Our two solvers:** the paper's method, with our safeguards, ends `optimal` in {ratios.count()} "
-        f"of 6 runs and `newton` in {sum(result.status == 'optimal' for result in best)}. Relative to "
-        f"`newton`'s, its objective is off by {span(map(excess, runs.six(), best), '+.0e')}.",
-        "**The data are not the authors' files.** Capacities and upper bounds are the paper's. Curves, "
-        "minimum storages, river links and inflows are from the operator's later public files, matched to "
-        "the paper's unnamed plants by inference.",
-        "**Generation is not capped at installed capacity**, here or in the paper's model. In `newton`'s six "
-        f"schedules {span(((share > 1).mean() for share in over), '.1%')} of plant-months exceed it, and the "
-        f"highest output is {max(share.max() for share in over):.0%} of capacity.",
-    )
-    return "\n".join(f"- {point}" for point in points)
+class Section(NamedTuple):
+    heading: str
+    exhibits: Mapping[str, Maker]
+    lead: str = ""
 
 
-def compose(runs: Runs, shown: Mapping[str, str], beyond: str, seconds: float) -> str:
-    """The report, from each exhibit's Markdown."""
+def _every_run(runs: Runs) -> Table:
+    """The figures behind the tables that show a status and a count in one cell."""
+    distinct = {repr(setting.options): setting for setting in _SETTINGS}
+    rows = [
+        {"Options": differences({"it": setting, "base": ablation.SHIPPED})["it"]}
+        | {"Case": case.title(), "Period": period, "Status": result.status}
+        | {"Objective": result.objective, "Iterations": result.iterations}
+        for setting, six in zip(distinct.values(), runs.sixes(distinct.values()), strict=True)
+        for (case, period), result in zip(SIX, six, strict=True)
+    ]
+    title = f"Every setting above, by the options in which it differs from `{IPM}`"
+    held = {"Status": EXACT, "Objective": COST, "Iterations": COUNT}
+    return Table(title, pd.DataFrame(rows), csv_only=True, keys=("Options", *RUN), held=held)
+
+
+SECTIONS = (
+    Section("Claims", {"claims": claims.table}),
+    Section(
+        "Full against diagonal D",
+        {
+            "hessian-pair": hessian.pair_table,
+            "profiles-pair": profiles.pair_chart,
+            "hessian": hessian.table,
+            "hessian-convergence": hessian.chart,
+        },
+    ),
+    Section("The block structure", {"factorization": factorization.table}),
+    Section(
+        "What sets the iteration count",
+        {
+            "iterations": readings.chart,
+            "iterations-range": readings.range_table,
+            "readings": readings.table,
+            "sigma": readings.sigma_table,
+            "shift": shift.table,
+            "printed": ablation.printed_table,
+            "ablation": ablation.table,
+            "runs": _every_run,
+        },
+        "The starting point, the shift and the stopping test all depend on units that the paper does not "
+        "fix. We ship storage in hm³, the cost (13) as printed, σ = 0.1 and the whole test of section 4.7.",
+    ),
+    Section(
+        "What the unpublished data can explain",
+        {"objectives": uncertainty.objectives_table, "survival": uncertainty.survival_table},
+        "The operator revises its plant registry, and the authors' edition is not public. "
+        "[The notes on the data](../docs/data.md#other-editions) compare the editions that we have, and "
+        "`--registry` reruns this report on any other.",
+    ),
+    Section("Tables 4-8", tables.RESULTS),
+    Section(
+        "Figures 1-19",
+        {"figure1": topology.figure1, **trajectories.FIGURES},
+        "These are our own schedules, in the paper's order. Its curves were not available to lay under them.",
+    ),
+    Section(
+        "Historical windows",
+        {
+            "profiles": profiles.chart,
+            "windows": profiles.table,
+            "window-runs": profiles.runs_table,
+            "periods": periods.table,
+        },
+    ),
+    Section(
+        "The linear model", {"linear-algorithms": linear.algorithms_table, "linear-parts": linear.parts_table}
+    ),
+    Section("Installed capacity", {"capacity": capacity.table}),
+    Section(
+        "Beyond the paper",
+        {
+            "beyond-windows": beyond.standing_table,
+            "beyond-sweep": beyond.chart,
+            "beyond-regret": beyond.regret_table,
+        },
+        "Nothing in this section is in the paper, which names these two uses of a fast solver but runs "
+        "neither. [The manual](../docs/scenarios.md) gives the rules.",
+    ),
+    Section("The inputs: Tables 2 and 3", tables.INPUTS),
+)
+EXHIBITS = {name: make for section in SECTIONS for name, make in section.exhibits.items()}
+
+
+def begin(runs: Runs) -> None:
+    """Set all the slow work going. What needs `newton` comes later, when it has been compiled."""
+    runs.begin_sixes(_SETTINGS)
+    for study in (profiles, tables, uncertainty, hessian, factorization, shift, beyond):
+        study.begin(runs)
+
+
+def compose(runs: Runs, shown: Mapping[str, Table | Chart], origin: str, seconds: float) -> str:
+    """`origin` says which code and which data made the exhibits."""
     parts = [
         "# Reproduction report",
         "Azevedo, Oliveira and Soares (2008), *Interior point method for long-term generation scheduling of "
-        "large-scale hydrothermal systems*, beside our results. `make reproduce` writes this file; "
-        "[the manual](../docs/reproducing.md) says how. Every table is in [tables/](tables) as CSV, "
-        "Markdown and LaTeX.",
-        "The paper's misprints and our choices are in [the notes on the paper](../docs/paper-notes.md).",
-        "## How close it is",
-        _closeness(runs),
+        f"large-scale hydrothermal systems*, as reproduced by {origin}.",
+        summary.screen(runs),
+        "## About this report",
+        "`make reproduce` writes it; [the manual](../docs/reproducing.md) says how. Every table is in "
+        "[tables/](tables) as CSV, Markdown and LaTeX. The paper's misprints and our choices are in "
+        "[the notes on the paper](../docs/paper-notes.md), and the methods and solvers are in "
+        "[the bibliography](../docs/references.bib).",
+        f"{machine.describe()}\n- The whole run took {seconds:.0f} s. Every time below is the CPU time of "
+        "a solve on one thread, without reading or compiling. Other solves may have run beside it.",
     ]
-    for heading, names in SECTIONS.items():
-        parts.append(f"## {heading}")
-        parts += [shown[name] for name in names]
-    parts += [
-        beyond.strip(),
-        "## Versions and hardware",
-        machine.describe()
-        + f"\n- The whole run took {seconds:.0f} s. A time in the paper's tables and in the "
-        "studies is one solve on one thread, without reading or compiling, so verdicts on speed can change "
-        "between runs.",
-    ]
-    return "\n\n".join(parts) + "\n"
+    for heading, names, lead in SECTIONS:
+        parts += [f"## {heading}", lead, *(shown[name].markdown(name) for name in names)]
+    return "\n\n".join(filter(None, parts)) + "\n"

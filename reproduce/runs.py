@@ -1,18 +1,26 @@
-"""The solves behind every table and figure. Each is made once, and kept in memory only."""
+"""The solves and the timed races behind every table and figure."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
+import numpy as np
+
 import ltgs
+from ltgs.io.case import PERIODS
+from ltgs.studies.comparison import SOLVED_WITHIN, Comparison
+from ltgs.studies.settings import Setting
+from ltgs.studies.timing import Spread
+from reproduce import inputs
+from reproduce.inputs import CASES
+from reproduce.jobs import Jobs
 
 IPM = "ipm-diagonal"
-CASES = ("furnas", "grande", "brazil")
-PERIODS = ("dry", "wet")
 SIX = [(case, period) for case in CASES for period in PERIODS]
-SLSQP_SECONDS = 15.0
-SAME_OBJECTIVE = 1e-3  # relative; the paper's own gap tolerance
+RUN = ("Case", "Period")  # the columns that name one of the six
+ROUNDS = 5
+DRAWS = 39  # the fewest whose range holds a further draw 95 times in 100
 
 
 @dataclass
@@ -20,34 +28,48 @@ class Runs:
     """A `window` is `dry`, `wet`, or the first month as YYYY-MM."""
 
     all_windows: bool = False
-    slsqp_seconds: float = SLSQP_SECONDS
-    announce: Callable[[str], object] = lambda _: None
-    _problems: dict[tuple[str, str], ltgs.Problem] = field(default_factory=dict)
-    _results: dict[tuple[Any, ...], ltgs.Result] = field(default_factory=dict)
-
-    def __len__(self) -> int:
-        return len(self._results)
+    slsqp_seconds: float | None = None  # None: do not try Grande
+    draws: int = DRAWS
+    cases: inputs.Cases = field(default_factory=inputs.shipped)
+    nonlinear: str = IPM  # the method whose optima stand for the nonlinear model
+    jobs: Jobs = field(default_factory=Jobs)
 
     def problem(self, case: str, window: str = "dry") -> ltgs.Problem:
-        if (case, window) not in self._problems:
-            self._problems[case, window] = (
-                ltgs.load(case, period=window) if window in PERIODS else self.problem(case).window(window)
-            )
-        return self._problems[case, window]
+        return self.cases[case].window(PERIODS.get(window, window))
 
     def solve(self, case: str, window: str, method: str = IPM, **options: Any) -> ltgs.Result:
-        problem = self.problem(case, window)
-        if method == "slsqp":
-            options = {"time_limit": self.slsqp_seconds} | options
-        key = (case, problem.start, *_identity(method, options))
-        if key not in self._results:
-            self.announce(f"{case} {window}, {method}")
-            _warm_up(method)
-            self._results[key] = ltgs.solve(problem, method, **options)
-        return self._results[key]
+        return self.begin(case, window, Setting(method, options), here=True)()
 
     def six(self, method: str = IPM, **options: Any) -> list[ltgs.Result]:
         return [self.solve(case, period, method, **options) for case, period in SIX]
+
+    def begin(
+        self, case: str, window: str, setting: Setting, here: bool = False
+    ) -> Callable[[], ltgs.Result]:
+        problem = self.problem(case, window)
+        # The `ipm-*` names are presets of one solver, so two of them can ask for the same run.
+        key = case, problem.start, setting.method.partition("-")[0], repr(setting.options)
+        return self.jobs.begin(key, partial(ltgs.solve, problem, setting.method, **setting.given), here=here)
+
+    def begin_sixes(self, settings: Iterable[Setting]) -> list[list[Callable[[], ltgs.Result]]]:
+        return [[self.begin(case, period, setting) for case, period in SIX] for setting in settings]
+
+    def sixes(self, settings: Iterable[Setting]) -> list[list[ltgs.Result]]:
+        """The six runs of each setting, solved side by side."""
+        return [[wait() for wait in six] for six in self.begin_sixes(settings)]
+
+    def race(
+        self, case: str, window: str, labels: Sequence[str], rounds: int = ROUNDS
+    ) -> Callable[[], Comparison]:
+        """Interleaved repeats of the settings that `labels` spell."""
+        work = partial(warm_compare, self.problem(case, window), labels, repeat=rounds)
+        return self.jobs.begin(("race", case, window, *labels, rounds), work)
+
+
+def warm_compare(problem: ltgs.Problem, labels: Sequence[str], **keywords: Any) -> Any:
+    for label in labels:
+        _warm_up(label.partition(":")[0])
+    return ltgs.compare(problem, labels, **keywords)
 
 
 @cache
@@ -56,27 +78,28 @@ def _warm_up(method: str) -> None:
     ltgs.solve(ltgs.load("furnas", months=3), method)
 
 
-def _identity(method: str, options: dict[str, Any]) -> tuple[Any, ...]:
-    """Equal for requests that run the same computation: the `ipm-*` names are presets of one solver."""
-    settings = {name: options.get(name, value) for name, value in defaults(method).items()}
-    return method.partition("-")[0], repr(settings | options)
-
-
-@cache
-def defaults(method: str) -> dict[str, Any]:
-    return {name: option["default"] for name, option in ltgs.methods()[method]["options"].items()}
+def cpu_ratio(race: Comparison, one: str, other: str, ending: str = "optimal") -> Spread:
+    """Over the rounds, the CPU time of `one` as a multiple of `other`'s; NaN unless both end as `ending`."""
+    if {race.results[one].status, race.results[other].status} != {ending}:
+        return Spread(np.nan, np.nan, np.nan)
+    seconds = np.array([[result.cpu_seconds for result in race.repeats[label]] for label in (one, other)])
+    return Spread.of(np.divide(*seconds.clip(1e-9)).tolist())
 
 
 def cost(result: ltgs.Result) -> float:
     """The objective if the method ended `optimal`, else NaN: an unfinished run is never compared."""
-    solved = result.status == "optimal" and result.objective is not None
-    return float(result.objective or 0) if solved else float("nan")
+    return float(result.objective or 0) if result.status == "optimal" else np.nan
+
+
+def iterations(result: ltgs.Result) -> float:
+    """Likewise."""
+    return result.iterations if result.status == "optimal" else np.nan
 
 
 def solved(result: ltgs.Result, best: ltgs.Result) -> bool:
-    return cost(result) <= cost(best) * (1 + SAME_OBJECTIVE)
+    return cost(result) <= cost(best) * (1 + SOLVED_WITHIN)
 
 
 def excess(result: ltgs.Result, best: ltgs.Result) -> float:
     """How far the objective lies above `best`'s, relatively; NaN without a feasible schedule."""
-    return result.objective / cost(best) - 1 if result.feasible and result.objective else float("nan")
+    return result.objective / cost(best) - 1 if result.feasible and result.objective else np.nan

@@ -1,16 +1,23 @@
 """Tables 2-8: the paper's figure, ours, and their ratio."""
 
+import math
 from collections.abc import Callable
 from functools import partial
+from statistics import median
 from typing import Any
 
 import pandas as pd
 
+import ltgs
+from ltgs.studies.comparison import Comparison
+from ltgs.studies.settings import Setting
 from reproduce import printed
-from reproduce.exhibit import Table
-from reproduce.runs import CASES, IPM, PERIODS, SIX, Runs, cost
+from reproduce.exhibit import COST, COUNT, EXACT, Table
+from reproduce.runs import CASES, IPM, PERIODS, ROUNDS, RUN, SIX, Runs, cost
 
 STAND_INS = {"linprog": "Linprog", "slsqp": "Fmincon", IPM: "IPM", "newton": "IPM"}
+_ROUNDS = {"furnas": ROUNDS, "grande": ROUNDS, "brazil": 3}
+_HELD = {"Status": EXACT, "Iterations, ours": COUNT}
 _HEADINGS = {"seconds": "Time (s)", "iterations": "Iterations", "objective": "Objective"}
 _NEWTON = "`newton` is not in the paper; its rows are set against the paper's IPM."
 _RATIO = "A ratio is the paper's figure over ours."
@@ -42,13 +49,39 @@ def _plants(number: int, title: str, runs: Runs) -> Table:
     return Table(f"Table {number}. {title}", pd.DataFrame(rows), note)
 
 
+def races(runs: Runs, case: str) -> dict[str, Callable[[], Comparison]]:
+    """By period, the methods that finish in seconds."""
+    labels = [method for method in STAND_INS if method != "slsqp" or case == "furnas"]
+    return {period: runs.race(case, period, labels, _ROUNDS[case]) for period in PERIODS}
+
+
+def sqp_trial(runs: Runs, case: str, period: str) -> Callable[[], ltgs.Result] | None:
+    """SLSQP on a larger case, in the memory of the authors' machine. Grande takes hours, if it is tried."""
+    if case == "grande" and runs.slsqp_seconds is None:
+        return None
+    limits = {"memory_limit_gb": printed.MEMORY_GB, "time_limit": runs.slsqp_seconds or math.inf}
+    return runs.begin(case, period, Setting("slsqp", limits))
+
+
+def begin(runs: Runs) -> None:
+    for case in CASES:
+        races(runs, case)
+    for period in PERIODS:
+        sqp_trial(runs, "grande", period)
+
+
 def _run_row(runs: Runs, case: str, period: str, method: str, paper: pd.Series) -> dict[str, Any]:
-    result = runs.solve(case, period, method)
-    done = result.status == "optimal"
-    ours = {"seconds": result.seconds, "iterations": result.iterations, "objective": cost(result)}
+    race = races(runs, case)[period]()
+    if method in race.results:
+        result, seconds = race.results[method], median(run.cpu_seconds for run in race.repeats[method])
+    elif trial := sqp_trial(runs, case, period):
+        result, seconds = trial(), trial().cpu_seconds
+    else:
+        return {"Period": period, "Method": method, "Status": "not run"}
+    ours = {"seconds": seconds, "iterations": result.iterations, "objective": cost(result)}
     row = {"Period": period, "Method": method, "Status": result.status}
     for column, value in paper.items():
-        row |= _beside(_HEADINGS[str(column)], value, ours[str(column)], done)
+        row |= _beside(_HEADINGS[str(column)], value, ours[str(column)], result.status == "optimal")
     return row
 
 
@@ -59,10 +92,12 @@ def table4(runs: Runs) -> Table:
         for method in (IPM, "newton")
     ]
     note = (
-        f"{_RATIO} {_NEWTON} The paper's times are from Matlab 7 on a 2 GHz Pentium, "
-        "so a time ratio mostly compares machines and languages."
+        f"{_RATIO} {_NEWTON} Our times are CPU times: the median of {ROUNDS} interleaved runs, or of "
+        f"{_ROUNDS['brazil']} on Brazil. The paper's are from Matlab 7 on a 2 GHz Pentium, so a time ratio "
+        "mostly compares machines and languages."
     )
-    return Table("Table 4. Performance of the interior point method", pd.DataFrame(rows), note)
+    title = "Table 4. Performance of the interior point method"
+    return Table(title, pd.DataFrame(rows), note, keys=(*RUN, "Method"), held=_HELD)
 
 
 def table5(runs: Runs) -> Table:
@@ -93,23 +128,25 @@ def _methods(number: int, case: str, runs: Runs) -> Table:
         for period in PERIODS
         for method, theirs in STAND_INS.items()
     ]
-    unfinished = [
-        f"`slsqp`, {period}: {result.message.rstrip('.')}."
-        for period in PERIODS
-        if (result := runs.solve(case, period, "slsqp")).status != "optimal" and result.message
-    ]
     note = (
-        f"{_RATIO} `linprog` stands in for Matlab's linprog, `slsqp` (limited to {runs.slsqp_seconds:g} s) "
-        f"for fmincon, and `{IPM}` is the paper's IPM. {_NEWTON} Every objective is the nonlinear cost "
-        "(13)."
+        f"{_RATIO} `linprog` stands in for Matlab's linprog, `slsqp` for fmincon, and `{IPM}` is the paper's "
+        f"IPM. {_NEWTON} Times are as in Table 4. Every objective is the nonlinear cost (13)."
     )
+    for period in PERIODS if case != "furnas" else ():
+        if (trial := sqp_trial(runs, case, period)) and trial().message:
+            note += f" `slsqp`, {period}: {trial().message.rstrip('.')}."
+    if any(row["Status"] == "not run" for row in rows):
+        note += " `slsqp` needs hours here, which `make reproduce-all` gives it."
     title = f"Table {number}. Methods compared on {case.title()}"
-    return Table(title, pd.DataFrame(rows), " ".join([note, *unfinished]))
+    held = _HELD | {"Objective, ours": COST}
+    return Table(title, pd.DataFrame(rows), note, keys=("Period", "Method"), held=held)
 
 
-TABLES: dict[str, Callable[[Runs], Table]] = {
+INPUTS: dict[str, Callable[[Runs], Table]] = {
     "table2": partial(_plants, 2, "Plants with reservoirs"),
     "table3": partial(_plants, 3, "Run-of-river plants"),
+}
+RESULTS: dict[str, Callable[[Runs], Table]] = {
     "table4": table4,
     "table5": table5,
     **{f"table{number}": partial(_methods, number, case) for number, case in enumerate(CASES, start=6)},

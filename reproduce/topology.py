@@ -4,7 +4,8 @@ from typing import Any
 
 from matplotlib.axes import Axes
 
-from reproduce import printed, style
+from ltgs.plots import style
+from reproduce import printed
 from reproduce.exhibit import Chart
 from reproduce.runs import Runs
 
@@ -64,7 +65,7 @@ def _draw_plants(axes: Axes, plants: Any, places: Places, grande: set[str]) -> N
 
 def figure1(runs: Runs) -> Chart:
     plants = runs.problem("brazil").plants
-    figure, axes = style.canvas(size=(11, 10))
+    figure, ((axes,),) = style.canvas("", 1, 1, (11, 10))
     places: Places = {}
     for mouth, (basin, column, row) in _BASINS.items():
         _place(plants.downstream, plants.ids.index(mouth), column, row, places)

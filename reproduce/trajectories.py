@@ -2,26 +2,17 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.dates import DateFormatter, MonthLocator
 
 import ltgs
-from reproduce import style
+from ltgs.plots import style
 from reproduce.exhibit import Chart
 from reproduce.runs import IPM, Runs
 
 _LABELS = {IPM: f"nonlinear model ({IPM})", "linprog": "linear model (linprog)"}
-
-
-def _edges(problem: ltgs.Problem) -> Any:
-    return np.append(problem.dates, problem.dates[-1] + 1).astype("datetime64[D]")
-
-
-def _steps(axes: Axes, problem: ltgs.Problem, monthly: Any, **look: Any) -> None:
-    axes.step(_edges(problem), np.append(monthly, monthly[-1]), where="post", **look)
 
 
 def _bound(axes: Axes, level: float, label: str, dash: str = ":") -> None:
@@ -33,19 +24,20 @@ def _release(axes: Axes, results: Sequence[ltgs.Result]) -> None:
     problem = result.problem
     discharge = result.array("discharge_m3s").sum(axis=1)
     release = discharge + result.array("spill_m3s").sum(axis=1)
-    _steps(axes, problem, problem.inflow_m3s.sum(axis=1), label="inflow", color=style.SKY, linewidth=0.8)
-    _steps(axes, problem, release, label="release", **style.SERIES[0])
-    low, high = (np.append(flow, flow[-1]) for flow in (discharge, release))
-    axes.fill_between(_edges(problem), low, high, step="post", color=style.ORANGE, linewidth=0, label="spill")
+    style.monthly(
+        axes, problem, problem.inflow_m3s.sum(axis=1), label="inflow", color=style.SKY, linewidth=0.8
+    )
+    style.monthly(axes, problem, release, label="release", **next(style.looks()))
+    style.monthly(axes, problem, release, baseline=discharge, fill=True, color=style.ORANGE, label="spill")
     _bound(axes, problem.plants.discharge_max_m3s.sum(), "maximum discharge")
     axes.set(ylabel="Flow (m³/s)", ylim=(0, None))
 
 
 def _storage(axes: Axes, results: Sequence[ltgs.Result]) -> None:
     problem = results[0].problem
-    for result, look in zip(results, style.SERIES, strict=False):
+    for result, look in zip(results, style.looks(), strict=False):
         storage = np.append(problem.initial_storage_hm3.sum(), result.array("storage_hm3").sum(axis=1))
-        axes.plot(_edges(problem), storage, label=_LABELS[result.method], **look)
+        axes.plot(style.month_edges(problem), storage, label=_LABELS[result.method], **look)
     _bound(axes, problem.plants.storage_max_hm3.sum(), "maximum")
     _bound(axes, problem.plants.storage_min_hm3.sum(), "minimum", "-.")
     axes.set_ylabel("Storage (hm³)")
@@ -53,9 +45,15 @@ def _storage(axes: Axes, results: Sequence[ltgs.Result]) -> None:
 
 def _generation(axes: Axes, results: Sequence[ltgs.Result]) -> None:
     problem = results[0].problem
-    for result, look in zip(results, style.SERIES, strict=False):
-        _steps(axes, problem, result.array("generation_mw").sum(axis=1), label=_LABELS[result.method], **look)
-    _bound(axes, problem.demand_mw.max(), "demand")
+    for result, look in zip(results, style.looks(), strict=False):
+        style.monthly(
+            axes, problem, result.array("generation_mw").sum(axis=1), label=_LABELS[result.method], **look
+        )
+    demand, (low, high) = problem.demand_mw.max(), axes.get_ylim()
+    if demand - high < (high - low) / 4:  # any further off, the line would squeeze the curves
+        _bound(axes, demand, "demand")
+    else:
+        axes.plot([], [], " ", label=f"demand, {demand:,.0f} MW, is off the scale")
     axes.set_ylabel("Hydro generation (MW)")
 
 
@@ -64,15 +62,15 @@ _DRAW = {"release": _release, "storage": _storage, "generation": _generation}
 
 def _chart(number: int, quantity: str, case: str, period: str, methods: Sequence[str], runs: Runs) -> Chart:
     results = [runs.solve(case, period, method) for method in methods]
-    edges = _edges(results[0].problem)
-    figure, axes = style.canvas()
+    edges = style.month_edges(results[0].problem)
+    figure, ((axes,),) = style.canvas("", 1, 1, (8, 3.6))
     _DRAW[quantity](axes, results)
     subject = f"{case.title()}, {period} period: {quantity}"
     axes.set(title=subject, xlim=(edges[0], edges[-1]))
     axes.xaxis.set_major_locator(MonthLocator((5, 11)))
     axes.xaxis.set_major_formatter(DateFormatter("%b\n%Y"))
     axes.yaxis.set_major_formatter("{x:,.0f}")
-    style.legend(figure)
+    style.legend(figure, 4 if quantity == "release" else 2)
     notes = [
         f"`{result.method}` ended `{result.status}`." for result in results if result.status != "optimal"
     ]

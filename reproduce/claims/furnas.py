@@ -1,6 +1,7 @@
 """The features by which section 5.1 recognises the Furnas schedules as optimal."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import pandas as pd
 
@@ -29,6 +30,13 @@ def _months(runs: Runs, period: str) -> pd.DataFrame:
     )
 
 
+def _feature(
+    statement: str, paper: str, ours: str, criterion: str, checks: list[Any], misses_allowed: int = 0
+) -> Claim:
+    brief = "features of the Furnas schedules"
+    return Claim(statement, brief, "5.1", paper, ours, criterion, checks, misses_allowed)
+
+
 def _within(month: pd.Period, of: str, months: int) -> bool:
     return abs((month - pd.Period(of, "M")).n) <= months
 
@@ -40,7 +48,7 @@ def claims(runs: Runs) -> Iterator[Claim]:
 
 
 def _no_spill(dry: pd.DataFrame) -> Claim:
-    return Claim(
+    return _feature(
         "Dry Furnas: release stays under the turbines' limit and nothing is spilt",
         "no spill",
         f"release peaks at {dry.release.max():.0%} of the limit; {(dry.spill > _NEAR).sum()} months spill",
@@ -52,7 +60,7 @@ def _no_spill(dry: pd.DataFrame) -> Claim:
 def _refills(dry: pd.DataFrame) -> Claim:
     years = sorted(set(dry.index.year))[1:-1]
     peaks = [dry.storage[f"{year}-03" : f"{year}-05"].max() for year in years]
-    return Claim(
+    return _feature(
         "Dry Furnas: the reservoir is full around May in nearly every year",
         "nearly every year",
         f"peaks in {years[0]}-{years[-1]}: {listed(peaks, '.0%')} of useful storage",
@@ -66,7 +74,7 @@ def _steady_release(dry: pd.DataFrame) -> Claim:
     variation = dry.std() / dry.mean()
     by_year = dry.storage.to_numpy().reshape(-1, 12)
     swings = by_year.max(axis=1) - by_year.min(axis=1)
-    return Claim(
+    return _feature(
         "Dry Furnas: storage absorbs the seasons, so release is steadier than inflow",
         "in words",
         f"variation of release {variation.release:.2f}, of inflow {variation.inflow:.2f}; "
@@ -79,7 +87,7 @@ def _steady_release(dry: pd.DataFrame) -> Claim:
 def _generation_follows_release(dry: pd.DataFrame) -> Claim:
     correlation = dry.generation.corr(dry.release)
     moves = dry[["generation", "release"]].pipe(lambda x: x.diff().abs().mean() / x.mean())
-    return Claim(
+    return _feature(
         "Dry Furnas: generation has the shape of release, but oscillates more",
         "in words",
         f"correlation {correlation:.3f}; monthly change {moves.generation:.2%} against {moves.release:.2%}",
@@ -91,7 +99,7 @@ def _generation_follows_release(dry: pd.DataFrame) -> Claim:
 def _must_spill(wet: pd.DataFrame) -> Claim:
     flat_out = [(wet.discharge[year] >= 1 - _NEAR).sum() for year in ("1982", "1983")]
     spilling = (wet.spill > _NEAR).sum()
-    return Claim(
+    return _feature(
         "Wet Furnas: it spills although the turbines run flat out in 1982 and 1983",
         "in words",
         f"{flat_out[0]} and {flat_out[1]} months at the limit; {spilling} months spill",
@@ -102,7 +110,7 @@ def _must_spill(wet: pd.DataFrame) -> Claim:
 
 def _spills_at_limits(wet: pd.DataFrame) -> Claim:
     at_limits = wet[wet.spill > _NEAR][["storage", "discharge"]].min(axis=1) >= 1 - _NEAR
-    return Claim(
+    return _feature(
         "Wet Furnas: it spills only when full and at maximum discharge",
         "every spill",
         f"{at_limits.sum()} of {len(at_limits)} spilling months",
@@ -113,7 +121,7 @@ def _spills_at_limits(wet: pd.DataFrame) -> Claim:
 
 def _empties(wet: pd.DataFrame) -> Claim:
     lowest = wet.storage.idxmin()
-    return Claim(
+    return _feature(
         "Wet Furnas: it is drawn down to its minimum ahead of the flood",
         "1982-11",
         f"lowest at the end of {lowest}, at {wet.storage.min():.1%} of useful storage",
@@ -128,7 +136,7 @@ def _generation_course(wet: pd.DataFrame) -> Claim:
     dip = power.iloc[24:36].idxmin()
     plateau = power.iloc[36:44].mean() / power.max()
     fall = power.diff(3).idxmin()
-    return Claim(
+    return _feature(
         "Wet Furnas: generation climbs, dips, holds near its peak, then falls more steeply",
         "dip in 1982-11, fall near 1984-05",
         f"first two years {first:.0f} and {second:.0f} MW; dip in {dip}; then {plateau:.0%} of the peak; "

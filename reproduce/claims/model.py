@@ -3,39 +3,28 @@
 from collections.abc import Iterator
 
 import numpy as np
-import pandas as pd
 
 from reproduce import printed
-from reproduce.claims.verdict import Claim
+from reproduce.claims.verdict import SIZE, Claim, of_one_size
 from reproduce.exhibit import listed, span
 from reproduce.runs import CASES, Runs, cost
 from reproduce.studies import periods
-
-_CLOSE = 0.05
-
-
-def objective_ratios(runs: Runs) -> pd.Series:
-    """The paper's objective over ours, for the six runs."""
-    return printed.method("IPM")["objective"] / [cost(result) for result in runs.six()]
 
 
 def claims(runs: Runs) -> Iterator[Claim]:
     yield _dimensions(runs)
     yield _extremes(runs)
-    ratios = objective_ratios(runs)
+    paper, ours = printed.method("IPM")["objective"], list(map(cost, runs.six(runs.nonlinear)))
+    ratios = paper / ours
     yield Claim(
-        "The optimal costs are those of Tables 6-8",
-        listed(printed.method("IPM")["objective"]),
-        listed(map(cost, runs.six())),
-        f"Each within {_CLOSE:.0%}, with the cost (13) as printed",
-        list((ratios - 1).abs() <= _CLOSE),
-    )
-    yield Claim(
-        "The same, up to one constant factor",
-        "factor 1",
-        f"paper over ours: {listed(ratios, '.1f')}",
-        f"Each ratio within {_CLOSE:.0%} of their median, {span([ratios.median()])}",
-        list((ratios / ratios.median() - 1).abs() <= _CLOSE),
+        "The optimal costs are those of Tables 6-8 (size)",
+        f"the optimal costs: the paper's are about {float(f'{ratios.median():.1g}'):g} times ours "
+        f"({span(ratios, '.0f')}), by a factor that nothing in it accounts for",
+        "Tables 6-8",
+        listed(paper),
+        listed(ours),
+        f"Each within a factor of {SIZE:g}, with the cost (13) as printed",
+        of_one_size(ours, paper),
     )
 
 
@@ -45,6 +34,8 @@ def _dimensions(runs: Runs) -> Claim:
     theirs, mine = ("; ".join(f"{n:,} by {m:,}" for n, m in sizes) for sizes in (paper, ours))
     return Claim(
         "The cases have the variables and equalities of Table 5",
+        "the problem's dimensions",
+        "Table 5",
         theirs,
         mine,
         "Each count equal",
@@ -56,6 +47,8 @@ def _extremes(runs: Runs) -> Claim:
     ranks = periods.table(runs).frame["Rank, to 2007"]
     return Claim(
         "1952-57 is the driest period on record and 1980-85 the wettest",
+        "the two periods are the driest and the wettest",
+        "5.1",
         "rank 1",
         f"ranks {listed(ranks)}",
         "Each ranks first by the case's inflow energy, among May-to-April five-year windows of 1931-2007",

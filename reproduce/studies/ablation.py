@@ -1,67 +1,51 @@
-"""From the method as printed to `newton`, one change at a time, and the sensitivity to sigma."""
-
-from collections.abc import Iterable
-from typing import Any
+"""From the method as printed to `newton`, one change at a time."""
 
 import pandas as pd
 
-from reproduce.exhibit import Table
-from reproduce.runs import IPM, SAME_OBJECTIVE, SIX, Runs, defaults, excess, solved
+from ltgs.studies.settings import Setting, spelt
+from reproduce.exhibit import COUNT, Table
+from reproduce.runs import IPM, RUN, SIX, Runs, excess
+from reproduce.studies import counts
 
-SIGMAS = (0.05, 0.1, 0.3, 0.5)
-_BEYOND_THE_PAPER = {
-    "curvature": "absolute",
-    "hessian": "full",
-    "start": "midpoint",
-    "predictor_corrector": True,
-}
-_KEY = (
-    "The six middle columns give iterations. A run that did not end `optimal` shows its status, and one that "
-    f"ended more than {SAME_OBJECTIVE:g} above `newton`'s objective shows 'early'; neither counts as solved. "
-    "Time is the sum over the six runs, failures included."
-)
-
-
-def _row(runs: Runs, method: str, **options: Any) -> dict[str, Any]:
-    row: dict[str, Any] = {}
-    pairs = list(zip(runs.six(method, **options), runs.six("newton"), strict=True))
-    for (case, period), (result, best) in zip(SIX, pairs, strict=True):
-        fault = "early" if result.status == "optimal" else result.status
-        row[f"{case.title()} {period}"] = f"{result.iterations}" + (
-            "" if solved(result, best) else f" ({fault})"
-        )
-    return row | {
-        "Solved": sum(solved(*pair) for pair in pairs),
-        "Worst above newton": pd.Series([excess(*pair) for pair in pairs]).max(),
-        "Time (s)": sum(result.seconds for result, _ in pairs),
-    }
-
-
-def _changes() -> Iterable[tuple[str, Any]]:
-    bare = defaults("ipm-printed")
-    yield from ((name, value) for name, value in defaults(IPM).items() if value != bare[name])
-    yield from _BEYOND_THE_PAPER.items()
+PRINTED, SHIPPED = Setting("ipm-printed", {}), Setting(IPM, {})
+SAFEGUARDS = {name: value for name, value in SHIPPED.options.items() if value != PRINTED.options[name]}
+_CHANGES = [
+    *SAFEGUARDS.items(),
+    *{"curvature": "absolute", "hessian": "full", "start": "midpoint", "predictor_corrector": True}.items(),
+]
+SETTINGS = [Setting(PRINTED.method, dict(_CHANGES[:count])) for count in range(len(_CHANGES) + 1)]
 
 
 def table(runs: Runs) -> Table:
-    rows = [{"Step": "ipm-printed"} | _row(runs, "ipm-printed")]
-    options: dict[str, Any] = {}
-    for name, value in _changes():
-        options[name] = value
-        preset = f" ({IPM})" if defaults("ipm-printed") | options == defaults(IPM) else ""
-        rows.append({"Step": f"+ {name}={str(value).lower()}{preset}"} | _row(runs, "ipm-printed", **options))
-    rows.append({"Step": "newton"} | _row(runs, "newton"))
+    steps = [PRINTED.method, *(f"+ {name}={spelt(value)}" for name, value in _CHANGES), "newton"]
+    steps[len(SAFEGUARDS)] += f" ({IPM})"
+    sixes = [*runs.sixes(SETTINGS), runs.six("newton")]
+    rows = [{"Step": step} | counts.row(runs, six) for step, six in zip(steps, sixes, strict=True)]
     note = (
-        f"Each row keeps the changes above it. {_KEY} The last step is not one change: `newton` has the "
-        "exact Hessian, no equality constraints, compiled kernels and a tighter tolerance."
+        f"Each row keeps the changes above it. {counts.KEY} The last step is not one change: `newton` has "
+        "the exact Hessian, no equality constraints, compiled kernels and a tighter tolerance."
     )
     return Table("From the printed method to newton", pd.DataFrame(rows), note)
 
 
-def sigma_table(runs: Runs) -> Table:
+def printed_table(runs: Runs) -> Table:
+    (six,) = runs.sixes([Setting(PRINTED.method, {"stopping": "gap-primal"})])
     rows = [
-        {"Method": method, "sigma": sigma} | _row(runs, method, sigma=sigma)
-        for method in ("ipm-printed", IPM)
-        for sigma in SIGMAS
+        {
+            "Case": case.title(),
+            "Period": period,
+            "Status": result.status,
+            "Iteration": result.iterations,
+            "Dual infeasibility / tolerance": dual / result.options["tolerance"],
+            "Above newton": excess(result, best),
+        }
+        for (case, period), result, best in zip(SIX, six, runs.six("newton"), strict=True)
+        for dual in [result.history["dual_infeasibility"].iloc[-1]]
     ]
-    return Table("Sensitivity to sigma", pd.DataFrame(rows), f"The paper gives no value for sigma. {_KEY}")
+    note = (
+        "The first iterate of `ipm-printed` that passes the tests on the gap and on primal feasibility. "
+        "Rounding has not grown by then. A dual infeasibility above its tolerance has to be removed "
+        "afterwards, with μ already near zero, and whether that succeeds can hang on rounding."
+    )
+    held = {"Iteration": COUNT, "Dual infeasibility / tolerance": COUNT}
+    return Table("The printed method where its gap closes", pd.DataFrame(rows), note, keys=RUN, held=held)

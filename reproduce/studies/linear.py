@@ -5,8 +5,8 @@ import pandas as pd
 
 import ltgs
 from reproduce import printed
-from reproduce.exhibit import Table
-from reproduce.runs import SIX, Runs, cost
+from reproduce.exhibit import COST, Table
+from reproduce.runs import RUN, SIX, Runs, cost
 
 
 def measures(result: ltgs.Result) -> tuple[float, float, float]:
@@ -27,7 +27,7 @@ def _with_linear_cost(problem: ltgs.Problem) -> float:
 
 def algorithms_table(runs: Runs) -> Table:
     algorithms = ltgs.methods()["linprog"]["options"]["algorithm"]["choices"]
-    paper = printed.method("Linprog")["objective"] / printed.method("IPM")["objective"]
+    paper = printed.over_ipm("Linprog", "objective")
     rows = []
     for case, period in SIX:
         results = {name: runs.solve(case, period, "linprog", algorithm=name) for name in algorithms}
@@ -44,7 +44,13 @@ def algorithms_table(runs: Runs) -> Table:
         "Where the algorithms agree on the LP's own optimum and differ in cost, the LP has many optimal "
         "schedules."
     )
-    return Table("The linear model by each of HiGHS's algorithms", pd.DataFrame(rows), note)
+    return Table(
+        "The linear model by each of HiGHS's algorithms",
+        pd.DataFrame(rows),
+        note,
+        keys=RUN,
+        held={"LP optimum (MW-months)": COST},
+    )
 
 
 def parts_table(runs: Runs) -> Table:
@@ -63,4 +69,10 @@ def parts_table(runs: Runs) -> Table:
         "below demand. With fixed productivity several schedules can be optimal, and the figure is that of "
         "the one found."
     )
-    return Table("The two simplifications apart", pd.DataFrame(rows), note)
+    return Table(
+        "The two simplifications apart",
+        pd.DataFrame(rows),
+        note,
+        keys=RUN,
+        held={"True productivity, linear cost": COST},
+    )

@@ -4,16 +4,11 @@ import numpy as np
 import pandas as pd
 
 import ltgs
-from reproduce.exhibit import Table
-from reproduce.runs import CASES, PERIODS, Runs
+from ltgs.studies.scenarios import Historical
+from reproduce.exhibit import COST, EXACT, Table
+from reproduce.runs import CASES, PERIODS, RUN, Runs
 
 PAPERS_LAST_START = "2002-05"  # the last window complete before the paper appeared
-
-
-def starts(problem: ltgs.Problem) -> list[str]:
-    """Every May from which the record holds a whole window."""
-    dates = problem.case.inflow_m3s.dates[: 1 - problem.months]
-    return [str(date) for date in dates if str(date).endswith("-05")]
 
 
 def inflow_energy_mw(problem: ltgs.Problem) -> float:
@@ -29,7 +24,8 @@ def table(runs: Runs) -> Table:
     rows = []
     for case in CASES:
         problem = runs.problem(case)
-        energy = pd.Series({start: inflow_energy_mw(problem.window(start)) for start in starts(problem)})
+        starts = Historical(problem).names
+        energy = pd.Series([inflow_energy_mw(problem.window(start)) for start in starts], starts)
         for period in PERIODS:
             start = runs.problem(case, period).start
             row = {"Case": case.title(), "Period": period, "Inflow energy (MW)": energy[start]}
@@ -44,4 +40,5 @@ def table(runs: Runs) -> Table:
         f"known) or to {energy.index[-1]}. Rank 1 is the driest for the dry period and the wettest for the "
         "wet one; 'Extreme' is the first month of the window with that rank."
     )
-    return Table("The dry and wet periods in the record", pd.DataFrame(rows), note)
+    held = {"Inflow energy (MW)": COST, "Rank, to 2007": EXACT, "Rank, whole record": EXACT}
+    return Table("The dry and wet periods in the record", pd.DataFrame(rows), note, keys=RUN, held=held)

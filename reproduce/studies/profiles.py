@@ -1,47 +1,39 @@
 """Dolan-Moré performance profiles over historical windows."""
 
+from collections.abc import Callable
+from functools import partial
 from importlib.util import find_spec
 
-import numpy as np
 import pandas as pd
 
-from reproduce import style
-from reproduce.exhibit import Chart, Table
-from reproduce.runs import CASES, IPM, SAME_OBJECTIVE, Runs, cost
-from reproduce.studies.periods import starts
+import ltgs
+from ltgs.plots.profiles import profile_figure
+from ltgs.studies.comparison import SOLVED_WITHIN
+from ltgs.studies.settings import differences, read_settings
+from reproduce.exhibit import COST, COUNT, EXACT, Chart, Table
+from reproduce.runs import CASES, IPM, Runs, warm_compare
 
-STRIDE = 14  # years between the windows of the sample
-
-
-def _measure(runs: Runs) -> pd.DataFrame:
-    """A row per window and method."""
-    methods = [
-        "newton",
-        IPM,
-        "ipm-full",
-        "ipm-pc",
-        "ipm-printed",
-        *(["ipopt"] if find_spec("casadi") else []),
-    ]
-    rows = [
-        (case, start, method, result.status, cost(result), result.iterations, result.seconds)
-        for case in CASES
-        for start in starts(runs.problem(case))[:: 1 if runs.all_windows else STRIDE]
-        for method in methods
-        for result in [runs.solve(case, start, method)]
-    ]
-    frame = pd.DataFrame(
-        rows, columns=["case", "start", "method", "status", "objective", "iterations", "seconds"]
-    )
-    best = frame.groupby(["case", "start"])["objective"].transform("min")
-    return frame.assign(solved=frame["objective"] <= best * (1 + SAME_OBJECTIVE))
+_WINDOWS = 4  # of each case, unless all are asked for
+_PAIR = [f"{IPM}:curvature=absolute", "ipm-full"]
+_LABELS = ["newton", *(["ipopt"] if find_spec("casadi") else []), *_PAIR, IPM, "ipm-pc"]
 
 
-def ratios(frame: pd.DataFrame, effort: str) -> pd.DataFrame:
-    """Each method's effort over the least that solved the window; infinite for a failure."""
-    spent = frame.assign(effort=frame[effort].where(frame["solved"]))
-    wide = spent.pivot(index=["case", "start"], columns="method", values="effort")
-    return wide.div(wide.min(axis=1), axis=0).fillna(np.inf)[list(frame["method"].unique())]
+def _measure(problem: ltgs.Problem, windows: int | str) -> pd.DataFrame:
+    return warm_compare(problem, _LABELS, windows=windows).table
+
+
+def begin(runs: Runs) -> dict[str, Callable[[], pd.DataFrame]]:
+    windows = "all" if runs.all_windows else _WINDOWS
+    return {
+        case: runs.jobs.begin(("profile", case), partial(_measure, runs.problem(case), windows))
+        for case in reversed(CASES)  # the longest first
+    }
+
+
+def _every_run(runs: Runs) -> pd.DataFrame:
+    """A row per case, window and method."""
+    tables = begin(runs)
+    return pd.concat([tables[case]().assign(case=case) for case in CASES], ignore_index=True)
 
 
 def _sample(frame: pd.DataFrame) -> str:
@@ -49,45 +41,54 @@ def _sample(frame: pd.DataFrame) -> str:
     listed = ", ".join(years) if len(years) <= 10 else f"every year from {years[0]} to {years[-1]}"
     return (
         f"{len(years) * len(CASES)} five-year windows: each case from May of {listed}. Solved means "
-        f"`optimal` and within {SAME_OBJECTIVE:g} of the best objective found. Each method keeps its "
-        "default tolerance."
+        f"`optimal` and within {SOLVED_WITHIN:g} of the best objective found. Each method keeps its "
+        "default tolerance, and runs once on each window."
     )
 
 
 def runs_table(runs: Runs) -> Table:
-    return Table("Every run behind the profiles", _measure(runs), csv_only=True)
+    frame = _every_run(runs).rename(columns={"label": "method"})
+    keys, held = ["case", "start", "method"], {"status": EXACT, "objective": COST, "iterations": COUNT}
+    frame = frame[[*keys, *held, "seconds", "solved", "cpu_seconds", "differs"]]
+    return Table("Every run behind the profiles", frame, csv_only=True, keys=keys, held=held)
 
 
 def table(runs: Runs) -> Table:
-    frame = _measure(runs)
+    frame = _every_run(runs)
     rows = [
         {
             "Case": str(case).title(),
             "Method": method,
+            "Options that differ": differs,
             "Windows": len(group),
             "Failures": (~group["solved"]).sum(),
             "Median iterations": group["iterations"][group["solved"]].median(),
-            "Median time (s)": group["seconds"][group["solved"]].median(),
+            "Median time (s)": group["cpu_seconds"][group["solved"]].median(),
         }
-        for (case, method), group in frame.groupby(["case", "method"], sort=False)
+        for (case, method, differs), group in frame.groupby(["case", "label", "differs"], sort=False)
     ]
-    note = f"{_sample(frame)} Medians are over the windows that the method solved."
+    note = f"{_sample(frame)} Medians are over the windows that the method solved, and time is CPU time."
     return Table("Methods over historical windows", pd.DataFrame(rows), note)
 
 
-def chart(runs: Runs) -> Chart:
-    frame = _measure(runs)
-    figure, panels = style.canvas(1, 2, size=(10, 4))
-    for axes, effort, word in zip(panels, ("seconds", "iterations"), ("Time", "Iterations"), strict=True):
-        wide = ratios(frame, effort)
-        end = 1.5 * wide.replace(np.inf, 1).max(axis=None)
-        for method, look in zip(wide, style.SERIES, strict=False):
-            factors = np.r_[1, np.sort(wide[method][np.isfinite(wide[method])]), end]
-            shares = [100 * (wide[method] <= factor).mean() for factor in factors]
-            axes.step(factors, shares, where="post", label=method, **look)
-        axes.set(xscale="log", xlim=(1, end), ylim=(-2, 102), xlabel=f"{word}, as a multiple of the best")
-        axes.xaxis.set_major_formatter("{x:g}")
-    panels[0].set_ylabel("Windows solved (%)")
-    style.legend(figure)
-    note = "Higher and further left is better; a curve that ends below 100% has failures."
-    return Chart("Performance profiles", figure, note)
+def _chart(title: str, labels: list[str], note: str, runs: Runs) -> Chart:
+    frame = _every_run(runs)
+    frame = frame[frame["label"].isin(labels)]
+    differs = frame["label"].map(differences(read_settings(labels)))
+    figure = profile_figure("", frame.assign(start=frame["case"] + frame["start"], differs=differs))
+    return Chart(title, figure, f"{note} {_sample(frame)}")
+
+
+chart = partial(
+    _chart,
+    "Performance profiles",
+    _LABELS,
+    "Each row picks out one method, with the others in grey. Higher and further left is better; a curve that "
+    "ends below 100% has failures.",
+)
+pair_chart = partial(
+    _chart,
+    "Performance profiles of the controlled pair",
+    _PAIR,
+    "Both have `curvature=absolute`, and differ in `hessian` alone.",
+)

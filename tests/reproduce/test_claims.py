@@ -1,23 +1,14 @@
+from types import SimpleNamespace
+
+import numpy as np
 import pytest
 
 import ltgs
-from reproduce.claims import furnas, model
-from reproduce.claims.verdict import Claim
+from ltgs.studies.timing import Spread
+from reproduce import printed
+from reproduce.claims import furnas, method, model, rivals
+from reproduce.claims.verdict import ratio_claims
 from reproduce.runs import Runs
-
-
-@pytest.mark.parametrize(
-    ("checks", "allowed", "verdict"),
-    [
-        ([True, True], 0, "reproduced"),
-        ([True, False], 0, "partly"),
-        ([True, False], 1, "reproduced"),
-        ([False], 1, "not reproduced"),
-        ([], 0, "cannot be tested"),
-    ],
-)
-def test_verdict(checks, allowed, verdict):
-    assert Claim("", "", "", "", checks, allowed).verdict == verdict
 
 
 class Wasteful(Runs):
@@ -44,10 +35,53 @@ def test_verdicts_follow_the_schedule(monkeypatch):
         assert wasteful[statement] != "reproduced"
 
 
-def test_unfinished_runs_reproduce_no_objective():
-    class Hasty(Runs):
-        def solve(self, case, window, method, **options):
-            return super().solve(case, window, method, max_iterations=1)
+@pytest.mark.parametrize(("status", "verdict"), [("optimal", "reproduced"), ("stalled", "not reproduced")])
+def test_the_papers_objectives_pass_unless_the_runs_are_unfinished(status, verdict):
+    class Authors(Runs):
+        def six(self, method):
+            return [SimpleNamespace(status=status, objective=x) for x in printed.method("IPM")["objective"]]
 
-    verdicts = [claim.verdict for claim in model.claims(Hasty())]
-    assert verdicts[-2:] == ["not reproduced"] * 2
+    assert list(model.claims(Authors()))[-1].verdict == verdict
+
+
+@pytest.mark.parametrize("printing", printed.iterations())
+def test_the_papers_iterations_pass_their_own_criteria(printing):
+    assert [claim.verdict for claim in method.iteration_claims(printing)] == ["reproduced"] * 3
+
+
+def test_a_wet_brazil_that_is_harder_than_the_dry_is_not_the_papers():
+    _, direction, _ = method.iteration_claims(np.array([18, 19, 27, 31, 92, 222]))
+    assert direction.checks == [True, True, False]
+
+
+def test_the_papers_ratios_fail_none_of_their_criteria():
+    losses, slowdowns = printed.over_ipm("Linprog", "objective"), printed.over_ipm("Fmincon", "seconds")
+
+    def verdicts(paper, ours):
+        return [claim.verdict for claim in ratio_claims("", ("", ""), "", "", paper, ours)]
+
+    assert verdicts(losses, list(losses)) == ["reproduced", "reproduced"]
+    times = [Spread(x, x, x) for x in slowdowns["furnas"]]
+    assert verdicts(slowdowns["furnas"], times) == ["reproduced", "unsettled"]
+
+
+@pytest.mark.parametrize(
+    ("status", "memory_gb", "outcome"),
+    [("time_limit", 0.4, None), ("too_large", 0.4, None), ("optimal", 0.4, False), ("too_large", 11, True)],
+)
+def test_only_memory_is_evidence_about_memory(status, memory_gb, outcome):
+    assert rivals.lacks_memory(SimpleNamespace(status=status, details={"memory_gb": memory_gb})) is outcome
+
+
+@pytest.mark.parametrize(("seconds", "verdict"), [(None, "untested"), (0.01, "unsettled")])
+def test_sqp_on_grande_gets_no_verdict_from_a_time_out(seconds, verdict):
+    assert rivals.out_of_memory(Runs(slsqp_seconds=seconds), "grande", 7).verdict == verdict
+
+
+def test_equal_costs_do_not_pass_for_equal_schedules():
+    problem = ltgs.load("grande")
+    loose, tight = ltgs.solve(problem, "ipm-full"), ltgs.solve(problem)
+    assert [claim.checks for claim in method.same_optimum([(tight, tight), (tight, loose)])] == [
+        [True, True],
+        [True, False],
+    ]

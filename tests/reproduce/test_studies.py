@@ -1,8 +1,16 @@
-import numpy as np
-import pandas as pd
+import math
+import os
+import time
+from functools import partial
+from types import SimpleNamespace
 
-from reproduce.runs import CASES, Runs
-from reproduce.studies import linear, periods, profiles
+import numpy as np
+import pytest
+
+import ltgs
+from reproduce.jobs import processes
+from reproduce.runs import Runs, cpu_ratio
+from reproduce.studies import factorization, hessian, linear, uncertainty
 
 
 def test_a_run_is_solved_once_under_any_of_its_names():
@@ -11,27 +19,48 @@ def test_a_run_is_solved_once_under_any_of_its_names():
     assert runs.solve("furnas", "1952-05", "ipm-diagonal", hessian="full", curvature="absolute") is first
     assert runs.solve("furnas", "dry", "ipm-full", sigma=0.3) is not first
     assert runs.solve("furnas", "wet", "ipm-full") is not first
-    assert len(runs) == 3
 
 
-def test_the_record_holds_252_windows():
-    runs = Runs()
-    assert sum(len(periods.starts(runs.problem(case))) for case in CASES) == 252
+def test_jobs_run_elsewhere_and_do_not_outlive_the_pool():
+    with processes(2) as jobs:
+        assert jobs.begin("there", os.getpid)() != os.getpid()
+        assert jobs.begin("here", os.getpid, here=True)() == os.getpid()
+        endless = jobs.begin("endless", partial(time.sleep, 3600))
+    with pytest.raises(Exception, match="terminated abruptly"):
+        endless()
 
 
-def test_a_quick_failure_is_not_the_best():
-    frame = pd.DataFrame(
-        [
-            ("c", "1", "a", 2.0, True),
-            ("c", "1", "b", 6.0, True),
-            ("c", "2", "a", 0.1, False),
-            ("c", "2", "b", 5.0, True),
-            ("c", "3", "a", 1.0, False),
-            ("c", "3", "b", 1.0, False),
-        ],
-        columns=["case", "start", "method", "seconds", "solved"],
-    )
-    assert profiles.ratios(frame, "seconds").to_numpy().tolist() == [[1, 3], [np.inf, 1], [np.inf, np.inf]]
+def test_a_time_ratio_pairs_the_rounds_and_needs_both_to_finish():
+    def race(status):
+        times = {"a": [2, 30, 8], "b": [1, 10, 2]}
+        repeats = {k: [SimpleNamespace(status=status, cpu_seconds=t) for t in v] for k, v in times.items()}
+        return SimpleNamespace(repeats=repeats, results={k: v[0] for k, v in repeats.items()})
+
+    assert cpu_ratio(race("optimal"), "a", "b") == (3, 2, 4)
+    assert math.isnan(cpu_ratio(race("stalled"), "a", "b").median)
+
+
+def test_the_controlled_pair_differs_in_one_option():
+    race = ltgs.compare(ltgs.load("furnas", months=3), hessian.PAIR)
+    assert list(race.differs.values()) == ["hessian=diagonal", "hessian=full"]
+
+
+def test_operations_are_those_of_the_factors_entries():
+    months, plants = 4, 15
+    pattern = np.kron(np.eye(months) + np.eye(months, k=-1), np.ones((plants, plants)))
+    counted = factorization.operations(ltgs.load("grande", months=months))
+    assert counted["block"] == (np.tril(pattern).sum(axis=0) ** 2).sum()
+    assert counted["dense"] == (np.tri(months * plants).sum(axis=0) ** 2).sum()
+    # One plant makes the matrix tridiagonal, which needs no fill in any good ordering.
+    assert factorization.operations(ltgs.load("furnas", months=months))["sparse"] == 2 * (3 * 2**2 + 1)
+
+
+def test_the_interval_of_39_draws_is_their_range(monkeypatch):
+    draws = [partial(uncertainty.Draw, [float(k)] * 6, {}) for k in range(1, 40)]
+    monkeypatch.setattr(uncertainty, "begin", lambda runs: draws)
+    row = uncertainty.objectives_table(Runs()).frame.iloc[0]
+    assert (row["Ours, low"], row["Ours, high"]) == pytest.approx((1, 39))
+    assert row["Ratio, low"] == pytest.approx(row["Objective, paper"] / 39)
 
 
 def test_no_simplified_model_beats_the_true_optimum(monkeypatch):

@@ -1,0 +1,109 @@
+"""Claims about the path of the interior point method, and where it ends."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+import ltgs
+from ltgs.studies.comparison import SOLVED_WITHIN
+from ltgs.studies.settings import Setting
+from reproduce import printed
+from reproduce.claims.verdict import SIZE, Claim, of_one_size, ratio_claims
+from reproduce.exhibit import listed, span
+from reproduce.runs import IPM, Runs, iterations, solved
+from reproduce.studies import hessian, readings
+
+PREDICTOR = Setting("ipm-pc", {})
+_JITTER, _STEADY = 4e-12, 0.1
+
+
+def claims(runs: Runs) -> Iterator[Claim]:
+    counts = np.array(list(map(iterations, runs.six())))
+    yield from iteration_claims(counts)
+    yield from same_optimum(hessian.pairs(runs))
+    shares = list(map(iterations, runs.sixes([PREDICTOR])[0])) / counts
+    yield Claim(
+        "Predictor-corrector does not pay",
+        "predictor-corrector gains little",
+        "4.3",
+        "no figure",
+        f"factorizations with predictor_corrector=true over without: {listed(shares, '.2f')}",
+        "In each run it fails (shown as -) or saves under 20% of the factorizations; its second solve is "
+        "not charged",
+        [not math.isnan(plain) and not share <= 0.8 for plain, share in zip(counts, shares, strict=True)],
+    )
+
+
+def iteration_claims(ours: np.ndarray) -> Iterator[Claim]:
+    paper = printed.iterations()
+    yield Claim(
+        "It takes the iterations of Table 4 (size)",
+        "the iteration counts",
+        "Tables 4, 6-8",
+        " or ".join(map(listed, paper)),
+        listed(ours),
+        f"Each within a factor of {SIZE:g}",
+        of_one_size(list(ours), paper),
+    )
+    yield from ratio_claims(
+        "Wet periods take more iterations, in general",
+        ("which of wet and dry takes longer", "by how much it does"),
+        "5.1, Tables 4, 6-8",
+        "wet over dry",
+        paper[:, 1::2] / paper[:, ::2],
+        list(ours[1::2] / ours[::2]),
+    )
+
+
+def same_optimum(pairs: list[tuple[ltgs.Result, ltgs.Result]]) -> Iterator[Claim]:
+    differences = [hessian.costs_apart(*pair) for pair in pairs]
+    yield Claim(
+        "Diagonal D reaches the same cost as full D",
+        "diagonal and full D reach the same cost",
+        "5.1",
+        "the same solutions",
+        f"they differ by {span(differences, '.0e')}",
+        f"Within {SOLVED_WITHIN:g} in each run, both with curvature=absolute",
+        [difference <= SOLVED_WITHIN for difference in differences],
+    )
+    apart = [hessian.storage_apart(*pair) > hessian.APART for pair in pairs]
+    yield Claim(
+        "Diagonal D reaches the same schedule as full D",
+        "diagonal and full D reach the same schedule",
+        "5.1",
+        "the same solutions",
+        "reservoirs that differ: " + ", ".join(f"{each.sum()} of {len(each)}" for each in apart),
+        f"In each of those runs, no reservoir differs by over {hessian.APART:.0%} of its useful storage in "
+        "any month",
+        [math.isfinite(gap) and not each.any() for gap, each in zip(differences, apart, strict=True)],
+    )
+
+
+def _converges_steadily(result: ltgs.Result, best: ltgs.Result) -> bool:
+    if not solved(result, best):
+        return False
+    problem = result.problem.replace(inflow_m3s=(1 + _JITTER) * result.problem.inflow_m3s)
+    again = ltgs.solve(problem, result.method, **result.options)
+    return solved(again, best) and math.isclose(again.iterations, result.iterations, rel_tol=_STEADY)
+
+
+def as_printed(runs: Runs) -> Claim:
+    settings = [s for s in readings.SETTINGS if (s.method, s.options["stopping"]) == ("ipm-printed", "paper")]
+    best = runs.six("newton")
+    tries = runs.jobs.begin(
+        "as printed",
+        lambda: [list(map(_converges_steadily, six, best)) for six in runs.sixes(settings)],
+        here=True,
+    )()
+    return Claim(
+        "The algorithm converges on all six runs",
+        "convergence as printed",
+        "5.1, Table 4",
+        "6 of 6",
+        f"ipm-printed: {span(map(sum, tries))} of 6, over {len(settings)} choices of sigma and unit; "
+        f"{IPM}, with our safeguards: {sum(map(solved, runs.six(), best))}",
+        f"At the best choice, each run of ipm-printed ends optimal within {SOLVED_WITHIN:g} of newton, and "
+        f"again, in as many iterations to {_STEADY:.0%}, with the inflows times 1 + {_JITTER:g}",
+        max(tries, key=sum),
+    )

@@ -1,0 +1,63 @@
+"""The three cases: as shipped, on another plant registry, or with their uncertain inputs redrawn."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import ltgs
+from data import build
+from ltgs.io.newave import deck
+from ltgs.model.production import net_head_m
+
+Cases = dict[str, ltgs.Problem]
+
+CASES = tuple(build.CASES)
+SEED = 0
+# How far each plant's figure may be off, either way. docs/data.md gives the grounds.
+DOUBTS = {"k": 0.06, "net head": 0.03, "useful storage": 0.05, "incremental inflow": 0.02}
+
+
+def shipped() -> Cases:
+    return {case: ltgs.load(case) for case in CASES}
+
+
+def on_registry(path: Path) -> Cases:
+    """The paper's figures and the shipped flows, with all else about the plants from this hidr.dat."""
+    everything = build.plant_table(path, deck.read_registry(path, deck.read_file(path)))
+    cases = {}
+    for case, problem in shipped().items():
+        plants, record = build.plants_of(case, everything).drop(columns="gauge"), problem.case.inflow_m3s
+        inflows = pd.DataFrame(record.values, record.dates.astype(str), list(problem.plants.ids))
+        settings = {"start": problem.start, "months": problem.months, "demand_mw": problem.demand_mw[0]}
+        try:
+            cases[case] = ltgs.build(
+                plants, inflows, name=problem.name, inflow_kind="incremental", **settings
+            )
+        except ltgs.InputError as error:
+            raise ltgs.InputError(*(f"{path}: gives a faulty case: {f}" for f in error.faults)) from None
+    return cases
+
+
+def redrawn(cases: Cases, draw: int) -> Cases:
+    """Uniform, independent errors within `DOUBTS`. A plant has the same errors in every case."""
+    return {case: _redrawn(problem, draw) for case, problem in cases.items()}
+
+
+def _redrawn(problem: ltgs.Problem, draw: int) -> ltgs.Problem:
+    plants, record = problem.plants, problem.case.inflow_m3s
+    errors = [np.random.default_rng([SEED, draw, int(id_)]).uniform(-1, 1, len(DOUBTS)) for id_ in plants.ids]
+    k, head, useful, inflow = (np.array(errors) * list(DOUBTS.values())).T
+    curves, full, flow = plants.curves, plants.storage_max_hm3, plants.discharge_max_m3s
+    tailrace = curves.tailrace.copy()
+    tailrace[0] -= head * net_head_m(curves, full, flow, flow)
+    changed = replace(
+        plants,
+        storage_min_hm3=np.maximum(full - (1 + useful) * (full - plants.storage_min_hm3), 0),
+        curves=curves._replace(k=(1 + k) * curves.k, tailrace=tailrace),
+    )
+    case = replace(
+        problem.case, plants=changed, inflow_m3s=replace(record, values=(1 + inflow) * record.values)
+    )
+    return case.problem(problem.start, problem.months)
