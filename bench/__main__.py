@@ -1,13 +1,13 @@
 """`python -m bench [PART...] [--quick] [--out DIR]`."""
 
-import os
 from importlib import import_module
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from bench import THREAD_VARIABLES
+from ltgs.errors import InputError, import_extra, suggestion
+from reproduce.machine import ROOT, one_thread
 
 PARTS = {name: name for name in ("speed", "growth", "threads", "startup", "sureness")}
 PARTS |= {"global": "optimality", "sweep": "sweep"}
@@ -19,12 +19,9 @@ def main(
     out: Annotated[Path | None, typer.Option(help="docs/benchmarks, or build/bench with --quick.")] = None,
 ) -> None:
     """Measure newton against IPOPT, and write the tables and plots."""
-    os.environ.update(dict.fromkeys(THREAD_VARIABLES, "1"))  # before any numerical library loads
-    from ltgs.errors import InputError, import_extra, suggestion
-
     for name in set(parts or ()) - set(PARTS):
         raise typer.BadParameter(f"there is no part '{name}'. {suggestion(name, PARTS)}")
-    out = out or Path(__file__).parents[1] / ("build/bench" if quick else "docs/benchmarks")
+    out = out or ROOT / ("build/bench" if quick else "docs/benchmarks")
     try:
         import_extra("casadi", "ipopt")
         out.mkdir(parents=True, exist_ok=True)
@@ -36,4 +33,5 @@ def main(
 
 
 if __name__ == "__main__":
-    typer.run(main)
+    with one_thread():  # before any numerical library loads
+        typer.run(main)

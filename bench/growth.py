@@ -69,7 +69,7 @@ def measure(method: str, months: int, count: int) -> Row:
         seconds = result.seconds
     else:
         ltgs.solve(ltgs.load("furnas"))
-        seconds = median(call_seconds(problem) for _ in range(5))
+        seconds = median(call_seconds(problem, 5))
         tracemalloc.start()
         result = ltgs.solve(problem.replace())
         memory["arrays MB"] = tracemalloc.get_traced_memory()[1] / 1e6

@@ -9,22 +9,22 @@ import pandas as pd
 
 import ltgs
 from bench.report import Row, publish, section
-from bench.timing import call_seconds, runs, spread_ms
+from bench.timing import runs, spread_ms
 
 ACCURACY, FEASIBLE, CALLS = 1e-8, 1e-4, 9
 
 
 def run(out: Path, quick: bool) -> str:
-    problems, rounds = runs(quick), 2 if quick else 5
+    problems, rounds = runs(quick), 2 if quick else CALLS
     races = {name: _race(problem, rounds) for name, problem in problems.items()}
     profiles = {name: _profile(problem) for name, problem in problems.items()}
     sections = [
         section(
             "Time",
-            f"Median (least to most), on one thread, over {rounds} rounds of one IPOPT solve and {CALLS} of "
-            "`newton`. `newton` is charged the whole warm call of `ltgs.solve` on a fresh copy of the "
-            "problem, which shares only the plants. IPOPT is charged its solve alone. At equal accuracy it "
-            "is charged, with hindsight, only up to its first iterate whose cost is within "
+            f"Median (least to most), on one thread, over {rounds} interleaved rounds of `ltgs.compare`, so "
+            "that each call follows other work. `newton` is charged the whole call of `ltgs.solve` on a "
+            "fresh copy of the problem. IPOPT is charged its solve alone. At equal accuracy it is charged, "
+            "with hindsight, only up to its first iterate whose cost is within "
             f"{ACCURACY:g} of its last (`newton`'s tolerance) and whose constraints hold to {FEASIBLE:g}.",
             [{"run": name} | times for name, (times, _) in races.items()],
         ),
@@ -52,10 +52,8 @@ def seconds_to_accuracy(result: ltgs.Result) -> float:
 
 def _race(problem: ltgs.Problem, rounds: int) -> tuple[Row, list[Row]]:
     ltgs.solve(problem)
-    ours, peers = [], []
-    for _ in range(rounds):
-        peers.append(ltgs.solve(problem, "ipopt"))
-        ours += [call_seconds(problem) for _ in range(CALLS)]
+    race = ltgs.compare(problem, ["ipopt", "newton"], repeat=rounds)
+    ours, peers = race.call_seconds["newton"], race.repeats["ipopt"]
     whole, equal = [peer.seconds for peer in peers], list(map(seconds_to_accuracy, peers))
     times = {
         "newton, ms": spread_ms(ours),
@@ -65,7 +63,7 @@ def _race(problem: ltgs.Problem, rounds: int) -> tuple[Row, list[Row]]:
         "ratio at equal accuracy": median(equal) / median(ours),
     }
     paper = ltgs.solve(problem, "ipm-diagonal")
-    timed = ((ltgs.solve(problem), median(ours)), (peers[0], median(whole)), (paper, paper.seconds))
+    timed = ((race.results["newton"], median(ours)), (peers[0], median(whole)), (paper, paper.seconds))
     return times, [
         {
             "method": result.method,
@@ -80,7 +78,7 @@ def _race(problem: ltgs.Problem, rounds: int) -> tuple[Row, list[Row]]:
 
 def _profile(problem: ltgs.Problem) -> tuple[Row, float]:
     """Microseconds per iteration by phase, and the factorization's operations per second."""
-    results = [ltgs.solve(problem.replace(), profile=True) for _ in range(CALLS)]
+    (results,) = ltgs.compare(problem, "newton:profile=true", repeat=CALLS).repeats.values()
     phases = pd.DataFrame(result.details["phase_seconds"] for result in results)
     phases["rest"] = [result.seconds for result in results] - phases.sum(axis=1)
     seconds = phases.median()

@@ -5,13 +5,14 @@ import re
 import shutil
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
-from time import perf_counter
 
 import ltgs
 from bench.report import Row, publish, section
+from ltgs.studies.timing import interleave
 
 
 def run(out: Path, quick: bool) -> str:
@@ -53,14 +54,13 @@ def _fresh_install(writable: bool, repeats: int) -> list[Row]:
 def _command(folder: Path, repeats: int, *arguments: str) -> Row:
     env = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"}
     env["XDG_CACHE_HOME"] = str(folder / "cache")
-    command, seconds = [sys.executable, "-X", "importtime", "-m", "ltgs", *arguments], []
-    for _ in range(repeats):
-        began = perf_counter()
-        done = subprocess.run(command, cwd=folder, env=env, capture_output=True, text=True, check=True)
-        seconds.append(perf_counter() - began)
+    command = [sys.executable, "-X", "importtime", "-m", "ltgs", *arguments]
+    call = partial(subprocess.run, command, cwd=folder, env=env, capture_output=True, text=True, check=True)
+    (timed,) = interleave({"command": call}, repeats).values()
+    done = timed[-1].value
     loaded = set(re.findall(r"\| +(numpy|scipy|numba|pandas|matplotlib)\b", done.stderr))
     return {
-        "seconds": median(seconds),
+        "seconds": median(turn.seconds for turn in timed),
         "says it compiles": "Compiling" in done.stderr,
         "numerical libraries loaded": ", ".join(sorted(loaded)) or "none",
     }

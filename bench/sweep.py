@@ -4,15 +4,17 @@ import json
 import subprocess
 import sys
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
-from time import perf_counter, sleep
+from time import sleep
 
 import psutil
 
 import ltgs
 from bench.report import Row, publish, section
+from ltgs.studies.timing import Spread, interleave
 
 
 def run(out: Path, quick: bool) -> str:
@@ -41,22 +43,20 @@ def run(out: Path, quick: bool) -> str:
 def _throughput(count: int, repeats: int) -> list[Row]:
     problem = ltgs.load("brazil")
     ltgs.solve(problem)
-    rates: dict[int, list[float]] = {1: [], 2: []}
-    for _ in range(repeats):
-        for jobs, seen in rates.items():
-            began = perf_counter()
-            ltgs.sweep(problem, synthetic=count, jobs=jobs)
-            seen.append(count / (perf_counter() - began))
+    timed = interleave(
+        {jobs: partial(ltgs.sweep, problem, synthetic=count, jobs=jobs) for jobs in (1, 2)}, repeats
+    )
+    rates = {jobs: Spread.of(count / turn.seconds for turn in turns) for jobs, turns in timed.items()}
     return [
         {
             "workers": jobs,
             "scenarios": count,
-            "per second, median": median(seen),
-            "least": min(seen),
-            "most": max(seen),
-            "times one worker": median(seen) / median(rates[1]),
+            "per second, median": rate.median,
+            "least": rate.least,
+            "most": rate.most,
+            "times one worker": rate.median / rates[1].median,
         }
-        for jobs, seen in rates.items()
+        for jobs, rate in rates.items()
     ]
 
 
@@ -75,11 +75,14 @@ def _memory(count: int) -> Row:
 
 def _warm_start(case: str, repeats: int) -> Row:
     problems = [ltgs.load(case, period) for period in ("dry", "wet")]
-    row: Row = {"case": case}
-    seconds: dict[str, list[float]] = {"cold": [], "warm": []}
-    for _ in range(repeats):
-        for name, seen in seconds.items():
-            results = [ltgs.simulate(problem, "par1", warm_start=name == "warm") for problem in problems]
-            row[f"{name} iterations"] = sum(result.iterations for result in results)
-            seen.append(sum(result.seconds for result in results))
-    return row | {f"{name} seconds": median(seen) for name, seen in seconds.items()}
+
+    def plan(warm_start: bool) -> tuple[int, float]:
+        results = [ltgs.simulate(problem, "par1", warm_start=warm_start) for problem in problems]
+        return sum(result.iterations for result in results), sum(result.seconds for result in results)
+
+    timed = interleave({"cold": partial(plan, False), "warm": partial(plan, True)}, repeats)
+    return (
+        {"case": case}
+        | {f"{name} iterations": turns[0].value[0] for name, turns in timed.items()}
+        | {f"{name} seconds": median(turn.value[1] for turn in turns) for name, turns in timed.items()}
+    )

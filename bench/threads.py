@@ -1,13 +1,15 @@
 """Whether default thread settings slow `newton` down."""
 
 import os
+from functools import partial
 from pathlib import Path
 from statistics import median
 
 import ltgs
-from bench import THREAD_VARIABLES
 from bench.report import Row, publish, section
 from bench.timing import call_seconds, isolated, runs, spread_ms
+from ltgs.studies.timing import interleave
+from reproduce.machine import THREAD_VARIABLES
 
 CALLS = 15
 
@@ -15,12 +17,11 @@ CALLS = 15
 def run(out: Path, quick: bool) -> str:
     default = {name: value for name, value in os.environ.items() if name not in THREAD_VARIABLES}
     single, rounds = default | dict.fromkeys(THREAD_VARIABLES, "1"), 1 if quick else 4
-    pairs = [
-        [isolated(__name__, "measure", quick, env=env) for env in (single, default)] for _ in range(rounds)
-    ]
+    fresh = partial(isolated, __name__, "measure", quick)
+    timed = interleave({"one": partial(fresh, env=single), "many": partial(fresh, env=default)}, rounds)
     rows = []
     for name in runs(quick):
-        one, many = ([seconds for pair in pairs for seconds in pair[k][name]] for k in (0, 1))
+        one, many = ([seconds for turn in turns for seconds in turn.value[name]] for turns in timed.values())
         times = {"one thread, ms": spread_ms(one), "default, ms": spread_ms(many)}
         rows.append({"run": name, **times, "default / one": median(many) / median(one)})
     method = (
@@ -32,4 +33,4 @@ def run(out: Path, quick: bool) -> str:
 
 def measure(quick: bool) -> Row:
     ltgs.solve(ltgs.load("furnas"))
-    return {name: [call_seconds(problem) for _ in range(CALLS)] for name, problem in runs(quick).items()}
+    return {name: call_seconds(problem, CALLS) for name, problem in runs(quick).items()}
