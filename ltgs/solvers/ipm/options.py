@@ -35,7 +35,7 @@ class Options:
         "the unit of storage inside the method; m3s-month is 1 m³/s flowing for a mean month",
         choices=("m3", "hm3", "m3s-month", "km3"),
     )
-    cost_scale: float = option(1.0, "the method minimizes the cost times this", above=0, below=math.inf)
+    cost_scale: float = option(1.0, "the method minimizes the cost times this", above=1e-30, below=1e30)
     stopping: str = option(
         "paper",
         "the whole test of section 4.7, or its gap and primal feasibility alone, which can stop early",

@@ -103,6 +103,12 @@ def test_a_unit_and_a_scale_are_those_of_the_problem_restated(furnas, unit, hm3)
     assert 70 * ours.objective.to_numpy() == pytest.approx(theirs.objective, rel=1e-6)
 
 
+@pytest.mark.parametrize("scale", [0, 1e-320, 1e308])
+def test_a_scale_that_the_arithmetic_cannot_undo_is_refused(furnas, scale):
+    with pytest.raises(ltgs.InputError, match="cost_scale"):
+        ltgs.solve(furnas, "ipm-diagonal", cost_scale=scale)
+
+
 def test_the_looser_test_stops_on_the_same_path_at_the_first_closed_gap():
     problem = ltgs.load("grande", "wet")
     whole, loose = (ltgs.solve(problem, "ipm-diagonal", stopping=rule) for rule in ("paper", "gap-primal"))
