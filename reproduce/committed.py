@@ -47,6 +47,7 @@ class Committed:
                 )
                 differing += [f"    {fault}" for fault in faults[:_MOST_SHOWN]]
                 differing += [f"    and {len(faults) - _MOST_SHOWN} more"] * (len(faults) > _MOST_SHOWN)
+                differing += [f"    (Rounding alone can change {table.fragile}.)"] * bool(table.fragile)
             elif len(pairs):
                 matching.append(f"{name} ({len(pairs) * len(table.held)})")
         if not (matching or differing or unmatched):

@@ -73,6 +73,7 @@ class Table:
     csv_only: bool = False  # too long for a page
     keys: Sequence[str] = ()  # the columns that name a row
     held: Mapping[str, float] = field(default_factory=dict)  # what another run should repeat, and how closely
+    fragile: str = ""  # which of those values can hang on rounding
 
     def save(self, out: Path, name: str) -> None:
         folder = out / "tables"

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from ltgs.studies.settings import differences
+from ltgs.studies.settings import differences, spelt
 from reproduce import beyond, claims, machine, summary, tables, topology, trajectories
 from reproduce.exhibit import COST, COUNT, EXACT, Chart, Table
 from reproduce.runs import IPM, RUN, SIX, Runs
@@ -43,15 +43,16 @@ def _every_run(runs: Runs) -> Table:
     """The figures behind the tables that show a status and a count in one cell."""
     distinct = {repr(setting.options): setting for setting in _SETTINGS}
     rows = [
-        {"Options": differences({"it": setting, "base": ablation.SHIPPED})["it"]}
+        {"Setting": ":".join([setting.method, *(f"{k}={spelt(v)}" for k, v in setting.given.items())])}
         | {"Case": case.title(), "Period": period, "Status": result.status}
         | {"Objective": result.objective, "Iterations": result.iterations}
+        | {f"Against {IPM}": differences({"it": setting, "base": ablation.SHIPPED})["it"]}
         for setting, six in zip(distinct.values(), runs.sixes(distinct.values()), strict=True)
         for (case, period), result in zip(SIX, six, strict=True)
     ]
-    title = f"Every setting above, by the options in which it differs from `{IPM}`"
+    title, fragile = "The six runs of every setting above", "the end of a long run that lacks a safeguard"
     held = {"Status": EXACT, "Objective": COST, "Iterations": COUNT}
-    return Table(title, pd.DataFrame(rows), csv_only=True, keys=("Options", *RUN), held=held)
+    return Table(title, pd.DataFrame(rows), csv_only=True, keys=("Setting", *RUN), held=held, fragile=fragile)
 
 
 SECTIONS = (

@@ -138,8 +138,8 @@ def _methods(number: int, case: str, runs: Runs) -> Table:
     if any(row["Status"] == "not run" for row in rows):
         note += " `slsqp` needs hours here, which `make reproduce-all` gives it."
     title = f"Table {number}. Methods compared on {case.title()}"
-    held = _HELD | {"Objective, ours": COST}
-    return Table(title, pd.DataFrame(rows), note, keys=("Period", "Method"), held=held)
+    held, fragile = _HELD | {"Objective, ours": COST}, "which of its many optima `linprog` returns"
+    return Table(title, pd.DataFrame(rows), note, keys=("Period", "Method"), held=held, fragile=fragile)
 
 
 INPUTS: dict[str, Callable[[Runs], Table]] = {

@@ -50,7 +50,8 @@ def runs_table(runs: Runs) -> Table:
     frame = _every_run(runs).rename(columns={"label": "method"})
     keys, held = ["case", "start", "method"], {"status": EXACT, "objective": COST, "iterations": COUNT}
     frame = frame[[*keys, *held, "seconds", "solved", "cpu_seconds", "differs"]]
-    return Table("Every run behind the profiles", frame, csv_only=True, keys=keys, held=held)
+    title, fragile = "Every run behind the profiles", "the length of a run of hundreds of iterations"
+    return Table(title, frame, csv_only=True, keys=keys, held=held, fragile=fragile)
 
 
 def table(runs: Runs) -> Table:

@@ -11,7 +11,7 @@ from reproduce.exhibit import COST, EXACT, Table
 
 def table(*rows):
     frame = pd.DataFrame(rows, columns=["Run", "Status", "Cost", "Seconds"])
-    return Table("", frame, keys=["Run"], held={"Status": EXACT, "Cost": COST})
+    return Table("", frame, keys=["Run"], held={"Status": EXACT, "Cost": COST}, fragile="b")
 
 
 THEN = table(("a", "optimal", 1000.0, 1.0), ("b", "stalled", None, 1.0))
@@ -39,6 +39,7 @@ def test_each_difference_is_placed(root):
         "    a: Cost is 1001.5, was 1000 (tolerance 0.001)",
         "    b: Status is optimal, was stalled",
         "    b: Cost is 7.5, was - (tolerance 0.001)",
+        "    (Rounding alone can change b.)",
         "  With no counterpart: t (1 of 3 rows), new (3 of 3 rows).",
     ]
 
