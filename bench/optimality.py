@@ -18,7 +18,12 @@ def run(out: Path, quick: bool) -> str:
         for points in grids:
             cost = dynamic_programming(problem, points)
             rows.append(
-                {"run": name, "storage levels": points, "cost": cost, "cost / newton's - 1": cost / ours - 1}
+                {
+                    "run": name,
+                    "storage levels": points,
+                    "cost": f"{cost:,.0f}",
+                    "cost / newton's - 1": cost / ours - 1,
+                }
             )
     sections = [
         section(
