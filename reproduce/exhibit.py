@@ -15,6 +15,8 @@ from tabulate import tabulate
 # Relative tolerances for `Table.held`. Another processor rounds differently, which moves a long run's count.
 EXACT, COST, COUNT = 0.0, 1e-3, 0.3
 _LONGEST_UNWRAPPED = 40  # characters in a LaTeX cell
+# What pdfLaTeX refuses or misprints, and tabulate leaves alone.
+_LATEX_SYMBOLS = str.maketrans({"λ": r"$\lambda$", "μ": r"$\mu$", "σ": r"$\sigma$", "|": r"\textbar{}"})
 
 
 def number(value: Any) -> str:
@@ -104,7 +106,7 @@ class Table:
             "\\resizebox{\\ifdim\\width>\\linewidth\\linewidth\\else\\width\\fi}{!}{%\n"
             f"\\begin{{tabular}}{{{columns}}}\n{body}}}\n"
             f"\\par\\smallskip{{\\footnotesize {note}}}\n\\end{{table}}\n"
-        )
+        ).translate(_LATEX_SYMBOLS)
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,7 @@ from reproduce.exhibit import Table, listed, number, span
 AWKWARD = Table(
     "Table 9. 100% of a_b & c",
     pd.DataFrame({"Name (hm³)": ["a|b", r"$x_1^2$ & 50% \end{table}"], "Value": [1 / 3, float("nan")]}),
-    "A `note` with #, {braces} and 5%.",
+    "A `note` with #, {braces}, |λ| and 5%.",
 )
 
 

@@ -41,6 +41,13 @@ def test_the_first_screen_is_short_and_counts_every_verdict(made):
     assert not re.search(r"\b(nan|None)\b", text)
 
 
+def test_latex_tables_hold_nothing_that_pdflatex_refuses(made, tmp_path):
+    for name, table in made[0].items():
+        if isinstance(table, Table) and not table.csv_only:
+            table.save(tmp_path, name)
+            assert not re.findall(r"[^\x00-\xff]|[|]", (tmp_path / f"tables/{name}.tex").read_text("utf-8"))
+
+
 def test_held_tables_have_keys_that_name_their_rows(made):
     held = {name: table for name, table in made[0].items() if isinstance(table, Table) and table.held}
     assert "claims" in held
