@@ -48,7 +48,7 @@ def iteration_claims(ours: np.ndarray) -> Iterator[Claim]:
     )
     yield from ratio_claims(
         "Wet periods take more iterations, in general",
-        ("which of wet and dry takes longer", "by how much it does"),
+        ("which period takes more iterations", "the size of the wet-dry difference in iterations"),
         "5.1, Tables 4, 6-8",
         "wet over dry",
         paper[:, 1::2] / paper[:, ::2],

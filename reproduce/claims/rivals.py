@@ -27,7 +27,7 @@ def sqp_claims(runs: Runs) -> Iterator[Claim]:
     )
     yield from ratio_claims(
         "SQP is far slower on Furnas",
-        ("SQP is slower", "the size of SQP's slowdown"),
+        ("SQP is slower on Furnas", "the size of SQP's slowdown"),
         "5.2, Table 6",
         "CPU time of slsqp, scaled and with exact gradients, over the method's",
         printed.over_ipm("Fmincon", "seconds")["furnas"],
@@ -76,7 +76,7 @@ def linear_claims(runs: Runs) -> Iterator[Claim]:
     ):
         yield Claim(
             f"The linear model {words}",
-            f"it {words}",
+            f"the linear model {words}",
             "5.2, Figures 12-19",
             "in figures",
             f"linear over nonlinear: {listed(ratios, '.2f')}",
