@@ -8,7 +8,7 @@ import pandas as pd
 from ltgs.studies.settings import differences, spelt
 from reproduce import beyond, claims, machine, summary, tables, topology, trajectories
 from reproduce.exhibit import COST, COUNT, EXACT, Chart, Table
-from reproduce.runs import IPM, RUN, SIX, Runs
+from reproduce.runs import IPM, RUN, SIX, Runs, distinct
 from reproduce.studies import (
     ablation,
     capacity,
@@ -24,13 +24,9 @@ from reproduce.studies import (
 
 Maker = Callable[[Runs], Table | Chart]
 
-_SETTINGS = [
-    ablation.SHIPPED,
-    *hessian.SETTINGS,
-    *ablation.SETTINGS,
-    *readings.SETTINGS,
-    claims.method.PREDICTOR,
-]
+_SETTINGS = distinct(
+    [ablation.SHIPPED, *hessian.SETTINGS, *ablation.SETTINGS, *readings.SETTINGS, claims.method.PREDICTOR]
+)
 
 
 class Section(NamedTuple):
@@ -41,13 +37,12 @@ class Section(NamedTuple):
 
 def _every_run(runs: Runs) -> Table:
     """The figures behind the tables that show a status and a count in one cell."""
-    distinct = {repr(setting.options): setting for setting in _SETTINGS}
     rows = [
         {"Setting": ":".join([setting.method, *(f"{k}={spelt(v)}" for k, v in setting.given.items())])}
         | {"Case": case.title(), "Period": period, "Status": result.status}
         | {"Objective": result.objective, "Iterations": result.iterations}
         | {f"Against {IPM}": differences({"it": setting, "base": ablation.SHIPPED})["it"]}
-        for setting, six in zip(distinct.values(), runs.sixes(distinct.values()), strict=True)
+        for setting, six in zip(_SETTINGS, runs.sixes(_SETTINGS), strict=True)
         for (case, period), result in zip(SIX, six, strict=True)
     ]
     title, fragile = "The six runs of every setting above", "the end of a long run that lacks a safeguard"

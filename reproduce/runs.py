@@ -66,6 +66,11 @@ class Runs:
         return self.jobs.begin(("race", case, window, *labels, rounds), work)
 
 
+def distinct(settings: Iterable[Setting]) -> list[Setting]:
+    """One for each set of options, among settings of one solver."""
+    return list({repr(setting.options): setting for setting in settings}.values())
+
+
 def warm_compare(problem: ltgs.Problem, labels: Sequence[str], **keywords: Any) -> Any:
     for label in labels:
         _warm_up(label.partition(":")[0])
@@ -94,6 +99,10 @@ def cost(result: ltgs.Result) -> float:
 def iterations(result: ltgs.Result) -> float:
     """Likewise."""
     return result.iterations if result.status == "optimal" else np.nan
+
+
+def costs_apart(base: ltgs.Result, other: ltgs.Result) -> float:
+    return abs(cost(other) / cost(base) - 1)
 
 
 def solved(result: ltgs.Result, best: ltgs.Result) -> bool:

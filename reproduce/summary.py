@@ -5,7 +5,7 @@ from collections import Counter
 from reproduce import claims, printed
 from reproduce.claims.verdict import VERDICTS, Claim
 from reproduce.exhibit import listed, span
-from reproduce.runs import IPM, Runs, iterations
+from reproduce.runs import IPM, Runs, costs_apart, iterations
 from reproduce.studies import ablation, hessian, readings
 
 _HEADINGS = dict(zip(VERDICTS, ("Holds", "Holds in part", "Does not hold", *VERDICTS[3:]), strict=True))
@@ -34,7 +34,7 @@ def _full_against_diagonal(runs: Runs) -> str:
         f"{span(hessian.iteration_ratios(pairs), '.2f')} times the "
         f"iterations. Its CPU time is {span(slowdowns[:2], '.1f')} times diagonal D's on Furnas, and "
         f"{span(slowdowns[2:], '.1f')} times on Grande and Brazil. The costs agree within "
-        f"{max(hessian.costs_apart(*pair) for pair in pairs):.0e}, but up to "
+        f"{max(costs_apart(*pair) for pair in pairs):.0e}, but up to "
         f"{loose_apart.sum()} of {len(loose_apart)} reservoirs differ by over {hessian.APART:.0%} of their "
         f"useful storage. Tightening the paper's tolerance of {hessian.PAPERS_TOLERANCE:g} to "
         f"{hessian.TIGHT:g} brings that count to {tight_apart.sum()}, and full D then takes "

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable
 from functools import partial
-from statistics import median
 from typing import Any
 
 import pandas as pd
@@ -73,7 +72,7 @@ def begin(runs: Runs) -> None:
 def _run_row(runs: Runs, case: str, period: str, method: str, paper: pd.Series) -> dict[str, Any]:
     race = races(runs, case)[period]()
     if method in race.results:
-        result, seconds = race.results[method], median(run.cpu_seconds for run in race.repeats[method])
+        result, seconds = race.results[method], race.table.set_index("label").cpu_seconds[method]
     elif trial := sqp_trial(runs, case, period):
         result, seconds = trial(), trial().cpu_seconds
     else:

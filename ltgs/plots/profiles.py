@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FixedLocator, LogLocator, NullLocator
+from matplotlib.ticker import FixedLocator, LogLocator
 
 from ltgs.plots import style
 from ltgs.studies.settings import caption
@@ -64,6 +64,4 @@ def _curve(panel: Axes, multiples: pd.Series, end: float, **look: Any) -> None:
 def _ratio_axis(panel: Axes, end: float, label: str) -> None:
     panel.set(xscale="log", xlim=(1, end), ylim=(-4, 104), xlabel=label)
     near = FixedLocator([1, 1.1, 1.2, 1.5, 2, 3, 4])
-    panel.xaxis.set_major_locator(near if end < 5 else LogLocator(subs=(1, 2, 5) if end < 500 else (1,)))
-    panel.xaxis.set_minor_locator(NullLocator())
-    panel.xaxis.set_major_formatter("{x:g}")
+    style.plain_ticks(panel.xaxis, near if end < 5 else LogLocator(subs=(1, 2, 5) if end < 500 else (1,)))

@@ -6,8 +6,10 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.dates import AutoDateLocator, DateFormatter, MonthLocator, date2num
 from matplotlib.figure import Figure
+from matplotlib.ticker import Locator, NullLocator
 
 from ltgs.model.problem import Problem
 from ltgs.model.production import Array
@@ -42,6 +44,12 @@ def canvas(
         panel.spines[["top", "right"]].set_visible(False)
         panel.grid(alpha=0.25)
     return figure, panels
+
+
+def plain_ticks(axis: Axis, places: Locator) -> None:
+    """On a logarithmic axis, ordinary numbers at these places and no other ticks."""
+    axis.set(major_locator=places, minor_locator=NullLocator())
+    axis.set_major_formatter("{x:g}")
 
 
 def legend(figure: Figure, columns: int = 4) -> None:

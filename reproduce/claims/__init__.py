@@ -1,5 +1,7 @@
 """The claims that the paper makes, in our own words, each with a verdict computed from the runs."""
 
+from functools import partial
+
 import pandas as pd
 
 from reproduce.claims import furnas, method, model, rivals, speed
@@ -19,6 +21,11 @@ def on_the_path(runs: Runs) -> list[Claim]:
 
 
 def every(runs: Runs) -> list[Claim]:
+    """Judged once, for both the table and the summary."""
+    return runs.jobs.begin("claims", partial(_judge, runs), here=True)()
+
+
+def _judge(runs: Runs) -> list[Claim]:
     others = [method.as_printed(runs), *speed.claims(runs), *rivals.sqp_claims(runs)]
     return [*on_the_model(runs), *on_the_path(runs), *others]
 

@@ -11,7 +11,7 @@ from ltgs.studies.settings import Setting
 from reproduce import printed
 from reproduce.claims.verdict import SIZE, Claim, of_one_size, ratio_claims
 from reproduce.exhibit import listed, span
-from reproduce.runs import IPM, Runs, iterations, solved
+from reproduce.runs import IPM, Runs, costs_apart, iterations, solved
 from reproduce.studies import hessian, readings
 
 PREDICTOR = Setting("ipm-pc", {})
@@ -57,7 +57,7 @@ def iteration_claims(ours: np.ndarray) -> Iterator[Claim]:
 
 
 def same_optimum(pairs: list[tuple[ltgs.Result, ltgs.Result]]) -> Iterator[Claim]:
-    differences = [hessian.costs_apart(*pair) for pair in pairs]
+    differences = [costs_apart(*pair) for pair in pairs]
     yield Claim(
         "Diagonal D reaches the same cost as full D",
         "diagonal and full D reach the same cost",
@@ -91,11 +91,7 @@ def _converges_steadily(result: ltgs.Result, best: ltgs.Result) -> bool:
 def as_printed(runs: Runs) -> Claim:
     settings = [s for s in readings.SETTINGS if (s.method, s.options["stopping"]) == ("ipm-printed", "paper")]
     best = runs.six("newton")
-    tries = runs.jobs.begin(
-        "as printed",
-        lambda: [list(map(_converges_steadily, six, best)) for six in runs.sixes(settings)],
-        here=True,
-    )()
+    tries = [list(map(_converges_steadily, six, best)) for six in runs.sixes(settings)]
     return Claim(
         "The algorithm converges on all six runs",
         "convergence as printed",

@@ -9,13 +9,13 @@ from ltgs.studies.comparison import SOLVED_WITHIN
 from reproduce import printed, tables
 from reproduce.claims.verdict import Claim, ratio_claims
 from reproduce.exhibit import listed
-from reproduce.runs import IPM, PERIODS, Runs, cost, cpu_ratio
+from reproduce.runs import IPM, PERIODS, Runs, costs_apart, cpu_ratio
 from reproduce.studies import linear
 
 
 def sqp_claims(runs: Runs) -> Iterator[Claim]:
     races = [race() for race in tables.races(runs, "furnas").values()]
-    differences = [abs(cost(race.results["slsqp"]) / cost(race.results[IPM]) - 1) for race in races]
+    differences = [costs_apart(race.results[IPM], race.results["slsqp"]) for race in races]
     yield Claim(
         "SQP finds the same Furnas optimum",
         "SQP finds the same Furnas cost",

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
-from matplotlib.ticker import LogLocator, NullLocator
+from matplotlib.ticker import LogLocator
 
 import ltgs
 from ltgs.model.production import Array
@@ -13,7 +13,7 @@ from ltgs.studies.comparison import Comparison
 from ltgs.studies.settings import Setting
 from ltgs.studies.timing import Spread
 from reproduce.exhibit import COST, COUNT, EXACT, Chart, Table, spreads
-from reproduce.runs import IPM, ROUNDS, RUN, SIX, Runs, cost, cpu_ratio, excess, iterations
+from reproduce.runs import IPM, ROUNDS, RUN, SIX, Runs, cost, costs_apart, cpu_ratio, excess, iterations
 
 APART = 0.1  # of a reservoir's useful storage
 PAPERS_TOLERANCE, TIGHT = 1e-3, 1e-5
@@ -48,10 +48,6 @@ def slowdowns(runs: Runs) -> list[Spread]:
 
 def iteration_ratios(each: list[tuple[ltgs.Result, ltgs.Result]]) -> list[float]:
     return [iterations(full) / iterations(diagonal) for diagonal, full in each]
-
-
-def costs_apart(diagonal: ltgs.Result, full: ltgs.Result) -> float:
-    return abs(cost(full) / cost(diagonal) - 1)
 
 
 def storage_apart(one: ltgs.Result, other: ltgs.Result) -> Array:
@@ -130,9 +126,7 @@ def chart(runs: Runs) -> Chart:
         axes.set(
             title=f"{case.title()}, {period}", xlim=(max(1, min(last / 4, 10)), 1.1 * last), ylim=(1e-6, 30)
         )
-        ticks = LogLocator(subs=(1, 2, 5) if last > 60 else (1, 1.5, 2, 3, 5, 7))
-        axes.xaxis.set(major_locator=ticks, minor_locator=NullLocator())
-        axes.xaxis.set_major_formatter("{x:g}")
+        style.plain_ticks(axes.xaxis, LogLocator(subs=(1, 2, 5) if last > 60 else (1, 1.5, 2, 3, 5, 7)))
     for axes in panels[-1]:
         axes.set_xlabel("Iteration (logarithmic)")
     figure.supylabel("Relative distance from newton's objective", fontsize="medium")

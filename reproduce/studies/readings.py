@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
-from matplotlib.ticker import LogLocator, NullLocator
+from matplotlib.ticker import LogLocator
 
 from ltgs.plots import style
 from ltgs.studies.settings import Setting
 from reproduce import printed
 from reproduce.exhibit import Chart, Table, span
-from reproduce.runs import IPM, Runs, excess, iterations, solved
+from reproduce.runs import IPM, Runs, distinct, excess, iterations, solved
 from reproduce.studies import counts
 
 _METHODS = ("ipm-printed", IPM)
@@ -28,7 +28,7 @@ _READINGS = [
     *(Setting("ipm-printed", {"storage_unit": u, "stopping": "gap-primal", "sigma": 0.3}) for u in _UNITS),
     Setting(IPM, {"cost_scale": 70}),
 ]
-SETTINGS = list({repr(setting.options): setting for setting in (*_SIGMAS, *_READINGS)}.values())
+SETTINGS = distinct([*_SIGMAS, *_READINGS])
 
 
 def _table(title: str, settings: Sequence[Setting], shown: Sequence[str], note: str, runs: Runs) -> Table:
@@ -103,7 +103,6 @@ def chart(runs: Runs) -> Chart:
     axes.plot(printed.iterations()[0], rows, "k|", markersize=24, markeredgewidth=2, label="the paper")
     axes.set(xscale="log", xlabel="Iterations", ylim=(len(rows) - 0.5, -0.5))
     axes.set_yticks(rows, counts.NAMES)
-    axes.xaxis.set(major_locator=LogLocator(subs=(1, 2, 5)), minor_locator=NullLocator())
-    axes.xaxis.set_major_formatter("{x:g}")
+    style.plain_ticks(axes.xaxis, LogLocator(subs=(1, 2, 5)))
     style.legend(figure)
     return Chart("Iterations under each reading", figure, "A run that never passes its test has no mark.")
