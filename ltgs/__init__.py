@@ -7,21 +7,21 @@ first use, so that ``ltgs --help`` imports no numerical library.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from ltgs.version import __version__ as __version__
+
 if TYPE_CHECKING:
     from ltgs.errors import InputError
     from ltgs.io.case import build, load
     from ltgs.model.evaluate import evaluate
     from ltgs.model.problem import Problem
-    from ltgs.plots import plot
     from ltgs.result import Result
     from ltgs.solvers.method import Solution
     from ltgs.solvers.registry import methods, register_method
-    from ltgs.solvers.run import solve
+    from ltgs.solving import solve
     from ltgs.studies.compare import compare
+    from ltgs.studies.plot import plot
     from ltgs.studies.simulate import simulate
     from ltgs.studies.sweep import sweep
-
-__version__ = "0.2.0"
 
 __all__ = [
     "InputError",
@@ -50,10 +50,10 @@ _HOMES = {
     "evaluate": "model.evaluate",
     "load": "io.case",
     "methods": "solvers.registry",
-    "plot": "plots",
+    "plot": "studies.plot",
     "register_method": "solvers.registry",
     "simulate": "studies.simulate",
-    "solve": "solvers.run",
+    "solve": "solving",
     "sweep": "studies.sweep",
 }
 

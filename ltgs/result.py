@@ -6,14 +6,18 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ltgs import __version__
 from ltgs.model.evaluate import Evaluation
 from ltgs.model.problem import Problem
 from ltgs.model.production import Array, monthly_cost
+from ltgs.reports import TABLES, write_report
 from ltgs.solvers.method import Solution
+from ltgs.version import __version__
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.figure import Figure
+
+    from ltgs.plots.tables import Tables
 
 _QUANTITIES = ("storage_hm3", "discharge_m3s", "spill_m3s", "generation_mw", "water_value_per_hm3")
 _TOTALS = ("demand_mw", "hydro_mw", "thermal_mw", "cost", "storage_hm3")
@@ -112,11 +116,21 @@ class Result:
             "version": __version__,
         }
 
+    def tables(self) -> "Tables":
+        """All that the plots are told."""
+        from ltgs.plots.tables import Tables  # imports pandas
+
+        return Tables(self.problem, self.method, self.status, self.schedule, self.totals, self.history)
+
+    def figures(self) -> dict[str, "Figure"]:
+        """What `ltgs.plot` returns."""
+        from ltgs.plots.schedule import schedule_figures  # imports Matplotlib
+
+        return schedule_figures(self.tables())
+
     def save(self, folder: str | PathLike[str]) -> None:
         """Write what `ltgs solve --out` writes, whole or not at all."""
-        from ltgs.io.results import save_result
-
-        save_result(self, folder)
+        write_report(folder, self.summary(), {name: getattr(self, name) for name in TABLES}, self.figures())
 
 
 def _frame(data: Any) -> "pd.DataFrame":

@@ -9,6 +9,7 @@ import pandas as pd
 import ltgs
 from data import build
 from ltgs.io.newave import deck
+from ltgs.model.problem import cut
 from ltgs.model.production import net_head_m
 
 Cases = dict[str, ltgs.Problem]
@@ -60,4 +61,4 @@ def _redrawn(problem: ltgs.Problem, draw: int) -> ltgs.Problem:
     case = replace(
         problem.case, plants=changed, inflow_m3s=replace(record, values=(1 + inflow) * record.values)
     )
-    return case.problem(problem.start, problem.months)
+    return cut(case, problem.start, problem.months)

@@ -14,7 +14,7 @@ from ltgs.io.reading.plants import PlantTable
 from ltgs.io.reading.series import read_demand, read_inflows
 from ltgs.io.reading.settings import Settings, horizon, keyword_settings, read_settings
 from ltgs.model.case import Case, Series
-from ltgs.model.problem import Problem
+from ltgs.model.problem import Problem, cut
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -117,7 +117,7 @@ def _assemble(settings: Settings, faults: Faults) -> Problem:
         )
     faults.raise_any()
     assert table and record
-    return _case(settings, table, record, demand).problem(start, months)
+    return cut(_case(settings, table, record, demand), start, months)
 
 
 def _window(settings: Settings, records: list[Series], faults: Faults) -> tuple[str, int]:

@@ -1,20 +1,19 @@
 """One instance of equations (1)-(6)."""
 
 import dataclasses
+import re
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ltgs.errors import InputError, suggestion
 from ltgs.model import production
+from ltgs.model.case import HM3_PER_M3S_HOUR, HOURS_PER_MEAN_MONTH, Case, Series
 from ltgs.model.plants import Plants
 from ltgs.model.production import Array, Cost
-
-if TYPE_CHECKING:
-    from ltgs.model.case import Case
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -33,7 +32,7 @@ class Problem:
     initial_storage_hm3: Array
     final_storage_hm3: Array  # the least storage after the last month
     cost: Cost
-    case: "Case" = field(kw_only=True)  # the whole record that the window was cut from
+    case: Case = field(kw_only=True)  # the whole record that the window was cut from
 
     def __repr__(self) -> str:
         return f"<Problem {self.name!r}: {len(self.plants)} plants, {self.months} months from {self.start}>"
@@ -60,7 +59,7 @@ class Problem:
 
     def window(self, start: str | None = None, months: int | None = None) -> "Problem":
         """Another window of the same case, as loaded: changes made by `replace` do not carry over."""
-        return self.case.problem(start or self.start, self.months if months is None else months)
+        return cut(self.case, start or self.start, self.months if months is None else months)
 
     def replace(self, **changes: Any) -> "Problem":
         """A copy with other values in some fields. A number stands for an array filled with it."""
@@ -106,6 +105,36 @@ class Problem:
     def generation_mw(self, storage_hm3: Array, discharge_m3s: Array, spill_m3s: Array) -> Array:
         mean = self.mean_storage_hm3(storage_hm3)
         return production.generation_mw(self.plants.curves, mean, discharge_m3s, discharge_m3s + spill_m3s)
+
+
+def cut(case: Case, start: str, months: int) -> Problem:
+    """The problem of one window of a case."""
+    if not isinstance(start, str) or not re.fullmatch(r"[0-9]{4}-(0[1-9]|1[0-2])", start):
+        raise InputError(f"start: '{start}' is not a month; write it as YYYY-MM, such as 1952-05")
+    if isinstance(months, bool) or not isinstance(months, int | np.integer) or months < 1:
+        raise InputError(f"months: expected a whole number from 1 up, not {months!r}")
+    inflow = case.inflow_m3s.cut(start, months)
+    edges = np.datetime64(start, "M") + np.arange(months + 1)
+    if isinstance(case.demand_mw, Series):
+        demand = case.demand_mw.cut(start, months)
+    else:
+        demand = case.demand_mw[edges[:-1].astype(int) % 12]
+    if case.calendar_months:
+        hours = np.diff(edges.astype("datetime64[h]")).astype(float)
+    else:
+        hours = np.full(months, float(HOURS_PER_MEAN_MONTH))
+    return Problem(
+        case.name,
+        case.plants,
+        start,
+        inflow,
+        demand,
+        hours * HM3_PER_M3S_HOUR,
+        case.initial_storage_hm3.copy(),
+        case.final_storage_hm3.copy(),
+        case.cost,
+        case=case,
+    )
 
 
 def _finite_array(name: str, value: Any, shape: tuple[int, ...]) -> Array:

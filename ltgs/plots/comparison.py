@@ -1,15 +1,15 @@
 """Several methods on one problem: how each converges, and the schedules overlaid."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
+from ltgs.model.problem import Problem
 from ltgs.plots import style
 from ltgs.plots.schedule import draw_storage, outlet_m3s, release_m3s
-from ltgs.result import Result
-from ltgs.studies.comparison import Comparison
-from ltgs.studies.settings import caption
+from ltgs.plots.tables import Tables
 
 _MEASURES = {
     "gap": "Relative gap,\nas each method measures it",
@@ -18,35 +18,37 @@ _MEASURES = {
     "distance": "Relative distance from\nthe best objective",
 }
 
-Lines = list[tuple[Result, dict[str, Any]]]
+Lines = list[tuple[Tables, dict[str, Any]]]
 
 
-def comparison_figures(comparison: Comparison) -> dict[str, Figure]:
+def comparison_figures(
+    problem: Problem, runs: Mapping[str, Tables], differs: Mapping[str, str]
+) -> dict[str, Figure]:
+    """Both are by label. Each history has one more column, `distance`: from the best objective, relative."""
     lines = [
-        (result, look | {"label": _label(caption(name, comparison.differs[name]), result)})
-        for (name, result), look in zip(comparison.results.items(), style.looks(), strict=False)
+        (run, look | {"label": _label(style.caption(name, differs[name]), run)})
+        for (name, run), look in zip(runs.items(), style.looks(), strict=False)
     ]
-    title, figures = style.heading(comparison.problem), {}
+    title, figures = style.heading(problem), {}
     if iterated := [line for line in lines if len(line[0].history)]:
-        figures["convergence"] = _convergence(title, iterated, comparison)
-    if scheduled := [line for line in lines if line[0].objective is not None]:
+        figures["convergence"] = _convergence(title, iterated)
+    if scheduled := [line for line in lines if len(line[0].schedule)]:
         figures["trajectories"] = _trajectories(title, scheduled)
     for figure in figures.values():
         style.legend(figure, columns=2 if max(len(look["label"]) for _, look in lines) < 55 else 1)
     return figures
 
 
-def _label(name: str, result: Result) -> str:
-    label = name if result.status == "optimal" else f"{name} ({result.status})"
+def _label(name: str, run: Tables) -> str:
+    label = name if run.status == "optimal" else f"{name} ({run.status})"
     return " " + style.literal(label)  # a legend drops a label that starts with an underscore
 
 
-def _convergence(title: str, lines: Lines, comparison: Comparison) -> Figure:
+def _convergence(title: str, lines: Lines) -> Figure:
     figure, panels = style.canvas(title, len(_MEASURES), 2, (10, 10), sharex="col", sharey="row")
-    for result, look in lines:
-        history = result.history.assign(distance=abs(comparison._excess(result.history.objective)))
+    for run, look in lines:
         for (by_iteration, by_time), measure in zip(panels, _MEASURES, strict=True):
-            seen = history[history[measure] > 0]  # zero has no place on a logarithmic axis
+            seen = run.history[run.history[measure] > 0]  # zero has no place on a logarithmic axis
             timed = seen[seen.seconds > 0]
             if len(seen):
                 by_iteration.semilogy(seen.iteration, seen[measure], marker=".", markersize=3, **look)
@@ -68,10 +70,10 @@ def _convergence(title: str, lines: Lines, comparison: Comparison) -> Figure:
 def _trajectories(title: str, lines: Lines) -> Figure:
     figure, panels = style.canvas(title, 3, 1, (10, 8.5), sharex=True)
     storage, release, generation = panels.flat
-    for result, look in lines:
-        draw_storage(storage, result, **look)
-        style.monthly(release, result.problem, outlet_m3s(result, release_m3s(result)), **look)
-        style.monthly(generation, result.problem, result.totals.hydro_mw, **look)
+    for run, look in lines:
+        draw_storage(storage, run, **look)
+        style.monthly(release, run.problem, outlet_m3s(run, release_m3s(run)), **look)
+        style.monthly(generation, run.problem, run.totals.hydro_mw, **look)
     release.set_ylabel("Release at the outlets (m³/s)")
     generation.set_ylabel("Hydro generation (MW)")
     style.date_axis(generation, lines[0][0].problem)

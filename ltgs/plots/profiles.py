@@ -10,7 +10,6 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FixedLocator, LogLocator
 
 from ltgs.plots import style
-from ltgs.studies.settings import caption
 
 _EFFORTS = {"cpu_seconds": "CPU time", "iterations": "Iterations"}
 _MOST_OVERLAID = 3
@@ -29,7 +28,9 @@ def ratios(table: pd.DataFrame, effort: str) -> pd.DataFrame:
 
 def profile_figure(title: str, table: pd.DataFrame) -> Figure:
     """`table` has a row per `start` and `label`. Curves that would tangle get a row of panels each."""
-    names = {row.label: style.literal(caption(row.label, row.differs), 200) for row in table.itertuples()}
+    names = {
+        row.label: style.literal(style.caption(row.label, row.differs), 200) for row in table.itertuples()
+    }
     overlaid = len(names) <= _MOST_OVERLAID
     rows = [list(names)] if overlaid else [[label] for label in names]
     height = 4.4 if overlaid else 1.3 + 1.15 * len(rows)

@@ -83,3 +83,9 @@ def date_axis(panel: Axes, problem: Problem) -> None:
 def monthly(panel: Axes, problem: Problem, values: Any, **look: Any) -> None:
     """Draw a quantity that holds through each month."""
     panel.stairs(values, month_edges(problem), **{"baseline": None, "linewidth": 1.5} | look)
+
+
+def caption(label: str, differs: str) -> str:
+    """The label, with whatever of `differs` it does not show already."""
+    unsaid = [part for part in differs.split(", ") if part and part not in label.split(":")]
+    return f"{label} ({', '.join(unsaid)})" if unsaid else label

@@ -1,1 +1,1 @@
-"""The methods. Each takes a problem and returns a schedule; `run.solve` checks and prices it."""
+"""The methods. Each takes a problem and returns a schedule; `run.run` checks and prices it."""

@@ -1,4 +1,4 @@
-"""`ltgs.solve`: run a method, then judge what it returns."""
+"""Running a method, and judging what it returns."""
 
 import math
 from dataclasses import replace
@@ -8,23 +8,11 @@ from ltgs.errors import InputError, suggestion
 from ltgs.model.evaluate import Evaluation, evaluate
 from ltgs.model.problem import Problem
 from ltgs.model.shortage import describe_shortage
-from ltgs.result import Result
 from ltgs.solvers.method import STATUSES, Method, Solution
-from ltgs.solvers.options import resolve
-from ltgs.solvers.registry import find
 from ltgs.solvers.stopwatch import Stopwatch
 
 
-def solve(problem: Problem, method: str = "newton", **options: Any) -> Result:
-    """Solve `problem` by the named method; `ltgs.methods()` lists the methods and their options.
-
-    The status is `optimal` only if the method's stopping test passed and `ltgs.evaluate` finds the
-    schedule feasible.
-    """
-    if not isinstance(problem, Problem):
-        raise InputError(f"solve takes a problem from ltgs.load or ltgs.build, not {type(problem).__name__}")
-    chosen = find(method)
-    settings = resolve(chosen, options)
+def run(chosen: Method, problem: Problem, settings: Any) -> tuple[Solution, Evaluation | None]:
     shortage = "" if chosen.fails_fast else describe_shortage(problem)
     solution = Solution("infeasible", seconds=0.0) if shortage else _timed(chosen, problem, settings)
     solution, evaluation = _judge(problem, solution)
@@ -37,7 +25,7 @@ def solve(problem: Problem, method: str = "newton", **options: Any) -> Result:
         )
     elif solution.status == "infeasible":
         solution = replace(solution, status="stalled", message="the method gave up on a feasible problem")
-    return Result(problem, method, dict(vars(settings)), solution, evaluation)
+    return solution, evaluation
 
 
 def _timed(method: Method, problem: Problem, settings: Any) -> Solution:

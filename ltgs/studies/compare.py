@@ -13,8 +13,8 @@ from ltgs.errors import InputError, whole_number
 from ltgs.model.problem import Problem
 from ltgs.result import Result
 from ltgs.solvers.method import Solution
-from ltgs.solvers.run import solve
 from ltgs.solvers.stopwatch import Stopwatch
+from ltgs.solving import solve
 from ltgs.studies.comparison import Comparison, Windows
 from ltgs.studies.scenarios import Historical
 from ltgs.studies.settings import Setting, Vary, differences, read_settings

@@ -8,11 +8,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ltgs.model.problem import Problem
+from ltgs.reports import TABLES, write_report
 from ltgs.result import Result
 from ltgs.studies.timing import Spread, Timed
+from ltgs.version import __version__
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.figure import Figure
 
 SOLVED_WITHIN = 1e-3  # of the best cost; the paper's own tolerance on the gap
 _COLUMNS = [
@@ -70,11 +73,20 @@ class Comparison:
         """A row per setting."""
         return _table(self.summary(), _COLUMNS)
 
+    def figures(self) -> dict[str, "Figure"]:
+        """What `ltgs.plot` returns."""
+        from ltgs.plots.comparison import comparison_figures  # imports Matplotlib
+
+        runs = {}
+        for label, result in self.results.items():
+            history = result.history.assign(distance=abs(self._excess(result.history.objective)))
+            runs[label] = result.tables()._replace(history=history)
+        return comparison_figures(self.problem, runs, self.differs)
+
     def save(self, folder: str | PathLike[str]) -> None:
         """Write what `ltgs compare --out` writes, whole or not at all."""
-        from ltgs.io.results import save_comparison
-
-        save_comparison(self, folder)
+        tables = {name: _stacked(self.results, name) for name in TABLES} | {"comparison": self.table}
+        write_report(folder, _listing(self), tables, self.figures())
 
 
 class Windows:
@@ -100,11 +112,29 @@ class Windows:
         """A row per window and setting."""
         return _table(self.summary(), ["start", *_COLUMNS, "solved"])
 
+    def figures(self) -> dict[str, "Figure"]:
+        """What `ltgs.plot` returns."""
+        from ltgs.plots.profiles import profile_figure  # imports Matplotlib
+
+        problem, count = self.problem, len(self.comparisons)
+        title = f"{problem.name}: {count} historical window{'s' * (count > 1)} of {problem.months} months"
+        return {"profiles": profile_figure(title, self.table)}
+
     def save(self, folder: str | PathLike[str]) -> None:
         """Write what `ltgs compare --windows N --out` writes, whole or not at all."""
-        from ltgs.io.results import save_windows
+        write_report(folder, _listing(self), {"comparison": self.table}, self.figures())
 
-        save_windows(self, folder)
+
+def _listing(subject: Comparison | Windows) -> dict[str, Any]:
+    return {"case": subject.problem.name, "version": __version__, "results": subject.summary()}
+
+
+def _stacked(results: Mapping[str, Result], name: str) -> "pd.DataFrame":
+    import pandas as pd
+
+    tables = {label: getattr(result, name) for label, result in results.items()}
+    filled = {label: table for label, table in tables.items() if len(table)}
+    return pd.concat(filled or tables, names=["label"]).reset_index("label").reset_index(drop=True)
 
 
 def _table(rows: list[dict[str, Any]], columns: list[str]) -> "pd.DataFrame":

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from ltgs import __version__
 from ltgs.io.case import PERIODS
-from ltgs.io.output import staged, to_json, write_csv
 from ltgs.model.problem import Problem
 from ltgs.model.production import Array
+from ltgs.reports import write_report
 from ltgs.studies.scenarios import Historical
 from ltgs.studies.workers import Row, solve_one
+from ltgs.version import __version__
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -63,19 +63,14 @@ class Sweep:
 
     def figure(self) -> "Figure":
         """The distribution of cost, and fan charts of stored energy and thermal generation."""
-        from ltgs.plots.scenarios import sweep_figure
+        from ltgs.plots.scenarios import sweep_figure  # imports Matplotlib
 
         paths = {name: getattr(self, name) for name in _PATHS}
         return sweep_figure(self.problem, self._costs(), paths, _paper_periods(self.problem))
 
     def save(self, folder: str | PathLike[str]) -> None:
         """Write sweep.csv, summary.json and sweep.png, whole or not at all."""
-        with staged(folder) as stage:
-            write_csv(self.table, stage / "sweep.csv")
-            (stage / "summary.json").write_text(
-                to_json({"format": 1, **self.summary()}) + "\n", encoding="utf-8"
-            )
-            self.figure().savefig(stage / "sweep.png", dpi=130)
+        write_report(folder, self.summary(), {"sweep": self.table}, {"sweep": self.figure()}, obsolete=())
 
 
 def _distribution(costs: Array) -> dict[str, float]:

@@ -124,9 +124,3 @@ def differences(settings: Mapping[str, Setting]) -> dict[str, str]:
 
 def _unlike(one: Any, other: Any) -> bool:
     return one is not other and not (_is_plain(one) and _is_plain(other) and one == other)
-
-
-def caption(label: str, differs: str) -> str:
-    """The label, with whatever of `differs` it does not show already."""
-    unsaid = [part for part in differs.split(", ") if part and part not in label.split(":")]
-    return f"{label} ({', '.join(unsaid)})" if unsaid else label

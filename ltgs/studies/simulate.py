@@ -14,7 +14,7 @@ from ltgs.model.production import Array
 from ltgs.model.shortage import describe_shortage
 from ltgs.result import Result
 from ltgs.solvers.method import Solution
-from ltgs.solvers.run import solve
+from ltgs.solving import solve
 from ltgs.studies.forecasts import FORECASTS, Forecast
 from ltgs.studies.operation import Month, fullest_end_hm3, holding_back, operate
 

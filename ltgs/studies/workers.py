@@ -20,7 +20,7 @@ from threadpoolctl import threadpool_limits
 from ltgs.errors import InputError, import_extra
 from ltgs.model.energy import stored_energy_gwh
 from ltgs.model.production import thermal_mw
-from ltgs.solvers.run import solve
+from ltgs.solving import solve
 from ltgs.studies.scenarios import Scenarios
 
 Row = dict[str, Any]

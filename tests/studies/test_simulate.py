@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 import ltgs
 from ltgs.model.energy import stored_energy_gwh
+from ltgs.model.problem import cut
 from ltgs.model.shortage import describe_shortage
 from ltgs.studies.operation import Month, operate
 
@@ -46,7 +47,7 @@ def test_no_decision_depends_on_later_months(forecast):
     record = GRANDE.case.inflow_m3s
     values = record.values.copy()
     values[np.isin(record.dates, GRANDE.dates[10:])] *= 0.5
-    other = replace(GRANDE.case, inflow_m3s=replace(record, values=values)).problem(GRANDE.start, 24)
+    other = cut(replace(GRANDE.case, inflow_m3s=replace(record, values=values)), GRANDE.start, 24)
     one, two = (ltgs.simulate(problem, forecast).array("storage_hm3") for problem in (GRANDE, other))
     np.testing.assert_array_equal(one[:10], two[:10])
     assert abs(one[10] - two[10]).max() > 1

@@ -1,0 +1,40 @@
+"""The folders that `--out` writes, from a summary, plain tables and figures."""
+
+from collections.abc import Iterable, Mapping
+from os import PathLike
+from typing import TYPE_CHECKING, Any
+
+from ltgs.io.output import staged, to_json, write_csv
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+TABLES = ("schedule", "totals", "history")
+# An earlier run's file must not pass for part of this one.
+_NOT_ALWAYS_WRITTEN = (
+    *(f"{name}.csv" for name in (*TABLES, "comparison")),
+    "convergence.png",
+    "generation.png",
+    "profiles.png",
+    "release.png",
+    "storage.png",
+    "trajectories.png",
+    "water_value.png",
+)
+
+
+def write_report(
+    folder: str | PathLike[str],
+    summary: Mapping[str, Any],
+    tables: Mapping[str, "pd.DataFrame"],
+    figures: Mapping[str, "Figure"],
+    obsolete: Iterable[str] = _NOT_ALWAYS_WRITTEN,
+) -> None:
+    """Write summary.json and a file for each name, whole or not at all, and remove the `obsolete` files."""
+    with staged(folder, obsolete) as stage:
+        (stage / "summary.json").write_text(to_json({"format": 1, **summary}) + "\n", encoding="utf-8")
+        for name, table in tables.items():
+            write_csv(table, stage / f"{name}.csv")
+        for name, figure in figures.items():
+            figure.savefig(stage / f"{name}.png", dpi=130)

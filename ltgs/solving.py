@@ -1,0 +1,23 @@
+"""`ltgs.solve`: from a method's name and options to a result."""
+
+from typing import Any
+
+from ltgs.errors import InputError
+from ltgs.model.problem import Problem
+from ltgs.result import Result
+from ltgs.solvers.options import resolve
+from ltgs.solvers.registry import find
+from ltgs.solvers.run import run
+
+
+def solve(problem: Problem, method: str = "newton", **options: Any) -> Result:
+    """Solve `problem` by the named method; `ltgs.methods()` lists the methods and their options.
+
+    The status is `optimal` only if the method's stopping test passed and `ltgs.evaluate` finds the
+    schedule feasible.
+    """
+    if not isinstance(problem, Problem):
+        raise InputError(f"solve takes a problem from ltgs.load or ltgs.build, not {type(problem).__name__}")
+    chosen = find(method)
+    settings = resolve(chosen, options)
+    return Result(problem, method, dict(vars(settings)), *run(chosen, problem, settings))
