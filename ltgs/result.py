@@ -35,7 +35,7 @@ class Result:
         solution: Solution,
         evaluation: Evaluation | None,
     ) -> None:
-        self.problem = problem
+        self._given, self._snapshot = problem, problem.snapshot()
         self.method = method
         self.options = options
         self.status = solution.status
@@ -54,21 +54,26 @@ class Result:
             f"<Result {self.method}: {self.status}, objective {self.objective}, {self.iterations} iterations>"
         )
 
+    @property
+    def problem(self) -> Problem:
+        """What was solved: the caller's own problem or, once that is edited, a read-only copy as it was."""
+        return self._given.as_it_was(self._snapshot)
+
     def array(self, column: str) -> Array:
         """A numeric column of `schedule`, in the shape (months, plants). What is not known is NaN."""
         if column not in _QUANTITIES:
             raise KeyError(f"{column!r} is not one of {', '.join(_QUANTITIES)}")
         source = self._evaluation if column == "generation_mw" else self._solution
-        values = np.empty(self.problem.inflow_m3s.shape)
+        values = np.empty(self._given.inflow_m3s.shape)
         values[:] = np.nan if (known := getattr(source, column, None)) is None else known
         return values
 
     @cached_property
     def schedule(self) -> "pd.DataFrame":
         """A row per month and plant. Storage is at the month's end."""
-        plants, months = self.problem.plants, self.problem.months
+        plants, months = self._given.plants, self._given.months
         columns: dict[str, Any] = {
-            "month": np.repeat(self.problem.dates.astype(str), len(plants)),
+            "month": np.repeat(self._given.dates.astype(str), len(plants)),
             "plant": plants.ids * months,
             "name": plants.names * months,
         }
@@ -85,10 +90,10 @@ class Result:
             self.problem.demand_mw,
             self._evaluation.generation_mw.sum(axis=1),
             thermal,
-            monthly_cost(self.problem.cost, thermal),
+            monthly_cost(self._given.cost, thermal),
             self.array("storage_hm3").sum(axis=1),
         )
-        return _frame({"month": self.problem.dates.astype(str), **dict(zip(_TOTALS, values, strict=True))})
+        return _frame({"month": self._given.dates.astype(str), **dict(zip(_TOTALS, values, strict=True))})
 
     @cached_property
     def history(self) -> "pd.DataFrame":
@@ -99,10 +104,10 @@ class Result:
     def summary(self) -> dict[str, Any]:
         """The figures of `ltgs solve --json` and `summary.json`."""
         return {
-            "case": self.problem.name,
+            "case": self._given.name,
             "method": self.method,
-            "start": self.problem.start,
-            "months": self.problem.months,
+            "start": self._given.start,
+            "months": self._given.months,
             "status": self.status,
             "objective": self.objective,
             "iterations": self.iterations,

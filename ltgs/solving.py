@@ -2,8 +2,7 @@
 
 from typing import Any
 
-from ltgs.errors import InputError
-from ltgs.model.problem import Problem
+from ltgs.model.problem import Problem, checked
 from ltgs.result import Result
 from ltgs.solvers.options import resolve
 from ltgs.solvers.registry import find
@@ -16,8 +15,7 @@ def solve(problem: Problem, method: str = "newton", **options: Any) -> Result:
     The status is `optimal` only if the method's stopping test passed and `ltgs.evaluate` finds the
     schedule feasible.
     """
-    if not isinstance(problem, Problem):
-        raise InputError(f"solve takes a problem from ltgs.load or ltgs.build, not {type(problem).__name__}")
+    checked(problem, "solve")
     chosen = find(method)
     settings = resolve(chosen, options)
     return Result(problem, method, dict(vars(settings)), *run(chosen, problem, settings))

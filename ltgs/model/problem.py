@@ -1,9 +1,11 @@
 """One instance of equations (1)-(6)."""
 
 import dataclasses
+import math
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field
-from functools import cached_property
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -12,15 +14,22 @@ from numpy.typing import NDArray
 from ltgs.errors import InputError, suggestion
 from ltgs.model import production
 from ltgs.model.case import HM3_PER_M3S_HOUR, HOURS_PER_MEAN_MONTH, Case, Series
-from ltgs.model.plants import Plants
-from ltgs.model.production import Array, Cost
+from ltgs.model.derived import Editable, derived
+from ltgs.model.plants import ARRAYS, COLUMNS, Plants
+from ltgs.model.production import Array, Cost, Curves
+
+_STORAGES = ("initial_storage_hm3", "final_storage_hm3")
+_OWN_ARRAYS = ("inflow_m3s", "demand_mw", "hm3_per_m3s", *_STORAGES)
+_ALL_ARRAYS = (*_OWN_ARRAYS, *(f"plants.{name}" for name in ARRAYS))
+_arrays = attrgetter(*_ALL_ARRAYS)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Problem:
+class Problem(Editable):
     """A system over one window of months. Get one from `ltgs.load` or `ltgs.build`.
 
-    Two-dimensional arrays, here and in schedules, have the shape (months, plants).
+    Two-dimensional arrays, here and in schedules, have the shape (months, plants). The arrays of a problem
+    and of its plants may be edited in place; those that are worked out from them are read-only.
     """
 
     name: str
@@ -45,11 +54,13 @@ class Problem:
     def dates(self) -> NDArray[np.datetime64]:
         return np.datetime64(self.start, "M") + np.arange(self.months)
 
-    @cached_property
+    @property
+    @derived("inflow_m3s", "plants.downstream")
     def natural_inflow_m3s(self) -> Array:
         return self.plants.natural(self.inflow_m3s)
 
-    @cached_property
+    @property
+    @derived("final_storage_hm3", "plants.storage_min_hm3")
     def storage_floor_hm3(self) -> Array:
         """The lower bound on each month's closing storage, the final target included."""
         floor = np.empty(self.inflow_m3s.shape)
@@ -76,24 +87,47 @@ class Problem:
             "initial_storage_hm3": (count,),
             "final_storage_hm3": (count,),
         }
-        values |= {name: _finite_array(name, values[name], shape) for name, shape in shapes.items()}
-        values["cost"] = Cost(*_finite_array("cost", values["cost"], (2,)).tolist())
+        values |= {name: _shaped(name, values[name], shape) for name, shape in shapes.items()}
+        values["cost"] = Cost(*_shaped("cost", values["cost"], (2,)).tolist())
         problem = Problem(**values)
-        problem._check_ranges()
+        problem.snapshot()
         return problem
 
-    def _check_ranges(self) -> None:
-        if self.months < 1 or self.hm3_per_m3s.min() <= 0:
+    @derived(*_ALL_ARRAYS)
+    def snapshot(self) -> list[bytes]:
+        """The content of every array, for `as_it_was`. Raises `InputError` unless the numbers make sense."""
+        self._check()
+        return list(map(np.ndarray.tobytes, _arrays(self)))
+
+    def as_it_was(self, snapshot: list[bytes]) -> "Problem":
+        """This problem if it has not been edited since its `snapshot`, or else a read-only copy as it was."""
+        arrays = _arrays(self)
+        if snapshot == [array.tobytes() for array in arrays]:
+            return self
+        old: Iterator[Any] = (
+            np.frombuffer(data, now.dtype).reshape(now.shape)
+            for data, now in zip(snapshot, arrays, strict=True)
+        )
+        own, columns = ({name: next(old) for name in names} for names in (_OWN_ARRAYS, COLUMNS))
+        plants = dataclasses.replace(self.plants, **columns, curves=Curves(*old))
+        return dataclasses.replace(self, **own, plants=plants)
+
+    def _check(self) -> None:
+        """Studies run this for every solve, so it makes few calls to NumPy."""
+        plants = self.plants
+        plants.check()
+        for name in ("inflow_m3s", "demand_mw", "hm3_per_m3s"):
+            if b"\0" in np.isfinite(getattr(self, name)).tobytes():  # quicker than all()
+                raise InputError(f"{name}: every number must be finite")
+        if self.months < 1 or min(self.hm3_per_m3s.tolist()) <= 0:
             raise InputError("a problem needs at least one month, and hm3_per_m3s above 0")
-        if min(self.cost) < 0:
-            raise InputError("cost: the coefficients must not be negative")
-        for name in ("initial_storage_hm3", "final_storage_hm3"):
-            storage = getattr(self, name)
-            outside = (storage < self.plants.storage_min_hm3) | (storage > self.plants.storage_max_hm3)
-            for plant in np.flatnonzero(outside):
-                raise InputError(
-                    f"{name}: {storage[plant]:g} is outside the range of plant {self.plants.ids[plant]}"
-                )
+        if not all(0 <= coefficient < math.inf for coefficient in self.cost):
+            raise InputError("cost: the coefficients must be finite, and must not be negative")
+        ranges = plants.ids, plants.storage_min_hm3.tolist(), plants.storage_max_hm3.tolist()
+        for name in _STORAGES:
+            for storage, plant, low, high in zip(getattr(self, name).tolist(), *ranges, strict=True):
+                if not low <= storage <= high:
+                    raise InputError(f"{name}: {storage:g} is outside the range of plant {plant}")
 
     def opening_storage_hm3(self, storage_hm3: Array) -> Array:
         """The storage at each month's start, from the storage at each month's end."""
@@ -108,7 +142,7 @@ class Problem:
 
 
 def cut(case: Case, start: str, months: int) -> Problem:
-    """The problem of one window of a case."""
+    """The problem of one window of a case, checked."""
     if not isinstance(start, str) or not re.fullmatch(r"[0-9]{4}-(0[1-9]|1[0-2])", start):
         raise InputError(f"start: '{start}' is not a month; write it as YYYY-MM, such as 1952-05")
     if isinstance(months, bool) or not isinstance(months, int | np.integer) or months < 1:
@@ -123,7 +157,7 @@ def cut(case: Case, start: str, months: int) -> Problem:
         hours = np.diff(edges.astype("datetime64[h]")).astype(float)
     else:
         hours = np.full(months, float(HOURS_PER_MEAN_MONTH))
-    return Problem(
+    problem = Problem(
         case.name,
         case.plants,
         start,
@@ -135,13 +169,22 @@ def cut(case: Case, start: str, months: int) -> Problem:
         case.cost,
         case=case,
     )
+    problem.snapshot()
+    return problem
 
 
-def _finite_array(name: str, value: Any, shape: tuple[int, ...]) -> Array:
+def checked(problem: object, caller: str) -> Problem:
+    """The argument of the public function `caller`, once it is known to be a sound problem."""
+    if not isinstance(problem, Problem):
+        raise InputError(
+            f"{caller} takes a problem from ltgs.load or ltgs.build, not {type(problem).__name__}"
+        )
+    problem.snapshot()
+    return problem
+
+
+def _shaped(name: str, value: Any, shape: tuple[int, ...]) -> Array:
     try:
-        array = np.array(np.broadcast_to(value, shape), dtype=float, order="C")
+        return np.array(np.broadcast_to(value, shape), dtype=float, order="C")
     except (TypeError, ValueError) as error:
         raise InputError(f"{name}: expected numbers of the shape {shape}") from error
-    if not np.isfinite(array).all():
-        raise InputError(f"{name}: every number must be finite")
-    return array

@@ -4,8 +4,11 @@ import dataclasses
 import inspect
 import re
 from collections.abc import Callable
+from functools import cache
 from importlib import import_module
 from typing import Any
+
+import numpy as np
 
 from ltgs.errors import InputError, suggestion
 from ltgs.solvers.method import Method, Solution
@@ -25,9 +28,14 @@ _BUILT_IN = {
 _added: dict[str, Method] = {}
 
 
+@cache
+def _built_in(name: str) -> Method:
+    return next(m for m in import_module(f"ltgs.solvers.{_BUILT_IN[name]}").METHODS if m.name == name)
+
+
 def find(name: str) -> Method:
     if name in _BUILT_IN:
-        return next(m for m in import_module(f"ltgs.solvers.{_BUILT_IN[name]}").METHODS if m.name == name)
+        return _built_in(name)
     if name in _added:
         return _added[name]
     raise InputError(f"there is no method '{name}'. {suggestion(str(name), [*_BUILT_IN, *_added])}")
@@ -68,6 +76,14 @@ def register_method(name: str, solver: Callable[..., Solution]) -> None:
     _added[name] = Method(
         name,
         (inspect.getdoc(solver) or "").partition("\n")[0],
-        lambda problem, options: solver(problem, **vars(options)),
+        lambda problem, options: _with_own_arrays(solver(problem, **vars(options))),
         dataclasses.make_dataclass("Options", fields, frozen=True)(),
     )
+
+
+def _with_own_arrays(answer: Solution) -> Solution:
+    """A user's solver may return an array of the problem itself, which a later edit would change."""
+    if not isinstance(answer, Solution):
+        return answer  # for `run` to refuse
+    arrays: dict[str, Any] = {name: x.copy() for name, x in vars(answer).items() if isinstance(x, np.ndarray)}
+    return dataclasses.replace(answer, **arrays)

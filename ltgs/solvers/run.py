@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from ltgs.errors import InputError, suggestion
-from ltgs.model.evaluate import Evaluation, evaluate
+from ltgs.model.evaluate import Evaluation, assess
 from ltgs.model.problem import Problem
 from ltgs.model.shortage import describe_shortage
 from ltgs.solvers.method import STATUSES, Method, Solution
@@ -46,7 +46,7 @@ def _timed(method: Method, problem: Problem, settings: Any) -> Solution:
 def _judge(problem: Problem, solution: Solution) -> tuple[Solution, Evaluation | None]:
     evaluation, fault = None, "there is no schedule"
     if not (solution.storage_hm3 is None or solution.discharge_m3s is None or solution.spill_m3s is None):
-        evaluation = evaluate(problem, solution.storage_hm3, solution.discharge_m3s, solution.spill_m3s)
+        evaluation = assess(problem, solution.storage_hm3, solution.discharge_m3s, solution.spill_m3s)
         fault = evaluation.fault
         if not math.isfinite(evaluation.objective + evaluation.violation):
             solution, evaluation, fault = _without_schedule(solution), None, fault or "the cost is not finite"

@@ -1,7 +1,6 @@
 """`ltgs.compare`: several methods, or several settings of one, on the same problem or the same windows."""
 
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import replace
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import partial
 from typing import overload
 
@@ -10,7 +9,7 @@ from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 
 from ltgs.errors import InputError, whole_number
-from ltgs.model.problem import Problem
+from ltgs.model.problem import Problem, checked
 from ltgs.result import Result
 from ltgs.solvers.method import Solution
 from ltgs.solvers.stopwatch import Stopwatch
@@ -67,10 +66,7 @@ def compare(
     Everything is checked before the first solve. A method that raises an error is recorded as `stalled`,
     with the error as its message, and the rest still run.
     """
-    if not isinstance(problem, Problem):
-        raise InputError(
-            f"compare takes a problem from ltgs.load or ltgs.build, not {type(problem).__name__}"
-        )
+    checked(problem, "compare")
     settings = read_settings(methods, vary)
     repeat = whole_number("repeat", repeat, 1, _MOST_REPEATS)
     problems = [problem] if windows is None else _windows(problem, windows)
@@ -98,13 +94,16 @@ def _windows(problem: Problem, count: int | str) -> list[Problem]:
 def _race(
     problem: Problem, settings: Mapping[str, Setting], repeat: int, advance: Callable[[], object]
 ) -> Comparison:
-    def run(setting: Setting) -> Result:
-        # A copy has nothing cached, so that a later round does all the work of the first.
-        result = _attempt(replace(problem) if repeat > 1 else problem, setting)
+    def run(setting: Setting, copies: Iterator[Problem]) -> Result:
+        result = _attempt(next(copies), setting)
         advance()
         return result
 
-    calls = {label: partial(run, setting) for label, setting in settings.items()}
+    def fresh() -> Iterator[Problem]:
+        """A copy is as if just loaded, so that a later round does all the work of the first."""
+        return iter([problem.replace() for _ in range(repeat)] if repeat > 1 else [problem])
+
+    calls = {label: partial(run, setting, fresh()) for label, setting in settings.items()}
     return Comparison(problem, interleave(calls, repeat), differences(settings))
 
 

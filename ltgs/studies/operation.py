@@ -32,13 +32,14 @@ def operate(problem: Problem, month: int, opening_hm3: Array, decision: Month) -
     """
     plants, volume = problem.plants, problem.hm3_per_m3s[month]
     decided = decision.discharge_m3s + decision.spill_m3s
+    floor = problem.storage_floor_hm3[month]
     slack = TOLERANCE / 10 * flow_scale_m3s(problem)
     storage, release = opening_hm3.copy(), problem.inflow_m3s[month].copy()
     for i in plants.upstream_first.tolist():
         water = storage[i] + release[i] * volume
         kept = max(water - decided[i] * volume, decision.storage_hm3[i])
         kept = min(kept, water - decision.discharge_m3s[i] * volume, plants.storage_max_hm3[i])
-        storage[i] = max(kept, problem.storage_floor_hm3[month, i])
+        storage[i] = max(kept, floor[i])
         release[i] = (water - storage[i]) / volume
         if release[i] < plants.discharge_min_m3s[i]:
             _draw_down(problem, i, storage, release, volume)

@@ -30,7 +30,7 @@ class Sweep:
     """
 
     def __init__(self, problem: Problem, names: Sequence[str], rows: Iterable[Row]) -> None:
-        self.problem = problem
+        self.problem, self._snapshot = problem, problem.snapshot()
         paths, cells = np.full((len(_PATHS), len(names), problem.months), np.nan), []
         for index, row in enumerate(rows):
             cells.append([names[index], *map(row.get, _COLUMNS)])
@@ -66,7 +66,8 @@ class Sweep:
         from ltgs.plots.scenarios import sweep_figure  # imports Matplotlib
 
         paths = {name: getattr(self, name) for name in _PATHS}
-        return sweep_figure(self.problem, self._costs(), paths, _paper_periods(self.problem))
+        swept = self.problem.as_it_was(self._snapshot)
+        return sweep_figure(swept, self._costs(), paths, _paper_periods(swept))
 
     def save(self, folder: str | PathLike[str]) -> None:
         """Write sweep.csv, summary.json and sweep.png, whole or not at all."""

@@ -66,6 +66,10 @@ class Given:
                     f"scenarios: '{name}' is not a problem of {base.months} months; "
                     "make one with problem.replace(inflow_m3s=...)"
                 )
+            try:
+                problem.snapshot()
+            except InputError as error:
+                raise InputError(f"scenarios: '{name}': {error}") from None
         self.names, self._problems = list(map(str, problems)), list(problems.values())
         self.inputs: Any = self._problems
 

@@ -9,7 +9,7 @@ import numpy as np
 from ltgs.errors import InputError, suggestion
 from ltgs.model.energy import stored_energy_gwh
 from ltgs.model.evaluate import evaluate
-from ltgs.model.problem import Problem
+from ltgs.model.problem import Problem, checked
 from ltgs.model.production import Array
 from ltgs.model.shortage import describe_shortage
 from ltgs.result import Result
@@ -27,10 +27,7 @@ def simulate(problem: Problem, forecast: str = "par1", *, warm_start: bool = Tru
     `forecast` is `perfect`, `mean` or `par1`. The result holds the realised schedule and its cost, and its
     `details` the regret and the final storage.
     """
-    if not isinstance(problem, Problem):
-        raise InputError(
-            f"simulate takes a problem from ltgs.load or ltgs.build, not {type(problem).__name__}"
-        )
+    checked(problem, "simulate")
     if str(forecast) not in FORECASTS:
         raise InputError(f"there is no forecast '{forecast}'. {suggestion(str(forecast), FORECASTS)}")
     expect = FORECASTS[forecast](problem)

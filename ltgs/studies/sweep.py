@@ -10,7 +10,7 @@ from rich.progress import MofNCompleteColumn, Progress
 
 from ltgs.errors import InputError, whole_number
 from ltgs.io.journal import open_journal
-from ltgs.model.problem import Problem
+from ltgs.model.problem import Problem, checked
 from ltgs.studies import workers
 from ltgs.studies.outcomes import Sweep
 from ltgs.studies.scenarios import Given, Historical, Scenarios, Synthetic, fingerprint
@@ -66,8 +66,7 @@ def sweep(
 def _choose(
     problem: Problem, given: Mapping[str, Problem] | None, synthetic: int | None, seed: int | None
 ) -> Scenarios:
-    if not isinstance(problem, Problem):
-        raise InputError(f"sweep takes a problem from ltgs.load or ltgs.build, not {type(problem).__name__}")
+    checked(problem, "sweep")
     if synthetic is None:
         if seed is not None:
             raise InputError("seed: only synthetic scenarios have one; say how many with synthetic")

@@ -9,7 +9,7 @@ import numpy as np
 import psutil
 from threadpoolctl import ThreadpoolController
 
-from ltgs.model.evaluate import evaluate
+from ltgs.model.evaluate import assess
 from ltgs.model.problem import Problem
 from ltgs.model.production import Array
 from ltgs.solvers.ipm.form import Form, Point
@@ -81,7 +81,7 @@ def _status(iteration: Iteration, history: list[dict[str, float]]) -> str:
         and (now["dual_infeasibility"] <= options.tolerance or options.stopping == "gap-primal")
         and now["primal_infeasibility"] <= options.feasibility_tolerance
         # A norm over the whole system can hide a fault at a small plant.
-        and evaluate(form.problem, *_schedule(form, iteration.point)).feasible
+        and assess(form.problem, *_schedule(form, iteration.point)).feasible
     ):
         return "optimal"
     if len(history) > options.max_iterations:
