@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from ltgs.plots.tables import Tables
 
 _QUANTITIES = ("storage_hm3", "discharge_m3s", "spill_m3s", "generation_mw", "water_value_per_hm3")
-_TOTALS = ("demand_mw", "hydro_mw", "thermal_mw", "cost", "storage_hm3")
+_TOTALS = ("demand_mw", "hydro_mw", "thermal_mw", "cost", "storage_hm3", "surplus_mw")
 _HISTORY = ("iteration", "seconds", "objective", "gap", "primal_infeasibility", "dual_infeasibility")
 
 
@@ -85,13 +85,15 @@ class Result:
         """A row per month, summed over the plants."""
         if not self._evaluation:
             return _frame({name: [] for name in ("month", *_TOTALS)})
-        thermal = self._evaluation.thermal_mw
+        demand, thermal = self.problem.demand_mw, self._evaluation.thermal_mw
+        hydro = self._evaluation.generation_mw.sum(axis=1)
         values = (
-            self.problem.demand_mw,
-            self._evaluation.generation_mw.sum(axis=1),
+            demand,
+            hydro,
             thermal,
             monthly_cost(self._given.cost, thermal),
             self.array("storage_hm3").sum(axis=1),
+            np.maximum(hydro - demand, 0),
         )
         return _frame({"month": self._given.dates.astype(str), **dict(zip(_TOTALS, values, strict=True))})
 

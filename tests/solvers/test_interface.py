@@ -99,3 +99,22 @@ def test_a_malformed_answer_is_refused(problem, answer, cause):
 def test_a_name_that_is_taken_or_unusable_is_refused(name, cause):
     with pytest.raises(ltgs.InputError, match=cause):
         ltgs.register_method(name, steady)
+
+
+def test_the_totals_end_with_the_surplus(problem):
+    def turbining(problem):
+        flow = problem.inflow_m3s
+        return ltgs.Solution("optimal", problem.initial_storage_hm3 + 0 * flow, flow, 0 * flow)
+
+    hydro = solve(problem, turbining).totals.hydro_mw
+    totals = solve(problem.replace(demand_mw=hydro + [-30, 20, 0, -5, 1, 0]), turbining).totals
+    assert list(totals) == [
+        "month",
+        "demand_mw",
+        "hydro_mw",
+        "thermal_mw",
+        "cost",
+        "storage_hm3",
+        "surplus_mw",
+    ]
+    assert totals.surplus_mw.tolist() == pytest.approx([30, 0, 0, 5, 0, 0])
