@@ -5,7 +5,7 @@ from typing import Any
 from ltgs.model.problem import Problem, checked
 from ltgs.result import Result
 from ltgs.solvers.options import resolve
-from ltgs.solvers.registry import find
+from ltgs.solvers.registry import find, require_features
 from ltgs.solvers.run import run
 
 
@@ -18,4 +18,5 @@ def solve(problem: Problem, method: str = "newton", **options: Any) -> Result:
     checked(problem, "solve")
     chosen = find(method)
     settings = resolve(chosen, options)
+    require_features(chosen, problem)
     return Result(problem, method, dict(vars(settings)), *run(chosen, problem, settings))

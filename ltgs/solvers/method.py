@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from ltgs.model.features import FORMAT_1
 from ltgs.model.problem import Problem
 from ltgs.model.production import Array
 
@@ -40,3 +41,4 @@ class Method:
     defaults: Any  # a frozen dataclass, whose fields come from `options.option`
     # A method that gives up quickly on an infeasible problem is spared the feasibility test beforehand.
     fails_fast: bool = False
+    features: frozenset[str] = FORMAT_1  # those of `features.FEATURES` that it supports

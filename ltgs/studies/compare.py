@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import partial
+from itertools import product
 from typing import overload
 
 import numpy as np
@@ -12,6 +13,7 @@ from ltgs.errors import InputError, whole_number
 from ltgs.model.problem import Problem, checked
 from ltgs.result import Result
 from ltgs.solvers.method import Solution
+from ltgs.solvers.registry import find, require_features
 from ltgs.solvers.stopwatch import Stopwatch
 from ltgs.solving import solve
 from ltgs.studies.comparison import Comparison, Windows
@@ -70,6 +72,8 @@ def compare(
     settings = read_settings(methods, vary)
     repeat = whole_number("repeat", repeat, 1, _MOST_REPEATS)
     problems = [problem] if windows is None else _windows(problem, windows)
+    for method, each in product(dict.fromkeys(setting.method for setting in settings.values()), problems):
+        require_features(find(method), each)
     columns = (*Progress.get_default_columns(), MofNCompleteColumn())
     # It is drawn between solves only: a thread that drew it would be charged to them.
     with Progress(*columns, console=Console(stderr=True), auto_refresh=False, disable=not progress) as bar:

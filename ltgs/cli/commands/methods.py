@@ -6,7 +6,7 @@ from ltgs.cli import arguments
 
 
 def command(as_json: arguments.Json = False) -> None:
-    """List the methods, and their options with the defaults."""
+    """List the methods, their features, and their options with the defaults."""
     import ltgs
     from ltgs.io.output import to_json
     from ltgs.studies.settings import spelt
@@ -18,6 +18,8 @@ def command(as_json: arguments.Json = False) -> None:
     first_with: dict[tuple[str, ...], str] = {}
     for name, method in methods.items():
         typer.echo(f"{typer.style(name, bold=True)}: {method['summary']}")
+        features = ", ".join(method["features"]) or "none"
+        typer.echo(fill(features, 100, initial_indent="  features: ", subsequent_indent=" " * 12))
         base = first_with.setdefault(tuple(method["options"]), name)
         if base != name:
             typer.echo(f"  the options of {base}")
