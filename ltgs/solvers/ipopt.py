@@ -1,7 +1,11 @@
 """`ipopt`: the general-purpose peer, through CasADi, with exact sparse derivatives."""
 
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from time import perf_counter
 from typing import Any
 
@@ -12,6 +16,7 @@ from ltgs.errors import import_extra
 from ltgs.model.problem import Problem
 from ltgs.model.production import Curves, generation_mw, monthly_cost, thermal_mw
 from ltgs.solvers.baseline import Form
+from ltgs.solvers.interrupts import held_interrupt
 from ltgs.solvers.method import Method, Solution
 from ltgs.solvers.options import option
 from ltgs.solvers.stopwatch import Stopwatch
@@ -35,14 +40,22 @@ class Options:
 
 def run(problem: Problem, options: Options) -> Solution:
     casadi = import_extra("casadi", "ipopt")
-    form, clock = Form(problem), _clock(casadi)
-    solver = casadi.nlpsol("ltgs", "ipopt", _model(casadi, form), _settings(options, clock))
-    arguments = {name: casadi.DM(value) for name, value in _start_and_bounds(form).items()}
-    watch = Stopwatch()
-    found = solver(**arguments)
-    times = watch.read()
+    form = Form(problem)
+    with _guarded():
+        model = _model(casadi, form)
+    with _guarded() as interrupts, TemporaryDirectory(prefix="ltgs-", ignore_cleanup_errors=True) as folder:
+        clock, errors = _clock(casadi, interrupts), Path(folder, "errors")
+        errors.touch()
+        solver = casadi.nlpsol("ltgs", "ipopt", model, _settings(options, clock, errors))
+        arguments = {name: casadi.DM(value) for name, value in _start_and_bounds(form).items()}
+        watch = Stopwatch()
+        found = {} if interrupts else solver(**arguments)
+        times = watch.read()
+        starved = b"out of memory" in errors.read_bytes()  # which IPOPT's status does not tell
     stats = solver.stats()
     status = _STATUSES.get(stats["return_status"], "stalled")
+    if starved and status == "stalled":
+        raise MemoryError("MUMPS could not hold IPOPT's factorization")
     log = stats.get("iterations", {})
     watching = stats.get("t_wall_callback_fun", 0.0)  # our clock's own time, which IPOPT is not charged
     moments = np.array(clock.moments) - watch.began - np.linspace(0, watching, len(clock.moments))
@@ -59,6 +72,18 @@ def run(problem: Problem, options: Options) -> Solution:
         cpu_seconds=max(times["cpu_seconds"] - stats.get("t_proc_callback_fun", 0.0), 0.0),
         message="" if status == "optimal" else f"IPOPT ended with {stats['return_status']}",
     )
+
+
+@contextmanager
+def _guarded() -> Iterator[list[BaseException]]:
+    """CasADi turns Ctrl-C into a failed solve, and a lack of memory into a RuntimeError. This undoes both."""
+    try:
+        with held_interrupt() as interrupts:
+            yield interrupts
+    except RuntimeError as error:
+        if "bad_alloc" in str(error):
+            raise MemoryError("CasADi could not hold the model") from None
+        raise
 
 
 def _model(casadi: Any, form: Form) -> dict[str, Any]:
@@ -100,7 +125,7 @@ def _start_and_bounds(form: Form) -> dict[str, Any]:
     }
 
 
-def _settings(options: Options, clock: Any) -> dict[str, Any]:
+def _settings(options: Options, clock: Any, errors: Path) -> dict[str, Any]:
     return {
         "print_time": False,
         "record_time": True,
@@ -109,6 +134,8 @@ def _settings(options: Options, clock: Any) -> dict[str, Any]:
         "iteration_callback": clock,
         "ipopt": {
             "print_level": 0,
+            "output_file": str(errors),
+            "file_print_level": 1,
             "sb": "yes",
             "option_file_name": "",  # or a stray ipopt.opt in the working folder would be obeyed
             "tol": options.tolerance,
@@ -121,12 +148,12 @@ def _settings(options: Options, clock: Any) -> dict[str, Any]:
     }
 
 
-def _clock(casadi: Any) -> Any:
-    """A callback that notes the time of each iterate, and is handed none of its numbers."""
+def _clock(casadi: Any, interrupts: list[BaseException]) -> Any:
+    """A callback that notes the time of each iterate, is handed none of its numbers, and stops on Ctrl-C."""
 
     def note(self: Any, _: Any) -> list[int]:
         self.moments.append(perf_counter())
-        return [0]
+        return [len(interrupts)]
 
     members = {
         "moments": [],

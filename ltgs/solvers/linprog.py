@@ -1,6 +1,5 @@
 """`linprog`: the paper's linear model, equations (14)-(18), on HiGHS."""
 
-import warnings
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,7 +12,6 @@ from ltgs.solvers import newton
 from ltgs.solvers.baseline import Form
 from ltgs.solvers.method import Method, Solution
 from ltgs.solvers.options import option
-from ltgs.solvers.stopwatch import Stopwatch
 
 _ALGORITHMS = {
     "ipm": ("highs-ipm", {"run_crossover": "off"}),
@@ -34,15 +32,15 @@ class Options:
 
 
 def run(problem: Problem, options: Options) -> Solution:
-    limits = newton.Options(time_limit=options.time_limit)
-    nonlinear = newton.run(problem, limits)
+    nonlinear = newton.run(problem, newton.Options(time_limit=options.time_limit))
     if nonlinear.status != "optimal":
         return Solution(nonlinear.status, message="the nonlinear solve that gives the productivities failed")
     productivity = _mean_productivity(problem, nonlinear)
+    left = options.time_limit - (nonlinear.seconds or 0.0)
     if options.cost == "absolute":
-        solution = _least_absolute(problem, productivity, options)
+        solution = _least_absolute(problem, productivity, replace(options, time_limit=left))
     else:
-        solution = _least_cost(_with_fixed(problem, productivity), limits)
+        solution = _least_cost(_with_fixed(problem, productivity), newton.Options(time_limit=left))
     return replace(solution, details={**solution.details, "productivity": productivity.tolist()})
 
 
@@ -75,27 +73,25 @@ def _least_cost(fixed: Problem, limits: newton.Options) -> Solution:
 
 def _least_absolute(problem: Problem, productivity: Array, options: Options) -> Solution:
     """Each month's mismatch is a shortfall less a surplus, and their sum is minimized."""
-    from scipy.optimize import OptimizeWarning, linprog  # slow to import
+    from ltgs.model import highs  # slow to import
 
     form, months = Form(problem), sparse.eye_array(problem.months)
     hydro = sparse.kron(np.array([[0.0, 1.0, 0.0]]), sparse.kron(months, productivity[None]))
     matrix = sparse.block_array([[form.matrix, None, None], [hydro, months, -months]], format="csc")
     right, zeros = np.r_[form.right, problem.demand_mw], np.zeros(2 * problem.months)
     algorithm, settings = _ALGORITHMS[options.algorithm]
-    watch = Stopwatch()
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", OptimizeWarning)  # SciPy passes run_crossover on, with a warning
-        found = linprog(
-            np.r_[np.zeros(len(form.lower)), zeros + 1],
-            A_eq=matrix,
-            b_eq=right,
-            bounds=np.c_[np.r_[form.lower, zeros], np.r_[form.upper, zeros + np.inf]],
-            method=algorithm,
-            options={"time_limit": options.time_limit, **settings},
-        )
-    times = watch.read()
+    found = highs.solve_lp(
+        options.time_limit,
+        c=np.r_[np.zeros(len(form.lower)), zeros + 1],
+        A_eq=matrix,
+        b_eq=right,
+        bounds=np.c_[np.r_[form.lower, zeros], np.r_[form.upper, zeros + np.inf]],
+        method=algorithm,
+        options=settings,
+    )
+    times = {"seconds": found.seconds, "cpu_seconds": found.cpu_seconds}
     if not found.success:
-        status = "time_limit" if found.status == 1 else "stalled"
+        status = "time_limit" if found.status == highs.OUT_OF_TIME else "stalled"
         return Solution(status, iterations=found.nit, message=found.message, **times)
     last = {
         "iteration": found.nit,

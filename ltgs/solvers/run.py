@@ -7,25 +7,81 @@ from typing import Any
 from ltgs.errors import InputError, suggestion
 from ltgs.model.evaluate import Evaluation, assess
 from ltgs.model.problem import Problem
-from ltgs.model.shortage import describe_shortage
+from ltgs.model.shortage import Undecided, describe_shortage, plainly_feasible
 from ltgs.solvers.method import STATUSES, Method, Solution
 from ltgs.solvers.stopwatch import Stopwatch
 
+Outcome = tuple[Solution, Evaluation | None]
 
-def run(chosen: Method, problem: Problem, settings: Any) -> tuple[Solution, Evaluation | None]:
-    shortage = "" if chosen.fails_fast else describe_shortage(problem)
-    solution = Solution("infeasible", seconds=0.0) if shortage else _timed(chosen, problem, settings)
-    solution, evaluation = _judge(problem, solution)
-    if chosen.fails_fast and solution.status != "optimal":
-        shortage = describe_shortage(problem)
-    if shortage:
-        solution, evaluation = (
-            replace(_without_schedule(solution), status="infeasible", message=shortage),
-            None,
+
+def run(method: Method, problem: Problem, settings: Any) -> Outcome:
+    """What the method finds, as judged. Its `time_limit` covers the search for a shortage too."""
+    watch = Stopwatch()
+    try:
+        if method.fails_fast:
+            return _method_then_search(method, problem, settings)
+        return _search_then_method(method, problem, settings)
+    except MemoryError as error:
+        message = (
+            f"there is not enough memory for {len(problem.plants):,} plants over {problem.months:,} months"
+            + (f": {error}".rstrip(".") if str(error) else "")
+            + ". Try fewer months or plants, another method, or a machine with more memory"
         )
-    elif solution.status == "infeasible":
-        solution = replace(solution, status="stalled", message="the method gave up on a feasible problem")
-    return solution, evaluation
+        return Solution("too_large", message=message, **watch.read()), None
+
+
+def _method_then_search(method: Method, problem: Problem, settings: Any) -> Outcome:
+    solution, evaluation = _judge(problem, _timed(method, problem, settings))
+    if solution.status == "too_large":
+        return solution, evaluation
+    try:
+        if not (evaluation and evaluation.feasible):
+            left = _time_limit(settings) - (solution.seconds or 0.0)
+            if shortage := describe_shortage(problem, left):
+                return replace(_without_schedule(solution), status="infeasible", message=shortage), None
+    except Undecided as doubt:
+        return _in_doubt(solution, doubt), evaluation
+    return _known_feasible(solution), evaluation
+
+
+def _search_then_method(method: Method, problem: Problem, settings: Any) -> Outcome:
+    doubt = None
+    if not plainly_feasible(problem):
+        limit, watch = _time_limit(settings), Stopwatch()
+        try:
+            if shortage := describe_shortage(problem, limit):
+                return Solution("infeasible", seconds=0.0, message=shortage), None
+        except Undecided as error:
+            doubt = error
+        spent = watch.read()
+        if (left := limit - spent["seconds"]) <= 0 or (doubt and doubt.out_of_time):
+            message = str(doubt or "the search for a shortage found none, but took all the time")
+            return Solution("time_limit", message=message, **spent), None
+        if left < math.inf:
+            settings = replace(settings, time_limit=math.ceil(left) if isinstance(limit, int) else left)
+    solution, evaluation = _judge(problem, _timed(method, problem, settings))
+    if doubt and not (evaluation and evaluation.feasible):
+        return _in_doubt(solution, doubt), evaluation
+    return _known_feasible(solution), evaluation
+
+
+def _time_limit(settings: Any) -> float:
+    """A user's solver may have no such option, or one that is not a number of seconds."""
+    limit = getattr(settings, "time_limit", None)
+    return limit if isinstance(limit, int | float) and limit > 0 else math.inf
+
+
+def _known_feasible(solution: Solution) -> Solution:
+    if solution.status == "infeasible":
+        return replace(solution, status="stalled", message="the method gave up on a feasible problem")
+    return solution
+
+
+def _in_doubt(solution: Solution, doubt: Undecided) -> Solution:
+    """The method has no feasible schedule, and the search has not shown that there is none."""
+    status = "stalled" if solution.status == "infeasible" else solution.status
+    message = "; ".join(filter(None, (solution.message, str(doubt))))
+    return replace(solution, status="time_limit" if doubt.out_of_time else status, message=message)
 
 
 def _timed(method: Method, problem: Problem, settings: Any) -> Solution:
@@ -43,7 +99,7 @@ def _timed(method: Method, problem: Problem, settings: Any) -> Solution:
     return replace(solution, **missing) if missing else solution
 
 
-def _judge(problem: Problem, solution: Solution) -> tuple[Solution, Evaluation | None]:
+def _judge(problem: Problem, solution: Solution) -> Outcome:
     evaluation, fault = None, "there is no schedule"
     if not (solution.storage_hm3 is None or solution.discharge_m3s is None or solution.spill_m3s is None):
         evaluation = assess(problem, solution.storage_hm3, solution.discharge_m3s, solution.spill_m3s)

@@ -117,6 +117,5 @@ def _attempt(problem: Problem, setting: Setting) -> Result:
         return solve(problem, setting.method, **setting.given)
     except Exception as error:
         cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
-        status = "too_large" if isinstance(error, MemoryError) else "stalled"
-        failure = Solution(status, message=cause, **watch.read())
+        failure = Solution("stalled", message=cause, **watch.read())
         return Result(problem, setting.method, setting.options, failure, None)

@@ -1,6 +1,7 @@
 """`ltgs.simulate`: open-loop feedback control, which plans again each month as the inflows arrive."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -11,7 +12,7 @@ from ltgs.model.energy import stored_energy_gwh
 from ltgs.model.evaluate import evaluate
 from ltgs.model.problem import Problem, checked
 from ltgs.model.production import Array
-from ltgs.model.shortage import describe_shortage
+from ltgs.model.shortage import Undecided, describe_shortage
 from ltgs.result import Result
 from ltgs.solvers.method import Solution
 from ltgs.solving import solve
@@ -121,7 +122,9 @@ def _remainder(problem: Problem, month: int, storage_hm3: Array, inflow_m3s: Arr
 
 def _ran_dry(problem: Problem, month: int, storage_hm3: Array) -> str:
     alone = _remainder(problem, month, storage_hm3, problem.inflow_m3s[month : month + 1])
-    shortage = describe_shortage(alone.replace(final_storage_hm3=problem.plants.storage_min_hm3))
+    shortage = ""
+    with suppress(Undecided):
+        shortage = describe_shortage(alone.replace(final_storage_hm3=problem.plants.storage_min_hm3))
     return f"the water ran out in {alone.start}: {shortage or 'a minimum discharge cannot be met'}"
 
 

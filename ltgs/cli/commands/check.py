@@ -12,7 +12,7 @@ def command(
     """Report every fault in a case, what is physically doubtful, and whether there is enough water."""
     from ltgs.io.case import load
     from ltgs.model.doubts import doubts
-    from ltgs.model.shortage import describe_shortage
+    from ltgs.model.shortage import Undecided, describe_shortage
 
     problem = load(case, period, start, months)
     warnings = doubts(problem)
@@ -27,7 +27,13 @@ def command(
         f"window    {problem.start} to {problem.dates[-1]}, mean demand {demand.mean():.6g} MW\n"
         f"warnings  {len(warnings)}"
     )
-    if shortage := describe_shortage(problem):
+    try:
+        shortage = describe_shortage(problem)
+    except (Undecided, MemoryError) as error:
+        cause = error if isinstance(error, Undecided) else "there is not enough memory to look for a shortage"
+        typer.echo(f"undecided: {cause}")
+        raise typer.Exit(1) from None
+    if shortage:
         typer.echo(f"infeasible: {shortage}")
         raise typer.Exit(1)
     typer.echo("feasible, with no faults")

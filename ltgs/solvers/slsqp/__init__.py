@@ -1,10 +1,7 @@
 """`slsqp`: SciPy's dense SQP. It runs in a process of its own, since one iteration can take minutes."""
 
 import io
-import os
 import pickle
-import subprocess
-import sys
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -12,6 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import psutil
 
+from ltgs.child import last_words, run_module
 from ltgs.model import balance
 from ltgs.model.problem import Problem
 from ltgs.solvers.method import Method, Solution
@@ -33,13 +31,7 @@ def run(problem: Problem, options: Options) -> Solution:
         bound = "the limit" if room == options.memory_limit_gb else "the free memory"
         message = f"SLSQP's dense arrays need {need:.3g} GB, and {bound} is {room:.3g} GB"
         return Solution("too_large", seconds=0.0, cpu_seconds=0.0, message=message, details=details)
-    child = subprocess.run(
-        [sys.executable, "-P", "-m", f"{__name__}.worker"],
-        input=pickle.dumps((problem, options)),
-        capture_output=True,
-        env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
-        check=False,
-    )
+    child = run_module(f"{__name__}.worker", (problem, options))
     solution = Solution("stalled")
     history: list[Mapping[str, float]] = []
     for solution in _reports(child.stdout):
@@ -48,7 +40,7 @@ def run(problem: Problem, options: Options) -> Solution:
         message = f"stopped after {options.time_limit:g} s, in iteration {solution.iterations + 1}"
         solution = replace(solution, status="time_limit", seconds=options.time_limit, message=message)
     elif child.returncode:
-        cause = child.stderr.decode(errors="replace").strip().rpartition("\n")[2]
+        cause = last_words(child)
         solution = replace(
             solution,
             status="too_large" if "MemoryError" in cause else "stalled",
