@@ -23,8 +23,9 @@ class Journal:
         )
 
     def finished(self) -> set[int]:
-        """An error may have been the machine's, so its scenario is tried again."""
-        return {i for (i,) in self._database.execute("SELECT position FROM scenario WHERE status != 'error'")}
+        """An error or a lack of memory may have been the machine's, so its scenario is tried again."""
+        query = "SELECT position FROM scenario WHERE status NOT IN ('error', 'too_large')"
+        return {i for (i,) in self._database.execute(query)}
 
     def rows(self) -> Iterator[dict[str, Any]]:
         for (row,) in self._database.execute("SELECT outcome FROM scenario ORDER BY position"):

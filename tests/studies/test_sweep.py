@@ -59,6 +59,14 @@ def test_a_sweep_begun_by_the_first_release_is_resumed(tmp_path):
     assert json.loads((tmp_path / "summary.json").read_text())["version"] == ltgs.__version__
 
 
+@pytest.mark.parametrize("status", ["error", "too_large"])
+def test_a_failure_that_may_be_the_machines_is_tried_again(tmp_path, status):
+    with open_journal(tmp_path, "inputs") as journal:
+        journal.add(0, {"status": status})
+        journal.add(1, {"status": "stalled"})
+        assert journal.finished() == {1}
+
+
 def test_a_draw_depends_on_its_seed_and_number_alone():
     few, many, other = (ltgs.sweep(FURNAS, synthetic=n, seed=s).table for n, s in [(3, 1), (6, 1), (3, 2)])
     assert_same(few, many[:3])
