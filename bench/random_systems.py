@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 import ltgs
+from ltgs.model.production import Array
 
 
 def random_problem(seed: int, max_plants: int = 8, max_months: int = 36) -> ltgs.Problem:
@@ -55,7 +56,44 @@ def random_tables(
         "calendar_months": bool(rng.random() < 0.5),
         "cost": costs[rng.integers(len(costs))],
     }
+    if rng.random() < 0.15:
+        _add_kinks(rng, plants, typical)
+    if rng.random() < 0.25:
+        plants = _with_lakes(rng, plants, inflows, kind)
     return plants, inflows, settings
+
+
+def _with_lakes(
+    rng: np.random.Generator, plants: pd.DataFrame, inflows: pd.DataFrame, kind: str
+) -> pd.DataFrame:
+    """One more river, as the official system has them: two lakes without turbines above a high plant.
+
+    Its release rests on a limit with a large multiplier, while nothing decides which lake holds the water.
+    """
+    flow, head = 10 ** rng.uniform(1, 2), rng.uniform(200, 700)
+    lakes = pd.DataFrame(0.0, range(3), plants.columns).assign(
+        id=["lake0", "lake1", "fall"],
+        downstream=["lake1", "fall", None],
+        capacity_mw=[0, 0, 0.009 * head * flow],
+        storage_max_hm3=flow * rng.uniform(5, 50, 3) * [1, 1, 0],
+        discharge_max_m3s=[0, 0, flow * rng.uniform(1, 2)],
+        k=0.009,
+        forebay_0=head,
+        tailrace_max_flow_m3s=np.nan,
+        initial_storage=1.0,
+        final_storage=1.0,
+    )
+    incremental = flow / 3 * rng.lognormal(0, 0.4, (len(inflows), 3))
+    inflows[lakes["id"].tolist()] = incremental.cumsum(axis=1) if kind == "natural" else incremental
+    return pd.concat([plants, lakes], ignore_index=True)
+
+
+def _add_kinks(rng: np.random.Generator, plants: pd.DataFrame, flow_m3s: Array) -> None:
+    """Tailraces that are held past their peak, at an ordinary flow."""
+    held = flow_m3s * rng.uniform(0.5, 1.5, len(plants))
+    plants["tailrace_max_flow_m3s"] = held
+    plants["tailrace_1"] = rng.uniform(0, 4, len(plants)) / held
+    plants["tailrace_2"] = -plants["tailrace_1"] / held * rng.uniform(0.55, 1, len(plants))
 
 
 def _plant(rng: np.random.Generator, flow_m3s: float, least_flow_m3s: float) -> dict[str, float]:

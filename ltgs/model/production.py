@@ -105,6 +105,19 @@ def marginal_cost(cost: Cost, thermal: Any) -> Any:
     return 2 * cost.quadratic * thermal + cost.linear
 
 
+FORMULAS = (
+    level,
+    slope,
+    bend,
+    net_head_m,
+    generation_mw,
+    derivatives,
+    thermal_mw,
+    monthly_cost,
+    marginal_cost,
+)
+
+
 def tailrace_turning_flow(tailrace: Array, discharge_max_m3s: float) -> float:
     """The tailrace polynomial's first local maximum above the maximum discharge; infinite if none.
 

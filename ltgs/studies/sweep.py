@@ -17,7 +17,7 @@ from ltgs.studies.scenarios import Given, Historical, Scenarios, Synthetic, fing
 
 _MOST_SCENARIOS = 1_000_000
 _MOST_JOBS = 1024
-# A sweep begun by this release or a later one can be resumed. Raise it when a scenario's row would change.
+# A sweep begun by this release or a later one can be resumed. Raise it when its rows would be wrong answers.
 _SAME_ROWS_SINCE = "0.1.0"
 
 

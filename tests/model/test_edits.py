@@ -53,11 +53,8 @@ def schedule(result):
     return [result.array(name) for name in ("storage_hm3", "discharge_m3s", "spill_m3s")]
 
 
-@pytest.mark.parametrize(
-    ("method", "edit"),
-    [*(("newton", edit) for edit in OWN_EDITS), *(("ipm-full", edit) for edit in OWN_EDITS + PLANT_EDITS)],
-    ids=str,
-)
+@pytest.mark.parametrize("edit", OWN_EDITS + PLANT_EDITS, ids=str)
+@pytest.mark.parametrize("method", ["newton", "ipm-full"])
 def test_an_edit_after_a_solve_counts_as_one_before_it(method, edit):
     problem, fresh = river(), edited(river(), *edit)
     before = ltgs.solve(problem, method)

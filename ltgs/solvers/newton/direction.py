@@ -1,200 +1,147 @@
-"""Kernels that reduce the Newton system to the storages, and recover the whole step from theirs."""
+"""Kernels that reduce the Newton system to the storages, and recover the whole step from theirs.
 
-from ltgs.model.production import Cost, marginal_cost
-from ltgs.solvers.newton.compiled import as_float, as_integer, inlined, kernel, shaped
-from ltgs.solvers.newton.iterate import pass_down, storage_pair, sum_up
-from ltgs.solvers.newton.layout import (
-    B_Q,
-    BARRIER,
-    CROSS_R,
-    CROSS_U,
-    DS,
-    DZ,
-    ETA,
-    FLOW,
-    G_CLOSE,
-    G_OPEN,
-    G_R,
-    G_U,
-    H_Q,
-    H_QQ,
-    H_QU,
-    H_R,
-    H_RQ,
-    H_RR,
-    H_U,
-    H_UU,
-    INVERSE_Q,
-    INVERSE_S,
-    KAPPA,
-    M_RR,
-    M_RU,
-    M_UU,
-    MEAN,
-    PRICE,
-    Q_ONLY,
-    RATE,
-    RESIDUAL,
-    RHO,
-    STEP,
-    S,
-    W,
-    Work,
-    Y,
-    Z,
-)
+They are steps 3, 5 and 7 of docs/algorithm.md, which derives them under "The Newton step".
+"""
+
+from ltgs.model.production import marginal_cost
+from ltgs.solvers.newton import kinks
+from ltgs.solvers.newton.compiled import Lanes, inlined, kernel, largest, total
+from ltgs.solvers.newton.work import Work, cost_of, pass_down, real, runs, weight
 
 
 @kernel
 def condense(work: Work, theta: float) -> None:
-    """Eliminate thermal generation and discharge, with the indefinite curvature scaled by `theta`.
+    """Step 3: eliminate g and q, with the indefinite curvature scaled by θ. What is left is M, ρ and G."""
+    inverse_rho, G_u_below = work.scratch_month, work.scratch_below
+    for t in runs(work):
+        inverse_rho[t] = 1 / weight(work, work.surplus, t) + 1 / _g_curvature(work, t)
+        work.kappa[t] = 1 / inverse_rho[t]
+    for i in range(work.plants - 1, -1, -1):
+        j, k, below = work.reservoir[i], work.kink[i], work.below[i]
+        for t in runs(work):
+            pi, h_q, h_u, h_qu = work.z[work.surplus, t], work.h_q[i, t], work.h_u[i, t], work.h_qu[i, t]
+            M_uu = _tamed(-pi * work.h_uu[i, t], theta)
+            if k >= 0:
+                _, dx_du, _ = kinks.pivot(work, k, t)
+                h_u, h_qu = h_u + dx_du * work.h_x[k, t], h_qu - dx_du * work.kink_slope[k]
+                M_uu += dx_du * weight(work, work.x_lower + k, t)
+            w_v = weight(work, work.spill + i, t)
+            # Q = own + w_v and c_u = tail - w_v. Along q = u the coupling is convex, and θ spares that part.
+            coupling = -pi * h_qu
+            tail = theta * coupling
+            own = weight(work, work.q_lower + i, t) + weight(work, work.q_upper + i, t)
+            own += 2 * (1 - theta) * max(coupling, 0.0) - pi * work.h_qq[i, t]
+            inverse_Q = 1 / (own + w_v)
+            dq_du = (w_v - tail) * inverse_Q
+            M_uu += (w_v * (own + 2 * tail) - tail * tail) * inverse_Q
+            work.inverse_Q[i, t], work.dq_du[i, t] = inverse_Q, dq_du
+            work.dv_du[i, t] = (own + tail) * inverse_Q
+            work.M_uu_below[i, t] = work.M_uu_below[below, t] + M_uu
+            G_u_below[i, t] = G_u_below[below, t] + h_u + dq_du * h_q
+            inverse_rho[t] += h_q * h_q * inverse_Q
+            if j >= 0:
+                c_r = -theta * pi * work.h_rq[j, t]
+                work.dq_dr[j, t] = dq_dr = -c_r * inverse_Q
+                work.M_ru[j, t] = c_r * dq_du
+                work.M_rr[j, t] = _tamed(-pi * work.h_rr[j, t], theta) + c_r * dq_dr
+                G_r, through = work.h_r[j, t] + dq_dr * h_q, G_u_below[i, t] * work.rate[t]
+                work.G_open[j, t], work.G_close[j, t] = G_r / 2 + through, G_r / 2 - through
+    for t in runs(work):
+        work.rho[t] = 1 / inverse_rho[t]
 
-    Each month is left with a 2×2 matrix M per plant, in mean storage and release, plus RHO·G Gᵀ.
-    """
-    p, w, month, price = work.plant, work.pair[W], work.month, work.pair[Z, -1]
-    months, rho = len(price), work.month[RHO]
-    for t in range(months):
-        rho[t] = 1 / w[-1, t] + 1 / (2 * work.quadratic + w[-2, t])
-        month[KAPPA, t] = 1 / rho[t]
-    for i in range(len(work.below)):
-        k = 3 * i
-        for t in range(months):
-            tail = -price[t] * p[H_QU, i, t]
-            own = w[k, t] + w[k + 1, t] - price[t] * p[H_QQ, i, t] + 2 * (1 - theta) * max(tail, 0.0)
-            p[Q_ONLY, i, t], p[INVERSE_Q, i, t] = own + theta * tail, 1 / (own + w[k + 2, t])
-        for t in range(months):
-            tail, spill = -theta * price[t] * p[H_QU, i, t], w[k + 2, t]
-            p[CROSS_U, i, t] = (tail - spill) * p[INVERSE_Q, i, t]
-            p[M_UU, i, t] = (spill * (p[Q_ONLY, i, t] + tail) - tail * tail) * p[INVERSE_Q, i, t]
-        for t in range(months):
-            p[M_UU, i, t] += _tamed(-price[t] * p[H_UU, i, t], theta)
-            p[G_U, i, t] = p[H_U, i, t] - p[CROSS_U, i, t] * p[H_Q, i, t]
-        for t in range(months):
-            rho[t] += p[H_Q, i, t] * p[H_Q, i, t] * p[INVERSE_Q, i, t]
-        if work.row[i] >= 0:
-            for t in range(months):
-                head = -theta * price[t] * p[H_RQ, i, t]
-                p[CROSS_R, i, t], p[M_RU, i, t] = head * p[INVERSE_Q, i, t], -head * p[CROSS_U, i, t]
-            for t in range(months):
-                head = -theta * price[t] * p[H_RQ, i, t]
-                p[M_RR, i, t] = _tamed(-price[t] * p[H_RR, i, t], theta) - head * p[CROSS_R, i, t]
-    for t in range(months):
-        rho[t] = 1 / rho[t]
-    sum_up(work, M_UU)
-    sum_up(work, G_U)
-    for i in range(len(work.below)):
-        j = work.row[i]
-        if j >= 0:
-            k, store = storage_pair(work, j), work.reservoir
-            for t in range(months):
-                p[G_R, i, t] = (p[H_R, i, t] - p[CROSS_R, i, t] * p[H_Q, i, t]) / 2
-                store[BARRIER, j, t] = w[k, t] + w[k + 1, t]
-            for t in range(months):
-                through = p[G_U, i, t] * month[RATE, t]
-                store[G_OPEN, j, t], store[G_CLOSE, j, t] = p[G_R, i, t] + through, p[G_R, i, t] - through
+
+@kernel
+def right_hand_side(work: Work, mu: float, second_order: float) -> None:
+    """Steps 5 and 7: b_r, for the step that aims each s·z at μ less `second_order` times the last ds·dz."""
+    y, b_u_below, opening = work.y, work.scratch_below, work.scratch_edges
+    for k in range(work.inequalities):
+        for t in runs(work):
+            y[k, t] = (
+                (mu - second_order * work.ds[k, t] * work.dz[k, t]) * work.inverse_s[k, t] if mu else 0.0
+            )
+    for t in runs(work):
+        by_e = y[work.surplus, t] / weight(work, work.surplus, t)
+        work.price[t] = work.kappa[t] * (by_e + _g_gradient(work, t) / _g_curvature(work, t))
+        work.beta[t] = 0.0
+    for i in range(work.plants - 1, -1, -1):
+        k, v = work.kink[i], work.spill + i
+        for t in runs(work):
+            by_v = y[v, t] - weight(work, v, t) * work.p[i, t]
+            by_q = work.price[t] * work.h_q[i, t] + y[work.q_lower + i, t] - y[work.q_upper + i, t]
+            b_u = work.price[t] * work.h_u[i, t] + work.dv_du[i, t] * by_v + work.dq_du[i, t] * by_q
+            if k >= 0:
+                _, dx_du, _ = kinks.pivot(work, k, t)
+                b_u += dx_du * kinks.b_x(work, k, t, work.price[t]) - y[work.x_beyond + k, t]
+            work.b_q[i, t] = by_q - by_v
+            b_u_below[i, t] = b_u_below[work.below[i], t] + b_u
+            work.beta[t] += work.h_q[i, t] * (by_q - by_v) * work.inverse_Q[i, t]
+    for j in range(work.reservoirs):
+        i = work.plant[j]
+        for t in runs(work):
+            mean = (work.price[t] * work.h_r[j, t] + work.dq_dr[j, t] * work.b_q[i, t]) / 2
+            through, shared = b_u_below[i, t] * work.rate[t], work.rho[t] * work.beta[t]
+            opening[t] = real(work, t, mean + through - shared * work.G_open[j, t])
+            work.b_r[j, t + 1] = mean - through - shared * work.G_close[j, t]
+        for t in runs(work):
+            work.b_r[j, t + 1] += opening[t + 1] + y[work.r_lower + j, t] - y[work.r_upper + j, t]
+
+
+@kernel
+def slack_step(work: Work) -> None:
+    """Steps 5 and 7: ds from dr."""
+    ds, dr, price_fall = work.ds, work.dr, work.scratch_month
+    pass_down(work, dr, work.du)
+    for t in runs(work):
+        dH = work.beta[t]
+        for j in range(work.reservoirs):
+            dH += work.G_open[j, t] * dr[j, t] + work.G_close[j, t] * dr[j, t + 1]
+            ds[work.r_lower + j, t], ds[work.r_upper + j, t] = dr[j, t + 1], -dr[j, t + 1]
+        price_fall[t] = work.rho[t] * dH
+        pi = work.price[t] - price_fall[t]
+        ds[work.thermal, t] = (pi - _g_gradient(work, t)) / _g_curvature(work, t)
+        ds[work.surplus, t] = (work.y[work.surplus, t] - pi) / weight(work, work.surplus, t)
+    for i in range(work.plants):
+        j, k = work.reservoir[i], work.kink[i]
+        for t in runs(work):
+            own = (work.b_q[i, t] - price_fall[t] * work.h_q[i, t]) * work.inverse_Q[i, t]
+            if j >= 0:
+                own += work.dq_dr[j, t] * (dr[j, t] + dr[j, t + 1]) / 2
+            dq = own + work.dq_du[i, t] * work.du[i, t]
+            ds[work.q_lower + i, t], ds[work.q_upper + i, t] = dq, -dq
+            ds[work.spill + i, t] = work.dv_du[i, t] * work.du[i, t] - own + work.p[i, t]
+            if k >= 0:
+                inverse_X, dx_du, rest = kinks.pivot(work, k, t)
+                own = kinks.b_x(work, k, t, work.price[t] - price_fall[t]) * inverse_X
+                ds[work.x_lower + k, t] = own + dx_du * work.du[i, t]
+                ds[work.x_beyond + k, t] = own - rest * work.du[i, t]
+
+
+@kernel
+def multiplier_step(work: Work) -> tuple[float, float, float, float, float]:
+    """Steps 5 and 7: dz from ds. Returns the fields of `loop.Direction`."""
+    s_fall = z_fall = ds_z = ds_dz = ds_by_s = 0.0
+    for k in range(work.inequalities):
+        for t in runs(work):
+            z, ds = work.z[k, t], work.ds[k, t]
+            ratio = ds * work.inverse_s[k, t]
+            work.dz[k, t] = dz = work.y[k, t] - z - z * ratio
+            s_fall, z_fall = max(s_fall, real(work, t, -ratio)), max(z_fall, real(work, t, -dz / z))
+            ds_z += real(work, t, ds * z)
+            ds_dz += real(work, t, ds * dz)
+            ds_by_s += real(work, t, ratio)
+    return largest(s_fall), largest(z_fall), total(ds_z), total(ds_dz), total(ds_by_s)
 
 
 @inlined
-def _tamed(curvature: float, theta: float) -> float:
+def _g_curvature(work: Work, t: int) -> Lanes:
+    return 2 * work.a + weight(work, work.thermal, t)
+
+
+@inlined
+def _g_gradient(work: Work, t: int) -> Lanes:
+    return marginal_cost(cost_of(work), work.s[work.thermal, t]) - work.y[work.thermal, t]
+
+
+@inlined
+def _tamed(curvature: Lanes, theta: float) -> Lanes:
     return max(curvature, theta * curvature)
-
-
-@kernel
-def reduce(work: Work, mu: float, second_order: float) -> None:
-    """Put into STEP the right-hand side that aims each s·z at `mu` - `second_order`·ds·dz."""
-    p, pair, month, y, w = work.plant, work.pair, work.month, work.pair[Y], work.pair[W]
-    months, price, beta = month.shape[1], month[PRICE], month[ETA]
-    for k in range(len(y)):
-        for t in range(months):
-            y[k, t] = (mu - second_order * pair[DS, k, t] * pair[DZ, k, t]) * pair[INVERSE_S, k, t]
-    for t in range(months):
-        pull = marginal_cost(Cost(work.quadratic, work.linear), pair[S, -2, t]) - y[-2, t]
-        price[t] = month[KAPPA, t] * (y[-1, t] / w[-1, t] + pull / (2 * work.quadratic + w[-2, t]))
-        beta[t] = 0.0
-    for i in range(len(work.below)):
-        k = 3 * i
-        for t in range(months):
-            p[B_Q, i, t] = price[t] * p[H_Q, i, t] + y[k, t] - y[k + 1, t]
-        for t in range(months):
-            spill = y[k + 2, t] - w[k + 2, t] * p[RESIDUAL, i, t]
-            kept = spill * p[Q_ONLY, i, t] * p[INVERSE_Q, i, t]  # spill·(1 + CROSS_U), without cancelling
-            p[FLOW, i, t] = price[t] * p[H_U, i, t] + kept - p[CROSS_U, i, t] * p[B_Q, i, t]
-            p[B_Q, i, t] -= spill
-        for t in range(months):
-            beta[t] += p[H_Q, i, t] * p[B_Q, i, t] * p[INVERSE_Q, i, t]
-    sum_up(work, FLOW)
-    for i in range(len(work.below)):
-        j = work.row[i]
-        if j >= 0:
-            k, opening, closing = storage_pair(work, j), work.reservoir[MEAN, j], work.reservoir[STEP, j, 1:]
-            opening[months] = 0.0
-            for t in range(months):
-                shared = month[RHO, t] * beta[t]
-                mean = (price[t] * p[H_R, i, t] - p[CROSS_R, i, t] * p[B_Q, i, t]) / 2 - shared * p[G_R, i, t]
-                through = (p[FLOW, i, t] - shared * p[G_U, i, t]) * month[RATE, t]
-                opening[t], closing[t] = mean + through, mean - through
-            for t in range(months):
-                closing[t] += opening[t + 1] + y[k, t] - y[k + 1, t]
-
-
-@kernel
-def expand(work: Work) -> tuple[float, float, float, float, float, float]:
-    """From the storages' step, fill in DS and DZ.
-
-    Returns the largest relative falls of a slack and of a multiplier, the sums ds·z, s·dz and ds·dz, and
-    the sum of ds/s.
-    """
-    p, store, month, ds, w = work.plant, work.reservoir, work.month, work.pair[DS], work.pair[W]
-    months, eta = month.shape[1], month[ETA]
-    pass_down(work, STEP, 0.0)
-    for j in range(store.shape[1]):
-        k, opening, closing = storage_pair(work, j), store[STEP, j], store[STEP, j, 1:]
-        for t in range(months):
-            eta[t] += store[G_OPEN, j, t] * opening[t] + store[G_CLOSE, j, t] * closing[t]
-        for t in range(months):
-            ds[k, t], ds[k + 1, t] = closing[t], -closing[t]
-    for t in range(months):
-        eta[t] *= month[RHO, t]
-        price = month[PRICE, t] - eta[t]  # after the step
-        pull = marginal_cost(Cost(work.quadratic, work.linear), work.pair[S, -2, t]) - work.pair[Y, -2, t]
-        ds[-2, t] = (price - pull) / (2 * work.quadratic + w[-2, t])
-        ds[-1, t] = (work.pair[Y, -1, t] - price) / w[-1, t]
-    for i in range(len(work.below)):
-        k, own = 3 * i, p[B_Q, i]
-        for t in range(months):
-            own[t] = (own[t] - eta[t] * p[H_Q, i, t]) * p[INVERSE_Q, i, t]
-        if work.row[i] >= 0:
-            for t in range(months):
-                own[t] -= p[CROSS_R, i, t] * store[MEAN, work.row[i], t]
-        for t in range(months):
-            ds[k, t] = own[t] - p[CROSS_U, i, t] * p[FLOW, i, t]
-            ds[k + 1, t] = -ds[k, t]
-        for t in range(months):
-            ds[k + 2, t] = p[Q_ONLY, i, t] * p[INVERSE_Q, i, t] * p[FLOW, i, t] - own[t] + p[RESIDUAL, i, t]
-    return _multiplier_step(work)
-
-
-@inlined
-def _multiplier_step(work: Work) -> tuple[float, float, float, float, float, float]:
-    pair, size = work.pair, work.pair[S].size
-    s, z, ds, dz = (
-        shaped(pair[S], (size,)),
-        shaped(pair[Z], (size,)),
-        shaped(pair[DS], (size,)),
-        shaped(pair[DZ], (size,)),
-    )
-    inverse, y = shaped(pair[INVERSE_S], (size,)), shaped(pair[Y], (size,))
-    fall_s = fall_z = 0
-    ds_z = s_dz = ds_dz = relative = 0.0
-    for k in range(size):
-        ratio = ds[k] * inverse[k]
-        step = y[k] - z[k] * (1 + ratio)
-        dz[k] = step
-        fall_s, fall_z = max(fall_s, as_integer(-ratio)), max(fall_z, as_integer(-step / z[k]))
-        ds_z, s_dz, ds_dz, relative = (
-            ds_z + ds[k] * z[k],
-            s_dz + s[k] * step,
-            ds_dz + ds[k] * step,
-            relative + ratio,
-        )
-    return as_float(fall_s), as_float(fall_z), ds_z, s_dz, ds_dz, relative

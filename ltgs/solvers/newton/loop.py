@@ -1,174 +1,204 @@
-"""The predictor-corrector iteration."""
+"""The predictor-corrector iteration. The steps and symbols are those of docs/algorithm.md."""
 
 import math
-from collections import defaultdict
 from collections.abc import Callable
-from functools import partial
 from time import perf_counter
-from typing import Any
+from typing import Any, NamedTuple, Protocol
 
-from ltgs.model.problem import Problem
-from ltgs.model.production import Array, marginal_cost, monthly_cost
-from ltgs.solvers.method import Solution
-from ltgs.solvers.newton import blocks, direction, ends, iterate
-from ltgs.solvers.newton.layout import DS, S, river_of
+from ltgs.solvers.newton import direction, iterate
+from ltgs.solvers.newton.work import Work
 
 FEASIBLE = 1e-9  # the primal infeasibility that counts as none
-ARMIJO = 1e-4
+DUAL_ALLOWANCE = 100  # the error in cost is of second order in the dual infeasibility
+ROUNDING = 2e-15  # of a diagonal entry: what the factorization may lose of its pivot
 TO_BOUNDARY = 0.999
 SHORT_STEP = 0.1
-DUAL_ALLOWANCE = 100  # the error in cost is of second order in the dual infeasibility
+ARMIJO = 1e-4
+
+
+class System(Protocol):
+    """The linear algebra of the reduced system (K + Σ ρGGᵀ) dr = b_r, as it stands in the workspace."""
+
+    def factorize(self, lift: float) -> bool:
+        """With the diagonal times 1 + `lift`. False if the matrix is not positive definite."""
+
+    def solve(self) -> None:
+        """dr from b_r, which it may overwrite."""
+
+
+class Stalled(Exception):
+    """No step can be taken, for the reason given."""
+
+
+class Direction(NamedTuple):
+    """What the loop needs to know of the ds and dz in the workspace."""
+
+    s_fall: float  # the largest -ds/s
+    z_fall: float
+    ds_z: float  # sums over all inequalities
+    ds_dz: float
+    ds_by_s: float
+
+    def lengths(self, reach: float) -> tuple[float, float]:
+        """The primal and dual step lengths: 1, or the share `reach` of the way to the boundary."""
+        return reach / max(self.s_fall, reach), reach / max(self.z_fall, reach)
+
+
+class Step(NamedTuple):
+    """One that leads to the point on trial."""
+
+    cost: float  # (1) at that point
+    primal: float = 0.0  # its lengths
+    dual: float = 0.0
+    kept: float = 0.0  # the share of itself below which no multiplier falls
+
+    def emboldened(self) -> "Step":
+        """Few multipliers block a short dual step. Stop those alone, and take the rest twice as far."""
+        return Step(self.cost, self.primal, min(2 * self.dual, 1.0), kept=0.2) if self.dual < 0.9 else self
 
 
 class Newton:
-    """One solve. `theta` scales the indefinite part of the Hessian: at 1 it is exact."""
+    """One solve, from a point that `start.place` has put on trial."""
 
-    warm = False
-
-    def __init__(self, problem: Problem, guess_hm3: Array | None, tolerance: float, profile: bool) -> None:
-        self.began = perf_counter()
-        self.problem, self.tolerance, self.curves = problem, tolerance, river_of(problem.plants).curves
-        self.phase_seconds: dict[str, float] = defaultdict(float)
-        self.call: Callable[..., Any] = partial(_timed, self.phase_seconds) if profile else _untimed
-        self.work, self.cost = ends.start(problem, guess_hm3)
-        self.blocks, self.flops = blocks.allocate(problem.plants, problem.months)
-        self.pairs = self.work.pair[S].size
-        # Tolerances are relative to the cost plus this, so that they keep their meaning at a cost of zero.
-        self.least_cost = 1e-6 * float(monthly_cost(problem.cost, abs(problem.demand_mw)).sum()) + 1e-100
-        self.slack_cost, self.theta, self.factorizations = math.inf, 1.0, 0
+    def __init__(self, work: Work, system: System, tolerance: float, least_cost: float) -> None:
+        self.work, self.system, self.tolerance, self.least_cost = work, system, tolerance, least_cost
+        self.condense, self.factorize = direction.condense, system.factorize
+        self.right_hand_side, self.substitute = direction.right_hand_side, system.solve
+        self.slack_step, self.multiplier_step = direction.slack_step, direction.multiplier_step
+        self.advance, self.evaluate = iterate.advance, iterate.evaluate
+        self.merit_change, self.move, self.linearize = iterate.merit_change, iterate.move, iterate.linearize
+        self.theta, self.lift, self.factorizations = 1.0, ROUNDING, 0
         self.history: list[dict[str, float]] = []
-        self._accept(0.0, 0.0, 0.0)
 
-    def warm_up(self) -> None:
-        """Compile or load every kernel, so that no solve is charged for it."""
-        self._factor()
-        self._direction(0.0, 0.0, 1.0)
-        iterate.try_step(self.work, self.curves, 0.0)
-        iterate.barrier_change(self.work)
-        ends.schedule(self.problem, self.work)
-        Newton.warm = True
-
-    def run(self, max_iterations: int, time_limit: float) -> Solution:
-        status, message = "optimal", ""
-        while not self._converged():
+    def run(self, first_cost: float, max_iterations: int, began: float, time_limit: float) -> str:
+        """Iterate, and return the status. Raises `Stalled`."""
+        work, step, mu = self.work, Step(first_cost), 0.0
+        while True:
+            self.cost, self.gap = step.cost, self.move(work, step.dual, step.kept, mu)  # step 1
+            self.primal, self.dual = self.linearize(work)  # step 2
+            self._record(step, perf_counter() - began)
+            if self._converged():
+                return "optimal"
             if len(self.history) > max_iterations:
-                status = "iteration_limit"
-            elif perf_counter() - self.began > time_limit:
-                status = "time_limit"
-            elif message := self._iterate():
-                status = "stalled"
-            if status != "optimal":
-                break
-        storage, discharge, spill, value = ends.schedule(self.problem, self.work)
-        if self.cost == 0:
-            value[:] = 0
-        details = {
-            "phase_seconds": dict(self.phase_seconds),
-            "factor_flops": self.flops * self.factorizations,
-        }
-        return Solution(
-            status, storage, discharge, spill, value, len(self.history) - 1, self.history,
-            message=message, details=details if self.phase_seconds else {},
-        )  # fmt: skip
+                return "iteration_limit"
+            if perf_counter() - began > time_limit:
+                return "time_limit"
+            self._require_progress()
+            self._factor(jammed=0 < step.primal < SHORT_STEP)  # steps 3 and 4
+            affine = self._direction(mu=0.0, second_order=0.0)  # step 5
+            mu = self._centring(affine)  # step 6
+            step = self._corrected_step(mu, affine)  # steps 7 and 8
+
+    @property
+    def allowed_gap(self) -> float:
+        return self.tolerance * (self.cost + self.least_cost)
 
     def _converged(self) -> bool:
         """Feasible, and either stationary or free of cost, which nothing can beat."""
-        stationary = self.gap <= self.allowed and self.dual <= DUAL_ALLOWANCE * self.allowed
+        stationary = self.gap <= self.allowed_gap and self.dual <= DUAL_ALLOWANCE * self.allowed_gap
         return self.primal <= FEASIBLE and (stationary or self.cost == 0)
 
-    def _iterate(self) -> str:
-        """Take one step, or say why none can be taken."""
+    def _require_progress(self) -> None:
         if not math.isfinite(self.gap + self.dual + self.primal):
-            return "the numbers overflowed"
+            raise Stalled("the numbers overflowed")
         if len(self.history) > 30 and self.primal > max(
             FEASIBLE, 0.9 * self.history[-20]["primal_infeasibility"]
         ):
-            return "the iterates stopped approaching feasibility"
-        if not self._factor():
-            return "the Newton matrix could not be factored"
-        primal, dual, (ds_z, s_dz, ds_dz, _) = self._direction(0.0, 0.0, 1.0)
-        affine_gap = self.gap + primal * ds_z + dual * s_dz + primal * dual * ds_dz
-        target = self.gap * min(max(affine_gap / self.gap, 0.0), 1.0) ** 3
-        target = max(
-            target,
-            min(1e-3 * self.dual, self.gap),
-            0.1 * self.allowed,
-        )
-        mu = target / self.pairs
-        if self._step(mu, min(primal, dual), trials=3) or self._step(mu, 0.0, trials=40):
-            return ""
-        return "the line search found no lower point"
+            raise Stalled("the iterates stopped approaching feasibility")
 
-    def _factor(self) -> bool:
-        """Factor with the largest `theta` on the way down that makes the matrix positive definite."""
-        if self.history[1:] and self.history[-1]["primal_step"] < SHORT_STEP:
-            self.theta /= 2  # a barely definite matrix gives huge steps, which jam against the bounds
-        else:
-            self.theta = min(1.0, max(2 * self.theta, 1 / 16))
-        lift = 0.0
-        while lift < 1:
-            self.call("assembly", direction.condense, self.work, self.theta)
-            if self.call("factorization", blocks.factor, self.work, self.blocks, lift):
+    def _factor(self, jammed: bool) -> None:
+        """With the largest θ on the way down that makes the matrix positive definite."""
+        first = self.theta / 2 if jammed else min(1.0, max(1.4 * self.theta, 1 / 16))
+        self.theta = first
+        while self.lift < 1:
+            self.condense(self.work, self.theta)
+            if self.factorize(self.lift):
                 self.factorizations += 1
-                return True
-            if self.theta == 0:  # definite in exact arithmetic, so rounding has swamped a pivot
-                lift = max(100 * lift, 1e-14)
-            self.theta = self.theta / 2 if self.theta > 1 / 32 else 0.0
-        return False
+                return
+            if self.theta > 0:
+                self.theta = self.theta / 4 if self.theta > 1 / 16 else 0.0
+            else:  # definite in exact arithmetic, so the fault was rounding's and not θ's
+                self.theta, self.lift = first, 4 * self.lift
+        raise Stalled("the Newton matrix could not be factored")
 
-    def _direction(self, mu: float, second_order: float, reach: float) -> tuple[float, float, list[float]]:
-        """Compute a step; return its lengths at the fraction `reach` of the way to the boundary."""
-        self.call("right-hand sides", direction.reduce, self.work, mu, second_order)
-        self.call("substitution", blocks.solve, self.work, self.blocks)
-        fall_s, fall_z, *sums = self.call("step recovery", direction.expand, self.work)
-        return reach / max(fall_s, reach), reach / max(fall_z, reach), sums
+    def _direction(self, mu: float, second_order: float) -> Direction:
+        self.right_hand_side(self.work, mu, second_order)
+        self.substitute()
+        self.slack_step(self.work)
+        return Direction(*self.multiplier_step(self.work))
 
-    def _step(self, mu: float, second_order: float, trials: int) -> bool:
+    def _centring(self, affine: Direction) -> float:
+        """μ by Mehrotra's rule. The gap may not run far ahead of the dual infeasibility, or of the need."""
+        primal, dual = affine.lengths(1.0)
+        s_dz = -self.gap - affine.ds_z  # as the step aims at a gap of zero
+        affine_gap = self.gap + primal * affine.ds_z + dual * s_dz + primal * dual * affine.ds_dz
+        sigma = min(max(affine_gap / self.gap, 0.0), 1.0) ** 3
+        target = max(sigma * self.gap, min(1e-3 * self.dual, self.gap), 0.1 * self.allowed_gap)
+        return target / (self.work.inequalities * self.work.months)
+
+    def _corrected_step(self, mu: float, affine: Direction) -> Step:
+        """Without its second-order term the direction descends, because the matrix is definite."""
+        for second_order, trials in ((math.sqrt(min(affine.lengths(1.0))), 3), (0.0, 40)):
+            if step := self._line_search(self._direction(mu, second_order), mu, trials):
+                return step.emboldened()
+        raise Stalled("the line search found no lower point")
+
+    def _line_search(self, along: Direction, mu: float, trials: int) -> Step | None:
         """Backtrack on the barrier function. Until the iterate is feasible, any finite point will do."""
-        primal, dual, sums = self._direction(mu, second_order, TO_BOUNDARY)
-        pair = self.work.pair
-        slope = float(marginal_cost(self.problem.cost, pair[S, -2]) @ pair[DS, -2]) - mu * sums[-1]
-        noise = 1e-3 * self.allowed
+        primal, dual = along.lengths(TO_BOUNDARY)
         for _ in range(trials):
-            cost, slack_cost = self.call("evaluation", iterate.try_step, self.work, self.curves, primal)
-            change = slack_cost - self.slack_cost
+            self.advance(self.work, primal)
+            cost = self.evaluate(self.work)
             if self.primal > FEASIBLE:
-                good = math.isfinite(slack_cost)
+                good = math.isfinite(cost)
             else:
-                change -= mu * self.call("evaluation", iterate.barrier_change, self.work)
-                good = change <= ARMIJO * primal * min(slope, 0.0) + noise
+                change, cost_slope = self.merit_change(self.work, mu)
+                slope = min(cost_slope - mu * along.ds_by_s, 0.0)
+                good = change <= ARMIJO * primal * slope + 1e-3 * self.allowed_gap  # the last is for noise
             if good:
-                self.cost, self.slack_cost = cost, slack_cost
-                self._accept(primal, dual, mu)
-                return True
+                return Step(cost, primal, dual)
             primal /= 2
-        self.call("evaluation", iterate.try_step, self.work, self.curves, 0.0)
-        return False
+        return None
 
-    def _accept(self, primal_step: float, dual_step: float, mu: float) -> None:
-        self.gap, self.primal, self.dual = self.call("update", iterate.accept, self.work, dual_step, mu)
+    def _record(self, step: Step, seconds: float) -> None:
         scale = self.cost + self.least_cost
-        self.allowed = self.tolerance * scale
         self.history.append(
             {
-                "seconds": perf_counter() - self.began,
+                "seconds": seconds,
                 "objective": self.cost,
                 "gap": self.gap / scale,
                 "primal_infeasibility": self.primal,
                 "dual_infeasibility": self.dual / scale,
-                "primal_step": primal_step,
-                "dual_step": dual_step,
+                "primal_step": step.primal,
+                "dual_step": step.dual,
                 "curvature_scale": self.theta,
             }
         )
 
+    def time_phases(self, seconds: dict[str, float]) -> None:
+        """From now on, add each kernel's time to its phase in `seconds`."""
+        for phase, names in _PHASES.items():
+            seconds.setdefault(phase, 0.0)
+            for name in names:
+                setattr(self, name, _timed(getattr(self, name), seconds, phase))
 
-def _timed(seconds: dict[str, float], phase: str, function: Callable[..., Any], *arguments: Any) -> Any:
-    began = perf_counter()
-    answer = function(*arguments)
-    seconds[phase] += perf_counter() - began
-    return answer
+
+_PHASES = {
+    "update": ("move", "linearize"),
+    "assembly": ("condense",),
+    "factorization": ("factorize",),
+    "right-hand sides": ("right_hand_side",),
+    "substitution": ("substitute",),
+    "step recovery": ("slack_step", "multiplier_step"),
+    "evaluation": ("advance", "evaluate", "merit_change"),
+}
 
 
-def _untimed(phase: str, function: Callable[..., Any], *arguments: Any) -> Any:
-    return function(*arguments)
+def _timed(function: Callable[..., Any], seconds: dict[str, float], phase: str) -> Callable[..., Any]:
+    def call(*arguments: Any) -> Any:
+        began = perf_counter()
+        answer = function(*arguments)
+        seconds[phase] += perf_counter() - began
+        return answer
+
+    return call

@@ -1,0 +1,106 @@
+"""How a kernel is compiled and cached."""
+
+import hashlib
+import logging
+import pickle
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numba
+from numba.core import caching, compiler_lock, event
+from numba.extending import register_jitable
+
+from ltgs.model import production
+
+_SOLVER = Path(__file__).parents[1]
+_FLAGS: Any = {"fastmath": {"contract"}, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_NUMBERS = {int: numba.int64, float: numba.float64}
+_waiting: list[Any] = []
+
+inlined = register_jitable(forceinline=True, **_FLAGS)
+"""A part of kernels, which only they can call."""
+
+for _formula in production.FORMULAS:
+    inlined(_formula)
+
+
+def kernel(function: Callable[..., Any]) -> Any:
+    """`compile_kernels` compiles it for its annotations. A kernel allocates nothing, and checks no index.
+
+    Numba watches only the kernel's own file, so the cache's name carries a fingerprint of all the others.
+    """
+    function.__qualname__ += f"_{_fingerprint()}"
+    compiled = numba.njit(**_FLAGS)(function)
+    with suppress(RuntimeError):  # there is no folder to write to
+        compiled._cache = _Cache(function)
+    _waiting.append(compiled)
+    return compiled
+
+
+def compile_kernels() -> None:
+    """Compile, or load from the cache, each kernel that has been defined since the last call."""
+    with compiler_lock.global_compiler_lock:
+        while _waiting:
+            function = _waiting[-1]
+            kinds = [kind for name, kind in function.py_func.__annotations__.items() if name != "return"]
+            function.compile(tuple(_NUMBERS.get(kind) or kind._numba_type_ for kind in kinds))
+            function.disable_compile()
+            _waiting.pop()
+
+
+@cache
+def _fingerprint() -> str:
+    sources = [*sorted(_SOLVER.rglob("*.py")), Path(production.__file__)]
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:8]
+
+
+class _Checked(caching.CompileResultCacheImpl):
+    """Stores machine code with its digest, since LLVM would crash on damaged code, or run it."""
+
+    def reduce(self, compiled: Any) -> tuple[bytes, bytes]:
+        payload = numba.core.serialize.dumps(super().reduce(compiled))
+        return hashlib.sha256(payload).digest(), payload
+
+    def rebuild(self, context: Any, stored: tuple[bytes, bytes]) -> Any:
+        digest, payload = stored
+        if digest != hashlib.sha256(payload).digest():
+            raise ValueError("the cached kernel is damaged")
+        return super().rebuild(context, pickle.loads(payload))
+
+
+class _Cache(caching.FunctionCache):
+    """What cannot be read is compiled again, and what cannot be written is only kept in memory."""
+
+    _impl_class = _Checked
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:  # unpickling a damaged file can raise anything
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with suppress(Exception):  # saving reads the index, which may be damaged and also unwritable
+            super().save_overload(signature, compiled)
+
+
+class _CompileNotice(event.Listener):
+    """Tells the user, once, why the first solve is slow."""
+
+    said = False
+
+    def on_start(self, started: Any) -> None:
+        if not self.said and started.data["dispatcher"].py_func.__module__.startswith("ltgs."):
+            self.said = True
+            logging.getLogger("ltgs").warning("Compiling the solver. This happens once and is then cached.")
+
+    def on_end(self, ended: Any) -> None:
+        """Nothing to add."""
+
+
+event.register("numba:compile", _CompileNotice())

@@ -1,0 +1,125 @@
+"""Eight numbers that compute as one. LLVM lowers them to whatever vector registers the processor has.
+
+Kernels may apply + - * / < > abs min max, np.fmin, np.fmax and np.log to them, lane by lane. A plain number
+stands for itself in every lane, and a comparison gives 1 or 0.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+import numpy as np
+from llvmlite import ir
+from numba import extending, types
+from numba.core import cgutils
+from numba.core.typing.templates import AbstractTemplate, infer_global
+
+LANES = 8
+Lanes: TypeAlias = Any  # for annotations: the values exist only inside kernels
+
+intrinsic: Any = extending.intrinsic  # callers leave out the first parameter, which its annotations miss
+
+VECTOR = ir.VectorType(ir.DoubleType(), LANES)
+_INDEX = ir.IntType(32)
+_ZERO, _ONE = VECTOR([0.0] * LANES), VECTOR([1.0] * LANES)
+_FUSED = ("contract",)
+
+
+class _LanesType(types.Type):
+    def unify(self, typing: Any, other: Any) -> Any:
+        return self if isinstance(other, types.Number) else None
+
+
+LANES_TYPE = _LanesType("Lanes")
+
+
+@extending.register_model(_LanesType)
+class _LanesModel(extending.models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: Any) -> None:
+        super().__init__(manager, kind, VECTOR)
+
+
+def _shuffled(builder: Any, vector: Any, order: list[int]) -> Any:
+    return builder.shuffle_vector(vector, vector, ir.VectorType(_INDEX, len(order))(order))
+
+
+@extending.lower_cast(types.Boolean, _LanesType)
+@extending.lower_cast(types.Number, _LanesType)
+def _spread(context: Any, builder: Any, source: Any, target: Any, number: Any) -> Any:
+    number = context.cast(builder, number, source, types.float64)
+    return _shuffled(builder, builder.insert_element(_ZERO, number, _INDEX(0)), [0] * LANES)
+
+
+def _define(functions: tuple[Any, ...], arity: int, emit: Callable[..., Any]) -> None:
+    """Let each function take lanes, and lanes mixed with numbers."""
+
+    class Typing(AbstractTemplate):
+        def generic(self, arguments: tuple[Any, ...], keywords: Any) -> Any:
+            fits = len(arguments) == arity and LANES_TYPE in arguments
+            return LANES_TYPE(*[LANES_TYPE] * arity) if fits else None
+
+    for function in functions:
+        infer_global(function)(Typing)
+        extending.lower_builtin(function, *[_LanesType] * arity)(
+            lambda context, builder, signature, values: emit(builder, *values)
+        )
+
+
+def _llvm(name: str) -> Callable[..., Any]:
+    def emit(builder: Any, x: Any) -> Any:
+        shape = ir.FunctionType(VECTOR, [VECTOR])
+        return builder.call(
+            cgutils.get_or_insert_function(builder.module, shape, f"llvm.{name}.v{LANES}f64"), [x]
+        )
+
+    return emit
+
+
+def _larger(builder: Any, x: Any, y: Any) -> Any:
+    return builder.select(builder.fcmp_ordered("<", x, y), y, x)
+
+
+_define((operator.add, operator.iadd), 2, lambda b, x, y: b.fadd(x, y, flags=_FUSED))
+_define((operator.sub, operator.isub), 2, lambda b, x, y: b.fsub(x, y, flags=_FUSED))
+_define((operator.mul, operator.imul), 2, lambda b, x, y: b.fmul(x, y, flags=_FUSED))
+_define((operator.truediv,), 2, lambda b, x, y: b.fdiv(x, y))
+_define((operator.neg,), 1, lambda b, x: b.fneg(x))
+_define((operator.lt,), 2, lambda b, x, y: b.select(b.fcmp_ordered("<", x, y), _ONE, _ZERO))
+_define((operator.gt,), 2, lambda b, x, y: b.select(b.fcmp_ordered(">", x, y), _ONE, _ZERO))
+_define((min, np.fmin), 2, lambda b, x, y: b.select(b.fcmp_ordered(">", x, y), y, x))
+_define((max, np.fmax), 2, _larger)
+_define((abs,), 1, _llvm("fabs"))
+_define((np.log,), 1, _llvm("log"))
+
+
+@intrinsic
+def where(typing: Any, condition: Any, chosen: Any, other: Any) -> Any:
+    """As np.where. What is not chosen may be anything, NaN included."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.select(builder.fcmp_ordered("!=", values[0], _ZERO), values[1], values[2])
+
+    return LANES_TYPE(LANES_TYPE, LANES_TYPE, LANES_TYPE), emit
+
+
+def _folded(combine: Callable[..., Any]) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        (vector,) = values
+        while (half := vector.type.count // 2) > 0:
+            halves = (_shuffled(builder, vector, list(range(first, first + half))) for first in (0, half))
+            vector = combine(builder, *halves)
+        return builder.extract_element(vector, _INDEX(0))
+
+    return types.float64(LANES_TYPE), emit
+
+
+@intrinsic
+def total(typing: Any, lanes: Any) -> Any:
+    """The sum of the lanes."""
+    return _folded(lambda builder, x, y: builder.fadd(x, y))
+
+
+@intrinsic
+def largest(typing: Any, lanes: Any) -> Any:
+    """The largest of the lanes."""
+    return _folded(_larger)

@@ -1,0 +1,29 @@
+"""A tailrace that is falling where it is held constant: "Kinks" in docs/algorithm.md.
+
+Such a kink draws the optimum onto itself, so it is stated by a new unknown x >= max(u - u_held, 0).
+"""
+
+from ltgs.solvers.newton.compiled import Lanes, inlined
+from ltgs.solvers.newton.work import Work, weight
+
+
+@inlined
+def pivot(work: Work, k: int, t: int) -> tuple[Lanes, Lanes, Lanes]:
+    """To eliminate kink k's x: 1/X, and the shares λ and 1 - λ of dx = λ du + ..."""
+    w_lower, w_beyond = weight(work, work.x_lower + k, t), weight(work, work.x_beyond + k, t)
+    inverse_X = 1 / (w_lower + w_beyond)
+    return inverse_X, w_beyond * inverse_X, w_lower * inverse_X
+
+
+@inlined
+def b_x(work: Work, k: int, t: int, price: Lanes) -> Lanes:
+    """The right-hand side of x's own equation."""
+    return price * work.h_x[k, t] + work.y[work.x_lower + k, t] + work.y[work.x_beyond + k, t]
+
+
+@inlined
+def charge(work: Work, k: int, t: int) -> Lanes:
+    """What the point on trial would pay, over the iterate, for an x larger than it has to be."""
+    lower, beyond = work.x_lower + k, work.x_beyond + k
+    growth = min(work.trial[lower, t], work.trial[beyond, t]) - min(work.s[lower, t], work.s[beyond, t])
+    return -work.z[work.surplus, t] * work.h_x[k, t] * growth

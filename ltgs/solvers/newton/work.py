@@ -1,0 +1,216 @@
+"""The workspace of one solve, in the symbols of docs/algorithm.md.
+
+Months run along the last axis, which is padded to whole runs of eight. The padding computes garbage, so
+whatever sums over months, or looks a month ahead, goes through `real`.
+"""
+
+import math
+
+import numpy as np
+
+from ltgs.model.evaluate import flow_scale_m3s
+from ltgs.model.plants import Plants
+from ltgs.model.problem import Problem
+from ltgs.model.production import Cost, Curves, slope
+from ltgs.solvers.newton.compiled import LANES, Field, Integers, Lanes, Numbers, Record, Runs, inlined, where
+from ltgs.solvers.newton.river import River
+
+# A barrier needs an interior. Spill may dip this far below zero, and bounds that coincide are parted
+# this far, relative to the plant's flow scale: a hundredth of what the evaluator tolerates.
+MARGIN = 1e-9
+
+
+class Work(Record):
+    months: int
+    plants: int
+    reservoirs: int
+    kinks: int
+    inequalities: int  # in each month
+    width: int  # the months and their padding
+    edges: int  # a run more. Column t is the opening of month t, and so column t + 1 is its close.
+    places: int  # the plants and then the sea
+    schedule_rows: int
+
+    # The first row of each kind of inequality. Add to it a plant's i, a reservoir's j or a kink's k.
+    q_lower: int  # q - q_min >= 0
+    q_upper: int  # q_max - q >= 0
+    spill: int  # v = u - q >= 0
+    r_lower: int  # r - floor >= 0, at the month's close
+    r_upper: int  # r_max - r >= 0, likewise
+    x_lower: int  # x >= 0, at a kink
+    x_beyond: int  # x - (u - u_held) >= 0
+    thermal: int  # g >= 0
+    surplus: int  # e = g + H - D >= 0, whose multiplier is the price π
+
+    # The problem.
+    below = Integers("plants")
+    reservoir = Integers("plants")  # or -1
+    regulated = Integers("plants")
+    plant = Integers("reservoirs")
+    kink = Integers("plants")  # or -1
+    kink_slope = Numbers("kinks")  # by how much h_qu drops there
+    curves = Numbers(15, "plants")  # the fields of `Curves`, one under another
+    q_min = Numbers("plants")
+    q_max = Numbers("plants")
+    r_max = Numbers("plants")
+    flow_scale = Numbers("plants")
+    floor = Runs("reservoirs", "width")
+    n = Runs("plants", "width")
+    D = Runs("width")
+    rate = Runs("edges")  # 1/Δ, and 0 in the padding
+    a = Numbers()
+    b = Numbers()
+
+    # The iterate. The slacks hold the unknowns: q, r and g are their distances from a bound.
+    s = Runs("inequalities", "width")
+    z = Runs("inequalities", "width")
+
+    # Steps 1 and 2: what follows from the iterate.
+    inverse_s = Runs("inequalities", "width")
+    p = Runs("plants", "width")  # u - q less the spill's slack
+    h_q = Runs("plants", "width")
+    h_u = Runs("plants", "width")
+    h_qq = Runs("plants", "width")
+    h_qu = Runs("plants", "width")
+    h_uu = Runs("plants", "width")
+    h_r = Runs("reservoirs", "width")
+    h_rq = Runs("reservoirs", "width")
+    h_rr = Runs("reservoirs", "width")
+    h_x = Runs("kinks", "width")
+
+    # Step 3: the matrix. A name that ends in `_below` is summed from the plant down to the sea.
+    kappa = Runs("width")
+    rho = Runs("width")
+    inverse_Q = Runs("plants", "width")
+    dq_du = Runs("plants", "width")  # -c_u/Q: the share of more release that the turbines take
+    dv_du = Runs("plants", "width")  # the share that is spilled, 1 - dq_du without cancellation
+    dq_dr = Runs("reservoirs", "width")  # -c_r/Q
+    M_uu_below = Runs("places", "width")
+    M_ru = Runs("reservoirs", "width")
+    M_rr = Runs("reservoirs", "width")
+    G_open = Runs("reservoirs", "width")  # G's entry for the month's opening storage
+    G_close = Runs("reservoirs", "width")
+
+    # Steps 5 and 7: a direction.
+    y = Runs("inequalities", "width")
+    price = Runs("width")  # what π would become if H stayed as it is
+    b_q = Runs("plants", "width")  # the right-hand side of q's own equation
+    beta = Runs("width")  # the change in H that b_q alone would bring
+    b_r = Runs("reservoirs", "edges")  # the right-hand side of the reduced system
+    dr = Runs("reservoirs", "edges")
+    du = Runs("places", "width")
+    ds = Runs("inequalities", "width")
+    dz = Runs("inequalities", "width")
+
+    # Step 8: the point on trial. Step 2 finds the accepted point here, and the schedule ends here.
+    trial = Runs("inequalities", "width")  # its slacks
+    r = Runs("reservoirs", "edges")  # its first column is the initial storage
+    u = Runs("places", "width")
+    H = Runs("width")
+    schedule = Runs("schedule_rows", "width")  # the plants' storages, discharges, spills and water values
+
+    # Scratch, which means nothing outside the kernel that fills it. The sea's row stays zero.
+    scratch_below = Runs("places", "width")
+    scratch_edges = Runs("edges")
+    scratch_month = Runs("width")
+
+
+def workspace(problem: Problem, river: River) -> Work:
+    """With the problem filled in, and no iterate yet."""
+    months, plants, reservoirs = problem.months, len(river.order), len(river.plant)
+    slopes = _kink_slopes(problem.plants)
+    kinks = len(slopes)
+    rows = {"q_lower": plants, "q_upper": plants, "spill": plants}
+    rows |= {"r_lower": reservoirs, "r_upper": reservoirs, "x_lower": kinks, "x_beyond": kinks}
+    rows |= {"thermal": 1, "surplus": 1}
+    first, inequalities = {}, 0
+    for kind, count in rows.items():
+        first[kind], inequalities = inequalities, inequalities + count
+    width = months + -months % LANES
+    work = Work(
+        months=months, plants=plants, reservoirs=reservoirs, kinks=kinks, inequalities=inequalities,
+        width=width, edges=width + LANES, places=plants + 1, schedule_rows=4 * plants, **first,
+    )  # fmt: skip
+    _fill(work, problem, river)
+    work.kink = -1
+    for k, (plant, drop) in enumerate(slopes.items()):
+        work.kink[river.place[plant]], work.kink_slope[k] = k, drop
+    return work
+
+
+def _kink_slopes(plants: Plants) -> dict[int, float]:
+    """By position, the plants with turbines whose tailrace falls by more than rounding where it is held."""
+    curves, slopes = plants.curves, {}
+    for i, held in enumerate(curves.tailrace_max_flow_m3s.tolist()):
+        fall = -slope(curves.tailrace[:, i].tolist(), held) if held < math.inf else 0.0
+        if fall > 1e-9 / held and plants.discharge_max_m3s[i] > 0 and curves.k[i] > 0:
+            slopes[i] = fall * curves.k[i] * (1 - curves.head_loss_fraction[i])
+    return slopes
+
+
+def _fill(work: Work, problem: Problem, river: River) -> None:
+    plants, months, order, stores = problem.plants, problem.months, river.order, river.order[river.plant]
+    work.below, work.reservoir, work.plant = river.below, river.reservoir, river.plant
+    work.regulated = river.regulated
+    k, forebay, tailrace, *others = plants.curves
+    work.curves = np.array((k, *forebay, *tailrace, *others)).take(order, 1)
+    work.q_max = q_max = plants.discharge_max_m3s[order]
+    work.flow_scale = scale = flow_scale_m3s(problem)[order]
+    work.q_min = np.minimum(plants.discharge_min_m3s[order], q_max - MARGIN * scale)
+    work.r_max = plants.storage_max_hm3[order]
+    work.r[:, 0] = problem.initial_storage_hm3[stores]
+    work.floor[:, :months] = problem.storage_floor_hm3.T[stores]
+    work.n[:, :months] = problem.natural_inflow_m3s.T[order]
+    work.D[:months], work.rate[:months] = problem.demand_mw, 1 / problem.hm3_per_m3s
+    work.a, work.b = problem.cost
+
+
+@inlined
+def runs(work: Work) -> range:
+    """The first month of each run of eight."""
+    return range(0, work.months, LANES)
+
+
+@inlined
+def real(work: Work, t: int, values: Lanes) -> Lanes:
+    """The values of the run from month t, with zero in the padding."""
+    return where(work.rate[t] > 0, values, 0.0)
+
+
+@inlined
+def weight(work: Work, k: int, t: int) -> Lanes:
+    """w = z/s of inequality k."""
+    return work.z[k, t] * work.inverse_s[k, t]
+
+
+@inlined
+def cost_of(work: Work) -> Cost:
+    return Cost(work.a, work.b)
+
+
+@inlined
+def curves_of(work: Work, i: int) -> Curves:
+    c = work.curves
+    forebay = c[1, i], c[2, i], c[3, i], c[4, i], c[5, i]
+    tailrace = c[6, i], c[7, i], c[8, i], c[9, i], c[10, i]
+    return Curves(c[0, i], forebay, tailrace, c[11, i], c[12, i], c[13, i], c[14, i])
+
+
+@inlined
+def mean_storage(work: Work, i: int, t: int) -> Lanes:
+    j = work.reservoir[i]
+    return (work.r[j, t] + work.r[j, t + 1]) / 2 if j >= 0 else work.r_max[i]
+
+
+@inlined
+def pass_down(work: Work, storage: Field, flow: Field) -> None:
+    """flow = A δ: what the changes in storage add to each plant's release."""
+    for i in range(work.places):
+        for t in runs(work):
+            flow[i, t] = 0.0
+    for i in range(work.plants):
+        j, below = work.reservoir[i], work.below[i]
+        for t in runs(work):
+            if j >= 0:
+                flow[i, t] += (storage[j, t] - storage[j, t + 1]) * work.rate[t]
+            flow[below, t] += flow[i, t]
