@@ -99,16 +99,14 @@ def _race(
     problem: Problem, settings: Mapping[str, Setting], repeat: int, advance: Callable[[], object]
 ) -> Comparison:
     def run(setting: Setting, copies: Iterator[Problem]) -> Result:
-        result = _attempt(next(copies), setting)
-        advance()
-        return result
+        return _attempt(next(copies), setting)
 
     def fresh() -> Iterator[Problem]:
         """A copy is as if just loaded, so that a later round does all the work of the first."""
         return iter([problem.replace() for _ in range(repeat)] if repeat > 1 else [problem])
 
     calls = {label: partial(run, setting, fresh()) for label, setting in settings.items()}
-    return Comparison(problem, interleave(calls, repeat), differences(settings))
+    return Comparison(problem, interleave(calls, repeat, advance), differences(settings))
 
 
 def _attempt(problem: Problem, setting: Setting) -> Result:

@@ -28,12 +28,18 @@ class Spread(NamedTuple):
         return f"{self.median:{form}} ({self.least:{form}} to {self.most:{form}})"
 
 
-def interleave(calls: Mapping[K, Callable[[], T]], rounds: int) -> dict[K, list[Timed[T]]]:
-    """Make every call once a round, so that a slow spell of the machine falls on all of them alike."""
+def interleave(
+    calls: Mapping[K, Callable[[], T]], rounds: int, advance: Callable[[], object] = lambda: None
+) -> dict[K, list[Timed[T]]]:
+    """Make every call once a round, so that a slow spell of the machine falls on all of them alike.
+
+    `advance` follows each call, outside its time.
+    """
     timed: dict[K, list[Timed[T]]] = {key: [] for key in calls}
     for _ in range(rounds):
         for key, call in calls.items():
             began = perf_counter()
             value = call()
             timed[key].append(Timed(value, perf_counter() - began))
+            advance()
     return timed

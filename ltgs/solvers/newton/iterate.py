@@ -146,3 +146,11 @@ def merit_change(work: Work, mu: float) -> tuple[float, float]:
             if total((product < 1e-100) + (product > 1e100)) > 0:
                 rise, product = rise - mu * np.log(product), 1.0
     return total(rise - mu * np.log(product)), total(slope)
+
+
+@kernel
+def cost_without_hydro(work: Work) -> float:
+    cost = 0.0
+    for t in runs(work):
+        cost += monthly_cost(cost_of(work), abs(work.D[t]))
+    return total(cost)

@@ -1,9 +1,8 @@
 """The predictor-corrector iteration. The steps and symbols are those of docs/algorithm.md."""
 
 import math
-from collections.abc import Callable
 from time import perf_counter
-from typing import Any, NamedTuple, Protocol
+from typing import NamedTuple, Protocol
 
 from ltgs.solvers.newton import direction, iterate
 from ltgs.solvers.newton.work import Work
@@ -60,8 +59,11 @@ class Step(NamedTuple):
 class Newton:
     """One solve, from a point that `start.place` has put on trial."""
 
-    def __init__(self, work: Work, system: System, tolerance: float, least_cost: float) -> None:
-        self.work, self.system, self.tolerance, self.least_cost = work, system, tolerance, least_cost
+    def __init__(self, work: Work, system: System, tolerance: float) -> None:
+        self.work, self.system, self.tolerance = work, system, tolerance
+        # Tolerances are relative to the cost plus this, so that they keep their meaning at a cost of zero.
+        self.least_cost = 1e-6 * iterate.cost_without_hydro(work) + 1e-100
+        # The kernels are attributes, so that phases.py can time them.
         self.condense, self.factorize = direction.condense, system.factorize
         self.right_hand_side, self.substitute = direction.right_hand_side, system.solve
         self.slack_step, self.multiplier_step = direction.slack_step, direction.multiplier_step
@@ -174,31 +176,3 @@ class Newton:
                 "curvature_scale": self.theta,
             }
         )
-
-    def time_phases(self, seconds: dict[str, float]) -> None:
-        """From now on, add each kernel's time to its phase in `seconds`."""
-        for phase, names in _PHASES.items():
-            seconds.setdefault(phase, 0.0)
-            for name in names:
-                setattr(self, name, _timed(getattr(self, name), seconds, phase))
-
-
-_PHASES = {
-    "update": ("move", "linearize"),
-    "assembly": ("condense",),
-    "factorization": ("factorize",),
-    "right-hand sides": ("right_hand_side",),
-    "substitution": ("substitute",),
-    "step recovery": ("slack_step", "multiplier_step"),
-    "evaluation": ("advance", "evaluate", "merit_change"),
-}
-
-
-def _timed(function: Callable[..., Any], seconds: dict[str, float], phase: str) -> Callable[..., Any]:
-    def call(*arguments: Any) -> Any:
-        began = perf_counter()
-        answer = function(*arguments)
-        seconds[phase] += perf_counter() - began
-        return answer
-
-    return call

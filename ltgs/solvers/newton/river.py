@@ -1,7 +1,6 @@
 """The rivers as the kernels index them: upstream first, and the basin with most reservoirs first."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,27 +25,18 @@ class River:
 
 
 def river_of(plants: Plants) -> River:
-    return _river(
-        tuple(plants.upstream_first.tolist()),
-        tuple(plants.downstream.tolist()),
-        tuple(plants.is_reservoir.tolist()),
-    )
-
-
-@lru_cache(maxsize=8)
-def _river(upstream_first: tuple[int, ...], downstream: tuple[int, ...], stores: tuple[bool, ...]) -> River:
-    mouths = [i + 1 for i, plant in enumerate(upstream_first) if downstream[plant] < 0]
-    basins = np.split(np.array(upstream_first), mouths[:-1])
-    counts = np.array([sum(stores[plant] for plant in basin) for basin in basins])
+    upstream_first, downstream, is_reservoir = plants.upstream_first, plants.downstream, plants.is_reservoir
+    basins = np.split(upstream_first, np.flatnonzero(downstream[upstream_first] < 0)[:-1] + 1)
+    counts = np.array([is_reservoir[basin].sum() for basin in basins])
     ranked = np.argsort(-counts, kind="stable")
     order = np.concatenate([basins[rank] for rank in ranked])
     place = np.argsort(order)
-    below = np.append(place, len(order))[np.array(downstream)[order]]
-    is_reservoir = np.array(stores)[order]
-    reservoir = np.where(is_reservoir, np.cumsum(is_reservoir) - 1, -1)
+    below = np.append(place, len(order))[downstream[order]]
+    stores = is_reservoir[order]
+    reservoir = np.where(stores, np.cumsum(stores) - 1, -1)
     edges = tuple(np.unique(np.cumsum([0, *counts[ranked]])).tolist())
     regulated, meetings = _meetings(below.tolist(), reservoir.tolist())
-    return River(order, place, below, reservoir, regulated, np.flatnonzero(is_reservoir), edges, meetings)
+    return River(order, place, below, reservoir, regulated, np.flatnonzero(stores), edges, meetings)
 
 
 def _meetings(below: list[int], reservoir: list[int]) -> tuple[Index, Index]:

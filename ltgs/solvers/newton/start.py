@@ -1,21 +1,47 @@
 """The first iterate: inside every bound, with s·z equal everywhere. Its spill need not be feasible."""
 
-from ltgs.model.production import marginal_cost
+from collections.abc import Iterator
+from itertools import cycle
+from typing import NamedTuple
+
+import numpy as np
+
+from ltgs.model.problem import Problem
+from ltgs.model.production import Array, marginal_cost
 from ltgs.solvers.newton import iterate
 from ltgs.solvers.newton.compiled import kernel, largest, total
+from ltgs.solvers.newton.river import Index
 from ltgs.solvers.newton.work import MARGIN, Work, cost_of, curves_of, real, runs
 
 
-def place(work: Work, inset: float, gap: float) -> float:
-    """Put on trial a point near the storages in `work.r`, and set the multipliers. Returns its cost.
+class Start(NamedTuple):
+    storage_hm3: Array  # by plant, or by month and plant
+    inset: float  # the share of its range that a storage keeps from either bound
+    gap: float  # s·z, as a multiple of what hydro is worth
 
-    Storages keep the share `inset` of their range from either bound. s·z is `gap` times hydro's worth.
-    """
-    _place_storages(work, inset)
+
+def sequence(problem: Problem, guess_hm3: Array | None) -> Iterator[Start]:
+    """The default or the guess; empty; half full; and then each reservoir full or empty at random."""
+    plants = problem.plants
+    if guess_hm3 is None:
+        yield Start(0.2 * plants.storage_min_hm3 + 0.8 * plants.storage_max_hm3, inset=0.1, gap=3.0)
+    else:
+        yield Start(guess_hm3, inset=0.03, gap=1.0)
+    yield Start(plants.storage_min_hm3, inset=0.01, gap=0.1)
+    yield Start(plants.storage_at(0.5), inset=0.01, gap=0.003)
+    random = np.random.default_rng(0)
+    for shape in cycle((problem.inflow_m3s.shape, (len(plants),))):  # each month by itself, or all alike
+        yield Start(plants.storage_at(random.integers(2, size=shape).astype(float)), inset=0.03, gap=3.0)
+
+
+def place(work: Work, stores: Index, start: Start) -> float:
+    """Put the start on trial, and set the multipliers. Returns its cost."""
+    work.r.T[1 : work.months + 1] = start.storage_hm3[..., stores]
+    _place_storages(work, start.inset)
     iterate.evaluate(work)
     _place_flows(work)
     iterate.evaluate(work)
-    _place_multipliers(work, gap)
+    _place_multipliers(work, start.gap)
     return iterate.evaluate(work)
 
 

@@ -1,33 +1,24 @@
 """The reduced system of one reservoir. It is tridiagonal, and a tile would be all padding."""
 
 from ltgs.solvers.newton import entries
-from ltgs.solvers.newton.compiled import Record, Runs, kernel
+from ltgs.solvers.newton.compiled import kernel
 from ltgs.solvers.newton.work import Work, real, runs
-
-
-class Bands(Record):
-    """The factors L D Lᵀ."""
-
-    width: int
-
-    inverse_D = Runs("width")
-    L = Runs("width")  # below the diagonal
 
 
 class Tridiagonal:
     def __init__(self, work: Work) -> None:
-        self.work, self.bands = work, Bands(width=work.width)
+        self.work = work
 
     def factorize(self, lift: float) -> bool:
-        return _factorize(self.work, self.bands, lift)
+        return _factorize(self.work, lift)
 
     def solve(self) -> None:
-        _substitute(self.work, self.bands)
+        _substitute(self.work)
 
 
 @kernel
-def _factorize(work: Work, bands: Bands, lift: float) -> bool:
-    diagonal, coupling = bands.inverse_D, bands.L  # factored in place
+def _factorize(work: Work, lift: float) -> bool:
+    diagonal, coupling = work.inverse_D, work.L  # factored in place
     for t in runs(work):
         own, onward = entries.of_reservoir(work, 0, t)
         by_open = work.rho[t + 1] * work.G_open[0, t + 1]
@@ -39,16 +30,16 @@ def _factorize(work: Work, bands: Bands, lift: float) -> bool:
         pivot, entry = diagonal.each[t] - carried, coupling.each[t]
         if not pivot > 0:
             return False
-        bands.inverse_D.each[t], bands.L.each[t], carried = 1 / pivot, entry / pivot, entry / pivot * entry
+        work.inverse_D.each[t], work.L.each[t], carried = 1 / pivot, entry / pivot, entry / pivot * entry
     return True
 
 
 @kernel
-def _substitute(work: Work, bands: Bands) -> None:
-    x, L, carried = work.dr.each, bands.L.each, 0.0
+def _substitute(work: Work) -> None:
+    x, L, carried = work.dr.each, work.L.each, 0.0
     for t in range(work.months):
         x[0, t + 1] = y = work.b_r.each[0, t + 1] - carried
         carried = L[t] * y
     later = 0.0
     for t in range(work.months - 1, -1, -1):
-        x[0, t + 1] = later = x[0, t + 1] * bands.inverse_D.each[t] - L[t] * later
+        x[0, t + 1] = later = x[0, t + 1] * work.inverse_D.each[t] - L[t] * later

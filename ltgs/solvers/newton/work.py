@@ -4,16 +4,8 @@ Months run along the last axis, which is padded to whole runs of eight. The padd
 whatever sums over months, or looks a month ahead, goes through `real`.
 """
 
-import math
-
-import numpy as np
-
-from ltgs.model.evaluate import flow_scale_m3s
-from ltgs.model.plants import Plants
-from ltgs.model.problem import Problem
-from ltgs.model.production import Cost, Curves, slope
+from ltgs.model.production import Cost, Curves
 from ltgs.solvers.newton.compiled import LANES, Field, Integers, Lanes, Numbers, Record, Runs, inlined, where
-from ltgs.solvers.newton.river import River
 
 # A barrier needs an interior. Spill may dip this far below zero, and bounds that coincide are parted
 # this far, relative to the plant's flow scale: a hundredth of what the evaluator tolerates.
@@ -50,7 +42,7 @@ class Work(Record):
     kink = Integers("plants")  # or -1
     kink_slope = Numbers("kinks")  # by how much h_qu drops there
     curves = Numbers(15, "plants")  # the fields of `Curves`, one under another
-    q_min = Numbers("plants")
+    q_min = Numbers("plants")  # parted from q_max
     q_max = Numbers("plants")
     r_max = Numbers("plants")
     flow_scale = Numbers("plants")
@@ -91,6 +83,10 @@ class Work(Record):
     G_open = Runs("reservoirs", "width")  # G's entry for the month's opening storage
     G_close = Runs("reservoirs", "width")
 
+    # Step 4, if there is one reservoir: the factors L D Lᵀ. Any other factor has a record of its own.
+    inverse_D = Runs("width")
+    L = Runs("width")  # below the diagonal
+
     # Steps 5 and 7: a direction.
     y = Runs("inequalities", "width")
     price = Runs("width")  # what π would become if H stayed as it is
@@ -113,56 +109,6 @@ class Work(Record):
     scratch_below = Runs("places", "width")
     scratch_edges = Runs("edges")
     scratch_month = Runs("width")
-
-
-def workspace(problem: Problem, river: River) -> Work:
-    """With the problem filled in, and no iterate yet."""
-    months, plants, reservoirs = problem.months, len(river.order), len(river.plant)
-    slopes = _kink_slopes(problem.plants)
-    kinks = len(slopes)
-    rows = {"q_lower": plants, "q_upper": plants, "spill": plants}
-    rows |= {"r_lower": reservoirs, "r_upper": reservoirs, "x_lower": kinks, "x_beyond": kinks}
-    rows |= {"thermal": 1, "surplus": 1}
-    first, inequalities = {}, 0
-    for kind, count in rows.items():
-        first[kind], inequalities = inequalities, inequalities + count
-    width = months + -months % LANES
-    work = Work(
-        months=months, plants=plants, reservoirs=reservoirs, kinks=kinks, inequalities=inequalities,
-        width=width, edges=width + LANES, places=plants + 1, schedule_rows=4 * plants, **first,
-    )  # fmt: skip
-    _fill(work, problem, river)
-    work.kink = -1
-    for k, (plant, drop) in enumerate(slopes.items()):
-        work.kink[river.place[plant]], work.kink_slope[k] = k, drop
-    return work
-
-
-def _kink_slopes(plants: Plants) -> dict[int, float]:
-    """By position, the plants with turbines whose tailrace falls by more than rounding where it is held."""
-    curves, slopes = plants.curves, {}
-    for i, held in enumerate(curves.tailrace_max_flow_m3s.tolist()):
-        fall = -slope(curves.tailrace[:, i].tolist(), held) if held < math.inf else 0.0
-        if fall > 1e-9 / held and plants.discharge_max_m3s[i] > 0 and curves.k[i] > 0:
-            slopes[i] = fall * curves.k[i] * (1 - curves.head_loss_fraction[i])
-    return slopes
-
-
-def _fill(work: Work, problem: Problem, river: River) -> None:
-    plants, months, order, stores = problem.plants, problem.months, river.order, river.order[river.plant]
-    work.below, work.reservoir, work.plant = river.below, river.reservoir, river.plant
-    work.regulated = river.regulated
-    k, forebay, tailrace, *others = plants.curves
-    work.curves = np.array((k, *forebay, *tailrace, *others)).take(order, 1)
-    work.q_max = q_max = plants.discharge_max_m3s[order]
-    work.flow_scale = scale = flow_scale_m3s(problem)[order]
-    work.q_min = np.minimum(plants.discharge_min_m3s[order], q_max - MARGIN * scale)
-    work.r_max = plants.storage_max_hm3[order]
-    work.r[:, 0] = problem.initial_storage_hm3[stores]
-    work.floor[:, :months] = problem.storage_floor_hm3.T[stores]
-    work.n[:, :months] = problem.natural_inflow_m3s.T[order]
-    work.D[:months], work.rate[:months] = problem.demand_mw, 1 / problem.hm3_per_m3s
-    work.a, work.b = problem.cost
 
 
 @inlined

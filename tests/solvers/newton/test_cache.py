@@ -7,14 +7,15 @@ import sys
 import pytest
 
 MODULE = """
-from ltgs.solvers.newton.compiled import compile_kernels, kernel
+from numba.core import event
+from ltgs.solvers.newton.compiled import kernel
 
 @kernel
 def double(x: float) -> float:
     return 2 * x
 
-compile_kernels()
-print(double(21.0), "loaded" if double.stats.cache_hits else "compiled")
+with event.install_recorder("numba:compile") as compilations:
+    print(double(21.0), "compiled" if compilations.buffer else "loaded")
 """
 
 

@@ -12,13 +12,14 @@ import ltgs
 from bench.random_systems import random_problem
 from ltgs.model.production import derivatives, marginal_cost, monthly_cost
 from ltgs.solvers.newton import cholesky, direction, iterate, start
-from ltgs.solvers.newton.compiled import ROWS, compile_kernels
+from ltgs.solvers.newton.compiled import ROWS
 from ltgs.solvers.newton.envelope import envelope_of
+from ltgs.solvers.newton.loading import arranged, workspace
 from ltgs.solvers.newton.loop import Newton
 from ltgs.solvers.newton.river import river_of
 from ltgs.solvers.newton.tridiagonal import Tridiagonal
 from ltgs.solvers.newton.woodbury import Woodbury
-from ltgs.solvers.newton.work import MARGIN, workspace
+from ltgs.solvers.newton.work import MARGIN
 
 SYSTEMS = {
     "tridiagonal": lambda work, river: Tridiagonal(work),
@@ -40,12 +41,11 @@ def problem_named(name):
 
 
 def after_two_steps(problem, system="folded"):
-    compile_kernels()
-    river = river_of(problem.plants)
-    work = workspace(problem, river)
-    work.r[:, 1:] = problem.plants.storage_at(0.7)[river.order[river.plant], None]
-    newton = Newton(work, SYSTEMS[system](work, river), 1e-8, 1.0)
-    newton.run(start.place(work, 0.1, 100.0), 2, 0.0, np.inf)
+    plants = arranged(problem.plants)
+    work = workspace(problem, plants)
+    first = start.Start(problem.plants.storage_at(0.7), inset=0.1, gap=100.0)
+    newton = Newton(work, SYSTEMS[system](work, plants.river), 1e-8)
+    newton.run(start.place(work, plants.stores, first), 2, 0.0, np.inf)
     return newton
 
 

@@ -92,7 +92,7 @@ def test_the_time_limit_covers_all_starts_and_keeps_the_best_so_far(monkeypatch)
 def test_many_basins_are_solved_apart():
     problem = ltgs.load("grande").replace(cost=(0.04, 0))
     many = copies(problem, 20)
-    assert not envelope.envelope_of(search.river_of(many.plants), many.months).sizes["folded"]
+    assert not envelope.envelope_of(search.arranged(many.plants).river, many.months).sizes["folded"]
     assert ltgs.solve(many).objective == pytest.approx(400 * ltgs.solve(problem).objective, rel=1e-7)
 
 

@@ -5,12 +5,12 @@ import logging
 import pickle
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
+from functools import cache, wraps
 from pathlib import Path
 from typing import Any
 
 import numba
-from numba.core import caching, compiler_lock, event
+from numba.core import caching, event
 from numba.extending import register_jitable
 
 from ltgs.model import production
@@ -18,7 +18,7 @@ from ltgs.model import production
 _SOLVER = Path(__file__).parents[1]
 _FLAGS: Any = {"fastmath": {"contract"}, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 _NUMBERS = {int: numba.int64, float: numba.float64}
-_waiting: list[Any] = []
+_waiting: list[Callable[[], Any]] = []
 
 inlined = register_jitable(forceinline=True, **_FLAGS)
 """A part of kernels, which only they can call."""
@@ -28,27 +28,29 @@ for _formula in production.FORMULAS:
 
 
 def kernel(function: Callable[..., Any]) -> Any:
-    """`compile_kernels` compiles it for its annotations. A kernel allocates nothing, and checks no index.
+    """Compile for the annotated types. A kernel allocates nothing, and checks no index and no argument.
 
     Numba watches only the kernel's own file, so the cache's name carries a fingerprint of all the others.
     """
     function.__qualname__ += f"_{_fingerprint()}"
-    compiled = numba.njit(**_FLAGS)(function)
+    dispatcher = numba.njit(**_FLAGS)(function)
     with suppress(RuntimeError):  # there is no folder to write to
-        compiled._cache = _Cache(function)
-    _waiting.append(compiled)
-    return compiled
+        dispatcher._cache = _Cache(function)
+
+    @cache
+    def machine_code() -> Callable[..., Any]:
+        """Calling it directly spares Numba's choice among signatures, which outlasts a small kernel."""
+        kinds = [kind for name, kind in function.__annotations__.items() if name != "return"]
+        return dispatcher.compile(tuple(_NUMBERS.get(kind) or kind._numba_type_ for kind in kinds))
+
+    _waiting.append(machine_code)
+    return wraps(function)(lambda *arguments: machine_code()(*arguments))
 
 
 def compile_kernels() -> None:
-    """Compile, or load from the cache, each kernel that has been defined since the last call."""
-    with compiler_lock.global_compiler_lock:
-        while _waiting:
-            function = _waiting[-1]
-            kinds = [kind for name, kind in function.py_func.__annotations__.items() if name != "return"]
-            function.compile(tuple(_NUMBERS.get(kind) or kind._numba_type_ for kind in kinds))
-            function.disable_compile()
-            _waiting.pop()
+    """Compile, or load from the cache, every kernel defined so far, so that no later call waits for that."""
+    while _waiting:
+        _waiting.pop()()
 
 
 @cache

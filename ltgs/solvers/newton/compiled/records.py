@@ -29,7 +29,6 @@ ROWS = 8 if "+avx512f" in _FEATURES else 4
 class Numbers:
     """A field of floats that kernels only read. Its shape has numbers, or names of the record's sizes."""
 
-    dtype: Any = np.float64
     element: Any = types.float64
 
     def __init__(self, *shape: str | int) -> None:
@@ -39,8 +38,8 @@ class Numbers:
         self.name = name
 
     def __get__(self, record: "Record", owner: type) -> Any:
-        first, shape = record.layout[self.name]
-        return np.ndarray(shape, self.dtype, record.memory, 8 * first)
+        words, shape = record.layout[self.name]
+        return (record.integers if self.element is types.int64 else record.floats)[words].reshape(shape)
 
     def __set__(self, record: "Record", values: Any) -> None:
         self.__get__(record, Record)[...] = values
@@ -49,7 +48,7 @@ class Numbers:
 class Integers(Numbers):
     """Likewise, of integers."""
 
-    dtype, element = np.int64, types.int64
+    element = types.int64
 
 
 class Runs(Numbers):
@@ -83,20 +82,21 @@ class Record:
         spare = np.zeros(words + LANES, np.int64)
         address = spare.__array_interface__["data"][0]
         skip = -address % (8 * LANES)  # so that no run straddles two cache lines
-        self.memory, self.address = spare[skip // 8 :], address + skip
-        self.memory[: len(header)] = header
+        self.integers, self.address = spare[skip // 8 :], address + skip
+        self.integers[: len(header)] = header
+        self.floats = self.integers.view(np.float64)
 
 
 @lru_cache(maxsize=256)
-def _plan(record: "_RecordType", **sizes: int) -> tuple[Any, dict[str, tuple[int, tuple[int, ...]]], int]:
-    """The block's header, each field's first word and shape, and the words in all."""
+def _plan(record: "_RecordType", **sizes: int) -> tuple[Any, dict[str, tuple[slice, tuple[int, ...]]], int]:
+    """The block's header, each field's words and shape, and the words in all."""
     kind = record.kind
     header, places = [sizes[name] for name in kind.sizes], {}
     words = len(header) + 2 * len(kind.fields)
     for name, field in kind.fields.items():
         shape = tuple(sizes[length] if isinstance(length, str) else length for length in field.shape)
         words += -words % LANES
-        places[name] = words, shape
+        places[name] = slice(words, words + math.prod(shape)), shape
         header += [words, math.prod(shape[1:])]
         words += math.prod(shape)
     return np.array(header), places, words
