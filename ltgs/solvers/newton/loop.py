@@ -11,7 +11,7 @@ FEASIBLE = 1e-9  # the primal infeasibility that counts as none
 DUAL_ALLOWANCE = 100  # the error in cost is of second order in the dual infeasibility
 ROUNDING = 2e-15  # of a diagonal entry: what the factorization may lose of its pivot
 TO_BOUNDARY = 0.999
-SHORT_STEP = 0.1
+SHORT_STEP = 0.03
 ARMIJO = 1e-4
 
 
@@ -110,17 +110,16 @@ class Newton:
 
     def _factor(self, jammed: bool) -> None:
         """With the largest θ on the way down that makes the matrix positive definite."""
-        first = self.theta / 2 if jammed else min(1.0, max(1.4 * self.theta, 1 / 16))
-        self.theta = first
+        self.theta = self.theta / 2 if jammed else min(1.0, max(1.4 * self.theta, 1 / 16))
         while self.lift < 1:
             self.condense(self.work, self.theta)
             if self.factorize(self.lift):
                 self.factorizations += 1
                 return
             if self.theta > 0:
-                self.theta = self.theta / 4 if self.theta > 1 / 16 else 0.0
-            else:  # definite in exact arithmetic, so the fault was rounding's and not θ's
-                self.theta, self.lift = first, 4 * self.lift
+                self.theta = self.theta / 2 if self.theta > 1 / 32 else 0.0
+            else:  # definite in exact arithmetic, so rounding is worse here than `lift` allows
+                self.lift *= 10
         raise Stalled("the Newton matrix could not be factored")
 
     def _direction(self, mu: float, second_order: float) -> Direction:

@@ -27,13 +27,14 @@ from ltgs.solvers.stopwatch import Stopwatch
 class Descent(NamedTuple):
     """Where one start led."""
 
-    newton: Newton
     status: str
-    message: str = ""
+    message: str
+    work: Work
+    history: list[dict[str, float]]
 
     @property
     def cost(self) -> float:
-        return self.newton.cost if self.status == "optimal" else math.inf
+        return self.history[-1]["objective"] if self.status == "optimal" else math.inf
 
 
 def search(problem: Problem, guess_hm3: Array | None, options: Options) -> Solution:
@@ -55,14 +56,12 @@ def search(problem: Problem, guess_hm3: Array | None, options: Options) -> Solut
         details["start_objectives"] = [cost if cost < math.inf else None for cost in costs]
     if options.profile:
         details |= {"phase_seconds": descents.phase_seconds, "factor_flops": descents.flops}
-    newton, status, message = best
-    storage, discharge, spill, value = schedule(
-        problem, descents.plants.river, newton.work, status == "optimal"
-    )
-    if newton.cost == 0:
+    status, message, work, history = best
+    storage, discharge, spill, value = schedule(problem, descents.plants.river, work, status == "optimal")
+    if history[-1]["objective"] == 0:
         value[:] = 0
     return Solution(
-        status, storage, discharge, spill, value, len(newton.history) - 1, newton.history,
+        status, storage, discharge, spill, value, len(history) - 1, history,
         message=message, details=details, **watch.read(),
     )  # fmt: skip
 
@@ -85,11 +84,11 @@ class _Descents:
             time_phases(newton, self.phase_seconds)
         cost = start.place(work, self.plants.stores, first)
         try:
-            return Descent(newton, newton.run(cost, options.max_iterations, began, options.time_limit))
+            status, message = newton.run(cost, options.max_iterations, began, options.time_limit), ""
         except Stalled as reason:
-            return Descent(newton, "stalled", str(reason))
-        finally:
-            self.flops += newton.factorizations * self.envelope.flops
+            status, message = "stalled", str(reason)
+        self.flops += newton.factorizations * self.envelope.flops
+        return Descent(status, message, work, newton.history)
 
 
 def _system(river: River, envelope: Envelope) -> Callable[[Work], System]:
