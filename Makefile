@@ -24,7 +24,7 @@ lint: $(READY)
 	$(BIN)/mypy
 
 bench: $(READY)
-	$(BIN)/python -m bench $(ONLY)
+	$(BIN)/python -m bench $(ONLY) $(if $(DECK),--deck "$(DECK)")
 
 data: $(READY)
 	$(BIN)/python -m data.build

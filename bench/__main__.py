@@ -1,4 +1,4 @@
-"""`python -m bench [PART...] [--quick] [--out DIR]`."""
+"""`python -m bench [PART...] [--quick] [--out DIR] [--deck DIR]`."""
 
 from importlib import import_module
 from pathlib import Path
@@ -9,27 +9,33 @@ import typer
 from ltgs.errors import InputError, import_extra, suggestion
 from reproduce.machine import ROOT, one_thread
 
-PARTS = {name: name for name in ("speed", "growth", "threads", "startup", "sureness")}
-PARTS |= {"global": "optimality", "sweep": "sweep"}
+PARTS = {name: name for name in ("speed", "release", "growth", "threads", "startup", "sureness")}
+PARTS |= {"global": "optimality", "sweep": "sweep", "deck": "deck"}
 
 
 def main(
     parts: Annotated[list[str] | None, typer.Argument(help=f"Of {', '.join(PARTS)}; all if none.")] = None,
     quick: Annotated[bool, typer.Option("--quick", help="A small trial, kept out of docs/.")] = False,
     out: Annotated[Path | None, typer.Option(help="docs/benchmarks, or build/bench with --quick.")] = None,
+    deck: Annotated[
+        Path | None, typer.Option(help="A NEWAVE deck, or its case, for the part 'deck'.")
+    ] = None,
 ) -> None:
     """Measure newton against IPOPT, and write the tables and plots."""
     for name in set(parts or ()) - set(PARTS):
         raise typer.BadParameter(f"there is no part '{name}'. {suggestion(name, PARTS)}")
+    if "deck" in (parts or ()) and not deck:
+        raise typer.BadParameter("the part 'deck' needs --deck")
     out = out or ROOT / ("build/bench" if quick else "docs/benchmarks")
     try:
         import_extra("casadi", "ipopt")
+        inputs = {"deck": [import_module("bench.deck").load(deck)]} if deck else {}
         out.mkdir(parents=True, exist_ok=True)
     except (InputError, OSError) as error:
         raise typer.BadParameter(str(error)) from None
-    for name in parts or PARTS:
+    for name in parts or [name for name in PARTS if deck or name != "deck"]:
         typer.echo(f"Running {name}", err=True)
-        typer.echo(import_module(f"bench.{PARTS[name]}").run(out, quick))
+        typer.echo(import_module(f"bench.{PARTS[name]}").run(out, quick, *inputs.get(name, ())))
 
 
 if __name__ == "__main__":

@@ -7,9 +7,11 @@ from bench.random_systems import random_tables
 from ltgs.model.production import monthly_cost
 
 TOLERANCE = 1e-4
+STARTS = (4, 10)
 PROPERTIES = (
     "optimal and feasible",
     "no worse than IPOPT",
+    *(f"no worse than IPOPT, with starts={count}" for count in STARTS),
     "independent of the plants' order",
     "no cheaper under 5% more demand",
 )
@@ -23,20 +25,22 @@ def breaches(seed: int) -> dict[str, str]:
     if result.status != "optimal" or result.objective is None:
         return dict.fromkeys(PROPERTIES, f"newton ended {result.status}")
     order = np.random.default_rng(seed).permutation(len(plants))
-    others = (
-        ltgs.solve(problem, "ipopt", max_iterations=500),
-        ltgs.solve(ltgs.build(plants.iloc[order], inflows.iloc[:, ::-1], **settings)),
-        ltgs.solve(problem.replace(demand_mw=1.05 * problem.demand_mw)),
+    peer = ltgs.solve(problem, "ipopt", max_iterations=500)
+    comparisons = (  # ours, the other, and whether a lower cost is a breach too
+        (result, peer, False),
+        *((ltgs.solve(problem, starts=count), peer, False) for count in STARTS),
+        (result, ltgs.solve(ltgs.build(plants.iloc[order], inflows.iloc[:, ::-1], **settings)), True),
+        (result, ltgs.solve(problem.replace(demand_mw=1.05 * problem.demand_mw)), False),
     )
     scale = result.objective + 1e-6 * monthly_cost(problem.cost, problem.demand_mw).sum()
     found = {}
-    for name, other, either_way in zip(PROPERTIES[1:], others, (False, True, False), strict=True):
+    for name, (ours, other, either_way) in zip(PROPERTIES[1:], comparisons, strict=True):
         # Any feasible schedule of IPOPT's is a bound, whether or not IPOPT converged.
         usable = other.feasible if other.method == "ipopt" else other.status == "optimal"
-        if not usable or other.objective is None:
+        if not usable or other.objective is None or ours.objective is None:
             found[name] = f"{other.method} ended {other.status}"
             continue
-        excess = (result.objective - other.objective) / scale
+        excess = (ours.objective - other.objective) / scale
         if (abs(excess) if either_way else excess) > TOLERANCE:
             found[name] = f"the cost is off by {excess:.2g}"
     return found

@@ -11,12 +11,12 @@ import ltgs
 from bench.report import Row, publish, section
 from bench.timing import runs, spread_ms
 
-ACCURACY, FEASIBLE, CALLS = 1e-8, 1e-4, 9
+ACCURACY, FEASIBLE, CALLS = 1e-8, 1e-4, 15
 
 
 def run(out: Path, quick: bool) -> str:
     problems, rounds = runs(quick), 2 if quick else CALLS
-    races = {name: _race(problem, rounds) for name, problem in problems.items()}
+    races = {name: race(problem, rounds) for name, problem in problems.items()}
     profiles = {name: _profile(problem) for name, problem in problems.items()}
     sections = [
         section(
@@ -50,10 +50,10 @@ def seconds_to_accuracy(result: ltgs.Result) -> float:
     return min([result.seconds, *history["seconds"][near & (history["primal_infeasibility"] <= FEASIBLE)]])
 
 
-def _race(problem: ltgs.Problem, rounds: int) -> tuple[Row, list[Row]]:
+def race(problem: ltgs.Problem, rounds: int) -> tuple[Row, list[Row]]:
     ltgs.solve(problem)
-    race = ltgs.compare(problem, ["ipopt", "newton"], repeat=rounds)
-    ours, peers = race.call_seconds["newton"], race.repeats["ipopt"]
+    raced = ltgs.compare(problem, ["ipopt", "newton"], repeat=rounds)
+    ours, peers = raced.call_seconds["newton"], raced.repeats["ipopt"]
     whole, equal = [peer.seconds for peer in peers], list(map(seconds_to_accuracy, peers))
     times = {
         "newton, ms": spread_ms(ours),
@@ -63,7 +63,7 @@ def _race(problem: ltgs.Problem, rounds: int) -> tuple[Row, list[Row]]:
         "ratio at equal accuracy": median(equal) / median(ours),
     }
     paper = ltgs.solve(problem, "ipm-diagonal")
-    timed = ((race.results["newton"], median(ours)), (peers[0], median(whole)), (paper, paper.seconds))
+    timed = ((raced.results["newton"], median(ours)), (peers[0], median(whole)), (paper, paper.seconds))
     return times, [
         {
             "method": result.method,

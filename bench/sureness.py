@@ -10,26 +10,20 @@ from bench.report import Row, publish, section
 
 
 def run(out: Path, quick: bool) -> str:
-    tally: list[Row] = []
+    counts: list[Row] = []
     failures: list[Row] = []
     for case in ("furnas",) if quick else ("furnas", "grande", "brazil"):
         for family, problems in _families(ltgs.load(case), 28 if quick else 1):
             label, results = {"case": case, "family": family}, [ltgs.solve(problem) for problem in problems]
-            failed = [result for result in results if result.status != "optimal"]
-            iterations = [result.iterations for result in results]
-            tally.append(
-                label
-                | {"runs": len(results), "optimal": len(results) - len(failed)}
-                | {"at no cost": sum(result.objective == 0 for result in results)}
-                | {"median iterations": median(iterations), "most": max(iterations)}
-            )
+            counts.append(label | tally(results))
             failures += [
                 label | {"start": r.problem.start, "months": r.problem.months, "status": r.status}
-                for r in failed
+                for r in results
+                if r.status != "optimal"
             ]
     sections = [
         section(
-            "Historical windows", "Five years from each May of the record, but for the change named.", tally
+            "Historical windows", "Five years from each May of the record, but for the change named.", counts
         ),
         section("Windows not solved", "", failures),
         *_random_systems(5 if quick else 1000),
@@ -37,9 +31,28 @@ def run(out: Path, quick: bool) -> str:
     return publish(out, "sureness", quick, sections)
 
 
+def tally(results: list[ltgs.Result]) -> Row:
+    iterations = [result.iterations for result in results]
+    return {
+        "runs": len(results),
+        "optimal": sum(result.status == "optimal" for result in results),
+        "at no cost": sum(result.objective == 0 for result in results),
+        "median iterations": median(iterations),
+        "most": max(iterations),
+    }
+
+
+def may_windows(base: ltgs.Problem) -> list[ltgs.Problem]:
+    return [base.window(start) for start in _starts(base) if start.endswith("-05")]
+
+
+def _starts(base: ltgs.Problem) -> list[str]:
+    dates = base.case.inflow_m3s.dates
+    return [str(date) for date in dates[: len(dates) + 1 - base.months]]
+
+
 def _families(base: ltgs.Problem, stride: int) -> Iterator[tuple[str, list[ltgs.Problem]]]:
-    starts = [str(date) for date in base.case.inflow_m3s.dates[: 1 - base.months]]
-    mays = [base.window(start) for start in starts if start.endswith("-05")][::stride]
+    starts, mays = _starts(base), may_windows(base)[::stride]
     plants = base.plants
     yield "as they are", mays
     yield "other starting months", [base.window(s) for s in starts[:: 7 * stride] if not s.endswith("-05")]
@@ -61,7 +74,7 @@ def _random_systems(count: int) -> list[str]:
         for seed in range(count)
         for name, how in breaches(seed).items()
     ]
-    tally = [
+    counts = [
         {"property": name, "systems": count, "holds": count - sum(row["property"] == name for row in found)}
         for name in PROPERTIES
     ]
@@ -70,4 +83,4 @@ def _random_systems(count: int) -> list[str]:
         f"{TOLERANCE:g}, relative to the cost plus a millionth of the cost without hydro. A comparison that "
         "cannot be made counts as not holding."
     )
-    return [section("Random river trees", method, tally), section("Properties that did not hold", "", found)]
+    return [section("Random river trees", method, counts), section("Properties that did not hold", "", found)]

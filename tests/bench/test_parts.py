@@ -42,6 +42,16 @@ def test_the_command_writes_the_pages_asked_for(tmp_path):
     assert "python -m bench global --quick" in (tmp_path / "global.md").read_text(encoding="utf-8")
 
 
+def test_the_deck_part_needs_a_deck_and_takes_any_case(tmp_path):
+    assert "needs --deck" in bench("deck", "--out", tmp_path).stderr
+    assert bench("speed", "--deck", tmp_path, "--out", tmp_path).returncode == 2
+    done = bench(
+        "deck", "--quick", "--deck", Path(__file__).parents[2] / "data/cases/grande", "--out", tmp_path
+    )
+    assert done.returncode == 0, done.stderr
+    assert "15 plants" in (tmp_path / "deck.md").read_text(encoding="utf-8")
+
+
 def test_a_misspelt_part_is_refused_before_any_work(tmp_path):
     done = bench("speed", "grwth", "--out", tmp_path / "out")
     assert done.returncode == 2

@@ -1,0 +1,40 @@
+"""Speed and sureness on the official system, from a deck that the user supplies."""
+
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import ltgs
+from bench.report import publish, section
+from bench.speed import CALLS, race
+from bench.sureness import may_windows, tally
+from ltgs.io.newave.importer import import_deck
+from ltgs.model.production import Cost
+
+DEMAND_MW = 59_000
+
+
+def load(deck: Path) -> ltgs.Problem:
+    """A NEWAVE deck as `ltgs import-newave` reads it, or a case folder that was made from one."""
+    if (deck / "case.toml").exists():
+        return ltgs.load(deck)
+    with TemporaryDirectory() as folder:
+        import_deck(deck, Path(folder), DEMAND_MW, Cost())
+        return ltgs.load(folder)
+
+
+def run(out: Path, quick: bool, problem: ltgs.Problem) -> str:
+    times, iterations = race(problem, 2 if quick else CALLS)
+    windows = may_windows(problem)[:: 40 if quick else 1]
+    loads = [
+        {"demand, GW": load}
+        | tally([ltgs.solve(window.replace(demand_mw=1000 * load)) for window in windows])
+        for load in range(50, 101, 50 if quick else 5)
+    ]
+    sections = [
+        f"The case is {problem.name}: {len(problem.plants)} plants, {problem.plants.is_reservoir.sum()} with "
+        f"storage, over {problem.months} months from {problem.start} at {problem.demand_mw.mean():,.0f} MW.",
+        section("Time", "Measured as in [speed](speed.md).", [times]),
+        section("Iterations", "", iterations),
+        section("Historical windows", "From each May of the record, with the default options.", loads),
+    ]
+    return publish(out, "deck", quick, sections)

@@ -1,0 +1,70 @@
+"""This checkout's `newton` against that of the first release, which git supplies."""
+
+import json
+import subprocess
+import sys
+import tarfile
+from contextlib import ExitStack
+from functools import partial
+from pathlib import Path
+from statistics import median
+from tempfile import TemporaryDirectory
+
+from bench.report import Row, publish, section
+from bench.timing import runs, spread_ms
+from ltgs.studies.timing import interleave
+from reproduce.machine import ROOT, git
+
+PEER, ROUNDS = "85155c3", 31
+
+# It runs in the folder of either version, and so imports that one. It answers each line with a solve.
+_SERVER = """
+import json, sys, time, ltgs
+problems = {name: ltgs.load(*name.split()) for name in sys.argv[1:]}
+for line in sys.stdin:
+    problem = problems[line.strip()].replace()
+    began = time.perf_counter()
+    result = ltgs.solve(problem)
+    print(json.dumps([time.perf_counter() - began, result.iterations, result.objective]), flush=True)
+"""
+
+
+def run(out: Path, quick: bool) -> str:
+    names, rounds = list(runs(quick)), 2 if quick else ROUNDS
+    with TemporaryDirectory() as folder, ExitStack() as stack:
+        archive = Path(folder, "peer.tar")
+        if git("archive", "--output", str(archive), PEER, "ltgs", "data") is None:
+            return f"Skipped: this needs a git checkout that has commit {PEER}."
+        with tarfile.open(archive) as files:
+            files.extractall(folder, filter="data")
+        command, pipe = [sys.executable, "-c", _SERVER, *names], subprocess.PIPE
+        servers = [
+            stack.enter_context(subprocess.Popen(command, cwd=place, stdin=pipe, stdout=pipe, text=True))
+            for place in (folder, ROOT)
+        ]
+        rows = [{"run": name} | _race(servers, name, rounds) for name in names]
+    method = (
+        f"Whole calls of `ltgs.solve` with the default options, on one thread: the median (least to most) of "
+        f"{rounds} rounds, in which two warm processes take turns."
+    )
+    return publish(out, "release", quick, [section(f"`newton` against commit {PEER}", method, rows)])
+
+
+def _race(servers: list[subprocess.Popen[str]], name: str, rounds: int) -> Row:
+    timed = interleave({server: partial(_ask, server, name) for server in servers}, 1 + rounds)
+    old, new = ([turn.value[0] for turn in turns[1:]] for turns in timed.values())  # the first round warms up
+    (_, old_iterations, old_cost), (_, iterations, cost) = (turns[-1].value for turns in timed.values())
+    return {
+        f"{PEER}, ms": spread_ms(old),
+        "this code, ms": spread_ms(new),
+        "ratio": median(old) / median(new),
+        f"{PEER}, iterations": old_iterations,
+        "this code, iterations": iterations,
+        f"cost / {PEER}'s - 1": cost / old_cost - 1,
+    }
+
+
+def _ask(server: subprocess.Popen[str], name: str) -> list[float]:
+    assert server.stdin and server.stdout
+    print(name, file=server.stdin, flush=True)
+    return json.loads(server.stdout.readline())
