@@ -24,6 +24,21 @@ def test_a_reservoir_fills_before_it_spills_or_makes_surplus():
     assert_allclose(result.totals.surplus_mw, [0, 0, 0, 0.9 * (4 * kept - 1000) / 2.628, 45, 45], atol=1e-4)
 
 
+def test_a_lake_does_not_spill_only_to_fill_the_next():
+    plants = pd.DataFrame(
+        {
+            "id": ["lake", "dam"],
+            "downstream": ["dam", None],
+            "discharge_max_m3s": [0, 100],
+            "capacity_mw": [0, 90],
+        }
+        | {"storage_min_hm3": 0, "storage_max_hm3": 5000, "k": 0.01, "forebay_0": 90, "tailrace_0": 0}
+    )
+    inflows = pd.DataFrame({"lake": 150.0, "dam": 150.0}, pd.period_range("2020-01", periods=6, freq="M"))
+    result = ltgs.solve(ltgs.build(plants, inflows, demand_mw=45, initial_storage=0, final_storage=0))
+    assert_allclose(result.array("storage_hm3"), np.outer(np.arange(1, 7), [262.8, 0]), atol=1e-3)
+
+
 @pytest.mark.parametrize(("case", "demand_mw"), [("furnas", 700), ("grande", 4500), ("brazil", 40_000)])
 def test_at_no_cost_only_full_reservoirs_spill(case, demand_mw):
     result = ltgs.solve(ltgs.load(case, "wet").replace(demand_mw=demand_mw))

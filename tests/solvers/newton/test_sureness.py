@@ -96,6 +96,17 @@ def test_many_basins_are_solved_apart():
     assert ltgs.solve(many).objective == pytest.approx(400 * ltgs.solve(problem).objective, rel=1e-7)
 
 
+@pytest.mark.parametrize("seed", [19, 20])
+def test_basins_apart_converge_where_hydro_just_meets_a_linear_cost(seed, monkeypatch):
+    problem = random_problem(seed)
+    folded = ltgs.solve(problem).objective
+    monkeypatch.setattr(
+        search, "envelope_of", lambda river, months: envelope.envelope_of(river, months, True)
+    )
+    result = ltgs.solve(problem, max_iterations=60)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(folded, rel=1e-6))
+
+
 def test_a_factor_that_would_fill_the_memory_is_not_begun(monkeypatch):
     monkeypatch.setattr(envelope, "_SMALL", 0)
     monkeypatch.setattr(envelope, "_available_bytes", lambda: 1e6)
