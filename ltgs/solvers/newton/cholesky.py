@@ -3,7 +3,7 @@
 import math
 
 from ltgs.solvers.newton import entries, tiles
-from ltgs.solvers.newton.compiled import LANES, ROWS, Field, inlined, kernel, tile_registers, total
+from ltgs.solvers.newton.compiled import LANES, ROWS, Field, inlined, kernel, prefetch, tile_registers, total
 from ltgs.solvers.newton.envelope import Envelope, Factor, allocate
 from ltgs.solvers.newton.work import Work
 
@@ -180,11 +180,13 @@ def _backward(factor: Factor, t: int, x: Field) -> None:
         known, at = x[t + 1, c * LANES], base + factor.W_at[c]
         for k in range(factor.W_top[c], factor.W_end[c]):
             sums[k] += rows[at + k] * known
+            prefetch(rows, at + k - factor.month_rows)
     for c in range(factor.strips - 1, -1, -1):
         j, at = c * LANES, base + factor.U_at[c]
         x[t, j] = known = tiles.solve_upper(rows, at + j, x[t, j] - tiles.totals(sums, j))
         for k in range(factor.U_top[c], j):
             sums[k] += rows[at + k] * known
+            prefetch(rows, at + k - factor.month_rows)
 
 
 @inlined

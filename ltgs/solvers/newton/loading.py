@@ -1,6 +1,6 @@
 """From a problem to its workspace."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,7 +20,7 @@ class Arranged(NamedTuple):
     river: River
     stores: Index  # by reservoir: its position in the user's table
     sizes: dict[str, int]
-    fields: dict[str, Any]
+    without_months: Work
 
 
 @derived(*ARRAYS)
@@ -43,11 +43,13 @@ def arranged(plants: Plants) -> Arranged:
     ):
         sizes[kind] = sizes["inequalities"]
         sizes["inequalities"] += rows
-    fields = {name: getattr(river, name) for name in ("below", "reservoir", "regulated", "plant")}
-    fields |= {"kink": np.where(slopes > 0, np.cumsum(slopes > 0) - 1, -1), "kink_slope": slopes[slopes > 0]}
-    fields |= {"curves": np.vstack(plants.curves)[:, order], "r_max": plants.storage_max_hm3[order]}
-    fields |= {"q_min": plants.discharge_min_m3s[order], "q_max": plants.discharge_max_m3s[order]}
-    return Arranged(river, order[river.plant], sizes, fields)
+    work = Work(months=0, width=0, edges=0, **sizes)
+    work.below, work.reservoir, work.regulated = river.below, river.reservoir, river.regulated
+    work.plant, work.r_max = river.plant, plants.storage_max_hm3[order]
+    work.kink, work.kink_slope = np.where(slopes > 0, np.cumsum(slopes > 0) - 1, -1), slopes[slopes > 0]
+    work.curves = np.vstack(plants.curves)[:, order]
+    work.q_min, work.q_max = plants.discharge_min_m3s[order], plants.discharge_max_m3s[order]
+    return Arranged(river, order[river.plant], sizes, work)
 
 
 def workspace(problem: Problem, plants: Arranged) -> Work:
@@ -55,10 +57,9 @@ def workspace(problem: Problem, plants: Arranged) -> Work:
     months, order = problem.months, plants.river.order
     width = months + -months % LANES
     work = Work(months=months, width=width, edges=width + LANES, **plants.sizes)
-    for name, values in plants.fields.items():
-        setattr(work, name, values)
+    work.copy_fields(plants.without_months, "below", "r_max")
     work.flow_scale = scale = flow_scale_m3s(problem)[order]
-    work.q_min = np.minimum(plants.fields["q_min"], plants.fields["q_max"] - MARGIN * scale)
+    work.q_min = np.minimum(work.q_min, work.q_max - MARGIN * scale)
     work.r[:, 0] = problem.initial_storage_hm3[plants.stores]
     work.floor[:, :months] = problem.storage_floor_hm3.T[plants.stores]
     work.n[:, :months] = problem.natural_inflow_m3s.T[order]

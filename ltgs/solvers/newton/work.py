@@ -34,7 +34,7 @@ class Work(Record):
     thermal: int  # g >= 0
     surplus: int  # e = g + H - D >= 0, whose multiplier is the price π
 
-    # The problem.
+    # The problem. The plants alone decide the fields up to r_max.
     below = Integers("plants")
     reservoir = Integers("plants")  # or -1
     regulated = Integers("plants")

@@ -14,6 +14,7 @@ from ltgs.solvers.newton.compiled.records import (
     Record,
     Runs,
     Strips,
+    prefetch,
     tile_registers,
 )
 
@@ -31,6 +32,7 @@ __all__ = [
     "inlined",
     "kernel",
     "largest",
+    "prefetch",
     "tile_registers",
     "total",
     "where",

@@ -86,6 +86,11 @@ class Record:
         self.integers[: len(header)] = header
         self.floats = self.integers.view(np.float64)
 
+    def copy_fields(self, source: "Record", first: str, last: str) -> None:
+        """Those from `first` to `last` at once. They and all before them need the same shapes in both."""
+        words = slice(self.layout[first][0].start, self.layout[last][0].stop)
+        self.integers[words] = source.integers[words]
+
 
 @lru_cache(maxsize=256)
 def _plan(record: "_RecordType", **sizes: int) -> tuple[Any, dict[str, tuple[slice, tuple[int, ...]]], int]:
@@ -235,3 +240,17 @@ def tile_registers(typing: Any) -> Any:
         )
 
     return _FieldType(LANES_TYPE)(), emit
+
+
+@intrinsic
+def prefetch(typing: Any, strips: Any, row: Any) -> Any:
+    """Ask the cache for a row of `Strips` that will be needed soon. A row out of range is harmless."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        flag, first = ir.IntType(32), builder.extract_value(values[0], 0)
+        shape = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, flag, flag, flag])
+        address = builder.gep(first, [builder.mul(values[1], _WORD(LANES))])
+        fetch = cgutils.get_or_insert_function(builder.module, shape, "llvm.prefetch.p0")
+        builder.call(fetch, [builder.bitcast(address, cgutils.voidptr_t), flag(0), flag(2), flag(1)])
+
+    return types.void(strips, types.int64), emit
