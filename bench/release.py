@@ -19,7 +19,9 @@ PEER, ROUNDS = "85155c3", 31
 
 # It runs in the folder of either version, and so imports that one. It answers each line with a solve.
 _SERVER = """
-import json, sys, time, ltgs
+import json, os, sys, time, ltgs
+if hasattr(os, "sched_setaffinity"):  # cores can differ in speed for seconds at a time
+    os.sched_setaffinity(0, [max(os.sched_getaffinity(0))])
 problems = {name: ltgs.load(*name.split()) for name in sys.argv[1:]}
 for line in sys.stdin:
     problem = problems[line.strip()].replace()
@@ -45,7 +47,7 @@ def run(out: Path, quick: bool) -> str:
         rows = [{"run": name} | _race(servers, name, rounds) for name in names]
     method = (
         f"Whole calls of `ltgs.solve` with the default options, on one thread: the median (least to most) of "
-        f"{rounds} rounds, in which two warm processes take turns."
+        f"{rounds} rounds, in which two warm processes take turns on one core."
     )
     return publish(out, "release", quick, [section(f"`newton` against commit {PEER}", method, rows)])
 
