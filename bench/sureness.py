@@ -7,6 +7,7 @@ from statistics import median
 import ltgs
 from bench.properties import PROPERTIES, TOLERANCE, breaches
 from bench.report import Row, publish, section
+from ltgs.studies.scenarios import Historical
 
 
 def run(out: Path, quick: bool) -> str:
@@ -43,16 +44,13 @@ def tally(results: list[ltgs.Result]) -> Row:
 
 
 def may_windows(base: ltgs.Problem) -> list[ltgs.Problem]:
-    return [base.window(start) for start in _starts(base) if start.endswith("-05")]
-
-
-def _starts(base: ltgs.Problem) -> list[str]:
-    dates = base.case.inflow_m3s.dates
-    return [str(date) for date in dates[: len(dates) + 1 - base.months]]
+    from_may = base.replace(start=f"{base.start[:4]}-05")
+    return [base.window(start) for start in Historical(from_may).names]
 
 
 def _families(base: ltgs.Problem, stride: int) -> Iterator[tuple[str, list[ltgs.Problem]]]:
-    starts, mays = _starts(base), may_windows(base)[::stride]
+    starts = [str(date) for date in base.case.inflow_m3s.dates[: 1 - base.months]]
+    mays = may_windows(base)[::stride]
     plants = base.plants
     yield "as they are", mays
     yield "other starting months", [base.window(s) for s in starts[:: 7 * stride] if not s.endswith("-05")]

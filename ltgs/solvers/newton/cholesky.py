@@ -47,7 +47,7 @@ def _factorize(work: Work, factor: Factor, lift: float, first: int, end: int) ->
 @inlined
 def _prepare_run(work: Work, factor: Factor, t: int) -> None:
     """K's entries and γ for the blocks of eight months from t."""
-    K, B, B_mirror = factor.scratch_K, factor.scratch_B, factor.scratch_B_mirror
+    K, B, B_mirror = factor.run_K, factor.run_B, factor.run_B_mirror
     for n in range(factor.meeting_count):
         K[n], B[n], B_mirror[n] = entries.of_meeting(work, factor.meetings[n, 3], factor.meetings[n, 2], t)
     for j in range(work.reservoirs):
@@ -85,7 +85,7 @@ def _set_low_rank(factor: Factor, t: int) -> None:
 def _add_K(work: Work, factor: Factor, t: int, lift: float) -> None:
     """Add K's diagonal block to U's place, and the block B after it to W's."""
     entry, base, lane = factor.rows.each, t * factor.month_rows, t % LANES
-    K, B, B_mirror = factor.scratch_K.each, factor.scratch_B.each, factor.scratch_B_mirror.each
+    K, B, B_mirror = factor.run_K.each, factor.run_B.each, factor.run_B_mirror.each
     for n in range(factor.meeting_count):
         k, own, onward, mirrored = factor.meetings[n, 2], K[n, lane], B[n, lane], B_mirror[n, lane]
         c, column = tiles.place(k)

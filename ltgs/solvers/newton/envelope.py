@@ -45,10 +45,12 @@ class Factor(Record):
     gamma_close = Runs("months", "size")
     a = Runs("months", "size")  # U⁻ᵀ times the next month's gamma_open
 
+    # K's entries over the run of months being factored: a row for each meeting, and then for each reservoir.
+    run_K = Strips("entry_count")
+    run_B = Strips("entry_count")
+    run_B_mirror = Strips("meeting_count")
+
     # Scratch.
-    scratch_K = Strips("entry_count")  # a run of months for each meeting, and then for each reservoir
-    scratch_B = Strips("entry_count")
-    scratch_B_mirror = Strips("meeting_count")
     scratch_x = Runs("months", "size")
     scratch_vector = Runs(1, "size")
     scratch_sums = Strips("size")

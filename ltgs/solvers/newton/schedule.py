@@ -49,9 +49,8 @@ def _tabulate(work: Work) -> None:
         for t in runs(work):
             q, _ = best_output(work, i, work.s[work.q_lower + i, t], mean_storage(work, i, t), work.u[i, t])
             worth = z[work.surplus, t] * work.h_u[i, t] + release_multiplier(work, i, t)
-            if not work.regulated[
-                i
-            ]:  # where nature fixes u at q_min, only the multipliers' difference counts
+            if not work.regulated[i]:
+                # Where nature fixes u at q_min, only the multipliers' difference counts.
                 worth -= min(z[work.q_lower + i, t], z[work.spill + i, t])
             value[i, t] = value[work.below[i], t] + worth
             out[i, t] = work.r[j, t + 1] if j >= 0 else work.r_max[i]

@@ -31,7 +31,8 @@ class Woodbury(Cholesky):
     def factorize(self, lift: float) -> bool:
         if not super().factorize(lift):
             return False
-        work, months, self.joint.minus_YY = self.work, self.work.months, 0.0
+        work, months = self.work, self.work.months
+        self.joint.minus_YY = 0.0
         _join(work, self.factor, self.joint)
         YY = -np.hstack(list(self.joint.minus_YY.reshape(-1, work.width, LANES)))[:months, :months]
         self.S_factor, failed = linalg.lapack.dpotrf(YY + np.diag(1 + lift * YY.diagonal()))
@@ -67,9 +68,10 @@ def _join(work: Work, factor: Factor, joint: Joint) -> None:
             _set_gamma(factor, Y, at, t, c)
             _forward_strip(factor, Y, at, ((t + 1) % 2 * strips + c) * factor.size, t, t >= max(c * LANES, 1))
             for k in range(0, (c + 1) * LANES, ROWS):
-                left_at, first = (t % 2 * strips + k // LANES) * factor.size, c * work.width + k
+                left, column = tiles.place(k)
+                left_at, first = (t % 2 * strips + left) * factor.size, c * work.width + k
                 tiles.load(tile, joint.minus_YY, first)
-                tiles.subtract_product(tile, Y, left_at, k % LANES, Y, at, range(factor.height))
+                tiles.subtract_product(tile, Y, left_at, column, Y, at, range(factor.height))
                 tiles.store(tile, joint.minus_YY, first)
 
 

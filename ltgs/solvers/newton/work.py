@@ -105,9 +105,9 @@ class Work(Record):
     H = Runs("width")
     schedule = Runs("schedule_rows", "width")  # the plants' storages, discharges, spills and water values
 
-    # Scratch, which means nothing outside the kernel that fills it. The sea's row stays zero.
-    scratch_below = Runs("places", "width")
-    scratch_edges = Runs("edges")
+    # Scratch, which means nothing outside the kernel that fills it.
+    scratch_below = Runs("places", "width")  # the sea's row must stay zero
+    scratch_edges = Runs("edges")  # and so must this one's last run
     scratch_month = Runs("width")
 
 
