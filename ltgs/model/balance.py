@@ -4,9 +4,10 @@ x stacks storage, discharge and spill, each flattened month by month. A row is i
 """
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
-from ltgs.model.problem import Problem
+from ltgs.model.problem import Problem, brief_bounds
 from ltgs.model.production import Array
 
 
@@ -24,8 +25,15 @@ def equalities(problem: Problem) -> tuple[sparse.csr_array, Array]:
 
 def bounds(problem: Problem) -> tuple[Array, Array]:
     """The lower and upper bounds on x. They are equal where a variable is fixed."""
-    plants = problem.plants
+    limits = brief_bounds(problem)
     lower, upper = np.empty((2, 3, *problem.inflow_m3s.shape))
-    lower[0], lower[1], lower[2] = problem.storage_floor_hm3, plants.discharge_min_m3s, 0
-    upper[0], upper[1], upper[2] = plants.storage_max_hm3, plants.discharge_max_m3s, np.inf
+    lower[0], lower[1], lower[2] = limits.storage_min_hm3, limits.discharge_min_m3s, 0
+    upper[0], upper[1], upper[2] = limits.storage_max_hm3, limits.discharge_max_m3s, np.inf
     return lower.ravel(), upper.ravel()
+
+
+def minimum_releases(problem: Problem) -> tuple[sparse.csr_array, Array, NDArray[np.intp]]:
+    """C and d of Cx ≥ d, with a row for each minimum release above zero; and the month of each row."""
+    least = problem.bounds.release_min_m3s
+    rows = sparse.eye_array(least.size, format="csr")[np.flatnonzero(least)]
+    return sparse.hstack([0 * rows, rows, rows], format="csr"), least[least > 0], np.nonzero(least)[0]

@@ -6,6 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ltgs.errors import InputError
+from ltgs.model.grid import Grid
+from ltgs.model.limits import Limits
 from ltgs.model.plants import Plants
 from ltgs.model.production import Array, Cost
 
@@ -40,8 +42,15 @@ class Case:
     name: str
     plants: Plants
     inflow_m3s: Series  # incremental
-    demand_mw: Series | Array  # dated, or twelve numbers from January
+    demand_mw: Series | Array  # dated, with a column per area if there are several; or twelve from January
     initial_storage_hm3: Array
     final_storage_hm3: Array
     cost: Cost
     calendar_months: bool = False
+    # What format 2 adds, as in `Problem`.
+    inflow_start: str | None = None
+    limits: Limits | None = None
+    grid: Grid | None = None
+    cap_generation: bool = False
+    discount_rate: float = 0.0
+    release_shortfall_per_hm3: float | None = None

@@ -1,4 +1,4 @@
-"""The one judge of every method's schedule: it checks (2)-(6) and prices (1), and knows no solver."""
+"""The one judge of every method's schedule: it checks every constraint, prices it, and knows no solver."""
 
 from dataclasses import dataclass
 
@@ -7,20 +7,34 @@ from numpy.typing import ArrayLike
 
 from ltgs.errors import InputError
 from ltgs.model.derived import derived
-from ltgs.model.problem import Problem, checked
+from ltgs.model.dispatch import Dispatch, dispatch
+from ltgs.model.limits import Limits
+from ltgs.model.problem import Problem, brief_bounds, checked
 from ltgs.model.production import Array, generation_mw, monthly_cost, thermal_mw
 
 TOLERANCE = 1e-7
-"""The largest violation that counts as feasible, relative to the plant's largest flow or storage."""
+"""The largest violation that counts as feasible, relative to the plant's largest flow, storage or output."""
+
+_CHECKS = (
+    ("water balance is off", "m³/s"),
+    ("discharge is out of bounds", "m³/s"),
+    ("spill is below zero", "m³/s"),
+    ("storage is out of bounds", "hm³"),
+    ("release is below its minimum", "m³/s"),
+    ("generation is above capacity", "MW"),
+)
 
 
 @dataclass(frozen=True, eq=False)
 class Evaluation:
     objective: float
     generation_mw: Array  # (months, plants)
-    thermal_mw: Array  # per month
+    thermal_mw: Array  # per month, without any deficit
     violation: float  # the worst one, relative
     fault: str  # what and where that is; empty if feasible
+    cost: Array  # per month, discounted; its sum is the objective
+    dispatch: Dispatch | None  # with thermal plants
+    release_shortfall_hm3: Array | None  # (months, plants), if missing a minimum release has a price
 
     @property
     def feasible(self) -> bool:
@@ -31,6 +45,11 @@ class Evaluation:
 def flow_scale_m3s(problem: Problem) -> Array:
     """What each plant's flows are measured against: its peak, and a little for the storage above it."""
     return 1 + np.abs(problem.natural_inflow_m3s).max(axis=0) + problem.plants.regulating_storage_hm3 / 100
+
+
+def power_scale_mw(problem: Problem) -> Array:
+    """Likewise for its generation."""
+    return 1 + np.maximum(problem.plants.capacity_mw, problem.bounds.capacity_mw.max(axis=0))
 
 
 def evaluate(
@@ -53,38 +72,64 @@ def assess(
     with np.errstate(all="ignore"):
         opening, release = problem.opening_storage_hm3(storage), discharge + spill
         generation = generation_mw(problem.plants.curves, (opening + storage) / 2, discharge, release)
-        hydro = generation.sum(axis=1)
-        thermal = thermal_mw(problem.demand_mw, hydro) + 0 * hydro  # NaN where hydro is not finite
-        objective = float(monthly_cost(problem.cost, thermal).sum())
-        outflow = (storage - opening) / problem.hm3_per_m3s[:, None] + problem.plants.incremental(release)
-        violation, fault = _worst_violation(problem, outflow - problem.inflow_m3s, storage, discharge, spill)
-    return Evaluation(objective, generation, thermal, violation, fault)
+        volume, bounds, shortfall = problem.hm3_per_m3s[:, None], brief_bounds(problem), None
+        thermal, cost, dispatched = _fill_the_gap(problem, generation)
+        if problem.release_shortfall_per_hm3 is not None:
+            shortfall = np.maximum(bounds.release_min_m3s - np.maximum(release, 0), 0) * volume
+            cost += problem.release_shortfall_per_hm3 * shortfall.sum(axis=1)
+        if problem.discount_rate:
+            cost *= problem.discount
+        imbalance = (storage - opening) / volume + problem.plants.incremental(release) - problem.inflow_m3s
+        excess, scale = _excess(problem, bounds, imbalance, storage, discharge, spill, generation)
+        violation, fault = _worst(problem, excess, scale)
+    return Evaluation(float(cost.sum()), generation, thermal, violation, fault, cost, dispatched, shortfall)
 
 
-def _worst_violation(
-    problem: Problem, imbalance_m3s: Array, storage: Array, discharge: Array, spill: Array
-) -> tuple[float, str]:
-    plants = problem.plants
-    checks = (
-        ("water balance is off", "m³/s"),
-        ("discharge is out of bounds", "m³/s"),
-        ("spill is below zero", "m³/s"),
-        ("storage is out of bounds", "hm³"),
+def _fill_the_gap(problem: Problem, generation_mw: Array) -> tuple[Array, Array, Dispatch | None]:
+    """Each month's thermal generation and its cost, which are NaN where hydro is not finite."""
+    hydro = generation_mw.sum(axis=1)
+    if problem.grid is None:
+        thermal = thermal_mw(problem.demand_mw, hydro) + 0 * hydro
+        return thermal, monthly_cost(problem.cost, thermal), None
+    found = dispatch(
+        problem.grid, problem.area_demand_mw, np.where(np.isfinite(hydro)[:, None], generation_mw, 0)
     )
-    excess = np.empty((len(checks), *storage.shape))
+    return found.thermal_mw.sum(axis=1) + 0 * hydro, problem.hours * found.cost_per_hour + 0 * hydro, found
+
+
+def _excess(
+    problem: Problem,
+    bounds: Limits,
+    imbalance_m3s: Array,
+    storage: Array,
+    discharge: Array,
+    spill: Array,
+    generation_mw: Array,
+) -> tuple[Array, Array]:
+    """By how much each of `_CHECKS` fails, by month and plant; and what that is measured against."""
+    plants, extended = problem.plants, problem.limits or problem.cap_generation
+    excess = np.zeros((6 if extended else 4, *storage.shape))
+    scale = np.empty((len(excess), 1, len(plants)))
+    scale[:], scale[3] = flow_scale_m3s(problem), 1 + plants.storage_max_hm3
     np.abs(imbalance_m3s, out=excess[0])
-    np.maximum(plants.discharge_min_m3s - discharge, discharge - plants.discharge_max_m3s, out=excess[1])
+    np.maximum(bounds.discharge_min_m3s - discharge, discharge - bounds.discharge_max_m3s, out=excess[1])
     np.negative(spill, out=excess[2])
-    np.maximum(problem.storage_floor_hm3 - storage, storage - plants.storage_max_hm3, out=excess[3])
-    scale = np.empty((len(checks), 1, len(plants)))
-    scale[:3], scale[3] = flow_scale_m3s(problem), 1 + plants.storage_max_hm3
+    np.maximum(bounds.storage_min_hm3 - storage, storage - bounds.storage_max_hm3, out=excess[3])
+    if problem.limits and problem.release_shortfall_per_hm3 is None:
+        excess[4] = np.where(bounds.release_min_m3s > 0, bounds.release_min_m3s - discharge - spill, 0)
+    if problem.cap_generation:
+        excess[5], scale[5] = generation_mw - bounds.capacity_mw, power_scale_mw(problem)
+    return excess, scale
+
+
+def _worst(problem: Problem, excess: Array, scale: Array) -> tuple[float, str]:
     excess /= scale
     violation = float(excess.max())
     if violation <= TOLERANCE:
         return violation, ""
     check, month, plant = np.unravel_index(excess.argmax(), excess.shape)  # argmax finds a NaN first
-    place = f"at plant {plants.ids[plant]} in {problem.dates[month]}"
+    place = f"at plant {problem.plants.ids[plant]} in {problem.dates[month]}"
     if not np.isfinite(violation):
         return np.inf, f"a number is not finite {place}"
-    what, unit = checks[check]
+    what, unit = _CHECKS[check]
     return violation, f"{what} by {violation * scale[check, 0, plant]:.3g} {unit} {place}"

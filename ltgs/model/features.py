@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ltgs.model.limits import overriding
 from ltgs.model.problem import Problem
 
 
@@ -18,10 +19,18 @@ def _loses_head(problem: Problem) -> object:
     return np.any([curves.head_loss_m, curves.head_loss_fraction, curves.head_loss_quadratic])
 
 
+def _varies(problem: Problem, *names: str) -> object:
+    """Whether any of these limits is other than the plant's own in some month."""
+    if problem.limits is None:
+        return False
+    whole = overriding(problem.limits, problem.plants)
+    return any((getattr(whole, name) != getattr(problem.plants, name, 0)).any() for name in names)
+
+
 FEATURES = {
     "cascade": Feature("plants that release into others", lambda p: (p.plants.downstream >= 0).any()),
     "run_of_river": Feature("plants whose storage is fixed", lambda p: not p.plants.is_reservoir.all()),
-    "minimum_discharge": Feature("a least flow through turbines", lambda p: p.plants.discharge_min_m3s.any()),
+    "minimum_discharge": Feature("a least flow through turbines", lambda p: p.bounds.discharge_min_m3s.any()),
     "head_loss": Feature("a loss of head", _loses_head),
     "tailrace_limit": Feature(
         "a tailrace level that is constant beyond some flow",
@@ -29,6 +38,20 @@ FEATURES = {
     ),
     "linear_cost": Feature("a linear term in the cost", lambda p: p.cost.linear),
     "unequal_months": Feature("months of different lengths", lambda p: np.ptp(p.hm3_per_m3s)),
+    "storage_limits": Feature(
+        "storage limits that change by month", lambda p: _varies(p, "storage_min_hm3", "storage_max_hm3")
+    ),
+    "discharge_limits": Feature(
+        "discharge limits that change by month",
+        lambda p: _varies(p, "discharge_min_m3s", "discharge_max_m3s"),
+    ),
+    "discounting": Feature("a discount_rate", lambda p: p.discount_rate),
+    "minimum_release": Feature(
+        "a least discharge plus spill, release_min_m3s", lambda p: _varies(p, "release_min_m3s")
+    ),
+    "cap_generation": Feature("generation capped at capacity_mw", lambda p: p.cap_generation),
+    "thermal": Feature("thermal plants and a deficit", lambda p: p.grid),
+    "areas": Feature("several areas, and links between them", lambda p: p.demand_mw.ndim > 1),
 }
 
 FORMAT_1 = frozenset(
@@ -43,6 +66,11 @@ FORMAT_1 = frozenset(
     }
 )
 """What a method supports unless it says otherwise. This never grows: a method must claim a newer feature."""
+
+PAPER_FORM = FORMAT_1 | {"storage_limits", "discharge_limits", "discounting"}
+"""What the paper's form (7) can state."""
+
+EVERY_FEATURE = frozenset(FEATURES)
 
 
 def unsupported(problem: Problem, supported: frozenset[str]) -> list[str]:

@@ -11,8 +11,8 @@ from ltgs.errors import InputError
 from ltgs.model.derived import Editable, derived
 from ltgs.model.production import Array, Curves
 
-_RANGES = (("storage_min_hm3", "storage_max_hm3"), ("discharge_min_m3s", "discharge_max_m3s"))
-COLUMNS = ("downstream", "capacity_mw", *(name for pair in _RANGES for name in pair))
+RANGES = (("storage_min_hm3", "storage_max_hm3"), ("discharge_min_m3s", "discharge_max_m3s"))
+COLUMNS = ("downstream", "capacity_mw", *(name for pair in RANGES for name in pair))
 ARRAYS = (*COLUMNS, *(f"curves.{name}" for name in Curves._fields))
 
 
@@ -105,7 +105,7 @@ class Plants(Editable):
             if not sound.all():
                 plant = self.ids[np.nonzero(~sound)[-1][0]]
                 raise InputError(f"{name}: {values[~sound][0]:g} is not allowed, at plant {plant}")
-        for low, high in _RANGES:
+        for low, high in RANGES:
             for i in np.flatnonzero(getattr(self, low) > getattr(self, high)):
                 raise InputError(f"{low}: is above {high} at plant {self.ids[i]}")
         _ = self.upstream_first  # which refuses rivers that never reach the sea

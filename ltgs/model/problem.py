@@ -1,10 +1,11 @@
-"""One instance of equations (1)-(6)."""
+"""One instance of equations (1)-(6), and of what format 2 adds to them."""
 
 import dataclasses
 import math
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping
+from dataclasses import KW_ONLY, dataclass
+from itertools import islice
 from operator import attrgetter
 from typing import Any
 
@@ -15,13 +16,15 @@ from ltgs.errors import InputError, suggestion
 from ltgs.model import production
 from ltgs.model.case import HM3_PER_M3S_HOUR, HOURS_PER_MEAN_MONTH, Case, Series
 from ltgs.model.derived import Editable, derived
+from ltgs.model.grid import GRID_ARRAYS, Grid
+from ltgs.model.limits import Limits, check_limits, overriding
 from ltgs.model.plants import ARRAYS, COLUMNS, Plants
 from ltgs.model.production import Array, Cost, Curves
 
 _STORAGES = ("initial_storage_hm3", "final_storage_hm3")
 _OWN_ARRAYS = ("inflow_m3s", "demand_mw", "hm3_per_m3s", *_STORAGES)
-_ALL_ARRAYS = (*_OWN_ARRAYS, *(f"plants.{name}" for name in ARRAYS))
-_arrays = attrgetter(*_ALL_ARRAYS)
+_usual_arrays = attrgetter(*_OWN_ARRAYS, *(f"plants.{name}" for name in ARRAYS))
+_grid_arrays = attrgetter(*GRID_ARRAYS)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -36,12 +39,19 @@ class Problem(Editable):
     plants: Plants
     start: str  # YYYY-MM
     inflow_m3s: Array  # incremental
-    demand_mw: Array  # per month
+    demand_mw: Array  # per month, or (months, areas) if there are several areas
     hm3_per_m3s: Array  # per month: the volume of 1 m³/s flowing all month
     initial_storage_hm3: Array
     final_storage_hm3: Array  # the least storage after the last month
-    cost: Cost
-    case: Case = field(kw_only=True)  # the whole record that the window was cut from
+    cost: Cost  # zero with a grid
+    _: KW_ONLY
+    case: Case  # the whole record that the window was cut from
+    inflow_start: str | None = None  # where in the record the inflows begin; None for `start`
+    limits: Limits | None = None  # what overrides `plants` in some months; see `bounds`
+    grid: Grid | None = None
+    cap_generation: bool = False
+    discount_rate: float = 0.0  # a year
+    release_shortfall_per_hm3: float | None = None  # None if the minimum releases are hard
 
     def __repr__(self) -> str:
         return f"<Problem {self.name!r}: {len(self.plants)} plants, {self.months} months from {self.start}>"
@@ -60,48 +70,78 @@ class Problem(Editable):
         return self.plants.natural(self.inflow_m3s)
 
     @property
-    @derived("final_storage_hm3", "plants.storage_min_hm3")
+    def area_demand_mw(self) -> Array:
+        """`demand_mw` in the shape (months, areas), also with one area."""
+        return self.demand_mw.reshape(self.months, -1)
+
+    @property
+    def hours(self) -> Array:
+        return self.hm3_per_m3s / HM3_PER_M3S_HOUR
+
+    @property
+    def discount(self) -> Array:
+        """The weight of each month's cost."""
+        return (1 + self.discount_rate) ** (np.arange(self.months) / -12)
+
+    @property
     def storage_floor_hm3(self) -> Array:
         """The lower bound on each month's closing storage, the final target included."""
-        floor = np.empty(self.inflow_m3s.shape)
-        floor[:] = self.plants.storage_min_hm3
-        floor[-1] = self.final_storage_hm3
-        return floor
+        return self.bounds.storage_min_hm3
 
-    def window(self, start: str | None = None, months: int | None = None) -> "Problem":
+    @property
+    def bounds(self) -> Limits:
+        """The limits in force, each (months, plants) and read-only. The final target is in the last floor."""
+        return Limits(*(np.broadcast_to(bound, self.inflow_m3s.shape) for bound in brief_bounds(self)))
+
+    def window(
+        self, start: str | None = None, months: int | None = None, inflow_start: str | None = None
+    ) -> "Problem":
         """Another window of the same case, as loaded: changes made by `replace` do not carry over."""
-        return cut(self.case, start or self.start, self.months if months is None else months)
+        months = self.months if months is None else months
+        return cut(self.case, start or self.start, months, inflow_start or self.inflow_start)
 
     def replace(self, **changes: Any) -> "Problem":
-        """A copy with other values in some fields. A number stands for an array filled with it."""
+        """A copy with other values in some fields. A number stands for an array filled with it.
+
+        `limits` may be a dict of those to change.
+        """
         names = [f.name for f in dataclasses.fields(self)]
         for name in changes.keys() - names:
             raise InputError(f"a problem has no field '{name}'. {suggestion(name, names)}")
         values = {name: getattr(self, name) for name in names} | changes
         months = len(values["inflow_m3s"]) if np.ndim(values["inflow_m3s"]) == 2 else self.months
-        count = len(values["plants"])
+        count, grid = len(values["plants"]), values["grid"]
+        if grid is not None and not isinstance(grid, Grid):
+            raise InputError("grid: expected a problem's grid, or None; dataclasses.replace changes one")
         shapes = {
             "inflow_m3s": (months, count),
-            "demand_mw": (months,),
+            "demand_mw": _demand_shape(months, grid),
             "hm3_per_m3s": (months,),
             "initial_storage_hm3": (count,),
             "final_storage_hm3": (count,),
         }
         values |= {name: _shaped(name, values[name], shape) for name, shape in shapes.items()}
         values["cost"] = Cost(*_shaped("cost", values["cost"], (2,)).tolist())
+        values["limits"] = _changed_limits(self.limits, values["limits"], (months, count))
+        values["grid"] = grid and grid.with_monthly(lambda rows: _shaped("grid", rows, np.shape(rows)))
         problem = Problem(**values)
         problem.snapshot()
         return problem
 
-    @derived(*_ALL_ARRAYS)
+    def _arrays(self) -> tuple[Array, ...]:
+        return _usual_arrays(self) + (self.limits or ()) + (_grid_arrays(self.grid) if self.grid else ())
+
     def snapshot(self) -> list[bytes]:
         """The content of every array, for `as_it_was`. Raises `InputError` unless the numbers make sense."""
-        self._check()
-        return list(map(np.ndarray.tobytes, _arrays(self)))
+        content = list(map(np.ndarray.tobytes, self._arrays()))
+        if content != vars(self).get("_checked"):
+            self._check()
+            vars(self)["_checked"] = content
+        return vars(self)["_checked"]
 
     def as_it_was(self, snapshot: list[bytes]) -> "Problem":
         """This problem if it has not been edited since its `snapshot`, or else a read-only copy as it was."""
-        arrays = _arrays(self)
+        arrays = self._arrays()
         if snapshot == [array.tobytes() for array in arrays]:
             return self
         old: Iterator[Any] = (
@@ -109,8 +149,10 @@ class Problem(Editable):
             for data, now in zip(snapshot, arrays, strict=True)
         )
         own, columns = ({name: next(old) for name in names} for names in (_OWN_ARRAYS, COLUMNS))
-        plants = dataclasses.replace(self.plants, **columns, curves=Curves(*old))
-        return dataclasses.replace(self, **own, plants=plants)
+        plants = dataclasses.replace(self.plants, **columns, curves=Curves(*islice(old, len(Curves._fields))))
+        limits = self.limits and Limits(*islice(old, len(Limits._fields)))
+        grid = self.grid and dataclasses.replace(self.grid, **dict(zip(GRID_ARRAYS, old, strict=True)))
+        return dataclasses.replace(self, **own, plants=plants, limits=limits, grid=grid)
 
     def _check(self) -> None:
         """Studies run this for every solve, so it makes few calls to NumPy."""
@@ -128,6 +170,24 @@ class Problem(Editable):
             for storage, plant, low, high in zip(getattr(self, name).tolist(), *ranges, strict=True):
                 if not low <= storage <= high:
                     raise InputError(f"{name}: {storage:g} is outside the range of plant {plant}")
+        self._check_format_2()
+
+    def _check_format_2(self) -> None:
+        _check_amount("discount_rate", self.discount_rate)
+        if self.release_shortfall_per_hm3 is not None:
+            _check_amount("release_shortfall_per_hm3", self.release_shortfall_per_hm3)
+        if not isinstance(self.cap_generation, bool | np.bool_):
+            raise InputError(f"cap_generation: expected True or False, not {self.cap_generation!r}")
+        if self.inflow_start is not None:
+            _check_month("inflow_start", self.inflow_start)
+        if self.limits:
+            check_limits(self.limits, self.plants, self.dates)
+        if self.grid:
+            self.grid.check(len(self.plants), self.dates)
+            if any(self.cost):
+                raise InputError(
+                    "cost: must be (0, 0) in a problem with thermal plants, which price its load"
+                )
 
     def opening_storage_hm3(self, storage_hm3: Array) -> Array:
         """The storage at each month's start, from the storage at each month's end."""
@@ -141,13 +201,39 @@ class Problem(Editable):
         return production.generation_mw(self.plants.curves, mean, discharge_m3s, discharge_m3s + spill_m3s)
 
 
-def cut(case: Case, start: str, months: int) -> Problem:
-    """The problem of one window of a case, checked."""
-    if not isinstance(start, str) or not re.fullmatch(r"[0-9]{4}-(0[1-9]|1[0-2])", start):
-        raise InputError(f"start: '{start}' is not a month; write it as YYYY-MM, such as 1952-05")
+def brief_bounds(problem: Problem) -> Limits:
+    """`Problem.bounds`, sooner: what no month changes may have no axis of months."""
+    plants = problem.plants
+    if problem.limits is None:
+        discharge = plants.discharge_min_m3s, plants.discharge_max_m3s
+        return Limits(_floor(problem), plants.storage_max_hm3, *discharge, 0.0, plants.capacity_mw)
+    bounds = overriding(problem.limits, plants)
+    floor, ceiling = bounds.storage_min_hm3[-1], bounds.storage_max_hm3[-1]
+    np.clip(problem.final_storage_hm3, floor, ceiling, out=floor)
+    return bounds
+
+
+@derived("final_storage_hm3", "plants.storage_min_hm3")
+def _floor(problem: Problem) -> Array:
+    floor = np.empty(problem.inflow_m3s.shape)
+    floor[:] = problem.plants.storage_min_hm3
+    floor[-1] = problem.final_storage_hm3
+    return floor
+
+
+def cut(case: Case, start: str, months: int, inflow_start: str | None = None) -> Problem:
+    """The problem of one window of a case, checked. `inflow_start` replaces the case's own."""
+    _check_month("start", start)
     if isinstance(months, bool) or not isinstance(months, int | np.integer) or months < 1:
         raise InputError(f"months: expected a whole number from 1 up, not {months!r}")
-    inflow = case.inflow_m3s.cut(start, months)
+    if (inflow_start := inflow_start or case.inflow_start) is not None:
+        _check_month("inflow_start", inflow_start)
+        if inflow_start[5:] != start[5:]:
+            raise InputError(
+                f"inflow_start: {inflow_start} is not the same month of the year as the start, {start}; "
+                f"give one such as {inflow_start[:5]}{start[5:]}"
+            )
+    inflow = case.inflow_m3s.cut(inflow_start or start, months)
     edges = np.datetime64(start, "M") + np.arange(months + 1)
     if isinstance(case.demand_mw, Series):
         demand = case.demand_mw.cut(start, months)
@@ -168,9 +254,27 @@ def cut(case: Case, start: str, months: int) -> Problem:
         case.final_storage_hm3.copy(),
         case.cost,
         case=case,
+        inflow_start=inflow_start,
+        limits=case.limits and Limits(*(limit.during(edges[:-1]) for limit in case.limits)),
+        grid=case.grid and case.grid.with_monthly(lambda timetable: timetable.during(edges[:-1])),
+        cap_generation=case.cap_generation,
+        discount_rate=case.discount_rate,
+        release_shortfall_per_hm3=case.release_shortfall_per_hm3,
     )
     problem.snapshot()
     return problem
+
+
+def part(problem: Problem, first: int, months: int, **changes: Any) -> Problem:
+    """Some consecutive months of a problem, with `changes` as for `replace`. Discounting begins anew."""
+    span, record = slice(first, first + months), problem.inflow_start
+    kept = {name: getattr(problem, name)[span] for name in ("inflow_m3s", "demand_mw", "hm3_per_m3s")} | {
+        "start": str(problem.dates[first]),
+        "inflow_start": record and str(np.datetime64(record, "M") + first),
+        "limits": problem.limits and Limits(*(limit[span] for limit in problem.limits)),
+        "grid": problem.grid and problem.grid.with_monthly(lambda rows: rows[span]),
+    }
+    return problem.replace(**kept | changes)
 
 
 def checked(problem: object, caller: str) -> Problem:
@@ -181,6 +285,33 @@ def checked(problem: object, caller: str) -> Problem:
         )
     problem.snapshot()
     return problem
+
+
+def _check_month(name: str, month: object) -> None:
+    if not isinstance(month, str) or not re.fullmatch(r"[0-9]{4}-(0[1-9]|1[0-2])", month):
+        raise InputError(f"{name}: '{month}' is not a month; write it as YYYY-MM, such as 1952-05")
+
+
+def _check_amount(name: str, amount: object) -> None:
+    if not isinstance(amount, int | float | np.number) or not 0 <= amount < math.inf:
+        raise InputError(f"{name}: expected a finite number that is not negative, not {amount!r}")
+
+
+def _demand_shape(months: int, grid: Grid | None) -> tuple[int, ...]:
+    return (months, len(grid.areas)) if grid and len(grid.areas) > 1 else (months,)
+
+
+def _changed_limits(old: Limits | None, new: Any, shape: tuple[int, int]) -> Limits | None:
+    if new is None:
+        return None
+    if isinstance(new, Limits):
+        new = new._asdict()
+    if not isinstance(new, Mapping):
+        raise InputError(f"limits: expected a dict with any of {', '.join(Limits._fields)}; or None")
+    for name in new.keys() - Limits._fields:
+        raise InputError(f"limits: there is no limit '{name}'. {suggestion(str(name), Limits._fields)}")
+    values = {name: new.get(name, getattr(old, name, np.nan)) for name in Limits._fields}
+    return Limits(*(_shaped(f"limits: {name}", value, shape) for name, value in values.items()))
 
 
 def _shaped(name: str, value: Any, shape: tuple[int, ...]) -> Array:

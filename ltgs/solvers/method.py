@@ -31,6 +31,7 @@ class Solution:
     message: str = ""
     details: Mapping[str, Any] = field(default_factory=dict)  # the method's own figures, fit for JSON
     cpu_seconds: float | None = None  # the processor time of `seconds`; None to have the whole call timed
+    price_per_mw: Array | None = None  # (months, areas): the rise in the objective from one more MW of demand
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 from ltgs.errors import InputError, suggestion
 from ltgs.model.evaluate import Evaluation, assess
@@ -112,4 +112,5 @@ def _judge(problem: Problem, solution: Solution) -> Outcome:
 
 
 def _without_schedule(solution: Solution) -> Solution:
-    return replace(solution, storage_hm3=None, discharge_m3s=None, spill_m3s=None, water_value_per_hm3=None)
+    arrays = "storage_hm3", "discharge_m3s", "spill_m3s", "water_value_per_hm3", "price_per_mw"
+    return replace(solution, **dict.fromkeys(arrays, cast(Any, None)))

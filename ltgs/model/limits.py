@@ -1,0 +1,46 @@
+"""The limits of a hydro plant that may change from month to month."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ltgs.errors import InputError
+from ltgs.model.plants import RANGES, Plants
+
+
+class Limits(NamedTuple):
+    """In a case each is a `Timetable`, and in a problem an array (months, plants). NaN sets no limit."""
+
+    storage_min_hm3: Any  # at the month's end
+    storage_max_hm3: Any
+    discharge_min_m3s: Any
+    discharge_max_m3s: Any
+    release_min_m3s: Any  # discharge plus spill
+    capacity_mw: Any  # a limit only with `cap_generation`
+
+
+def overriding(limits: Limits, plants: Plants) -> Limits:
+    """The limits, with each plant's own value where they set none."""
+    own = (getattr(plants, name, 0.0) for name in Limits._fields)
+    return Limits(*(np.where(np.isnan(set_), usual, set_) for set_, usual in zip(limits, own, strict=True)))
+
+
+def check_limits(limits: Limits, plants: Plants, dates: NDArray[np.datetime64]) -> None:
+    """Raise `InputError` at the first limit that makes no sense."""
+
+    def refuse(name: str, wrong: NDArray[np.bool_], cause: str) -> None:
+        for t, i in np.argwhere(wrong):
+            value = getattr(whole, name)[t, i]
+            raise InputError(f"limits: {name} of plant {plants.ids[i]} in {dates[t]} is {value:g}, {cause}")
+
+    whole = overriding(limits, plants)
+    for name, values in limits._asdict().items():
+        refuse(name, np.isinf(values), "which is not finite")
+        if name.startswith("storage"):
+            outside = (values < plants.storage_min_hm3) | (values > plants.storage_max_hm3)
+            refuse(name, outside, "outside the plant's own range")
+        else:
+            refuse(name, values < 0, "below zero")
+    for low, high in RANGES:
+        refuse(low, getattr(whole, low) > getattr(whole, high), f"above {high}")
