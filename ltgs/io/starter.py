@@ -62,7 +62,12 @@ def write_starter(folder: Path, case: str) -> None:
     require_empty(folder)
     problem = load(case)
     settings = read_settings(locate(case), Faults())
-    values = vars(settings) | settings.cost._asdict() | {"start": problem.start, "months": problem.months}
+    values = (
+        vars(settings)
+        | {"given": None}
+        | settings.cost._asdict()
+        | {"start": problem.start, "months": problem.months}
+    )
     if not isinstance(settings.demand_mw, Path):
         demand = settings.demand_mw.tolist()
         values["demand_mw"] = demand if len(set(demand)) > 1 else demand[0]

@@ -17,6 +17,12 @@ class Timetable:
     items: NDArray[np.int64]
     values: Array
 
+    @classmethod
+    def unset(cls, items: int) -> "Timetable":
+        """NaN for every item in every month."""
+        none = np.zeros(0, dtype=np.int64)
+        return cls(np.full((12, items), np.nan), none.astype("datetime64[M]"), none, np.zeros(0))
+
     def during(self, months: NDArray[np.datetime64]) -> Array:
         """The values in the shape (months, items). The months must ascend."""
         table = self.yearly[months.astype(int) % 12]

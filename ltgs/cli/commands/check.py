@@ -8,13 +8,14 @@ def command(
     period: arguments.Period = None,
     start: arguments.Start = None,
     months: arguments.Months = None,
+    inflow_start: arguments.InflowStart = None,
 ) -> None:
     """Report every fault in a case, what is physically doubtful, and whether there is enough water."""
     from ltgs.io.case import load
     from ltgs.model.doubts import doubts
     from ltgs.model.shortage import Undecided, describe_shortage
 
-    problem = load(case, period, start, months)
+    problem = load(case, period, start, months, inflow_start)
     warnings = doubts(problem)
     for warning in warnings:
         typer.echo(f"warning: {warning}", err=True)

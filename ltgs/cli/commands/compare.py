@@ -17,6 +17,7 @@ def command(
     period: arguments.Period = None,
     start: arguments.Start = None,
     months: arguments.Months = None,
+    inflow_start: arguments.InflowStart = None,
     vary: Annotated[
         list[str] | None,
         typer.Option(metavar="OPTION=A,B,...", help="Run each method with each value. May be repeated."),
@@ -31,7 +32,7 @@ def command(
     """Run several methods, or several settings of one, on the same case."""
     import ltgs
 
-    problem = ltgs.load(case, period, start, months)
+    problem = ltgs.load(case, period, start, months, inflow_start)
     count = int(windows) if windows and windows.isdecimal() and len(windows) < 20 else windows
     summaries = display.run(
         lambda: ltgs.compare(

@@ -13,13 +13,14 @@ def command(
     period: arguments.Period = None,
     start: arguments.Start = None,
     months: arguments.Months = None,
+    inflow_start: arguments.InflowStart = None,
     out: arguments.Out = None,
     as_json: arguments.Json = False,
 ) -> None:
     """Plan again each month on a forecast, and operate on the real inflows."""
     import ltgs
 
-    problem = ltgs.load(case, period, start, months)
+    problem = ltgs.load(case, period, start, months, inflow_start)
     (summary,) = display.run(lambda: ltgs.simulate(problem, forecast), out, as_json)
     for name, value in () if as_json else summary["details"].items():
         shown = f"{value:.6g}" if isinstance(value, float) else "-" if value is None else value

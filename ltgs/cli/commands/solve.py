@@ -10,6 +10,7 @@ def command(
     period: arguments.Period = None,
     start: arguments.Start = None,
     months: arguments.Months = None,
+    inflow_start: arguments.InflowStart = None,
     method: Annotated[str, typer.Option(metavar="NAME", help="One of those in `ltgs methods`.")] = "newton",
     settings: Annotated[
         list[str] | None,
@@ -23,7 +24,7 @@ def command(
     from ltgs.studies.settings import read_options
 
     options = read_options(method, settings or ())
-    problem = ltgs.load(case, period, start, months)
+    problem = ltgs.load(case, period, start, months, inflow_start)
     (summary,) = display.run(lambda: ltgs.solve(problem, method, **options), out, as_json)
     if summary["status"] != "optimal":
         raise typer.Exit(1)

@@ -13,6 +13,7 @@ def command(
     out: Annotated[Path, Option(metavar="DIR", help="Write here; run again to resume.")],
     start: arguments.Start = None,
     months: arguments.Months = None,
+    inflow_start: arguments.InflowStart = None,
     scenarios: Annotated[
         Path | None, Option(metavar="DIR", help="Your own scenarios: a folder of inflow tables.")
     ] = None,
@@ -28,7 +29,7 @@ def command(
 
     for name in ("distributed.client", "tornado.application"):  # they log a lost scheduler as tracebacks
         logging.getLogger(name).disabled = True
-    problem = ltgs.load(case, start=start, months=months)
+    problem = ltgs.load(case, start=start, months=months, inflow_start=inflow_start)
     outcome = ltgs.sweep(
         problem,
         read_scenarios(scenarios, case, problem) if scenarios else None,

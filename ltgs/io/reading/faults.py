@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 from ltgs.errors import InputError
 
-_LISTED_PER_KIND = 20
+LISTED_PER_KIND = 20
 _LONGEST_QUOTE = 60
 
 
@@ -22,7 +22,7 @@ class Faults:
 
     def add(self, message: str, kind: str = "") -> None:
         self._kinds[kind] += 1
-        if not kind or self._kinds[kind] <= _LISTED_PER_KIND:
+        if not kind or self._kinds[kind] <= LISTED_PER_KIND:
             self._messages.append(message)
 
     @contextmanager
@@ -39,9 +39,9 @@ class Faults:
 
     def raise_any(self) -> None:
         rest = [
-            f"{kind}: {count - _LISTED_PER_KIND} more faults like those above"
+            f"{kind}: {count - LISTED_PER_KIND} more faults like those above"
             for kind, count in self._kinds.items()
-            if kind and count > _LISTED_PER_KIND
+            if kind and count > LISTED_PER_KIND
         ]
         if self._messages:
             raise InputError(*self._messages, *rest)

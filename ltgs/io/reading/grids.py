@@ -21,6 +21,7 @@ class Grid:
     source: str
     rows: Iterator[Row]  # the empty ones left out
     delimiter: str | None = None
+    sheet: str = ""
 
 
 def read_grids(path: Path) -> list[Grid]:
@@ -64,7 +65,11 @@ def _sheets(data: bytes, path: Path) -> list[Grid]:
                 for only in (True, False)
             )
             return [
-                Grid(f"{path}, sheet {sheet.title!r}", iter(_sheet_rows(sheet, written, path)))
+                Grid(
+                    f"{path}, sheet {sheet.title!r}",
+                    iter(_sheet_rows(sheet, written, path)),
+                    sheet=sheet.title,
+                )
                 for sheet, written in zip(values, formulas, strict=True)
                 if sheet.sheet_state == "visible"
             ]

@@ -4,6 +4,11 @@ from ltgs.errors import InputError
 
 PLANTS = 2_000
 MONTHS = 24_000
+AREAS = 50
+THERMAL_PLANTS = 10_000
+LINKS = AREAS * (AREAS - 1)
+MONTHLY_ROWS = 500_000
+GRID_CELLS = 5_000_000  # a window's months times its thermal plants, links and areas
 TABLE_CELLS = 5_000_000
 TABLE_BYTES = 100_000_000
 SETTINGS_BYTES = 1_000_000

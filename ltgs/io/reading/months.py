@@ -8,6 +8,8 @@ import numpy as np
 from ltgs.io.reading.faults import quoted
 from ltgs.io.reading.spelling import key, text
 
+MONTH_HEADINGS = ("month", "mes", "date", "data")
+
 _LANGUAGES = (
     "january february march april may june july august september october november december",
     "janeiro fevereiro marco abril maio junho julho agosto setembro outubro novembro dezembro",
@@ -55,6 +57,13 @@ def month_readings(cell: object) -> tuple[int | None, int | None]:
         raise ValueError("the cell is empty; expected a month")
     why = "has no four-digit year" if len(parts) in (2, 3) and not years else "is not a month"
     raise ValueError(f"{quoted(text(cell))} {why}; write it as YYYY-MM, such as 1952-05")
+
+
+def month_of_year(cell: object) -> int | None:
+    """0 to 11 if the cell is a month's name or number, with no year."""
+    name = key(cell)
+    month = int(name) if re.fullmatch("[0-9]{1,2}", name) else _NAMES.get(name, 0)
+    return month - 1 if 1 <= month <= 12 else None
 
 
 def one_month(value: object) -> str:

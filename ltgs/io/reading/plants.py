@@ -1,7 +1,8 @@
 """The table with a row per plant."""
 
+import logging
 import re
-from difflib import get_close_matches
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -9,41 +10,56 @@ from numpy.typing import NDArray
 
 from ltgs.errors import InputError
 from ltgs.io.reading import limits
+from ltgs.io.reading.columns import judge_header
 from ltgs.io.reading.faults import Faults, quoted
 from ltgs.io.reading.numbers import read_numbers
-from ltgs.io.reading.spelling import key, text
+from ltgs.io.reading.roster import Roster
+from ltgs.io.reading.spelling import identifier, key, text
 from ltgs.io.reading.table import Table, read_table
 from ltgs.model.plants import Plants
 from ltgs.model.production import Array, Curves, tailrace_turning_flow
+
+log = logging.getLogger(__name__)
 
 _CURVES = ("forebay", "tailrace")
 _SIZES = ("capacity_mw", "storage_min_hm3", "storage_max_hm3", "discharge_max_m3s", "k")
 _REQUIRED = (*_SIZES, "forebay_0", "tailrace_0")
 _LOSSES = ("head_loss_m", "head_loss_fraction", "head_loss_quadratic")
+_MINIMA = ("discharge_min_m3s", "release_min_m3s")
 _FRACTIONS = ("initial_storage", "final_storage")
-_ZERO_IF_EMPTY = (*(f"{curve}_{i}" for curve in _CURVES for i in range(1, 5)), "discharge_min_m3s", *_LOSSES)
+_ZERO_IF_EMPTY = (*(f"{curve}_{i}" for curve in _CURVES for i in range(1, 5)), *_MINIMA, *_LOSSES)
 _OPTIONAL = (*_ZERO_IF_EMPTY, "tailrace_max_flow_m3s", *_FRACTIONS)
-_COLUMNS = ("id", "name", "downstream", *_REQUIRED, *_OPTIONAL)
+_COLUMNS = ("id", "name", "downstream", *_REQUIRED, *_OPTIONAL, "area")
 
 
 class PlantTable:
     """The checked columns. `ids` holds the sound ids despite faults, so that the inflows get checked too."""
 
-    def __init__(self, source: Any, decimal: str | None, faults: Faults) -> None:
-        table = read_table(source, "plants", _COLUMNS, faults)
+    def __init__(self, source: Any, unread: Mapping[str, str], decimal: str | None, faults: Faults) -> None:
+        """`unread` has the columns that this case does not use, each with what it would take."""
+        names = [name for name in _COLUMNS if name not in unread]
+        self.table = table = read_table(source, "plants", names, faults)
         limits.enforce(table.source, len(table.rows), limits.PLANTS, "plants")
-        found = _find_columns(table)
+        before = len(faults)
+        self.found = found = _find_columns(table, names, unread)
+        self.sound_header = len(faults) == before
         self.numbers = _numbers(table, found, decimal)
         _check_ranges(table, found, self.numbers)
         if "id" not in found:
             raise InputError
         rows = _rows_by_id(table, found["id"])
         ids = table.cells(found["id"])
-        self.ids = tuple(re.sub(r"^([0-9]+)[.,]00?$", r"\1", text(ids[row])) for row in rows.values())
+        self.ids = tuple(identifier(ids[row]) for row in rows.values())
+        self._rows = list(rows.values())
         self._names = [text(cell) for cell in table.cells(found.get("name", found["id"]))]
         if "downstream" in found:
             self._downstream = _downstream(table, found["downstream"], rows)
             _check_loops(table, found, self._downstream)
+
+    def roster(self) -> Roster:
+        """The plants with a sound id, by row."""
+        aliases = {row: self._names[row] for row in self._rows}
+        return Roster("plant", dict(zip(self._rows, self.ids, strict=True)), aliases)
 
     def plants(self) -> Plants:
         """Only for a table without faults."""
@@ -65,24 +81,19 @@ class PlantTable:
         )
 
 
-def _find_columns(table: Table) -> dict[str, int]:
-    """An extra column is ignored, unless it looks meant for an absent one, whose default would hide that."""
-    found = table.find(_COLUMNS)
-    absent = {key(name): name for name in _COLUMNS if name not in found and name != "name"}
-    causes, ignored = [], []
-    for heading in table.others(found.values()):
-        if re.fullmatch(r"(forebay|tailrace)[0-9]+", key(heading)):
-            causes.append(f"unknown column {quoted(heading)}: a curve has the powers 0 to 4")
-        elif close := get_close_matches(key(heading), absent, n=1, cutoff=0.8):
-            causes.append(f"unknown column {quoted(heading)}. Did you mean '{absent.pop(close[0])}'?")
-        else:
-            ignored.append(heading)
-    required = ("id", "downstream", *_REQUIRED)
-    causes += [f"there is no column '{name}'" for name in absent.values() if name in required]
-    for cause in causes:
-        table.faults.add(f"{table.source}, header: {cause}")
-    table.warn_ignored(ignored)
+def _find_columns(table: Table, names: list[str], unread: Mapping[str, str]) -> dict[str, int]:
+    found = table.find(names)
+    ignored = judge_header(table, found, names, ("id", "downstream", *_REQUIRED), _objection)
+    needs = {key(name): need for name, need in unread.items()}
+    table.warn_ignored([heading for heading in ignored if key(heading) not in needs])
+    for heading in ignored:
+        if need := needs.get(key(heading)):
+            log.warning("warning: %s: ignored the column %r, which needs %s", table.source, heading, need)
     return found
+
+
+def _objection(heading: str) -> str | None:
+    return "a curve has the powers 0 to 4" if re.fullmatch(r"(forebay|tailrace)[0-9]+", heading) else None
 
 
 def _numbers(table: Table, found: dict[str, int], decimal: str | None) -> dict[str, Array]:
@@ -99,7 +110,7 @@ def _check_ranges(table: Table, found: dict[str, int], numbers: dict[str, Array]
         for row in np.flatnonzero(wrong).tolist():
             table.fault(row, found[name], f"{numbers[name][row]:.10g} {cause}")
 
-    for name in (*_SIZES, *_LOSSES, *_FRACTIONS, "discharge_min_m3s"):
+    for name in (*_SIZES, *_LOSSES, *_FRACTIONS, *_MINIMA):
         refuse(name, numbers[name] < 0, "must not be negative")
     for name in _FRACTIONS:
         refuse(name, numbers[name] > 1, "is above 1; give a fraction of useful storage")

@@ -1,6 +1,7 @@
 """The tables with a row per month: inflows and demand."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -9,13 +10,11 @@ import numpy as np
 from ltgs.errors import InputError
 from ltgs.io.reading import limits
 from ltgs.io.reading.faults import Faults, quoted
-from ltgs.io.reading.months import month_readings, spell
+from ltgs.io.reading.months import MONTH_HEADINGS, month_readings, spell
 from ltgs.io.reading.numbers import read_numbers
-from ltgs.io.reading.spelling import key
+from ltgs.io.reading.spelling import identifier, key
 from ltgs.io.reading.table import Table, read_table
 from ltgs.model.case import Series
-
-MONTH_HEADINGS = ("month", "mes", "date", "data")
 
 
 def read_inflows(source: Any, ids: Sequence[str], decimal: str | None, faults: Faults) -> Series:
@@ -23,10 +22,30 @@ def read_inflows(source: Any, ids: Sequence[str], decimal: str | None, faults: F
     return _series(table, ids, "the flows of plant", decimal, signed=True)
 
 
-def read_demand(source: Any, decimal: str | None, faults: Faults) -> Series:
-    table = read_table(source, "demand_mw", ["demand_mw", *MONTH_HEADINGS], faults)
-    series = _series(table, ["demand_mw"], "the demand; name it", decimal, signed=False)
-    return Series(series.source, series.start, series.values[:, 0])
+def demand_table(source: Any, areas: Iterable[str], faults: Faults) -> Table:
+    """`areas` are those that the other tables name."""
+    return read_table(source, "demand_mw", ["demand_mw", *MONTH_HEADINGS, *areas], faults)
+
+
+def demand_areas(table: Table) -> list[str]:
+    """Every column but the months; or none, if there is a column `demand_mw`."""
+    headings = {key(heading): identifier(heading) for heading in table.header}
+    months = next((heading for heading in MONTH_HEADINGS if heading in headings), None)
+    if key("demand_mw") in headings:
+        return []
+    if months is None:
+        raise InputError(f"{table.source}, header: there is no column 'month'")
+    # "Unnamed: 0" is pandas' name for a column without one.
+    areas = [area for name, area in headings.items() if name != months and not re.match("$|unnamed:", name)]
+    limits.enforce(table.source, len(areas), limits.AREAS, "areas")
+    return areas
+
+
+def read_demand(table: Table, areas: Sequence[str], decimal: str | None) -> Series:
+    """It has a column per area only if there are several."""
+    meaning = "the demand (a column per area needs format = 2 and thermal); name it"
+    series = _series(table, areas or ["demand_mw"], meaning, decimal, signed=False)
+    return series if len(areas) > 1 else Series(series.source, series.start, series.values[:, 0])
 
 
 def _series(table: Table, names: Sequence[str], meaning: str, decimal: str | None, signed: bool) -> Series:

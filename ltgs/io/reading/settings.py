@@ -2,7 +2,7 @@
 
 import re
 import tomllib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -15,9 +15,14 @@ from ltgs.io.reading.faults import Faults, quoted
 from ltgs.io.reading.files import decode, read_bytes
 from ltgs.io.reading.months import one_month
 from ltgs.io.reading.numbers import number
+from ltgs.io.reading.spelling import key
 from ltgs.model.production import Cost
 
-FORMAT = 1
+_NEWEST_FORMAT = 2
+MONTHLY_TABLES = ("limits", "thermal", "links")
+_PRICES = ("deficit_per_mwh", "discount_rate", "release_shortfall_per_hm3")
+_COST_KEYS = (*Cost._fields, *_PRICES)
+_FORMAT_2_KEYS = (*MONTHLY_TABLES, "inflow_start", "cap_generation", *_PRICES)
 
 
 @dataclass
@@ -28,7 +33,7 @@ class Settings:
     plants: Any  # a path or a DataFrame
     inflows: Any  # likewise
     demand_mw: Any = None  # likewise, or an array of twelve numbers
-    format: int = FORMAT
+    format: int = 1
     inflow_kind: str = "natural"
     start: str | None = None
     months: int | None = None
@@ -37,6 +42,15 @@ class Settings:
     calendar_months: bool = False
     decimal: str | None = None
     cost: Cost = field(default_factory=Cost)
+    limits: Any = None  # a path or a DataFrame
+    thermal: Any = None  # likewise
+    links: Any = None  # likewise
+    inflow_start: str | None = None
+    cap_generation: bool = False
+    deficit_per_mwh: float = 0.0
+    discount_rate: float = 0.0
+    release_shortfall_per_hm3: float | None = None
+    given: frozenset[str] = frozenset()  # the keys that were written, soundly or not
 
 
 def read_settings(path: Path, faults: Faults) -> Settings:
@@ -47,14 +61,18 @@ def read_settings(path: Path, faults: Faults) -> Settings:
         return beside(value) if isinstance(value, str) and re.search(r"[^\d\s.,]", value) else _demand(value)
 
     settings = Settings(path.resolve().parent.name, beside("plants.csv"), beside("inflows.csv"))
-    rules = _RULES | {"plants": beside, "inflows": beside, "demand_mw": demand}
-    _apply(settings, _parse(path), rules, f"{path}, key", faults)
+    rules = _RULES | dict.fromkeys(("plants", "inflows", *MONTHLY_TABLES), beside) | {"demand_mw": demand}
+    _apply(settings, {"format": 1} | _parse(path), rules, f"{path}, key", faults)
     return settings
 
 
 def keyword_settings(plants: Any, inflows: Any, keywords: Mapping[str, Any], faults: Faults) -> Settings:
+    """Unless it is given, the format is the first in which the keywords make sense."""
     settings = Settings("case", plants, inflows)
     _apply(settings, {k: v for k, v in keywords.items() if v is not None}, _RULES, "setting", faults)
+    headings = getattr(settings.demand_mw, "columns", ["demand_mw"])
+    if "format" not in settings.given and key("demand_mw") not in map(key, headings):
+        settings.format = 2
     return settings
 
 
@@ -75,16 +93,40 @@ def _apply(
     settings: Settings, given: Mapping[str, Any], rules: Mapping[str, Any], place: str, faults: Faults
 ) -> None:
     version = given.get("format")
-    if isinstance(version, int) and version > FORMAT:  # its other keys cannot be judged
+    if isinstance(version, int) and version > _NEWEST_FORMAT:  # its other keys cannot be judged
         raise InputError(
-            f"{place} 'format': {version} is newer than this ltgs reads ({FORMAT}); upgrade ltgs"
+            f"{place} 'format': {version} is newer than this ltgs reads ({_NEWEST_FORMAT}); upgrade ltgs"
         )
-    for name, value in _converted(given, rules, place, "", faults).items():
+    values = _converted(given, rules, place, "", faults)
+    values |= _converted(
+        values.pop("cost", None) or {}, dict.fromkeys(_COST_KEYS, _amount), place, "cost.", faults
+    )
+    settings.given = frozenset(values)
+    coefficients = {name: values.pop(name) for name in Cost._fields if name in values}
+    settings.cost = Cost(0.0, 0.0) if "thermal" in values else Cost(**coefficients)
+    for name, value in values.items():
         setattr(settings, name, value)
-    if isinstance(cost := settings.cost, Mapping):
-        settings.cost = Cost(**_converted(cost, dict.fromkeys(Cost._fields, _amount), place, "cost.", faults))
+    for name, cause in _conflicts(settings):
+        faults.add(f"{place} '{'cost.' * (name in _COST_KEYS)}{name}': {cause}")
+    if settings.given.intersection(_FORMAT_2_KEYS):
+        settings.format = 2  # after a fault too, since its tables would add false ones
+
+
+def _conflicts(settings: Settings) -> Iterator[tuple[str, str]]:
+    """Each key that is missing, or does not go with the others, and why."""
+    given = settings.given
     if "demand_mw" not in given:
-        faults.add(f"{place} 'demand_mw': it is missing; give one number in MW, twelve, or a table")
+        yield "demand_mw", "it is missing; give one number in MW, twelve, or a table"
+    if "format" in given and settings.format == 1 and (new := [k for k in _FORMAT_2_KEYS if k in given]):
+        yield "format", f"format 1 has no {', '.join(new)}; set format = 2"
+    if "thermal" in given:
+        if "deficit_per_mwh" not in given:
+            yield "deficit_per_mwh", "it is missing; with thermal, give the price of demand that is not met"
+        for name in sorted(given.intersection(Cost._fields)):
+            yield name, "it does not go with thermal, whose plants price the load; remove it"
+    else:
+        for name in sorted(given & {"links", "deficit_per_mwh"}):
+            yield name, "it needs thermal, a table of thermal plants; give one, or remove this"
 
 
 def _converted(
@@ -99,9 +141,9 @@ def _converted(
             except ValueError as error:
                 values[name] = None
                 faults.add(f"{where}: {error}")
-        elif prefix and name in Settings.__annotations__:
+        elif prefix and name in ("plants", "inflows", *_RULES):
             faults.add(f"{where}: unknown key. Move it above the line [cost].")
-        elif name in Cost._fields:
+        elif name in _COST_KEYS:
             faults.add(f"{where}: unknown key. It belongs under [cost].")
         else:
             faults.add(f"{where}: unknown key. {suggestion(str(name), rules)}")
@@ -159,12 +201,12 @@ def _cost(value: object) -> Mapping[str, Any]:
     if isinstance(value, Cost):
         return value._asdict()
     if not isinstance(value, Mapping):
-        raise ValueError(f"expected a table with the keys quadratic and linear, not {quoted(value)}")
-    return value
+        raise ValueError(f"expected a table with any of {', '.join(_COST_KEYS)}, not {quoted(value)}")
+    return {name: price for name, price in value.items() if price is not None or name not in _PRICES}
 
 
 _RULES: dict[str, Callable[[Any], Any]] = {
-    "format": _one_of(FORMAT),
+    "format": _one_of(1, _NEWEST_FORMAT),
     "name": _text,
     "inflow_kind": _one_of("natural", "incremental"),
     "start": one_month,
@@ -175,4 +217,7 @@ _RULES: dict[str, Callable[[Any], Any]] = {
     "calendar_months": _one_of(True, False),
     "decimal": _one_of(".", ","),
     "cost": _cost,
+    "inflow_start": one_month,
+    "cap_generation": _one_of(True, False),
+    **dict.fromkeys(MONTHLY_TABLES, lambda table: table),
 }

@@ -13,6 +13,11 @@ def text(cell: object) -> str:
     return " ".join(unicodedata.normalize("NFC", str(cell)).translate(_INVISIBLE).split())
 
 
+def identifier(cell: object) -> str:
+    """An id as it is shown: 14.0 is 14."""
+    return re.sub(r"^([0-9]+)[.,]00?$", r"\1", text(cell))
+
+
 def key(cell: object) -> str:
     """What is left without letter case, accents, spaces and punctuation, except between digits."""
     plain = unicodedata.normalize("NFKD", text(cell)).casefold()

@@ -34,6 +34,12 @@ class Table:
     def cells(self, column: int) -> list[Any]:
         return [cells[column] for _, cells in self.rows]
 
+    def keys(self, column: int) -> list[str]:
+        """The `key` of each cell, worked out once for each spelling."""
+        spellings = [cell if isinstance(cell, str) else text(cell) for cell in self.cells(column)]
+        keys = {spelling: key(spelling) for spelling in set(spellings)}
+        return [keys[spelling] for spelling in spellings]
+
     def find(self, names: Iterable[str]) -> dict[str, int]:
         """The position of each of `names` that heads a column."""
         wanted = {key(name): name for name in names}
@@ -57,11 +63,21 @@ class Table:
             log.warning("warning: %s: ignored the columns %s%s", self.source, names, more)
 
 
-def read_table(source: Any, role: str, expected: Collection[str], faults: Faults) -> Table:
-    """`source` is a path or a DataFrame. A file's header is the row with most of the `expected` names."""
+def read_table(
+    source: Any,
+    role: str,
+    expected: Collection[str],
+    faults: Faults,
+    telling: Collection[str] = (),
+    may_be_empty: bool = False,
+) -> Table:
+    """`source` is a path or a DataFrame. A file's header is the row with most of the `expected` names.
+
+    Between a workbook's sheets, the `telling` names count first, and a title like the `role` settles a tie.
+    """
     keys = set(map(key, expected))
     table = (
-        _from_file(source, keys, faults)
+        _from_file(source, role, keys, set(map(key, telling)), faults)
         if isinstance(source, Path)
         else _from_frame(source, role, keys, faults)
     )
@@ -71,12 +87,12 @@ def read_table(source: Any, role: str, expected: Collection[str], faults: Faults
             f"{source}: no header found; expected a row that names the columns ({names}, ...), "
             "separated by commas, semicolons or tabs"
         )
-    if not table.rows:
+    if not table.rows and not may_be_empty:
         raise InputError(f"{table.source}: there are no rows under the header")
     return table
 
 
-def _from_file(path: Path, keys: set[str], faults: Faults) -> Table | None:
+def _from_file(path: Path, role: str, keys: set[str], telling: set[str], faults: Faults) -> Table | None:
     candidates = []
     for grid in read_grids(path):
         top = list(islice(grid.rows, _ROWS_SEARCHED))
@@ -84,10 +100,13 @@ def _from_file(path: Path, keys: set[str], faults: Faults) -> Table | None:
             len(keys.intersection(map(key, cells))) if _is_header(cells, keys) else 0 for _, cells in top
         ]
         if any(scores):
-            candidates.append((max(scores), grid, top[scores.index(max(scores)) :]))
+            top = top[scores.index(max(scores)) :]
+            titled = key(grid.sheet).startswith(role.removesuffix("_mw"))
+            fit = len(telling.intersection(map(key, top[0][1]))), max(scores), titled
+            candidates.append((fit, grid, top))
     if not candidates:
         return None
-    (best, grid, top), *rest = sorted(candidates, key=lambda candidate: -candidate[0])
+    (best, grid, top), *rest = sorted(candidates, key=lambda candidate: candidate[0], reverse=True)
     if rest and rest[0][0] == best and grid.delimiter is None:
         raise InputError(f"{grid.source} and {rest[0][1].source} both look like this table; keep only one")
     header = [text(cell) for cell in top[0][1]]
@@ -133,12 +152,17 @@ def _from_frame(frame: Any, role: str, keys: set[str], faults: Faults) -> Table:
     limits.enforce(role, frame.size, limits.TABLE_CELLS, "cells")
     header = [text(name) for name in frame.columns]
     cells = frame.astype(object).where(frame.notna(), "").to_numpy().tolist()
+    levels = frame.index.nlevels
     rows: list[Row] = [
-        (label, [*row, label])
+        (label, [*row, *(label if levels > 1 else [label])])
         for label, row in zip(frame.index, cells, strict=True)
         if not all(map(is_blank, row))
     ]
-    # The index is a last column, which counts if it holds the ids or the months.
-    index = text(frame.index.name or ("" if role == "plants" or frame.index.dtype.kind in "iu" else "month"))
-    useful = key(index) in keys - set(map(key, header))
-    return Table(role, [*header, index if useful else ""], rows, faults, ".")
+    # The levels of the index are last columns, which count if they hold what the header lacks.
+    dated = isinstance(frame.index, pd.DatetimeIndex | pd.PeriodIndex)
+    by_month = role in ("inflows", "demand_mw") and frame.index.dtype.kind not in "iu" and levels == 1
+    index = [text(name or ("month" if dated or by_month else "")) for name in frame.index.names]
+    lacking = keys - set(map(key, header))
+    return Table(
+        role, [*header, *(name if key(name) in lacking else "" for name in index)], rows, faults, "."
+    )

@@ -46,7 +46,7 @@ INFLOW_FAULTS = [
     ("month", "when", "header: there is no column 'month'"),
 ]
 SETTING_FAULTS = [
-    ("format = 1", "format = 2\nfuture = 1", "key 'format': 2 is newer than this ltgs reads"),
+    ("format = 1", "format = 3\nfuture = 1", "key 'format': 3 is newer than this ltgs reads"),
     (
         "initial_storage",
         "inital_storage",

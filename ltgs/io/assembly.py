@@ -1,0 +1,125 @@
+"""From a case's settings to its problem: every table is read, whatever faults the others have."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numpy as np
+
+from ltgs.io.reading import limits
+from ltgs.io.reading.areas import mentioned_areas, read_grid
+from ltgs.io.reading.faults import Faults
+from ltgs.io.reading.links import LinkTable
+from ltgs.io.reading.overrides import all_limits, read_overrides
+from ltgs.io.reading.plants import PlantTable
+from ltgs.io.reading.series import demand_areas, demand_table, read_demand, read_inflows
+from ltgs.io.reading.settings import Settings
+from ltgs.io.reading.table import Table
+from ltgs.io.reading.thermal import ThermalTable
+from ltgs.model.case import Case, Series
+from ltgs.model.grid import Grid
+from ltgs.model.limits import Limits
+from ltgs.model.problem import Problem, cut
+
+T = TypeVar("T")
+
+
+def assemble(settings: Settings, faults: Faults) -> Problem:
+    def read(reader: Callable[..., T], source: Any, *others: Any) -> T | None:
+        """None if there is no source, or its faults leave nothing to return."""
+        with faults.caught():
+            if source is not None:
+                return reader(source, *others)
+        return None
+
+    usual = settings.decimal, faults
+    plants = read(PlantTable, settings.plants, _unread_columns(settings), *usual)
+    record = read(read_inflows, settings.inflows, plants.ids if plants else (), *usual)
+    overrides = read(read_overrides, settings.limits, plants, *usual)
+    thermal, links = read(ThermalTable, settings.thermal, *usual), read(LinkTable, settings.links, *usual)
+    demand = settings.demand_mw
+    areas: list[str] | None = []
+    if not isinstance(demand, np.ndarray):
+        table = read(demand_table, demand, mentioned_areas(plants, thermal, links), faults)
+        areas = read(_areas, table, settings)
+        demand = None if areas is None else read(read_demand, table, areas, settings.decimal)
+    grid = None
+    if "thermal" in settings.given:
+        grid = read(read_grid, areas, plants, thermal, links, settings.deficit_per_mwh)
+    if record and (demand is not None or settings.start or not settings.inflow_start):
+        start, months = _window(settings, record, demand, faults)
+        read(_enforce_size, grid, months)
+    faults.raise_any()
+    assert plants and record
+    return cut(_case(settings, plants, record, demand, all_limits(overrides, plants), grid), start, months)
+
+
+def _unread_columns(settings: Settings) -> dict[str, str]:
+    if settings.format == 1:
+        return {"release_min_m3s": "format = 2", "area": "format = 2 and thermal"}
+    return {} if "thermal" in settings.given else {"area": "thermal"}
+
+
+def _areas(table: Table, settings: Settings) -> list[str]:
+    areas = [] if settings.format == 1 else demand_areas(table)
+    if len(areas) > 1 and "thermal" not in settings.given:
+        table.faults.add(
+            f"{table.source}, header: its {len(areas)} columns of demand are areas, and several areas need "
+            "thermal; give a table of thermal plants, or name the whole demand 'demand_mw'"
+        )
+    return areas
+
+
+def _window(settings: Settings, record: Series, demand: Any, faults: Faults) -> tuple[str, int]:
+    """By default, all the months for which there are both inflows and demand."""
+    dated = [demand] if isinstance(demand, Series) else []
+    start, inflow_start = settings.start, settings.inflow_start
+    if not start and inflow_start and dated:
+        first = np.datetime64(demand.start)
+        start = str(first + (np.datetime64(inflow_start) - first).astype(int) % 12)
+    start = start or inflow_start or max(series.start for series in (record, *dated))
+    cuts = [(record, inflow_start or start), *((series, start) for series in dated)]
+    remaining = min(series.dates[-1] - np.datetime64(first) for series, first in cuts)
+    months = settings.months or max(1, int(remaining.astype(int)) + 1)
+    for series, month in cuts:
+        with faults.caught():
+            series.cut(month, months)
+    return start, months
+
+
+def _enforce_size(grid: Grid, months: int) -> None:
+    items = len(grid.unit_ids) + len(grid.link_from) + len(grid.areas)
+    what = f"values ({months:,} months of {items:,} thermal plants, links and areas)"
+    limits.enforce("months", months * items, limits.GRID_CELLS, what)
+
+
+def _case(
+    settings: Settings,
+    table: PlantTable,
+    record: Series,
+    demand: Any,
+    monthly: Limits | None,
+    grid: Grid | None,
+) -> Case:
+    plants = table.plants()
+    if settings.inflow_kind == "natural":
+        record = Series(record.source, record.start, np.ascontiguousarray(plants.incremental(record.values)))
+    initial, final = (
+        plants.storage_at(np.nan_to_num(table.numbers[name], nan=getattr(settings, name)))
+        for name in ("initial_storage", "final_storage")
+    )
+    return Case(
+        settings.name,
+        plants,
+        record,
+        demand,
+        initial,
+        final,
+        settings.cost,
+        settings.calendar_months,
+        settings.inflow_start,
+        monthly,
+        grid,
+        settings.cap_generation,
+        settings.discount_rate,
+        settings.release_shortfall_per_hm3,
+    )

@@ -1,0 +1,65 @@
+"""The table of thermal plants."""
+
+import re
+from typing import Any
+
+import numpy as np
+
+from ltgs.io.reading import limits
+from ltgs.io.reading.faults import Faults, quoted
+from ltgs.io.reading.monthly import Layout, MonthlyTable
+from ltgs.io.reading.resolution import Resolution
+from ltgs.io.reading.spelling import identifier, text
+
+_LAYOUT = Layout(
+    "thermal",
+    ("id",),
+    ("cost_per_mwh", "generation_min_mw", "generation_max_mw"),
+    required=("cost_per_mwh", "generation_max_mw"),
+    texts=("name", "area"),
+)
+
+
+class ThermalTable(MonthlyTable):
+    """The units are sorted by id, so that the order of the rows cannot break a tie in the merit order."""
+
+    def __init__(self, source: Any, decimal: str | None, faults: Faults) -> None:
+        super().__init__(source, _LAYOUT, decimal, faults)
+        keys = self.table.keys(self.found["id"])
+        distinct = set(keys) - {""}
+        limits.enforce(self.table.source, len(distinct), limits.THERMAL_PLANTS, "thermal plants")
+        positions = {name: position for position, name in enumerate(sorted(distinct, key=_natural))}
+        self.units = np.array([positions.get(name, -1) for name in keys], dtype=np.int64)  # by row
+        self._count = len(positions)
+        self.ids = tuple(map(identifier, self._agreed("id")))
+        self.names = tuple(name or id_ for name, id_ in zip(self._agreed("name"), self.ids, strict=True))
+        self._agreed("area")
+        resolution = Resolution(self, self.units, [f"thermal plant {id_}" for id_ in self.ids])
+        resolution.require("cost_per_mwh", "a thermal plant needs a cost whenever a row applies")
+        resolution.require("generation_max_mw", "write 0 for a plant that is out of service")
+        resolution.refuse_crossed("generation_min_mw", "generation_max_mw")
+        self.timetables = {name: resolution.timetable(name, 0.0) for name in _LAYOUT.numbers}
+
+    def _agreed(self, name: str) -> list[str]:
+        """Each unit's text in this column. Any of its rows may give it, but no two differently."""
+        agreed = [""] * self._count
+        if name not in self.found:
+            return agreed
+        keys, cells = self.table.keys(self.found[name]), self.table.cells(self.found[name])
+        first: dict[int, int] = {}
+        for row, unit in enumerate(self.units.tolist()):
+            if unit < 0 or not keys[row]:
+                continue
+            spelt = text(cells[row])
+            if keys[first.setdefault(unit, row)] == keys[row]:
+                agreed[unit] = min(agreed[unit] or spelt, spelt)
+            else:
+                earlier = f"{quoted(agreed[unit])} in {self.label(first[unit])}"
+                self.fault(row, name, f"{quoted(spelt)} differs from {earlier}, which has the same id")
+        return agreed
+
+
+def _natural(name: str) -> list[tuple[int, str]]:
+    """An order in which T2 comes before T10."""
+    parts = re.split("([0-9]+)", name)
+    return [(len(part) * (place % 2), part) for place, part in enumerate(parts)]
