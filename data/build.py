@@ -7,10 +7,12 @@ import sys
 import tarfile
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from ltgs.errors import InputError
 from ltgs.io.newave import convert, deck
+from ltgs.io.output import write_csv
 
 DATA = Path(__file__).parent
 ARCHIVE = DATA.parent / "build" / "inewave-1.18.1.tar.gz"
@@ -20,6 +22,11 @@ CASES = {  # name, the paper's plant numbers, demand in MW
     "furnas": ("Furnas", range(14, 15), 1312),
     "grande": ("Grande River", range(11, 26), 7816),
     "brazil": ("Brazil", range(1, 75), 65667),
+}
+EXAMPLE_LOADS = {  # invented: the first year's mean in MW, the seasonal swing, and the month of the peak
+    "Upper": (1900, 0.05, 9),
+    "Lower": (2900, 0.08, 10),
+    "Coast": (2100, 0.25, 2),
 }
 
 
@@ -60,6 +67,20 @@ def plants_of(case: str, everything: pd.DataFrame) -> pd.DataFrame:
     return plants.assign(downstream=plants["downstream"].where(plants["downstream"].isin(numbers), 0))
 
 
+def write_example(folder: Path, grande: pd.DataFrame) -> None:
+    """The two tables of `grande-thermal` that follow a rule. Its other files are their own source."""
+    area = np.where(grande["id"] <= 17, "Upper", "Lower")
+    release = grande["id"].map({14: 250, 25: 700})
+    write_csv(grande.assign(area=area, release_min_m3s=release), folder / "plants.csv")
+    elapsed = np.arange(120)
+    months = np.datetime64("2030-05") + elapsed
+    demand = {"month": months.astype(str)}
+    for name, (mean_mw, swing, peak) in EXAMPLE_LOADS.items():
+        season = 1 + swing * np.cos((months.astype(int) + 1 - peak) * np.pi / 6)
+        demand[name] = np.round(mean_mw * season * 1.02 ** (elapsed / 12), -1).astype(int)
+    write_csv(pd.DataFrame(demand), folder / "demand.csv")
+
+
 def main() -> None:
     path, content = fetch("hidr.dat")
     everything = plant_table(path, deck.read_registry(path, content))
@@ -70,6 +91,7 @@ def main() -> None:
         settings = {"name": name, "start": "1952-05", "months": 60, "demand_mw": demand_mw}
         (folder := DATA / "cases" / case).mkdir(parents=True, exist_ok=True)
         convert.write_case(folder, plants, natural, FIRST_YEAR, settings, (0.04, 0.0))
+    write_example(DATA / "cases" / "grande-thermal", plants_of("grande", everything).drop(columns="gauge"))
 
 
 if __name__ == "__main__":

@@ -15,7 +15,7 @@ _LAYOUT = Layout("links", ENDS, ("capacity_mw",), required=("capacity_mw",))
 
 
 class LinkTable(MonthlyTable):
-    """The links are sorted by the names of their ends. `rows` has a row of each."""
+    """The links are in the order of their first rows. `rows` has a row of each."""
 
     def __init__(self, source: Any, decimal: str | None, faults: Faults) -> None:
         super().__init__(source, _LAYOUT, decimal, faults)
@@ -27,8 +27,8 @@ class LinkTable(MonthlyTable):
             elif start and end:
                 rows[start, end] = row
         limits.enforce(self.table.source, len(rows), limits.LINKS, "links")
-        positions = {pair: position for position, pair in enumerate(sorted(rows))}
-        self.rows = [rows[pair] for pair in positions]
+        positions = {pair: position for position, pair in enumerate(rows)}
+        self.rows = list(rows.values())
         starts, finishes = (self.table.cells(self.found[end]) for end in ENDS)
         names = [f"the link from {text(starts[row])} to {text(finishes[row])}" for row in self.rows]
         resolution = Resolution(

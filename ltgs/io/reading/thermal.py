@@ -1,6 +1,5 @@
 """The table of thermal plants."""
 
-import re
 from typing import Any
 
 import numpy as np
@@ -21,15 +20,14 @@ _LAYOUT = Layout(
 
 
 class ThermalTable(MonthlyTable):
-    """The units are sorted by id, so that the order of the rows cannot break a tie in the merit order."""
+    """The units are in the order of their first rows. `units` has each row's, or -1."""
 
     def __init__(self, source: Any, decimal: str | None, faults: Faults) -> None:
         super().__init__(source, _LAYOUT, decimal, faults)
         keys = self.table.keys(self.found["id"])
-        distinct = set(keys) - {""}
-        limits.enforce(self.table.source, len(distinct), limits.THERMAL_PLANTS, "thermal plants")
-        positions = {name: position for position, name in enumerate(sorted(distinct, key=_natural))}
-        self.units = np.array([positions.get(name, -1) for name in keys], dtype=np.int64)  # by row
+        positions = {name: position for position, name in enumerate(dict.fromkeys(filter(None, keys)))}
+        limits.enforce(self.table.source, len(positions), limits.THERMAL_PLANTS, "thermal plants")
+        self.units = np.array([positions.get(name, -1) for name in keys], dtype=np.int64)
         self._count = len(positions)
         self.ids = tuple(map(identifier, self._agreed("id")))
         self.names = tuple(name or id_ for name, id_ in zip(self._agreed("name"), self.ids, strict=True))
@@ -57,9 +55,3 @@ class ThermalTable(MonthlyTable):
                 earlier = f"{quoted(agreed[unit])} in {self.label(first[unit])}"
                 self.fault(row, name, f"{quoted(spelt)} differs from {earlier}, which has the same id")
         return agreed
-
-
-def _natural(name: str) -> list[tuple[int, str]]:
-    """An order in which T2 comes before T10."""
-    parts = re.split("([0-9]+)", name)
-    return [(len(part) * (place % 2), part) for place, part in enumerate(parts)]
