@@ -1,14 +1,16 @@
-"""Whether any schedule exists and, if none does, where water is lacking."""
+"""Whether any schedule exists and, if none does, where water is lacking or capacity is too small."""
 
 import math
+from collections.abc import Callable
+from itertools import product
 
 import numpy as np
 from scipy import sparse
 
 from ltgs.model import balance
-from ltgs.model.evaluate import TOLERANCE, flow_scale_m3s
+from ltgs.model.evaluate import TOLERANCE, flow_scale_m3s, power_scale_mw
 from ltgs.model.problem import Problem
-from ltgs.model.production import Array
+from ltgs.model.production import Array, generation_mw
 
 _PLACES_NAMED = 5
 _OUT_OF_TIME = "time ran out before it was known whether there is enough water"
@@ -23,11 +25,20 @@ class Undecided(Exception):
 
 
 def plainly_feasible(problem: Problem) -> bool:
-    """Whether holding every storage steady is a schedule, so that no search is needed."""
+    """Whether it is a schedule to hold all the water that the ceilings allow. Then no search is needed."""
+    bounds = problem.bounds
+    held = np.minimum.accumulate(np.minimum(bounds.storage_max_hm3, problem.initial_storage_hm3))
     return bool(
-        (problem.natural_inflow_m3s >= problem.plants.discharge_min_m3s).all()
-        and (problem.initial_storage_hm3 >= problem.final_storage_hm3).all()
+        (problem.natural_inflow_m3s >= least_release_m3s(problem)).all()
+        and (held >= bounds.storage_min_hm3).all()
+        and not (problem.cap_generation and bounds.discharge_min_m3s.any())
     )
+
+
+def least_release_m3s(problem: Problem) -> Array:
+    """What each plant must release in each month, whatever it costs."""
+    bounds, hard = problem.bounds, problem.release_shortfall_per_hm3 is None
+    return np.maximum(bounds.discharge_min_m3s, hard * bounds.release_min_m3s)
 
 
 def shortage_hm3(problem: Problem, time_limit: float = math.inf) -> Array:
@@ -46,7 +57,10 @@ def shortage_hm3(problem: Problem, time_limit: float = math.inf) -> Array:
 
     matrix, right = balance.equalities(problem)
     lower, upper = balance.bounds(problem)
-    size = len(right)
+    size, releases = len(right), {}
+    if problem.limits and problem.release_shortfall_per_hm3 is None:
+        rows, least, _ = balance.minimum_releases(problem)
+        releases = {"A_ub": sparse.hstack([-rows, sparse.csr_array((len(least), size))]), "b_ub": -least}
     lateness = np.arange(shape[0])[:, None] / shape[0] + plants.natural(np.ones((1, shape[1]))) / shape[1]
     volume = problem.hm3_per_m3s[:, None]
     answer = highs.solve_lp(
@@ -55,6 +69,7 @@ def shortage_hm3(problem: Problem, time_limit: float = math.inf) -> Array:
         A_eq=sparse.hstack([matrix, -sparse.eye_array(size)]),
         b_eq=right,
         bounds=np.c_[np.r_[lower, np.zeros(size)], np.r_[upper, np.full(size, np.inf)]],
+        **releases,
     )
     if answer.status == highs.OUT_OF_TIME:
         raise Undecided(_OUT_OF_TIME, out_of_time=True)
@@ -65,16 +80,55 @@ def shortage_hm3(problem: Problem, time_limit: float = math.inf) -> Array:
 
 
 def describe_shortage(problem: Problem, time_limit: float = math.inf) -> str:
-    """Which plants and months lack how much water; empty if the problem is feasible. May be `Undecided`."""
-    lack, plants = shortage_hm3(problem, time_limit), problem.plants
-    places = np.argwhere(lack)
-    parts = [
-        f"plant {plants.ids[i]} ({plants.names[i]}) lacks {lack[t, i]:.6g} hm³ "
-        f"({lack[t, i] / problem.hm3_per_m3s[t]:.6g} m³/s) in {problem.dates[t]}"
-        for t, i in places[:_PLACES_NAMED]
-    ]
+    """Which plants and months miss their limits, and by how much; empty if none must. May be `Undecided`."""
+    lack, above = shortage_hm3(problem, time_limit), _forced_above_capacity_mw(problem)
+
+    def lacks(t: int, i: int) -> str:
+        flow = lack[t, i] / problem.hm3_per_m3s[t]
+        return f"lacks {lack[t, i]:.6g} hm³ ({flow:.6g} m³/s) in {problem.dates[t]}{_purpose(problem, t, i)}"
+
+    def exceeds(t: int, i: int) -> str:
+        return f"exceeds its capacity by {above[t, i]:.6g} MW in {problem.dates[t]}, at its minimum discharge"
+
+    return "; ".join(
+        _listed(problem, lack, lacks, f"lack water, {lack.sum():.6g} hm³ in all")
+        + _listed(problem, above, exceeds, "exceed their capacity")
+    )
+
+
+def _listed(problem: Problem, amounts: Array, phrase: Callable[[int, int], str], rest: str) -> list[str]:
+    plants, places = problem.plants, np.argwhere(amounts)
+    parts = [f"plant {plants.ids[i]} ({plants.names[i]}) {phrase(t, i)}" for t, i in places[:_PLACES_NAMED]]
     if len(places) > _PLACES_NAMED:
-        parts.append(
-            f"{len(places) - _PLACES_NAMED} more plant-months lack water, {lack.sum():.6g} hm³ in all"
-        )
-    return "; ".join(parts)
+        parts.append(f"{len(places) - _PLACES_NAMED} more plant-months {rest}")
+    return parts
+
+
+def _purpose(problem: Problem, t: int, i: int) -> str:
+    """The monthly limits that ask for water at a plant."""
+    if problem.limits is None:
+        return ""
+    limits = {name: getattr(problem.limits, name)[t, i] for name in ("storage_min_hm3", "discharge_min_m3s")}
+    if problem.release_shortfall_per_hm3 is None:
+        limits["release_min_m3s"] = problem.limits.release_min_m3s[t, i]
+    named = [f"{name} is {value:.6g}" for name, value in limits.items() if value > 0]
+    return f", when {' and '.join(named)}" if named else ""
+
+
+def _forced_above_capacity_mw(problem: Problem) -> Array:
+    """What the minimum discharge yields beyond the cap, at the lowest head that storage and release allow.
+
+    The ranges are sampled. A conflict that takes several months' limits together is not found.
+    """
+    bounds, curves = problem.bounds, problem.plants.curves
+    if not (problem.cap_generation and bounds.discharge_min_m3s.any()):
+        return np.zeros(problem.inflow_m3s.shape)
+    floor, ceiling, least = bounds.storage_min_hm3, bounds.storage_max_hm3, bounds.discharge_min_m3s
+    drawn = (problem.opening_storage_hm3(ceiling) - floor) / problem.hm3_per_m3s[:, None]
+    most = np.maximum(problem.plants.natural(problem.inflow_m3s + drawn), least)
+    lowest = np.full(least.shape, np.inf)
+    for full, flood in product(np.linspace(0, 1, 9), repeat=2):
+        storage = problem.mean_storage_hm3(floor + full * (ceiling - floor))
+        lowest = np.minimum(lowest, generation_mw(curves, storage, least, least + flood * (most - least)))
+    above = lowest - bounds.capacity_mw
+    return np.where(above > TOLERANCE * power_scale_mw(problem), above, 0.0)

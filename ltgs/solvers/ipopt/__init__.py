@@ -1,6 +1,5 @@
 """`ipopt`: the general-purpose peer, through CasADi, with exact sparse derivatives."""
 
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -10,13 +9,13 @@ from time import perf_counter
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
 from ltgs.errors import import_extra
+from ltgs.model.features import EVERY_FEATURE
 from ltgs.model.problem import Problem
-from ltgs.model.production import Curves, generation_mw, monthly_cost, thermal_mw
 from ltgs.solvers.baseline import Form
 from ltgs.solvers.interrupts import held_interrupt
+from ltgs.solvers.ipopt.program import Program
 from ltgs.solvers.method import Method, Solution
 from ltgs.solvers.options import option
 from ltgs.solvers.stopwatch import Stopwatch
@@ -40,16 +39,14 @@ class Options:
 
 def run(problem: Problem, options: Options) -> Solution:
     casadi = import_extra("casadi", "ipopt")
-    form = Form(problem)
     with _guarded():
-        model = _model(casadi, form)
+        program = Program(casadi, Form(problem))
     with _guarded() as interrupts, TemporaryDirectory(prefix="ltgs-", ignore_cleanup_errors=True) as folder:
         clock, errors = _clock(casadi, interrupts), Path(folder, "errors")
         errors.touch()
-        solver = casadi.nlpsol("ltgs", "ipopt", model, _settings(options, clock, errors))
-        arguments = {name: casadi.DM(value) for name, value in _start_and_bounds(form).items()}
+        solver = casadi.nlpsol("ltgs", "ipopt", program.model, _settings(options, clock, errors))
         watch = Stopwatch()
-        found = {} if interrupts else solver(**arguments)
+        found = {} if interrupts else solver(**program.arguments)
         times = watch.read()
         starved = b"out of memory" in errors.read_bytes()  # which IPOPT's status does not tell
     stats = solver.stats()
@@ -62,7 +59,7 @@ def run(problem: Problem, options: Options) -> Solution:
     moments = np.maximum.accumulate(moments)  # only the total is known, and the calls are not all equal
     return Solution(
         status,
-        **form.answer(found["x"].full().ravel(), found["lam_g"].full().ravel()),
+        **program.answer(found["x"].full().ravel(), found["lam_g"].full().ravel()),
         iterations=stats["iter_count"] if log else 0,
         history=[
             {"seconds": moment} | {ours: log[theirs][k] for ours, theirs in _MEASURES.items()}
@@ -86,45 +83,6 @@ def _guarded() -> Iterator[list[BaseException]]:
         raise
 
 
-def _model(casadi: Any, form: Form) -> dict[str, Any]:
-    """Each month's shortfall is a variable of its own, which keeps the Hessian sparse."""
-    problem = form.problem
-    months, count = problem.inflow_m3s.shape
-    x, thermal = casadi.SX.sym("x", len(form.unit)), casadi.SX.sym("thermal", months)
-    storage, discharge, spill = casadi.vertsplit(x * casadi.DM(form.unit), months * count)
-    opening = casadi.vertcat(casadi.DM(problem.initial_storage_hm3), storage)[: months * count]
-
-    def every_month(values: Any) -> Any:
-        return casadi.DM(np.tile(values, months)) if values.ndim == 1 else list(map(every_month, values))
-
-    curves = Curves(*map(every_month, problem.plants.curves))
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", FutureWarning)  # about np.fmin, which suits either of CasADi's modes
-        generation = generation_mw(curves, (opening + storage) / 2, discharge, discharge + spill)
-    hydro = casadi.sum1(casadi.reshape(generation, count, months)).T
-    water = casadi.mtimes(casadi.DM(sparse.csc_matrix(form.matrix)), x)
-    return {
-        "x": casadi.vertcat(x, thermal),
-        "f": casadi.densify(casadi.sum1(monthly_cost(problem.cost, thermal))),
-        "g": casadi.vertcat(water, hydro + thermal),
-    }
-
-
-def _start_and_bounds(form: Form) -> dict[str, Any]:
-    problem, start = form.problem, form.start()
-    hydro = problem.generation_mw(*form.schedule(start)).sum(axis=1)
-    infinite = np.full(problem.months, np.inf)
-    # A purely quadratic cost keeps the shortfall from going negative; a bound would only be degenerate.
-    purely_quadratic = problem.cost.quadratic > 0 and problem.cost.linear == 0
-    return {
-        "x0": np.r_[start, thermal_mw(problem.demand_mw, hydro)],
-        "lbx": np.r_[form.lower, -infinite if purely_quadratic else np.zeros(problem.months)],
-        "ubx": np.r_[form.upper, infinite],
-        "lbg": np.r_[form.right, problem.demand_mw],
-        "ubg": np.r_[form.right, infinite],
-    }
-
-
 def _settings(options: Options, clock: Any, errors: Path) -> dict[str, Any]:
     return {
         "print_time": False,
@@ -144,6 +102,10 @@ def _settings(options: Options, clock: Any, errors: Path) -> dict[str, Any]:
             "max_wall_time": min(options.time_limit, 1e19),
             "mu_strategy": options.mu_strategy,
             "bound_relax_factor": 1e-10,
+            # With areas, MUMPS's default ordering and scaling take many times as long.
+            "mumps_pivot_order": 2,
+            "mumps_permuting_scaling": 0,
+            "mumps_scaling": 0,
         },
     }
 
@@ -167,5 +129,11 @@ def _clock(casadi: Any, interrupts: list[BaseException]) -> Any:
 
 
 METHODS = (
-    Method("ipopt", "IPOPT through CasADi (the extra `ipopt`): the general-purpose peer.", run, Options()),
+    Method(
+        "ipopt",
+        "IPOPT through CasADi (the extra `ipopt`): the general-purpose peer.",
+        run,
+        Options(),
+        features=EVERY_FEATURE,
+    ),
 )
