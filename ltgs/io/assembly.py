@@ -45,7 +45,7 @@ def assemble(settings: Settings, faults: Faults) -> Problem:
     grid = None
     if "thermal" in settings.given:
         grid = read(read_grid, areas, plants, thermal, links, settings.deficit_per_mwh)
-    if record and (demand is not None or settings.start or not settings.inflow_start):
+    if record and _window_is_known(settings, demand):
         start, months = _window(settings, record, demand, faults)
         read(_enforce_size, grid, months)
     faults.raise_any()
@@ -67,6 +67,13 @@ def _areas(table: Table, settings: Settings) -> list[str]:
             "thermal; give a table of thermal plants, or name the whole demand 'demand_mw'"
         )
     return areas
+
+
+def _window_is_known(settings: Settings, demand: Any) -> bool:
+    """After a fault in `inflow_start` or the demand, a window could only be guessed, and add false ones."""
+    if settings.inflow_start is None:
+        return "inflow_start" not in settings.given
+    return demand is not None or settings.start is not None
 
 
 def _window(settings: Settings, record: Series, demand: Any, faults: Faults) -> tuple[str, int]:

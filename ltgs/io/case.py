@@ -87,6 +87,12 @@ def locate(case: str | os.PathLike[str]) -> Path:
     return path
 
 
+def beyond_format_1(problem: Problem) -> bool:
+    """Whether it has anything that format 2 adds."""
+    added = problem.limits, problem.grid, problem.inflow_start, problem.cap_generation, problem.discount_rate
+    return any(added) or problem.release_shortfall_per_hm3 is not None
+
+
 def _is_built_in(case: object) -> bool:
     return isinstance(case, str) and case.lower() in _BUILT_IN
 

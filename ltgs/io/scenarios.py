@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from ltgs.errors import InputError
-from ltgs.io.case import locate
+from ltgs.io.case import beyond_format_1, locate
 from ltgs.io.reading.faults import Faults
 from ltgs.io.reading.series import read_inflows
 from ltgs.io.reading.settings import read_settings
@@ -35,12 +35,14 @@ def read_scenarios(folder: Path, case: str, problem: Problem) -> dict[str, Probl
 
 
 def _scenario(problem: Problem, series: Series, natural: bool) -> Problem:
-    """From the problem's first month if the table has it, or else from the table's."""
-    start = problem.start if problem.dates[0] in series.dates else series.start
+    """From the month of the problem's own inflows, or its first month, or else the table's first."""
+    months = series.dates.astype(str)
+    start = next((m for m in (problem.inflow_start, problem.start) if m and m in months), series.start)
     if start[-2:] != problem.start[-2:]:
         raise InputError(
-            f"{series.source}: starts in {start}; it must include {problem.start}, "
+            f"{series.source}: starts in {start}; it must include {problem.inflow_start or problem.start}, "
             "or start in that month of another year"
         )
     flows = series.cut(start, problem.months)
-    return problem.replace(start=start, inflow_m3s=problem.plants.incremental(flows) if natural else flows)
+    moved = {"inflow_start" if beyond_format_1(problem) else "start": start}
+    return problem.replace(**moved, inflow_m3s=problem.plants.incremental(flows) if natural else flows)

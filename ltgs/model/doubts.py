@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ltgs.model import production
+from ltgs.model.monthly_doubts import monthly_doubts
 from ltgs.model.problem import Problem
 
 _SAMPLES = np.linspace(0, 1, 201)[:, None]
@@ -29,9 +30,9 @@ def doubts(problem: Problem) -> list[str]:
     found = [
         f"plant {plants.ids[i]} ({plants.names[i]}): {why}" for check in checks for i, why in check(problem)
     ]
-    if not any(problem.cost):
+    if problem.grid is None and not any(problem.cost):
         found.append("both cost coefficients are 0, so every feasible schedule is optimal")
-    return found
+    return [*found, *monthly_doubts(problem)]
 
 
 def _head_not_positive(problem: Problem) -> Doubts:

@@ -8,6 +8,7 @@ import pytest
 from ltgs import InputError
 from ltgs.io.output import staged, to_json, write_csv
 
+TABLE_KEYS = ("inflows", "limits", "thermal", "links")
 EARLIER = {"summary.json": '{"format": 1, "case": "x"}', "a.csv": "old", "b.png": "old", "notes.txt": "mine"}
 
 
@@ -52,7 +53,10 @@ def test_a_failure_at_any_move_restores_the_earlier_result(tmp_path, monkeypatch
 
 @pytest.mark.parametrize(
     ("files", "cause"),
-    [(EARLIER | {"case.toml": 'inflows = "a.csv"'}, "part of a case"), ({"a.csv": "mine"}, "not a result")],
+    [
+        *((EARLIER | {"case.toml": f'{key} = "a.csv"'}, "part of a case") for key in TABLE_KEYS),
+        ({"a.csv": "mine"}, "not a result"),
+    ],
 )
 def test_a_users_file_is_not_overwritten(tmp_path, files, cause):
     fill(tmp_path, files)

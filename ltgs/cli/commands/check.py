@@ -1,6 +1,13 @@
+from typing import TYPE_CHECKING
+
 import typer
 
 from ltgs.cli import arguments
+
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+    from ltgs.model.problem import Problem
 
 
 def command(
@@ -19,15 +26,8 @@ def command(
     warnings = doubts(problem)
     for warning in warnings:
         typer.echo(f"warning: {warning}", err=True)
-    plants, record, demand = problem.plants, problem.case.inflow_m3s, problem.demand_mw
-    typer.echo(
-        f"case      {problem.name}\n"
-        f"plants    {len(plants)} ({plants.is_reservoir.sum()} with storage), "
-        f"{plants.capacity_mw.sum():.6g} MW\n"
-        f"inflows   {record.start} to {record.dates[-1]}\n"
-        f"window    {problem.start} to {problem.dates[-1]}, mean demand {demand.mean():.6g} MW\n"
-        f"warnings  {len(warnings)}"
-    )
+    for label, content in (*_summary(problem), ("warnings", len(warnings))):
+        typer.echo(f"{label:<10}{content}")
     try:
         shortage = describe_shortage(problem)
     except (Undecided, MemoryError) as error:
@@ -38,3 +38,34 @@ def command(
         typer.echo(f"infeasible: {shortage}")
         raise typer.Exit(1)
     typer.echo("feasible, with no faults")
+
+
+def _summary(problem: "Problem") -> "Iterator[tuple[str, str]]":
+    import numpy as np
+
+    plants, record, grid = problem.plants, problem.case.inflow_m3s, problem.grid
+    yield "case", problem.name
+    capacity = f"{plants.capacity_mw.sum():.6g} MW{', capped' * problem.cap_generation}"
+    yield "plants", f"{len(plants)} ({plants.is_reservoir.sum()} with storage), {capacity}"
+    if problem.limits:
+        counts = {
+            name: (~np.isnan(set_)).any(axis=0).sum() for name, set_ in problem.limits._asdict().items()
+        }
+        limited = [
+            f"{name} at {count} plant{'s' * int(count > 1)}" for name, count in counts.items() if count
+        ]
+        yield "limits", ", ".join(limited) or "none in this window"
+    if grid:
+        most = grid.generation_max_mw.sum(axis=1).max()
+        yield (
+            "thermal",
+            f"{len(grid.unit_ids)}, up to {most:.6g} MW; deficit at {grid.deficit_per_mwh:g} per MWh",
+        )
+        if len(grid.areas) > 1:
+            yield "areas", ", ".join(grid.areas)
+            yield "links", str(len(grid.link_from))
+    taken = f", taken from {problem.inflow_start}" if problem.inflow_start else ""
+    yield "inflows", f"{record.start} to {record.dates[-1]}{taken}"
+    demand = problem.area_demand_mw.sum(axis=1).mean()
+    discounted = f", discounted at {100 * problem.discount_rate:g}% a year" if problem.discount_rate else ""
+    yield "window", f"{problem.start} to {problem.dates[-1]}, mean demand {demand:.6g} MW{discounted}"

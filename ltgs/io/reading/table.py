@@ -154,7 +154,7 @@ def _from_frame(frame: Any, role: str, keys: set[str], faults: Faults) -> Table:
     cells = frame.astype(object).where(frame.notna(), "").to_numpy().tolist()
     levels = frame.index.nlevels
     rows: list[Row] = [
-        (label, [*row, *(label if levels > 1 else [label])])
+        (label, [*row, *("" if pd.isna(part) else part for part in (label if levels > 1 else [label]))])
         for label, row in zip(frame.index, cells, strict=True)
         if not all(map(is_blank, row))
     ]

@@ -1,5 +1,6 @@
-"""A small case that uses the whole format, and ways to spoil it."""
+"""A small case that uses the whole of format 1, the same with all of format 2, and ways to spoil them."""
 
+import numpy as np
 import pytest
 
 import ltgs
@@ -40,17 +41,74 @@ calendar_months = true
 quadratic = 0.03
 linear = 12.5
 """
+FORMAT_1 = {"plants.csv": PLANTS, "inflows.csv": INFLOWS, "case.toml": SETTINGS}
+
+ADDED_COLUMNS = ("area,release_min_m3s", "Sul,12.5", "Sertão,", "Sertão,0", "Sul,")
+FORMAT_2 = {
+    "plants.csv": "".join(f"{a},{b}\n" for a, b in zip(PLANTS.splitlines(), ADDED_COLUMNS, strict=True)),
+    "inflows.csv": INFLOWS,
+    "demand.csv": """\
+month,Sul,Sertão,Hub
+2030-11,500,150.5,0
+2030-12,520,160,0
+2031-01,540,170,0
+2031-02,1450,180,0
+2031-03,500,190,0
+2031-04,480,200,0
+""",
+    "limits.csv": """\
+plant,month,storage_min_hm3,storage_max_hm3,discharge_min_m3s,discharge_max_m3s,release_min_m3s,capacity_mw
+1,,,2400.5,,,,
+1,1,600,2000,,,,
+1,2031-01,,1900,,,,
+Açude,2,,,,,30,
+3,2031-03,,,5,300,0,150
+""",
+    "thermal.csv": """\
+id,name,area,month,cost_per_mwh,generation_min_mw,generation_max_mw
+coal,Carvão,Sul,,80.5,20,300
+coal,,,2031-02,,0,0
+7,,Sertão,12,200,,100
+7,,Sertão,2031-03,250,,120
+""",
+    "links.csv": """\
+from,to,month,capacity_mw
+Sul,Hub,,100.5
+Hub,Sertão,,90
+Hub,Sertão,4,10
+Sertão,Sul,2030-12,50
+""",
+    "case.toml": """\
+format = 2
+name = "Paraná"
+inflow_kind = "incremental"
+start = "2030-11"
+months = 6
+inflow_start = "1951-11"
+demand_mw = "demand.csv"
+limits = "limits.csv"
+thermal = "thermal.csv"
+links = "links.csv"
+cap_generation = true
+final_storage = 0.25
+
+[cost]
+deficit_per_mwh = 900
+discount_rate = 0.1
+release_shortfall_per_hm3 = 5e4
+""",
+}
 
 
 class Folder:
     """A case on disk. `text` holds the clean content of each file."""
 
-    def __init__(self, path):
+    def __init__(self, path, text):
         self.path = path
-        self.text = {"plants.csv": PLANTS, "inflows.csv": INFLOWS, "case.toml": SETTINGS}
+        self.text = text
         path.mkdir()
-        for name, text in self.text.items():
-            self.write(name, text)
+        for name, content in text.items():
+            self.write(name, content)
         self.clean = self.load()
 
     def write(self, name, content):
@@ -70,7 +128,7 @@ class Folder:
         return caught.value.faults
 
     def assert_unchanged(self, problem=None):
-        assert _content(problem or self.load()) == _content(self.clean)
+        np.testing.assert_equal(_content(problem or self.load()), _content(self.clean))
 
 
 def _content(problem):
@@ -88,9 +146,16 @@ def _content(problem):
         plants.ids,
         plants.names,
         *(a.tolist() for a in arrays),
+        *(problem.inflow_start, problem.cap_generation, problem.limits),
+        *(problem.discount_rate, problem.release_shortfall_per_hm3, problem.grid and vars(problem.grid)),
     ]
 
 
 @pytest.fixture
 def case(tmp_path):
-    return Folder(tmp_path / "river")
+    return Folder(tmp_path / "river", FORMAT_1)
+
+
+@pytest.fixture
+def system(tmp_path):
+    return Folder(tmp_path / "system", FORMAT_2)

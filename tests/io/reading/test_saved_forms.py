@@ -13,7 +13,14 @@ from hypothesis import strategies as st
 
 import ltgs
 
-TABLES = ("plants.csv", "inflows.csv")
+
+@pytest.fixture(params=["case", "system"])
+def either(request):
+    return request.getfixturevalue(request.param)
+
+
+def tables(case):
+    return [name for name in case.text if name.endswith(".csv")]
 
 
 def in_header(change):
@@ -50,10 +57,14 @@ ANY_TABLE = {
 
 
 @pytest.mark.parametrize("form", [*ANY_FILE, *ANY_TABLE])
-def test_a_saved_form_reads_like_the_clean_file(case, form):
-    for name in case.text if form in ANY_FILE else TABLES:
-        case.write(name, (ANY_FILE | ANY_TABLE)[form](case.text[name]))
-    case.assert_unchanged()
+def test_a_saved_form_reads_like_the_clean_file(either, form):
+    for name in either.text if form in ANY_FILE else tables(either):
+        if (name, form) not in (
+            ("demand.csv", "extra column"),
+            ("demand.csv", "header spelling"),
+        ):  # its areas
+            either.write(name, (ANY_FILE | ANY_TABLE)[form](either.text[name]))
+    either.assert_unchanged()
 
 
 @pytest.mark.parametrize(
@@ -79,23 +90,38 @@ def test_month_spellings_in_any_row_order(case, spelling):
 
 
 def workbook(case):
-    """Both tables as sheets of one workbook, with true numbers and dates under a title."""
+    """Every table as sheets of one workbook, with true numbers and dates under a title."""
     book = openpyxl.Workbook()
-    for name in TABLES:
+    for name in tables(case):
         sheet = book.create_sheet(name[:-4])
         sheet.append(["My river"])
         for row in csv.reader(io.StringIO(case.text[name])):
-            cells = [float(cell) if re.fullmatch(r"-?[\d.]+(e.*)?", cell) else cell or None for cell in row]
-            sheet.append(
-                [datetime.date.fromisoformat(f"{row[0]}-01"), *cells[1:]] if "-" in row[0] else cells
-            )
-    case.edit("case.toml", "format = 1", 'plants = "river.xlsx"\ninflows = "river.xlsx"')
+            sheet.append([typed(cell) for cell in row])
+    settings = re.sub(r'".*\.csv"', '"river.xlsx"', case.text["case.toml"])
+    case.write("case.toml", f'plants = "river.xlsx"\ninflows = "river.xlsx"\n{settings}')
     return book
 
 
-def test_one_workbook_holds_both_tables(case):
-    workbook(case).save(case.path / "river.xlsx")
-    case.assert_unchanged()
+def typed(cell):
+    if re.fullmatch(r"\d{4}-\d\d", cell):
+        return datetime.date.fromisoformat(f"{cell}-01")
+    return float(cell) if re.fullmatch(r"-?[\d.]+(e.*)?", cell) else cell or None
+
+
+def test_one_workbook_holds_every_table_whatever_its_sheets_are_called(either):
+    book = workbook(either)
+    for number, sheet in enumerate(book):
+        sheet.title = f"Folha{number}"
+    book.save(either.path / "river.xlsx")
+    either.assert_unchanged()
+
+
+def test_a_sheets_title_tells_areas_from_plants_with_the_same_numbers(system):
+    for old, new in (("Sul", "1"), ("Sertão", "3"), ("Hub", "4")):
+        system.text = {name: text.replace(old, new) for name, text in system.text.items()}
+    workbook(system).save(system.path / "river.xlsx")
+    problem = system.load()
+    assert problem.grid.areas == ("1", "3", "4") and problem.demand_mw[0].tolist() == [500, 150.5, 0]
 
 
 def test_a_workbook_is_not_guessed_at(case):
@@ -129,7 +155,9 @@ def test_every_guess_is_announced(case, caplog):
         assert guess in caplog.text
 
 
-def test_damage_gives_a_problem_or_a_message(case):
+def test_damage_gives_a_problem_or_a_message(either):
+    case = either
+
     @given(
         st.sampled_from(list(case.text)),
         st.floats(0, 1),

@@ -1,0 +1,128 @@
+"""The text of the case.toml that `ltgs init` writes. A `*_line` field is a whole setting, or a comment."""
+
+_COMMON = """\
+# A case for ltgs. After editing it, run `ltgs check` on this folder.
+{format_line}
+name = {name}
+
+# CSV or .xlsx, a row per plant in any order. Its columns:
+#   id, name, downstream       downstream is an id, or empty or 0 for none
+#   capacity_mw                {capacity_meaning}
+#   storage_min_hm3, storage_max_hm3    equal for a run-of-river plant
+#   discharge_max_m3s          0 for a plant without turbines
+#   k                          MW per m3/s per metre of net head, about 0.009
+#   forebay_0 ... forebay_4    level in metres, by powers of storage in hm3; missing higher terms are 0
+#   tailrace_0 ... tailrace_4  level in metres, by powers of release in m3/s; likewise
+# Optional columns:
+#   tailrace_max_flow_m3s      the level is constant beyond it; if empty, beyond the curve's peak
+#   discharge_min_m3s          the least flow through the turbines
+#   head_loss_m, head_loss_fraction, head_loss_quadratic
+#                              net head = gross * (1 - fraction) - metres - quadratic * discharge^2
+#   initial_storage, final_storage      this plant's own, in place of those below
+{more_columns}plants = {plants}
+
+# CSV or .xlsx: a column `month` (YYYY-MM), then a column of m3/s for each plant id.
+inflows = {inflows}
+# "natural" flows include everything upstream; "incremental" ones only what joins below the plants above.
+inflow_kind = {inflow_kind}
+
+# The window to solve. --start and --months replace it.
+start = {start}
+months = {months}
+# false: every month has 730 hours. true: each has its real length.
+calendar_months = {calendar_months}
+
+# One number; or 12 in brackets, January first; or the name of a table with the columns month, demand_mw.
+{more_demand}demand_mw = {demand_mw}
+
+# Fractions of useful storage: before the first month, and at least this after the last.
+initial_storage = {initial_storage}
+final_storage = {final_storage}
+
+# The tables' decimal mark. Needed only if no number in a table shows what 1,234 or 1.234 means.
+{decimal_line}
+"""
+
+_QUADRATIC = """\
+# A month costs quadratic * g^2 + linear * g, where g is non-hydro generation in MW.
+{quadratic_line}
+{linear_line}
+"""
+
+_ADDED = """\
+# Where in the record the inflows begin, if not at `start`: the same month of any year. Demand and the
+# three tables below follow `start`. --inflow-start replaces it.
+{inflow_start_line}
+
+# true: no hydro plant generates more than its capacity_mw.
+cap_generation = {cap_generation}
+
+# In these three tables `month` is empty (always), 1 to 12 (every year) or YYYY-MM (that month alone).
+# The more specific row wins, and an empty cell changes nothing.
+#
+# What overrides the table of plants: plant, month, and any of storage_min_hm3, storage_max_hm3 (both at the
+# month's end), discharge_min_m3s, discharge_max_m3s, release_min_m3s, capacity_mw.
+{limits_line}
+# Thermal plants: id, cost_per_mwh, generation_max_mw; optionally name, area, generation_min_mw, month.
+# A plant is absent in a month to which none of its rows applies.
+{thermal_line}
+# Links between areas, each one way and lossless: from, to, capacity_mw; optionally month. Needs thermal.
+{links_line}
+
+[cost]
+# The price of demand that is not met. Required with thermal, and only then.
+{deficit_per_mwh_line}
+# A year: month t = 0, 1, ... weighs (1 + rate)^(-t/12).
+discount_rate = {discount_rate}
+# The price of missing a minimum release. Without it, the minimum is hard.
+{release_shortfall_per_hm3_line}
+# The last two keys are only for a case without thermal.
+"""
+
+_POINTER = """\
+# For monthly limits, thermal plants and areas, see format 2: ltgs init DIR --from grande-thermal
+"""
+
+_MORE_COLUMNS = """\
+#   release_min_m3s            the least discharge plus spill
+#   area                       a column of the demand; required if there are several
+"""
+
+_MORE_DEMAND = """\
+# For several areas, which need thermal, the table has `month` and a column of MW for each.
+"""
+
+# Each format's template, and its own words for the fields that the two share.
+TEMPLATES = {
+    1: (
+        f"{_COMMON}\n[cost]\n{_QUADRATIC}",
+        {
+            "format_line": f"{_POINTER}format = 1",
+            "capacity_meaning": "only a check on the other numbers, not a limit",
+            "more_columns": "",
+            "more_demand": "",
+        },
+    ),
+    2: (
+        f"{_COMMON}\n{_ADDED}{_QUADRATIC}",
+        {
+            "format_line": "format = 2",
+            "capacity_meaning": "a limit with cap_generation; otherwise only a check on the other numbers",
+            "more_columns": _MORE_COLUMNS,
+            "more_demand": _MORE_DEMAND,
+        },
+    ),
+}
+
+# What a comment shows in place of a key that the case does not set.
+SUGGESTED = {
+    "decimal": ",",
+    "inflow_start": "1952-05",
+    "limits": "limits.csv",
+    "thermal": "thermal.csv",
+    "links": "links.csv",
+    "deficit_per_mwh": 3000,
+    "release_shortfall_per_hm3": 1e6,
+    "quadratic": 0.04,
+    "linear": 0.0,
+}
