@@ -32,10 +32,9 @@ class Dispatch:
 
 
 def dispatch(grid: Grid, demand_mw: Array, hydro_mw: Array) -> Dispatch:
-    """`demand_mw` is by month and area, and `hydro_mw` by month and plant."""
+    """Both arrays have the shape (months, areas)."""
     months, areas = demand_mw.shape
-    hydro = grid.by_area(hydro_mw, grid.plant_area)
-    lack = demand_mw - hydro - grid.by_area(grid.generation_min_mw, grid.unit_area)
+    lack = demand_mw - hydro_mw - grid.by_area(grid.generation_min_mw, grid.unit_area)
 
     # The sources: each area's surplus, which is free, and then the units above their minimum.
     area = np.r_[np.arange(areas), grid.unit_area]
@@ -58,7 +57,7 @@ def dispatch(grid: Grid, demand_mw: Array, hydro_mw: Array) -> Dispatch:
     return Dispatch(
         generation,
         np.maximum(sent[:, grid.link_from, grid.link_to], 0),
-        hydro,
+        hydro_mw,
         grid.by_area(generation, grid.unit_area),
         sent.sum(axis=1),
         deficit,

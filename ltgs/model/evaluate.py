@@ -91,9 +91,8 @@ def _fill_the_gap(problem: Problem, generation_mw: Array) -> tuple[Array, Array,
     if problem.grid is None:
         thermal = thermal_mw(problem.demand_mw, hydro) + 0 * hydro
         return thermal, monthly_cost(problem.cost, thermal), None
-    found = dispatch(
-        problem.grid, problem.area_demand_mw, np.where(np.isfinite(hydro)[:, None], generation_mw, 0)
-    )
+    by_area = problem.grid.by_area(generation_mw, problem.grid.plant_area)
+    found = dispatch(problem.grid, problem.area_demand_mw, np.where(np.isfinite(by_area), by_area, 0))
     return found.thermal_mw.sum(axis=1) + 0 * hydro, problem.hours * found.cost_per_hour + 0 * hydro, found
 
 

@@ -76,7 +76,8 @@ class Program:
         return self._priced(problem.discount, monthly_cost(problem.cost, thermal))
 
     def _meet_demand_by_area(self, grid: Grid, generation: Any, first_mw: Array) -> Any:
-        problem, first = self.problem, dispatch(grid, self.problem.area_demand_mw, first_mw)
+        problem = self.problem
+        first = dispatch(grid, problem.area_demand_mw, grid.by_area(first_mw, grid.plant_area))
         thermal = self._unknowns(first.generation_mw, grid.generation_min_mw, grid.generation_max_mw)
         flow = self._unknowns(first.flow_mw, 0.0, grid.link_capacity_mw)
         deficit = self._unknowns(first.deficit_mw, 0.0, np.inf)

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from ltgs.errors import InputError
+from ltgs.model.features import EVERY_FEATURE
 from ltgs.model.problem import Problem
 from ltgs.model.production import Array
 from ltgs.solvers.method import Method, Solution
@@ -32,5 +33,12 @@ def run(problem: Problem, options: Options) -> Solution:
 
 
 METHODS = (
-    Method("newton", "Exact Hessian, reduced space, compiled. The default.", run, Options(), fails_fast=True),
+    Method(
+        "newton",
+        "Exact Hessian, reduced space, compiled. The default.",
+        run,
+        Options(),
+        fails_fast=True,
+        features=EVERY_FEATURE,
+    ),
 )

@@ -14,7 +14,7 @@ class Cholesky:
     """Solves with the terms ρGGᵀ in the blocks or, if the envelope is not folded, with K alone."""
 
     def __init__(self, work: Work, envelope: Envelope) -> None:
-        self.work, self.factor = work, allocate(envelope)
+        self.work, self.factor = work, allocate(envelope, work.ranks)
         self.stride = math.ceil(work.months * _FLOPS_PER_CALL / (envelope.flops + _FLOPS_PER_CALL))
 
     def factorize(self, lift: float) -> bool:
@@ -37,10 +37,10 @@ def _factorize(work: Work, factor: Factor, lift: float, first: int, end: int) ->
         _add_K(work, factor, t, lift)
         if not _eliminate(factor, t):
             return False
-        if factor.folded and t + 1 < factor.months:
+        for term in _terms(factor, t if t + 1 < factor.months else -1):
             for j in range(0, factor.size, LANES):
-                factor.a[t, j] = factor.gamma_open[t + 1, j]
-            _forward(factor, t, factor.a, t)
+                factor.a[term, j] = factor.gamma_open[term + factor.ranks, j]
+            _forward(factor, t, factor.a, term)
     return True
 
 
@@ -53,32 +53,53 @@ def _prepare_run(work: Work, factor: Factor, t: int) -> None:
     for j in range(work.reservoirs):
         K[factor.meeting_count + j], B[factor.meeting_count + j] = entries.of_reservoir(work, j, t)
     for month in range(t + (t > 0), min(t + LANES + 1, work.months)):
-        root = math.sqrt(work.rho.each[month])
-        for j in range(work.reservoirs):
-            factor.gamma_open.each[month, j] = root * work.G_open.each[j, month]
-            factor.gamma_close.each[month, j] = root * work.G_close.each[j, month]
+        for rank in range(factor.ranks):
+            root, term, first = (
+                math.sqrt(work.rho.each[rank, month]),
+                month * factor.ranks + rank,
+                rank * work.reservoirs,
+            )
+            for j in range(work.reservoirs):
+                factor.gamma_open.each[term, j] = root * work.G_open.each[first + j, month]
+                factor.gamma_close.each[term, j] = root * work.G_close.each[first + j, month]
+
+
+@inlined
+def _terms(factor: Factor, t: int) -> range:
+    """Those that are folded into month t's blocks. The month -1 has none."""
+    return range(t * factor.ranks, (t + factor.folded * (t >= 0)) * factor.ranks)
 
 
 @inlined
 def _set_low_rank(factor: Factor, t: int) -> None:
     """Begin month t's blocks with all that G brings: γ_open γ_openᵀ + γ_close mᵀ + m γ_closeᵀ."""
-    rows, base, closing, m = factor.rows, t * factor.month_rows, factor.gamma_close, factor.scratch_vector
+    rows, base, closing, m = factor.rows, t * factor.month_rows, factor.gamma_close, factor.scratch_m
     for k in range(base + factor.folded * factor.U_rows, base + factor.month_rows):
         rows[k] = 0.0
-    if not factor.folded:
-        return
-    share = (1 - _dot(factor, factor.a, t - 1, factor.a, t - 1)) / 2 if t else 0.5
+    more = t + 1 < factor.months
+    for rank, term in enumerate(_terms(factor, t)):
+        _set_m(factor, t, term)
+        after = term + more * factor.ranks
+        for c in range(factor.strips):
+            j, at = c * LANES, base + factor.U_at[c]
+            by_open, by_close, by_m = more * factor.gamma_open[after, j], m[0, j], closing[term, j]
+            for k in range(j + LANES):
+                low_rank = closing.each[term, k] * by_close + m.each[0, k] * by_m
+                low_rank += factor.gamma_open.each[after, k] * by_open
+                rows[at + k] = rows[at + k] + low_rank if rank else low_rank
+
+
+@inlined
+def _set_m(factor: Factor, t: int, term: int) -> None:
+    """A column of m = γ_close (I - aᵀa)/2 - Wᵀa, with the last month's a and W."""
+    m, a, before = factor.scratch_m, factor.a, term - factor.ranks
     for j in range(0, factor.size, LANES):
-        m[0, j] = share * closing[t, j]
+        m[0, j] = 0.0
+    for other in _terms(factor, t):
+        overlap = _dot(factor, a, before, a, other - factor.ranks) if t else 0.0
+        _subtract(factor, m, 0, (overlap - (other == term)) / 2, factor.gamma_close, other)
     if t:
-        _subtract_carried(factor, t - 1, factor.a, m, 0)
-    after, more = min(t + 1, factor.months - 1), t + 1 < factor.months
-    for c in range(factor.strips):
-        j, at = c * LANES, base + factor.U_at[c]
-        by_open, by_close, by_m = more * factor.gamma_open[after, j], m[0, j], closing[t, j]
-        for k in range(j + LANES):
-            low_rank = closing.each[t, k] * by_close + m.each[0, k] * by_m
-            rows[at + k] = low_rank + factor.gamma_open.each[after, k] * by_open
+        _subtract_carried(factor, t - 1, a, before, m, 0)
 
 
 @inlined
@@ -134,19 +155,19 @@ def _eliminate(factor: Factor, t: int) -> bool:
 
 @kernel
 def _substitute(work: Work, factor: Factor) -> None:
-    x = factor.scratch_x
+    x, ranks = factor.scratch_x, factor.ranks
     for t in range(work.months):
         for j in range(factor.size):
             x.each[t, j] = work.b_r.each[j, t + 1] if j < work.reservoirs else 0.0
     for t in range(work.months):
         if t:
-            _subtract_carried(factor, t - 1, x, x, t)
-        if t and factor.folded:
-            _subtract(factor, x, t, _dot(factor, factor.a, t - 1, x, t - 1), factor.gamma_close, t)
+            _subtract_carried(factor, t - 1, x, t - 1, x, t)
+        for term in _terms(factor, t - 1):
+            _subtract(factor, x, t, _dot(factor, factor.a, term, x, t - 1), factor.gamma_close, term + ranks)
         _forward(factor, t, x, t)
     for t in range(work.months - 1, -1, -1):
-        if t + 1 < work.months and factor.folded:
-            _subtract(factor, x, t, _dot(factor, factor.gamma_close, t + 1, x, t + 1), factor.a, t)
+        for term in _terms(factor, t if t + 1 < work.months else -1):
+            _subtract(factor, x, t, _dot(factor, factor.gamma_close, term + ranks, x, t + 1), factor.a, term)
         _backward(factor, t, x)
     for j in range(work.reservoirs):
         for t in range(work.months):
@@ -163,11 +184,11 @@ def _forward(factor: Factor, t: int, x: Field, row: int) -> None:
 
 
 @inlined
-def _subtract_carried(factor: Factor, t: int, x: Field, out: Field, row: int) -> None:
-    """out[row] -= Wᵀ x[t], with month t's W."""
+def _subtract_carried(factor: Factor, t: int, x: Field, x_row: int, out: Field, row: int) -> None:
+    """out[row] -= Wᵀ x[x_row], with month t's W."""
     for c in range(factor.strips):
         at = t * factor.month_rows + factor.W_at[c]
-        out[row, c * LANES] -= tiles.combination(factor.rows, at, factor.W_top[c], factor.W_end[c], x, t)
+        out[row, c * LANES] -= tiles.combination(factor.rows, at, factor.W_top[c], factor.W_end[c], x, x_row)
 
 
 @inlined

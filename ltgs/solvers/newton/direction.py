@@ -1,119 +1,155 @@
-"""Kernels that reduce the Newton system to the storages, and recover the whole step from theirs.
+"""Reducing the plants' part of the Newton system to the storages, and recovering their step from that.
 
-They are steps 3, 5 and 7 of docs/algorithm.md, which derives them under "The Newton step".
+These are steps 3, 5 and 7 of docs/algorithm.md, which derives them under "The Newton step". The kernels of
+`quadratic` and `areas` call them in the order in which they stand here.
 """
 
-from ltgs.model.production import marginal_cost
-from ltgs.solvers.newton import kinks
+from ltgs.solvers.newton import caps, kinks, minima
 from ltgs.solvers.newton.compiled import Lanes, inlined, kernel, largest, total
-from ltgs.solvers.newton.work import Work, cost_of, pass_down, real, runs, weight
+from ltgs.solvers.newton.work import Work, pass_down, price_at, real, runs, weight
 
 
-@kernel
-def condense(work: Work, theta: float) -> None:
-    """Step 3: eliminate g and q, with the indefinite curvature scaled by θ. What is left is M, ρ and G."""
-    inverse_rho, G_u_below = work.scratch_month, work.scratch_below
-    for t in runs(work):
-        inverse_rho[t] = 1 / weight(work, work.surplus, t) + 1 / _g_curvature(work, t)
-        work.kappa[t] = 1 / inverse_rho[t]
+@inlined
+def condense_plants(work: Work, theta: float) -> None:
+    """Step 3: eliminate q, with the indefinite curvature scaled by θ. Leaves M and G, and adds to `give`."""
     for i in range(work.plants - 1, -1, -1):
-        j, k, below = work.reservoir[i], work.kink[i], work.below[i]
+        j, k, m, area = work.reservoir[i], work.kink[i], work.minimum[i], work.area[i]
         for t in runs(work):
-            pi, h_q, h_u, h_qu = work.z[work.surplus, t], work.h_q[i, t], work.h_u[i, t], work.h_qu[i, t]
+            pi, h_q, h_u, h_qu = price_at(work, i, t), work.h_q[i, t], work.h_u[i, t], work.h_qu[i, t]
             M_uu = _tamed(-pi * work.h_uu[i, t], theta)
             if k >= 0:
                 _, dx_du, _ = kinks.pivot(work, k, t)
                 h_u, h_qu = h_u + dx_du * work.h_x[k, t], h_qu - dx_du * work.kink_slope[k]
                 M_uu += dx_du * weight(work, work.x_lower + k, t)
+            if m >= 0:
+                M_uu += minima.pivot(work, m, t)[1] * weight(work, work.release + m, t)
             w_v = weight(work, work.spill + i, t)
             # Q = own + w_v and c_u = tail - w_v. Along q = u the coupling is convex, and θ spares that part.
             coupling = -pi * h_qu
             tail = theta * coupling
             own = weight(work, work.q_lower + i, t) + weight(work, work.q_upper + i, t)
-            own += 2 * (1 - theta) * max(coupling, 0.0) - pi * work.h_qq[i, t]
+            own += 2 * (1 - theta) * max(coupling, 0.0) - max(pi, 0.0) * work.h_qq[i, t]
             inverse_Q = 1 / (own + w_v)
             dq_du = (w_v - tail) * inverse_Q
             M_uu += (w_v * (own + 2 * tail) - tail * tail) * inverse_Q
             work.inverse_Q[i, t], work.dq_du[i, t] = inverse_Q, dq_du
             work.dv_du[i, t] = (own + tail) * inverse_Q
-            work.M_uu_below[i, t] = work.M_uu_below[below, t] + M_uu
-            G_u_below[i, t] = G_u_below[below, t] + h_u + dq_du * h_q
-            inverse_rho[t] += h_q * h_q * inverse_Q
             if j >= 0:
                 c_r = -theta * pi * work.h_rq[j, t]
                 work.dq_dr[j, t] = dq_dr = -c_r * inverse_Q
                 work.M_ru[j, t] = c_r * dq_du
                 work.M_rr[j, t] = _tamed(-pi * work.h_rr[j, t], theta) + c_r * dq_dr
-                G_r, through = work.h_r[j, t] + dq_dr * h_q, G_u_below[i, t] * work.rate[t]
-                work.G_open[j, t], work.G_close[j, t] = G_r / 2 + through, G_r / 2 - through
-    for t in runs(work):
-        work.rho[t] = 1 / inverse_rho[t]
+                work.G_r[j, t] = work.h_r[j, t] + dq_dr * h_q
+            phi = 1.0
+            if work.caps:
+                M_uu += caps.condense(work, i, t, h_u + dq_du * h_q)
+                phi = work.phi[i, t]
+            work.M_uu_below[i, t] = work.M_uu_below[work.below[i], t] + M_uu
+            work.give[area, t] += phi * h_q * h_q * inverse_Q
+            for a in range(work.ranks):
+                _add_to_G(work, a, i, t, phi * (a == area), h_u, dq_du)
 
 
-@kernel
-def right_hand_side(work: Work, mu: float, second_order: float) -> None:
-    """Steps 5 and 7: b_r, for the step that aims each s·z at μ less `second_order` times the last ds·dz."""
-    y, b_u_below, opening = work.y, work.scratch_below, work.scratch_edges
+@inlined
+def _add_to_G(work: Work, a: int, i: int, t: int, share: Lanes, h_u: Lanes, dq_du: Lanes) -> None:
+    """Plant i's turn in the gradient of area a's H, to which it brings a `share` of its own."""
+    first, j = a * work.places, work.reservoir[i]
+    G_u_below = work.G_u_below[first + work.below[i], t] + share * h_u + share * dq_du * work.h_q[i, t]
+    work.G_u_below[first + i, t] = G_u_below
+    if j >= 0:
+        row, G_r, through = a * work.reservoirs + j, share * work.G_r[j, t], G_u_below * work.rate[t]
+        work.G_open[row, t], work.G_close[row, t] = G_r / 2 + through, G_r / 2 - through
+
+
+@inlined
+def aim(work: Work, mu: float, second_order: float) -> None:
+    """Steps 5 and 7: y, for the step that aims each s·z at μ less `second_order` times the last ds·dz."""
     for k in range(work.inequalities):
         for t in runs(work):
-            y[k, t] = (
+            work.y[k, t] = (
                 (mu - second_order * work.ds[k, t] * work.dz[k, t]) * work.inverse_s[k, t] if mu else 0.0
             )
-    for t in runs(work):
-        by_e = y[work.surplus, t] / weight(work, work.surplus, t)
-        work.price[t] = work.kappa[t] * (by_e + _g_gradient(work, t) / _g_curvature(work, t))
-        work.beta[t] = 0.0
+
+
+@inlined
+def gather_plants(work: Work) -> None:
+    """The right-hand sides of q, and of u summed down to the sea, at the guessed prices. Adds to β."""
+    y, b_u_below = work.y, work.scratch_below
     for i in range(work.plants - 1, -1, -1):
-        k, v = work.kink[i], work.spill + i
+        k, m, v, a = work.kink[i], work.minimum[i], work.spill + i, work.area[i]
         for t in runs(work):
-            by_v = y[v, t] - weight(work, v, t) * work.p[i, t]
-            by_q = work.price[t] * work.h_q[i, t] + y[work.q_lower + i, t] - y[work.q_upper + i, t]
-            b_u = work.price[t] * work.h_u[i, t] + work.dv_du[i, t] * by_v + work.dq_du[i, t] * by_q
+            price, by_v = work.price[a, t], y[v, t] - weight(work, v, t) * work.p[i, t]
+            if work.caps:
+                price = caps.guess(work, i, t, y[work.q_lower + i, t] - y[work.q_upper + i, t] - by_v)
+            by_q = price * work.h_q[i, t] + y[work.q_lower + i, t] - y[work.q_upper + i, t]
+            b_u = price * work.h_u[i, t] + work.dv_du[i, t] * by_v + work.dq_du[i, t] * by_q
             if k >= 0:
                 _, dx_du, _ = kinks.pivot(work, k, t)
-                b_u += dx_du * kinks.b_x(work, k, t, work.price[t]) - y[work.x_beyond + k, t]
+                b_u += dx_du * kinks.b_x(work, k, t, price) - y[work.x_beyond + k, t]
+            if m >= 0:
+                b_u += minima.b_u(work, m, t)
             work.b_q[i, t] = by_q - by_v
             b_u_below[i, t] = b_u_below[work.below[i], t] + b_u
-            work.beta[t] += work.h_q[i, t] * (by_q - by_v) * work.inverse_Q[i, t]
+            work.beta[a, t] += work.h_q[i, t] * (by_q - by_v) * work.inverse_Q[i, t]
+
+
+@inlined
+def gather_reservoirs(work: Work) -> None:
+    """b_r, from what `gather_plants` has left."""
+    b_u_below, opening = work.scratch_below, work.scratch_edges
     for j in range(work.reservoirs):
         i = work.plant[j]
         for t in runs(work):
-            mean = (work.price[t] * work.h_r[j, t] + work.dq_dr[j, t] * work.b_q[i, t]) / 2
-            through, shared = b_u_below[i, t] * work.rate[t], work.rho[t] * work.beta[t]
-            opening[t] = real(work, t, mean + through - shared * work.G_open[j, t])
-            work.b_r[j, t + 1] = mean - through - shared * work.G_close[j, t]
+            mean = (_guessed_price(work, i, t) * work.h_r[j, t] + work.dq_dr[j, t] * work.b_q[i, t]) / 2
+            through = b_u_below[i, t] * work.rate[t]
+            by_open, by_close = mean + through, mean - through
+            for a in range(work.ranks):
+                shared, row = work.rho[a, t] * work.beta[a, t], a * work.reservoirs + j
+                by_open -= shared * work.G_open[row, t]
+                by_close -= shared * work.G_close[row, t]
+            opening[t], work.b_r[j, t + 1] = real(work, t, by_open), by_close
         for t in runs(work):
-            work.b_r[j, t + 1] += opening[t + 1] + y[work.r_lower + j, t] - y[work.r_upper + j, t]
+            work.b_r[j, t + 1] += opening[t + 1] + work.y[work.r_lower + j, t] - work.y[work.r_upper + j, t]
 
 
-@kernel
-def slack_step(work: Work) -> None:
-    """Steps 5 and 7: ds from dr."""
-    ds, dr, price_fall = work.ds, work.dr, work.scratch_month
+@inlined
+def storage_step(work: Work) -> None:
+    """From dr: du, the storages' ds, and ρ (β + Gᵀdr) in `price_fall`."""
+    ds, dr = work.ds, work.dr
     pass_down(work, dr, work.du)
-    for t in runs(work):
-        dH = work.beta[t]
-        for j in range(work.reservoirs):
-            dH += work.G_open[j, t] * dr[j, t] + work.G_close[j, t] * dr[j, t + 1]
-            ds[work.r_lower + j, t], ds[work.r_upper + j, t] = dr[j, t + 1], -dr[j, t + 1]
-        price_fall[t] = work.rho[t] * dH
-        pi = work.price[t] - price_fall[t]
-        ds[work.thermal, t] = (pi - _g_gradient(work, t)) / _g_curvature(work, t)
-        ds[work.surplus, t] = (work.y[work.surplus, t] - pi) / weight(work, work.surplus, t)
-    for i in range(work.plants):
-        j, k = work.reservoir[i], work.kink[i]
+    for j in range(work.reservoirs):
         for t in runs(work):
-            own = (work.b_q[i, t] - price_fall[t] * work.h_q[i, t]) * work.inverse_Q[i, t]
+            ds[work.r_lower + j, t], ds[work.r_upper + j, t] = dr[j, t + 1], -dr[j, t + 1]
+    for a in range(work.areas):
+        for t in runs(work):
+            excess, first = work.beta[a, t], a * work.reservoirs
+            for j in range(work.reservoirs if a < work.ranks else 0):
+                excess += work.G_open[first + j, t] * dr[j, t] + work.G_close[first + j, t] * dr[j, t + 1]
+            work.price_fall[a, t] = work.rho[a, t] * excess
+
+
+@inlined
+def plant_step(work: Work) -> None:
+    """The plants' ds, once the prices are known."""
+    ds, dr = work.ds, work.dr
+    for i in range(work.plants):
+        j, k, m = work.reservoir[i], work.kink[i], work.minimum[i]
+        for t in runs(work):
+            fall, du = work.price_fall[work.area[i], t], work.du[i, t]
+            if work.caps:
+                fall = caps.step(work, i, t, fall)
+            own = (work.b_q[i, t] - fall * work.h_q[i, t]) * work.inverse_Q[i, t]
             if j >= 0:
                 own += work.dq_dr[j, t] * (dr[j, t] + dr[j, t + 1]) / 2
-            dq = own + work.dq_du[i, t] * work.du[i, t]
+            dq = own + work.dq_du[i, t] * du
             ds[work.q_lower + i, t], ds[work.q_upper + i, t] = dq, -dq
-            ds[work.spill + i, t] = work.dv_du[i, t] * work.du[i, t] - own + work.p[i, t]
+            ds[work.spill + i, t] = work.dv_du[i, t] * du - own + work.p[i, t]
             if k >= 0:
                 inverse_X, dx_du, rest = kinks.pivot(work, k, t)
-                own = kinks.b_x(work, k, t, work.price[t] - price_fall[t]) * inverse_X
-                ds[work.x_lower + k, t] = own + dx_du * work.du[i, t]
-                ds[work.x_beyond + k, t] = own - rest * work.du[i, t]
+                own = kinks.b_x(work, k, t, _guessed_price(work, i, t) - fall) * inverse_X
+                ds[work.x_lower + k, t], ds[work.x_beyond + k, t] = own + dx_du * du, own - rest * du
+            if m >= 0:
+                minima.step(work, m, t, du)
 
 
 @kernel
@@ -133,13 +169,8 @@ def multiplier_step(work: Work) -> tuple[float, float, float, float, float]:
 
 
 @inlined
-def _g_curvature(work: Work, t: int) -> Lanes:
-    return 2 * work.a + weight(work, work.thermal, t)
-
-
-@inlined
-def _g_gradient(work: Work, t: int) -> Lanes:
-    return marginal_cost(cost_of(work), work.s[work.thermal, t]) - work.y[work.thermal, t]
+def _guessed_price(work: Work, i: int, t: int) -> Lanes:
+    return work.plant_price[i, t] if work.caps else work.price[work.area[i], t]
 
 
 @inlined

@@ -21,6 +21,8 @@ _SHARE = 0.75  # of the free memory: the rest is for the workspace and the resul
 
 class Factor(Record):
     months: int
+    ranks: int  # the terms ρGGᵀ of a month
+    terms: int  # those of all months. Month t's begin at t * ranks.
     strips: int
     size: int  # the reservoirs, padded to whole strips
     height: int  # the reservoirs, padded to whole tiles
@@ -41,9 +43,9 @@ class Factor(Record):
     W_at = Integers("strips")
 
     rows = Strips("all_rows")  # U's diagonal is stored as its reciprocal
-    gamma_open = Runs("months", "size")  # √ρ G_open
-    gamma_close = Runs("months", "size")
-    a = Runs("months", "size")  # U⁻ᵀ times the next month's gamma_open
+    gamma_open = Runs("terms", "size")  # √ρ G_open
+    gamma_close = Runs("terms", "size")
+    a = Runs("terms", "size")  # U⁻ᵀ times the next month's gamma_open
 
     # K's entries over the run of months being factored: a row for each meeting, and then for each reservoir.
     run_K = Strips("entry_count")
@@ -52,7 +54,7 @@ class Factor(Record):
 
     # Scratch.
     scratch_x = Runs("months", "size")
-    scratch_vector = Runs(1, "size")
+    scratch_m = Runs(1, "size")
     scratch_sums = Strips("size")
 
 
@@ -92,12 +94,12 @@ def envelope_of(river: River, months: int, split: bool | None = None) -> Envelop
     return Envelope(sizes, tables | {"meetings": river.meetings}, _flops(edges, months, split))
 
 
-def allocate(envelope: Envelope) -> Factor:
+def allocate(envelope: Envelope, ranks: int) -> Factor:
     """Raises `MemoryError` at once, since the system may grant memory that it cannot supply."""
     need = 8 * LANES * envelope.sizes["all_rows"]
     if need > _SMALL and need > _SHARE * (room := _available_bytes()):
         raise MemoryError(f"newton's factor needs {need / 1e9:.3g} GB, and {room / 1e9:.3g} GB are free")
-    factor = Factor(**envelope.sizes)
+    factor = Factor(ranks=ranks, terms=ranks * envelope.sizes["months"], **envelope.sizes)
     for name, table in envelope.tables.items():
         setattr(factor, name, table)
     return factor

@@ -1,11 +1,11 @@
-"""Kernels that move the iterate and measure it: steps 1, 2 and 8 of docs/algorithm.md."""
+"""Moving the iterate, and measuring the plants' part of it: steps 1, 2 and 8 of docs/algorithm.md."""
 
 import numpy as np
 
-from ltgs.model.production import derivatives, generation_mw, marginal_cost, monthly_cost, thermal_mw
-from ltgs.solvers.newton import kinks
+from ltgs.model.production import derivatives, net_head_m
+from ltgs.solvers.newton import caps, kinks, minima
 from ltgs.solvers.newton.compiled import Field, Lanes, inlined, kernel, total, where
-from ltgs.solvers.newton.work import MARGIN, Work, cost_of, curves_of, mean_storage, pass_down, real, runs
+from ltgs.solvers.newton.work import MARGIN, Work, curves_of, mean_storage, pass_down, price_at, real, runs
 
 
 @kernel
@@ -25,40 +25,44 @@ def move(work: Work, alpha: float, kept: float, mu: float) -> float:
     return total(gap)
 
 
-@kernel
-def linearize(work: Work) -> tuple[float, float]:
-    """Step 2: h's derivatives and the residuals. Returns the primal and the dual infeasibility.
+@inlined
+def linearize_plants(work: Work, dual: Lanes) -> tuple[float, float]:
+    """Step 2: h's derivatives and the residuals. Returns the primal infeasibility, and the dual plus `dual`.
 
-    The first is the worst plant's Σ|p|, relative to its flows. The second is the gradient of the
+    The first is the worst plant's Σ|p|, relative to its scale. The second is the gradient of the
     Lagrangian, each entry times its unknown's range.
     """
-    s, z, value = work.s, work.z, work.scratch_below
-    primal = dual = 0.0
-    for t in runs(work):
-        g = s[work.thermal, t]
-        residual = marginal_cost(cost_of(work), g) - z[work.thermal, t] - z[work.surplus, t]
-        dual += real(work, t, abs(residual) * g)
+    s, z, value, primal = work.s, work.z, work.scratch_below, 0.0
     for i in range(work.plants - 1, -1, -1):
-        k, scale, p_sum = work.kink[i], work.flow_scale[i], 0.0
+        k, m, scale, p_sum = work.kink[i], work.minimum[i], work.flow_scale[i], 0.0
         for t in runs(work):
-            pi, q, u = z[work.surplus, t], work.q_min[i] + s[work.q_lower + i, t], work.u[i, t]
-            _differentiate(work, i, t, q, u)
+            pi, q, u = price_at(work, i, t), work.q_min[i, t] + s[work.q_lower + i, t], work.u[i, t]
+            h = _differentiate(work, i, t, q, u)
             work.p[i, t] = u - q + MARGIN * scale - s[work.spill + i, t]
             p_sum += real(work, t, abs(work.p[i, t]))
             value[i, t] = value[work.below[i], t] + pi * work.h_u[i, t] + release_multiplier(work, i, t)
             residual = pi * work.h_q[i, t] + z[work.q_lower + i, t] - z[work.q_upper + i, t]
-            dual += real(
-                work, t, abs(residual - z[work.spill + i, t]) * min(work.q_max[i] - work.q_min[i], scale)
-            )
+            span = min(work.q_max[i, t] - work.q_min[i, t], scale)
+            dual += real(work, t, abs(residual - z[work.spill + i, t]) * span)
             if k >= 0:
                 residual = pi * work.h_x[k, t] + z[work.x_lower + k, t] + z[work.x_beyond + k, t]
                 dual += real(work, t, abs(residual) * scale)
+            if work.caps:
+                work.p_cap[i, t] = caps.room(work, i, t, h) - s[work.cap + i, t]
+                p_sum += real(work, t, abs(work.p_cap[i, t]) * (scale / work.cap_scale[i]))
+            if m >= 0:
+                work.p_release[m, t] = minima.residual(work, i, t)
+                p_sum += real(work, t, abs(work.p_release[m, t]))
+            if m >= 0 and work.shortfalls:
+                residual = work.f_price[t] - z[work.release + m, t] - z[work.shortfall + m, t]
+                dual += real(work, t, abs(residual) * max(work.u_min[m, t], s[work.shortfall + m, t]))
         primal = max(total(p_sum) / scale, primal)
     return primal, total(dual) + _storage_infeasibility(work, value)
 
 
 @inlined
-def _differentiate(work: Work, i: int, t: int, q: Lanes, u: Lanes) -> None:
+def _differentiate(work: Work, i: int, t: int, q: Lanes, u: Lanes) -> Lanes:
+    """Returns h itself."""
     j, k, curves = work.reservoir[i], work.kink[i], curves_of(work, i)
     h = derivatives(curves, mean_storage(work, i, t), q, u)
     work.h_q[i, t], work.h_u[i, t] = h.q, h.u
@@ -69,13 +73,16 @@ def _differentiate(work: Work, i: int, t: int, q: Lanes, u: Lanes) -> None:
         continued = where(u < curves.tailrace_max_flow_m3s, 0.0, work.kink_slope[k])
         work.h_u[i, t], work.h_qu[i, t] = h.u + continued * q, h.qu + continued
         work.h_x[k, t] = -work.kink_slope[k] * q
+    return h.h
 
 
 @inlined
 def release_multiplier(work: Work, i: int, t: int) -> Lanes:
     """What the inequalities that hold plant i's u would pay for more of it."""
-    z_v, k = work.z[work.spill + i, t], work.kink[i]
-    return z_v - work.z[work.x_beyond + k, t] if k >= 0 else z_v
+    pay, k, m = work.z[work.spill + i, t], work.kink[i], work.minimum[i]
+    if m >= 0:
+        pay += work.z[work.release + m, t]
+    return pay - work.z[work.x_beyond + k, t] if k >= 0 else pay
 
 
 @inlined
@@ -85,9 +92,9 @@ def _storage_infeasibility(work: Work, value: Field) -> float:
     for j in range(work.reservoirs):
         i, lower, upper = work.plant[j], work.r_lower + j, work.r_upper + j
         for t in runs(work):
-            opening[t] = real(work, t, z[work.surplus, t] * work.h_r[j, t] / 2 + value[i, t] * work.rate[t])
+            opening[t] = real(work, t, price_at(work, i, t) * work.h_r[j, t] / 2 + value[i, t] * work.rate[t])
         for t in runs(work):
-            closing = z[work.surplus, t] * work.h_r[j, t] / 2 - value[i, t] * work.rate[t]
+            closing = price_at(work, i, t) * work.h_r[j, t] / 2 - value[i, t] * work.rate[t]
             residual = closing + opening[t + 1] + z[lower, t] - z[upper, t]
             dual += real(work, t, abs(residual) * (s[lower, t] + s[upper, t]))
     return total(dual)
@@ -101,44 +108,42 @@ def advance(work: Work, alpha: float) -> None:
             work.trial[k, t] = work.s[k, t] + alpha * work.ds[k, t]
 
 
-@kernel
-def evaluate(work: Work) -> float:
-    """Step 8: r, u and H from the slacks on trial. Returns the cost (1) there.
-
-    The larger of g and e absorbs the error of linearizing H, so that e = g + H - D holds exactly.
-    """
+@inlined
+def evaluate_plants(work: Work) -> Lanes:
+    """Step 8: r, u and H from the slacks on trial. Returns the cost of the releases that are missed."""
     trial, cost = work.trial, 0.0
     for j in range(work.reservoirs):
         for t in runs(work):
-            work.r[j, t + 1] = work.r_max[work.plant[j]] - trial[work.r_upper + j, t]
+            work.r[j, t + 1] = work.ceiling[j, t] - trial[work.r_upper + j, t]
     pass_down(work, work.r, work.u)
-    for t in runs(work):
-        work.H[t] = 0.0
+    for a in range(work.areas):
+        for t in runs(work):
+            work.H[a, t] = 0.0
     for i in range(work.plants):
-        curves, q_min = curves_of(work, i), work.q_min[i]
+        curves, a, m = curves_of(work, i), work.area[i], work.minimum[i]
         for t in runs(work):
             work.u[i, t] += work.n[i, t]
-            q = q_min + trial[work.q_lower + i, t]
-            work.H[t] += generation_mw(curves, mean_storage(work, i, t), q, work.u[i, t])
-    for t in runs(work):
-        g, e = trial[work.thermal, t], trial[work.surplus, t]
-        error = work.D[t] - work.H[t] - (g - e)
-        by_g = max((g > e) * (error > -g / 2), error > e / 2)
-        trial[work.thermal, t], trial[work.surplus, t] = where(by_g, g + error, g), where(by_g, e, e - error)
-        cost += real(work, t, monthly_cost(cost_of(work), thermal_mw(work.D[t], work.H[t])))
-    return total(cost)
+            q = work.q_min[i, t] + trial[work.q_lower + i, t]
+            productivity = curves.k * net_head_m(curves, mean_storage(work, i, t), q, work.u[i, t])
+            work.H[a, t] += productivity * q
+            if work.caps:
+                room = caps.room(work, i, t, productivity * q)
+                trial[work.cap + i, t] = caps.absorbed(trial[work.cap + i, t], room)
+            if m >= 0:
+                cost += real(work, t, work.f_price[t] * max(work.u_min[m, t] - max(work.u[i, t], 0.0), 0.0))
+    return cost
 
 
-@kernel
-def merit_change(work: Work, mu: float) -> tuple[float, float]:
-    """Step 8: the rise of Σ Ψ(g) - μ Σ log s from the iterate to the trial, and Σ Ψ's slope along ds."""
-    cost, rise, slope = cost_of(work), 0.0, 0.0
-    for t in runs(work):
-        g = work.s[work.thermal, t]
-        rise += real(work, t, monthly_cost(cost, work.trial[work.thermal, t]) - monthly_cost(cost, g))
-        slope += real(work, t, marginal_cost(cost, g) * work.ds[work.thermal, t])
-        for k in range(work.kinks):
-            rise += real(work, t, kinks.charge(work, k, t))
+@inlined
+def merit_change(work: Work, mu: float, rise: Lanes, slope: Lanes) -> tuple[float, float]:
+    """Step 8: add the plants' costs to the supply's `rise` and `slope`, and -μ Σ log s to the rise."""
+    for i in range(work.plants if work.kinks else 0):
+        for t in runs(work) if work.kink[i] >= 0 else range(0):
+            rise += real(work, t, kinks.charge(work, i, t))
+    for k in range(work.shortfall, work.shortfall + work.shortfalls):
+        for t in runs(work):
+            rise += real(work, t, work.f_price[t] * (work.trial[k, t] - work.s[k, t]))
+            slope += real(work, t, work.f_price[t] * work.ds[k, t])
     product = 1.0  # one logarithm serves many factors
     for k in range(work.inequalities):
         for t in runs(work):
@@ -148,9 +153,10 @@ def merit_change(work: Work, mu: float) -> tuple[float, float]:
     return total(rise - mu * np.log(product)), total(slope)
 
 
-@kernel
-def cost_without_hydro(work: Work) -> float:
+@inlined
+def cost_without_release(work: Work) -> float:
     cost = 0.0
-    for t in runs(work):
-        cost += monthly_cost(cost_of(work), abs(work.D[t]))
+    for m in range(work.shortfalls):
+        for t in runs(work):
+            cost += work.f_price[t] * max(work.u_min[m, t], 0.0)
     return total(cost)

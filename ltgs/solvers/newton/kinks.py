@@ -4,7 +4,7 @@ Such a kink draws the optimum onto itself, so it is stated by a new unknown x >=
 """
 
 from ltgs.solvers.newton.compiled import Lanes, inlined
-from ltgs.solvers.newton.work import Work, weight
+from ltgs.solvers.newton.work import Work, price_at, weight
 
 
 @inlined
@@ -22,8 +22,9 @@ def b_x(work: Work, k: int, t: int, price: Lanes) -> Lanes:
 
 
 @inlined
-def charge(work: Work, k: int, t: int) -> Lanes:
+def charge(work: Work, i: int, t: int) -> Lanes:
     """What the point on trial would pay, over the iterate, for an x larger than it has to be."""
+    k = work.kink[i]
     lower, beyond = work.x_lower + k, work.x_beyond + k
     growth = min(work.trial[lower, t], work.trial[beyond, t]) - min(work.s[lower, t], work.s[beyond, t])
-    return -work.z[work.surplus, t] * work.h_x[k, t] * growth
+    return -price_at(work, i, t) * work.h_x[k, t] * growth

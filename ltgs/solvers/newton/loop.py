@@ -2,6 +2,7 @@
 
 import math
 from time import perf_counter
+from types import ModuleType
 from typing import NamedTuple, Protocol
 
 from ltgs.solvers.newton import direction, iterate
@@ -57,18 +58,18 @@ class Step(NamedTuple):
 
 
 class Newton:
-    """One solve, from a point that `start.place` has put on trial."""
+    """One solve, from a point that `start.place` has put on trial. `supply` is `quadratic` or `areas`."""
 
-    def __init__(self, work: Work, system: System, tolerance: float) -> None:
+    def __init__(self, work: Work, supply: ModuleType, system: System, tolerance: float) -> None:
         self.work, self.system, self.tolerance = work, system, tolerance
         # Tolerances are relative to the cost plus this, so that they keep their meaning at a cost of zero.
-        self.least_cost = 1e-6 * iterate.cost_without_hydro(work) + 1e-100
+        self.least_cost = 1e-6 * supply.cost_without_hydro(work) + 1e-100
         # The kernels are attributes, so that phases.py can time them.
-        self.condense, self.factorize = direction.condense, system.factorize
-        self.right_hand_side, self.substitute = direction.right_hand_side, system.solve
-        self.slack_step, self.multiplier_step = direction.slack_step, direction.multiplier_step
-        self.advance, self.evaluate = iterate.advance, iterate.evaluate
-        self.merit_change, self.move, self.linearize = iterate.merit_change, iterate.move, iterate.linearize
+        self.condense, self.factorize = supply.condense, system.factorize
+        self.right_hand_side, self.substitute = supply.right_hand_side, system.solve
+        self.slack_step, self.multiplier_step = supply.slack_step, direction.multiplier_step
+        self.advance, self.evaluate = iterate.advance, supply.evaluate
+        self.merit_change, self.move, self.linearize = supply.merit_change, iterate.move, supply.linearize
         self.theta, self.lift, self.factorizations = 1.0, ROUNDING, 0
         self.history: list[dict[str, float]] = []
 

@@ -5,8 +5,9 @@ That is the sea, or another reservoir, which then makes up the volume and leaves
 """
 
 from ltgs.model.production import generation_mw
+from ltgs.solvers.newton import caps
 from ltgs.solvers.newton.compiled import Lanes, inlined, kernel
-from ltgs.solvers.newton.work import Work, curves_of
+from ltgs.solvers.newton.work import MARGIN, Work, curves_of
 
 _SWEEPS = 100
 _NEGLIGIBLE = 1e-8  # of a plant's flow scale, or of the demand
@@ -21,10 +22,28 @@ def keep_water(work: Work) -> None:
 
 
 @inlined
-def best_output(work: Work, i: int, above_q_min: Lanes, r: Lanes, u: Lanes) -> tuple[Lanes, Lanes]:
-    """q and h, for lanes or numbers. The turbines take all they can, unless the iterate's q yields more."""
-    curves, most = curves_of(work, i), min(u, work.q_max[i])
-    own = min(work.q_min[i] + above_q_min, most)
+def best_output(work: Work, i: int, t: int, r: Lanes, u: Lanes) -> tuple[Lanes, Lanes]:
+    """q and h for the run from t. The turbines take all they may, unless the iterate's q yields more."""
+    capacity = work.capacity[i, t] if work.caps else 0.0
+    return _best(work, i, work.q_min[i, t], work.s[work.q_lower + i, t], work.q_max[i, t], capacity, r, u)
+
+
+@inlined
+def _best_h(work: Work, i: int, t: int, r: float, u: float) -> float:
+    """Likewise h, for month t alone."""
+    q_min, above = work.q_min.each[i, t], work.s.each[work.q_lower + i, t]
+    capacity = work.capacity.each[i, t] if work.caps else 0.0
+    return _best(work, i, q_min, above, work.q_max.each[i, t], capacity, r, u)[1]
+
+
+@inlined
+def _best(
+    work: Work, i: int, q_min: Lanes, above: Lanes, q_max: Lanes, capacity: Lanes, r: Lanes, u: Lanes
+) -> tuple[Lanes, Lanes]:
+    curves, most = curves_of(work, i), min(u, q_max)
+    if work.caps:
+        most = min(max(caps.discharge_at(curves, capacity, r, q_min + above, u, most), q_min), most)
+    own = min(q_min + above, most)
     by_most, by_own = generation_mw(curves, r, most, u), generation_mw(curves, r, own, u)
     return most + (by_own > by_most) * (own - most), max(by_most, by_own)
 
@@ -37,12 +56,12 @@ def _sweep(work: Work) -> bool:
         for attempt in range(3 * work.reservoirs):
             stage, j = divmod(attempt, work.reservoirs)
             i, end = work.plant[j], sea
-            flow = work.u.each[i, t] - work.q_max[i]
+            a, flow = work.area[i], work.u.each[i, t] - work.q_max.each[i, t]
             if stage == 1:  # spill that only fills the next reservoir
                 end = work.below[i]
                 while end != sea and work.reservoir[end] < 0:
                     end = work.below[end]
-            elif stage == 2 and _spare(work, t) > _NEGLIGIBLE * abs(work.D.each[t]):
+            elif stage == 2 and _spare(work, a, t) > _NEGLIGIBLE * abs(work.D.each[a, t]):
                 flow = work.u.each[i, t]
             held |= _hold(work, i, end, t, flow / work.rate.each[t])
     return held
@@ -53,45 +72,61 @@ def _hold(work: Work, i: int, end: int, t: int, most: float) -> bool:
     """Hold the largest volume up to `most` that the bounds allow and the surplus pays for, by bisection."""
     r, rate = work.r.each, work.rate.each[t]
     least, plant = _NEGLIGIBLE * work.flow_scale[i] / rate, i
-    most = min(most, work.r_max[i] - r[work.reservoir[i], t + 1])
+    most = min(most, work.ceiling.each[work.reservoir[i], t] - r[work.reservoir[i], t + 1])
     if end < work.plants:
         most = min(most, r[work.reservoir[end], t + 1] - work.floor.each[work.reservoir[end], t])
     while plant != end and most > least:
-        most = min(most, (work.u.each[plant, t] - work.q_min[plant]) / rate)
+        m, u_min = work.minimum[plant], work.q_min.each[plant, t]
+        u_min = max(u_min, work.u_min.each[m, t]) if m >= 0 else u_min
+        most = min(most, (work.u.each[plant, t] - u_min) / rate)
         plant = work.below[plant]
-    held, gains, volume = 0.0, (0.0, 0.0), least
+    held, volume = 0.0, least
     while most - held > least:
-        now, later = _gain(work, i, end, t, volume, -volume), _gain(work, i, end, t + 1, volume, volume)
-        if now >= -_spare(work, t) and (later >= 0 or later >= -_spare(work, t + 1)):
-            held, gains, volume = volume, (now, later), (volume + most) / 2 if held else most
+        if _affordable(work, i, end, t, volume):
+            held, volume = volume, (volume + most) / 2 if held else most
+            for a in range(work.areas):
+                for later in range(2):
+                    work.scratch_gain.each[2 + later, a] = work.scratch_gain.each[later, a]
         else:
             most, volume = volume, (held + volume) / 2
     if held:
-        _carry_out(work, i, end, t, held, gains)
+        _carry_out(work, i, end, t, held)
     return held > 0
 
 
 @inlined
-def _gain(work: Work, i: int, end: int, t: int, held: float, released: float) -> float:
-    """What month t's H gains if a volume is `held` at one of its ends, and so much more is `released`."""
-    gain, plant = 0.0, i
-    while plant < work.plants and t < work.months:
-        j, u, slack = work.reservoir[plant], work.u.each[plant, t], work.s.each[work.q_lower + plant, t]
-        r = (work.r.each[j, t] + work.r.each[j, t + 1]) / 2 if j >= 0 else work.r_max[plant]
-        dr, du = held / 2 * ((plant == i) - (plant == end)), released * work.rate.each[t] * (plant != end)
-        gain += best_output(work, plant, slack, r + dr, u + du)[1] - best_output(work, plant, slack, r, u)[1]
-        plant = work.plants if plant == end else work.below[plant]
-    return gain
+def _affordable(work: Work, i: int, end: int, t: int, volume: float) -> bool:
+    """Whether the surpluses pay for holding a volume. Leaves in scratch what H gains in the two months."""
+    gain = work.scratch_gain.each
+    for month in range(t, min(t + 2, work.months)):
+        later, plant = month - t, i
+        for a in range(work.areas):
+            gain[later, a] = 0.0
+        while plant < work.plants:
+            j, u = work.reservoir[plant], work.u.each[plant, month]
+            r = (work.r.each[j, month] + work.r.each[j, month + 1]) / 2 if j >= 0 else work.r_max[plant]
+            dr = volume / 2 * ((plant == i) - (plant == end))
+            du = (volume if later else -volume) * work.rate.each[month] * (plant != end)
+            after, before = _best_h(work, plant, month, r + dr, u + du), _best_h(work, plant, month, r, u)
+            if work.caps and after > max((1 + MARGIN) * work.capacity.each[plant, month], before):
+                return False  # even the minimum discharge would yield too much
+            gain[later, work.area[plant]] += after - before
+            plant = work.plants if plant == end else work.below[plant]
+        for a in range(work.areas):
+            if not gain[later, a] >= -_spare(work, a, month):
+                return False
+    return True
 
 
 @inlined
-def _carry_out(work: Work, i: int, end: int, t: int, volume: float, gains: tuple[float, float]) -> None:
-    r = work.r.each
-    r[work.reservoir[i], t + 1] = min(r[work.reservoir[i], t + 1] + volume, work.r_max[i])
+def _carry_out(work: Work, i: int, end: int, t: int, volume: float) -> None:
+    r, j = work.r.each, work.reservoir[i]
+    r[j, t + 1] = min(r[j, t + 1] + volume, work.ceiling.each[j, t])
     if end < work.plants:
         r[work.reservoir[end], t + 1] -= volume
     for month in range(t, min(t + 2, work.months)):
-        work.H.each[month] += gains[month - t]
+        for a in range(work.areas):
+            work.H.each[a, month] += work.scratch_gain.each[2 + month - t, a]
         plant = i
         while plant != end:
             work.u.each[plant, month] += (volume if month > t else -volume) * work.rate.each[month]
@@ -99,5 +134,5 @@ def _carry_out(work: Work, i: int, end: int, t: int, volume: float, gains: tuple
 
 
 @inlined
-def _spare(work: Work, t: int) -> float:
-    return max(work.H.each[t] - work.D.each[t] - _LEFT * abs(work.D.each[t]), 0.0)
+def _spare(work: Work, a: int, t: int) -> float:
+    return max(work.H.each[a, t] - work.D.each[a, t] - _LEFT * abs(work.D.each[a, t]), 0.0)

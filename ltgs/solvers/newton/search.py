@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from functools import partial
+from importlib import import_module
 from time import perf_counter
 from typing import Any, NamedTuple
 
@@ -31,6 +32,7 @@ class Descent(NamedTuple):
     message: str
     work: Work
     history: list[dict[str, float]]
+    allowed_gap: float
 
     @property
     def cost(self) -> float:
@@ -56,13 +58,14 @@ def search(problem: Problem, guess_hm3: Array | None, options: Options) -> Solut
         details["start_objectives"] = [cost if cost < math.inf else None for cost in costs]
     if options.profile:
         details |= {"phase_seconds": descents.phase_seconds, "factor_flops": descents.flops}
-    status, message, work, history = best
-    storage, discharge, spill, value = schedule(problem, descents.plants.river, work, status == "optimal")
+    status, message, work, history, allowed_gap = best
+    river, optimal = descents.plants.river, status == "optimal"
+    storage, discharge, spill, value, price = schedule(problem, river, work, optimal, allowed_gap)
     if history[-1]["objective"] == 0:
-        value[:] = 0
+        value[:] = price[:] = 0
     return Solution(
         status, storage, discharge, spill, value, len(history) - 1, history,
-        message=message, details=details, **watch.read(),
+        message=message, details=details, price_per_mw=price, **watch.read(),
     )  # fmt: skip
 
 
@@ -71,28 +74,29 @@ class _Descents:
 
     def __init__(self, problem: Problem, options: Options) -> None:
         self.problem, self.options, self.plants = problem, options, arranged(problem.plants)
-        self.envelope = envelope_of(self.plants.river, problem.months)
-        self.system = _system(self.plants.river, self.envelope)
+        self.envelope = envelope_of(self.plants.river, problem.months, False if problem.grid else None)
+        self.system = _system(self.plants.river, self.envelope, problem.demand_mw.ndim == 1)
+        self.supply = import_module(f"{__package__}.{'areas' if problem.grid else 'quadratic'}")
         compile_kernels()
         self.phase_seconds: dict[str, float] = {}
         self.flops = 0.0
 
     def run(self, first: start.Start, began: float) -> Descent:
         work, options = workspace(self.problem, self.plants), self.options
-        newton = Newton(work, self.system(work), options.tolerance)
+        newton = Newton(work, self.supply, self.system(work), options.tolerance)
         if options.profile:
             time_phases(newton, self.phase_seconds)
-        cost = start.place(work, self.plants.stores, first)
+        cost = start.place(work, self.supply, self.plants.stores, first)
         try:
             status, message = newton.run(cost, options.max_iterations, began, options.time_limit), ""
         except Stalled as reason:
             status, message = "stalled", str(reason)
         self.flops += newton.factorizations * self.envelope.flops
-        return Descent(status, message, work, newton.history)
+        return Descent(status, message, work, newton.history, newton.allowed_gap)
 
 
-def _system(river: River, envelope: Envelope) -> Callable[[Work], System]:
-    if len(river.plant) == 1:
+def _system(river: River, envelope: Envelope, one_area: bool) -> Callable[[Work], System]:
+    if len(river.plant) == 1 and one_area:
         return Tridiagonal
     if envelope.sizes["folded"]:
         return partial(Cholesky, envelope=envelope)

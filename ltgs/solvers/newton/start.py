@@ -1,17 +1,17 @@
-"""The first iterate: inside every bound, with s·z equal everywhere. Its spill need not be feasible."""
+"""The first iterate: inside every bound, with s·z equal everywhere. It need not be feasible."""
 
 from collections.abc import Iterator
 from itertools import cycle
+from types import ModuleType
 from typing import NamedTuple
 
 import numpy as np
 
 from ltgs.model.problem import Problem
-from ltgs.model.production import Array, marginal_cost
-from ltgs.solvers.newton import iterate
-from ltgs.solvers.newton.compiled import kernel, largest, total
+from ltgs.model.production import Array
+from ltgs.solvers.newton.compiled import kernel
 from ltgs.solvers.newton.river import Index
-from ltgs.solvers.newton.work import MARGIN, Work, cost_of, curves_of, real, runs
+from ltgs.solvers.newton.work import MARGIN, Work, curves_of, runs
 
 
 class Start(NamedTuple):
@@ -34,22 +34,23 @@ def sequence(problem: Problem, guess_hm3: Array | None) -> Iterator[Start]:
         yield Start(plants.storage_at(random.integers(2, size=shape).astype(float)), inset=0.03, gap=3.0)
 
 
-def place(work: Work, stores: Index, start: Start) -> float:
+def place(work: Work, supply: ModuleType, stores: Index, start: Start) -> float:
     """Put the start on trial, and set the multipliers. Returns its cost."""
     work.r.T[1 : work.months + 1] = start.storage_hm3[..., stores]
     _place_storages(work, start.inset)
-    iterate.evaluate(work)
+    supply.evaluate(work)
     _place_flows(work)
-    iterate.evaluate(work)
-    _place_multipliers(work, start.gap)
-    return iterate.evaluate(work)
+    supply.evaluate(work)
+    _place_multipliers(work, supply.place(work, start.gap))
+    return supply.evaluate(work)
 
 
 @kernel
 def _place_storages(work: Work, inset: float) -> None:
     for j in range(work.reservoirs):
-        top, least_span = work.r_max[work.plant[j]], MARGIN * work.flow_scale[work.plant[j]]
+        least_span = MARGIN * work.flow_scale[work.plant[j]]
         for t in runs(work):
+            top = work.ceiling[j, t]
             span = max(top - work.floor[j, t], least_span)
             room = min(max(top - work.r[j, t + 1], inset * span), (1 - inset) * span)
             work.trial[work.r_lower + j, t], work.trial[work.r_upper + j, t] = span - room, room
@@ -60,10 +61,9 @@ def _place_flows(work: Work) -> None:
     s = work.trial
     for i in range(work.plants):
         k, held = work.kink[i], curves_of(work, i).tailrace_max_flow_m3s
-        span, scale = work.q_max[i] - work.q_min[i], work.flow_scale[i]
-        least = 0.1 * min(span, scale)
         for t in runs(work):
-            free = work.u[i, t] - work.q_min[i]
+            span, scale = work.q_max[i, t] - work.q_min[i, t], work.flow_scale[i]
+            least, free = 0.1 * min(span, scale), work.u[i, t] - work.q_min[i, t]
             above = min(max(0.8 * free, least), 0.7 * span)
             s[work.q_lower + i, t], s[work.q_upper + i, t] = above, span - above
             s[work.spill + i, t] = max(free - above, max(least, 0.01 * scale))
@@ -73,20 +73,20 @@ def _place_flows(work: Work) -> None:
 
 
 @kernel
-def _place_multipliers(work: Work, gap: float) -> None:
-    """And g and e, which depend on μ."""
-    peak = worth = 0.0
-    for t in runs(work):
-        peak = max(peak, real(work, t, max(abs(work.D[t]), abs(work.H[t]))))
-    least, price = max(0.01 * largest(peak), 1e-6), work.scratch_month
-    for t in runs(work):
-        price[t] = max(marginal_cost(cost_of(work), max(work.D[t] - work.H[t], least)), 1e-100)
-        worth += real(work, t, price[t] * max(work.H[t], least))
-    mu = gap * total(worth) / (work.inequalities * work.months)
-    for t in runs(work):
-        shortfall = work.D[t] - work.H[t]
-        work.trial[work.thermal, t] = max(shortfall, 0.0) + mu / price[t]
-        work.trial[work.surplus, t] = max(-shortfall, 0.0) + mu / price[t]
+def _place_multipliers(work: Work, mu: float) -> None:
+    """And first the slacks of caps and minima, which depend on h and on μ."""
+    s = work.trial
+    for i in range(work.plants):
+        m, scale = work.minimum[i], work.flow_scale[i]
+        for t in runs(work):
+            if work.caps:
+                s[work.cap + i, t] = max(s[work.cap + i, t], 0.1 * work.cap_scale[i])
+            if m >= 0 and work.shortfalls:
+                above, apart = work.u[i, t] - work.u_min[m, t], min(mu / work.f_price[t], scale)
+                s[work.release + m, t] = max(above, 0.0) + apart
+                s[work.shortfall + m, t] = max(-above, 0.0) + apart
+            elif m >= 0:
+                s[work.release + m, t] = max(work.u[i, t] - work.u_min[m, t], 0.03 * scale)
     for k in range(work.inequalities):
         for t in runs(work):
             work.z[k, t] = mu / work.trial[k, t]

@@ -1,4 +1,4 @@
-"""The reduced system of one reservoir. It is tridiagonal, and a tile would be all padding."""
+"""The reduced system of one reservoir and one rank. It is tridiagonal, and a tile would be all padding."""
 
 from ltgs.solvers.newton import entries
 from ltgs.solvers.newton.compiled import kernel
@@ -21,8 +21,8 @@ def _factorize(work: Work, lift: float) -> bool:
     diagonal, coupling = work.inverse_D, work.L  # factored in place
     for t in runs(work):
         own, onward = entries.of_reservoir(work, 0, t)
-        by_open = work.rho[t + 1] * work.G_open[0, t + 1]
-        own += work.rho[t] * work.G_close[0, t] * work.G_close[0, t]
+        by_open = work.rho[0, t + 1] * work.G_open[0, t + 1]
+        own += work.rho[0, t] * work.G_close[0, t] * work.G_close[0, t]
         diagonal[t] = (own + real(work, t + 1, by_open * work.G_open[0, t + 1])) * (1 + lift)
         coupling[t] = onward + real(work, t + 1, by_open * work.G_close[0, t + 1])
     carried = 0.0

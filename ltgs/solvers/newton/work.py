@@ -4,7 +4,7 @@ Months run along the last axis, which is padded to whole runs of eight. The padd
 whatever sums over months, or looks a month ahead, goes through `real`.
 """
 
-from ltgs.model.production import Cost, Curves
+from ltgs.model.production import Curves
 from ltgs.solvers.newton.compiled import LANES, Field, Integers, Lanes, Numbers, Record, Runs, inlined, where
 
 # A barrier needs an interior. Spill may dip this far below zero, and bounds that coincide are parted
@@ -17,13 +17,22 @@ class Work(Record):
     plants: int
     reservoirs: int
     kinks: int
+    caps: int  # the plants, or 0
+    minima: int  # the plants with a minimum release
+    shortfalls: int  # the minima if they have a price, or 0
+    areas: int
+    ranks: int  # the areas with hydro plants, which come first
+    offers: int  # thermal plants, deficits and links
     inequalities: int  # in each month
     width: int  # the months and their padding
     edges: int  # a run more. Column t is the opening of month t, and so column t + 1 is its close.
     places: int  # the plants and then the sea
+    rank_places: int  # a set of rows for each of the ranks
+    rank_reservoirs: int
+    area_pairs: int
     schedule_rows: int
 
-    # The first row of each kind of inequality. Add to it a plant's i, a reservoir's j or a kink's k.
+    # The first row of each kind of inequality. Add to it the number of a plant, a reservoir and so on.
     q_lower: int  # q - q_min >= 0
     q_upper: int  # q_max - q >= 0
     spill: int  # v = u - q >= 0
@@ -31,10 +40,15 @@ class Work(Record):
     r_upper: int  # r_max - r >= 0, likewise
     x_lower: int  # x >= 0, at a kink
     x_beyond: int  # x - (u - u_held) >= 0
-    thermal: int  # g >= 0
-    surplus: int  # e = g + H - D >= 0, whose multiplier is the price π
+    cap: int  # capacity - h >= 0
+    release: int  # u - u_min + f >= 0, at a minimum
+    shortfall: int  # f >= 0
+    offer_lower: int
+    offer_upper: int
+    thermal: int  # g >= 0, if there are no offers
+    surplus: int  # e = H - D + g or the offers >= 0, in an area. Its multiplier is the price π.
 
-    # The problem. The plants alone decide the fields up to r_max.
+    # The problem. The plants alone decide the fields up to `minimum`, unless it has a grid or limits.
     below = Integers("plants")
     reservoir = Integers("plants")  # or -1
     regulated = Integers("plants")
@@ -42,16 +56,32 @@ class Work(Record):
     kink = Integers("plants")  # or -1
     kink_slope = Numbers("kinks")  # by how much h_qu drops there
     curves = Numbers(15, "plants")  # the fields of `Curves`, one under another
-    q_min = Numbers("plants")  # parted from q_max
-    q_max = Numbers("plants")
     r_max = Numbers("plants")
+    discharge = Numbers(2, "plants")  # the plant's own least and most
+    area = Integers("plants")
+    minimum = Integers("plants")  # or -1
     flow_scale = Numbers("plants")
+    q_min = Runs("plants", "width")  # parted from q_max
+    q_max = Runs("plants", "width")
     floor = Runs("reservoirs", "width")
+    ceiling = Runs("reservoirs", "width")
+    capacity = Runs("caps", "width")
+    cap_scale = Numbers("caps")
+    u_min = Runs("minima", "width")
+    f_price = Runs("width")
     n = Runs("plants", "width")
-    D = Runs("width")
+    D = Runs("areas", "width")  # less what the offers bring at their lower bounds
     rate = Runs("edges")  # 1/Δ, and 0 in the padding
     a = Numbers()
     b = Numbers()
+    discount = Runs("width")
+    source = Integers("offers")  # a link's area of the higher number, or -1
+    target = Integers("offers")
+    span = Runs("offers", "width")
+    offer_cost = Runs("offers", "width")
+    must_run_cost = Numbers()
+    usual_price = Runs("width")  # these two set the scale of the start and of the tolerances
+    power_scale = Numbers()
 
     # The iterate. The slacks hold the unknowns: q, r and g are their distances from a bound.
     s = Runs("inequalities", "width")
@@ -60,6 +90,9 @@ class Work(Record):
     # Steps 1 and 2: what follows from the iterate.
     inverse_s = Runs("inequalities", "width")
     p = Runs("plants", "width")  # u - q less the spill's slack
+    p_cap = Runs("caps", "width")
+    p_release = Runs("minima", "width")
+    p_surplus = Runs("areas", "width")
     h_q = Runs("plants", "width")
     h_u = Runs("plants", "width")
     h_qq = Runs("plants", "width")
@@ -72,7 +105,10 @@ class Work(Record):
 
     # Step 3: the matrix. A name that ends in `_below` is summed from the plant down to the sea.
     kappa = Runs("width")
-    rho = Runs("width")
+    inverse_w = Runs("offers", "width")
+    give = Runs("areas", "width")  # how much more an area's own supply gives for a rise in its price
+    share = Runs("area_pairs", "width")  # row a * areas + b, for b < a: the factor of the links
+    rho = Runs("areas", "width")
     inverse_Q = Runs("plants", "width")
     dq_du = Runs("plants", "width")  # -c_u/Q: the share of more release that the turbines take
     dv_du = Runs("plants", "width")  # the share that is spilled, 1 - dq_du without cancellation
@@ -80,8 +116,12 @@ class Work(Record):
     M_uu_below = Runs("places", "width")
     M_ru = Runs("reservoirs", "width")
     M_rr = Runs("reservoirs", "width")
-    G_open = Runs("reservoirs", "width")  # G's entry for the month's opening storage
-    G_close = Runs("reservoirs", "width")
+    phi = Runs("caps", "width")  # the share of a change in h that the cap lets through
+    G_u = Runs("caps", "width")  # a capped plant's own, before φ
+    G_r = Runs("reservoirs", "width")
+    G_u_below = Runs("rank_places", "width")  # the sea's rows must stay zero
+    G_open = Runs("rank_reservoirs", "width")  # G's entry for the month's opening storage
+    G_close = Runs("rank_reservoirs", "width")
 
     # Step 4, if there is one reservoir: the factors L D Lᵀ. Any other factor has a record of its own.
     inverse_D = Runs("width")
@@ -89,12 +129,16 @@ class Work(Record):
 
     # Steps 5 and 7: a direction.
     y = Runs("inequalities", "width")
-    price = Runs("width")  # what π would become if H stayed as it is
+    price = Runs("areas", "width")  # a first guess at the new π
+    plant_price = Runs("caps", "width")  # likewise, less the cap's multiplier
+    ds_cap = Runs("caps", "width")  # the cap's ds at that guess, if dr were zero
+    b_offer = Runs("offers", "width")
     b_q = Runs("plants", "width")  # the right-hand side of q's own equation
-    beta = Runs("width")  # the change in H that b_q alone would bring
+    beta = Runs("areas", "width")  # the excess of supply that the guess would bring, if dr were zero
     b_r = Runs("reservoirs", "edges")  # the right-hand side of the reduced system
     dr = Runs("reservoirs", "edges")
     du = Runs("places", "width")
+    price_fall = Runs("areas", "width")  # from the guess
     ds = Runs("inequalities", "width")
     dz = Runs("inequalities", "width")
 
@@ -102,13 +146,14 @@ class Work(Record):
     trial = Runs("inequalities", "width")  # its slacks
     r = Runs("reservoirs", "edges")  # its first column is the initial storage
     u = Runs("places", "width")
-    H = Runs("width")
+    H = Runs("areas", "width")
+    e = Runs("areas", "width")  # the true surplus, with offers
     schedule = Runs("schedule_rows", "width")  # the plants' storages, discharges, spills and water values
 
     # Scratch, which means nothing outside the kernel that fills it.
     scratch_below = Runs("places", "width")  # the sea's row must stay zero
     scratch_edges = Runs("edges")  # and so must this one's last run
-    scratch_month = Runs("width")
+    scratch_gain = Runs(4, "areas")
 
 
 @inlined
@@ -130,8 +175,10 @@ def weight(work: Work, k: int, t: int) -> Lanes:
 
 
 @inlined
-def cost_of(work: Work) -> Cost:
-    return Cost(work.a, work.b)
+def price_at(work: Work, i: int, t: int) -> Lanes:
+    """What plant i earns for a MW: its area's π, less the multiplier of its cap."""
+    pi = work.z[work.surplus + work.area[i], t]
+    return pi - work.z[work.cap + i, t] if work.caps else pi
 
 
 @inlined

@@ -1,0 +1,99 @@
+"""The random river trees of `random_systems`, with a random choice of what format 2 adds."""
+
+from itertools import permutations
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import ltgs
+from bench.random_systems import random_tables
+from ltgs.model.production import Array, generation_mw
+
+
+def random_study(seed: int, max_plants: int = 8, max_months: int = 36) -> ltgs.Problem:
+    """A feasible problem, the same for the same seed."""
+    plants, inflows, settings = study_tables(seed, max_plants, max_months)
+    return ltgs.build(plants, inflows, **settings)
+
+
+def study_tables(
+    seed: int, max_plants: int = 8, max_months: int = 36
+) -> tuple[pd.DataFrame, pd.DataFrame, dict[str, Any]]:
+    """The arguments of `ltgs.build`. Holding all that the ceilings allow is always a schedule."""
+    plants, inflows, settings = random_tables(seed, max_plants, max_months)
+    base, rng = ltgs.build(plants, inflows, **settings), np.random.default_rng([seed, 2])
+    cost = {"discount_rate": rng.choice([0.0, 0.12, 0.5])}
+    if rng.random() < 0.5:
+        cost["release_shortfall_per_hm3"] = 10 ** rng.uniform(1, 6.5)
+    settings |= {"cap_generation": bool(rng.random() < 0.6)}
+    settings["limits"] = _limits(rng, base, soft="release_shortfall_per_hm3" in cost)
+    if rng.random() < 0.2:
+        return plants, inflows, settings | {"cost": settings["cost"] | cost}
+    areas = list("ABCDE"[: rng.integers(1, 6)])
+    plants["area"] = rng.choice(areas, len(plants))
+    shares = rng.dirichlet(np.ones(len(areas))) * (rng.random(len(areas)) < 0.8)
+    demand = base.demand_mw[:, None] * shares * rng.uniform(0.9, 1.1, (base.months, len(areas)))
+    load = base.demand_mw.mean()
+    settings |= {
+        "demand_mw": pd.DataFrame(demand, inflows.index, areas),
+        "thermal": _thermal(rng, areas, load),
+        "cost": cost | {"deficit_per_mwh": 10 ** rng.uniform(2.7, 4)},
+    }
+    if links := _links(rng, areas, load):
+        settings["links"] = pd.DataFrame(links)
+    return plants, inflows, settings
+
+
+def _limits(rng: np.random.Generator, base: ltgs.Problem, soft: bool) -> pd.DataFrame:
+    plants, shape, flow = base.plants, base.inflow_m3s.shape, base.natural_inflow_m3s
+
+    def share() -> Array:
+        """Often all or nothing, which leaves no interior."""
+        return np.clip(rng.uniform(-0.1, 1.1, shape), 0, 1)
+
+    def sometimes(values: Array, usual: Any = np.nan) -> Array:
+        return np.where((rng.random(shape[1]) < 0.4) & (rng.random(shape) < rng.random()), values, usual)
+
+    low, own_least = plants.storage_min_hm3, plants.discharge_min_m3s
+    ceiling = sometimes(plants.storage_at(share() ** 0.3), plants.storage_max_hm3)
+    ceiling = np.maximum(ceiling, base.final_storage_hm3)
+    held = np.minimum.accumulate(np.minimum(ceiling, base.initial_storage_hm3))
+    most = sometimes(own_least + share() * (plants.discharge_max_m3s - own_least), plants.discharge_max_m3s)
+    least = sometimes(share() * np.minimum(most, flow), own_least)
+    forced = generation_mw(plants.curves, base.mean_storage_hm3(held), least, 0.0)
+    columns = {
+        "storage_min_hm3": sometimes(np.minimum(low + share() * (held - low), held)),
+        "storage_max_hm3": ceiling,
+        "discharge_min_m3s": least,
+        "discharge_max_m3s": most,
+        "release_min_m3s": sometimes(share() * (1.5 * flow.mean(axis=0) if soft else flow)),
+        "capacity_mw": np.maximum(sometimes(share(), 0.85) * plants.capacity_mw, 1.02 * forced),
+    }
+    places = {"month": np.repeat(base.dates.astype(str), shape[1]), "plant": plants.ids * shape[0]}
+    return pd.DataFrame(places | {name: values.ravel() for name, values in columns.items()})
+
+
+def _thermal(rng: np.random.Generator, areas: list[str], load_mw: float) -> pd.DataFrame:
+    """Some are free, some cost the same, some must run, and some are out in one month of the year."""
+    rows = []
+    for n in range(count := rng.integers(1, 9)):
+        most = load_mw / count * rng.uniform(0.1, 1.5)
+        unit = {"id": f"t{n}", "area": rng.choice(areas)}
+        price = rng.choice([0, 100, rng.uniform(10, 800)], p=[0.05, 0.15, 0.8])
+        least = most * rng.choice([0, 1, rng.random()], p=[0.7, 0.1, 0.2])
+        rows.append(unit | {"cost_per_mwh": price, "generation_min_mw": least, "generation_max_mw": most})
+        if rng.random() < 0.3:
+            rows.append(unit | {"month": rng.integers(1, 13), "generation_min_mw": 0, "generation_max_mw": 0})
+    return pd.DataFrame(rows)
+
+
+def _links(rng: np.random.Generator, areas: list[str], load_mw: float) -> list[dict[str, Any]]:
+    rows = []
+    for start, end in permutations(areas, 2):
+        if rng.random() < 0.6:
+            capacity = 1e9 if rng.random() < 0.1 else load_mw * rng.uniform(0, 0.3)
+            rows.append({"from": start, "to": end, "capacity_mw": capacity})
+            if rng.random() < 0.2:
+                rows.append(rows[-1] | {"month": rng.integers(1, 13), "capacity_mw": 0})
+    return rows
