@@ -39,8 +39,9 @@ def assemble(settings: Settings, faults: Faults) -> Problem:
     demand = settings.demand_mw
     areas: list[str] | None = []
     if not isinstance(demand, np.ndarray):
-        table = read(demand_table, demand, mentioned_areas(plants, thermal, links), faults)
-        areas = read(_areas, table, settings)
+        mentioned = mentioned_areas(plants, thermal, links)
+        table = read(demand_table, demand, mentioned, faults)
+        areas = read(_areas, table, mentioned, settings)
         demand = None if areas is None else read(read_demand, table, areas, settings.decimal)
     grid = None
     if "thermal" in settings.given:
@@ -59,8 +60,8 @@ def _unread_columns(settings: Settings) -> dict[str, str]:
     return {} if "thermal" in settings.given else {"area": "thermal"}
 
 
-def _areas(table: Table, settings: Settings) -> list[str]:
-    areas = [] if settings.format == 1 else demand_areas(table)
+def _areas(table: Table, mentioned: set[str], settings: Settings) -> list[str]:
+    areas = [] if settings.format == 1 else demand_areas(table, mentioned)
     if len(areas) > 1 and "thermal" not in settings.given:
         table.faults.add(
             f"{table.source}, header: its {len(areas)} columns of demand are areas, and several areas need "

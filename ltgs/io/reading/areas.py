@@ -1,6 +1,6 @@
 """Placing hydro plants, thermal plants and links in the areas."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -21,11 +21,14 @@ _NEEDS_AREAS = "for several areas, demand_mw must be a table with a column for e
 Placed = PlantTable | ThermalTable
 
 
-def mentioned_areas(*tables: Placed | LinkTable | None) -> Iterator[str]:
-    """They help to find the header of the demand, whose columns have no fixed names."""
-    for table in (table for table in tables if table):
-        for name in table.found.keys() & {"area", *ENDS}:
-            yield from set(table.table.keys(table.found[name])) - {""}
+def mentioned_areas(*tables: Placed | LinkTable | None) -> set[str]:
+    """Their keys. They help to read the header of the demand, whose columns have no fixed names."""
+    named: set[str] = set()
+    for table in tables:
+        for name in ("area", *ENDS):
+            if table and name in table.found:
+                named.update(table.table.keys(table.found[name]))
+    return named - {""}
 
 
 def read_grid(

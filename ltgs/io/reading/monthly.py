@@ -47,8 +47,9 @@ class MonthlyTable:
         if any(name not in found for name in layout.subject):
             raise InputError
         for name in layout.subject:
-            for row in np.flatnonzero(~self.filled(name)).tolist():
-                self.fault(row, name, "the cell is empty, so the row is about nothing")
+            for row, subject in enumerate(table.keys(found[name])):
+                if not subject:
+                    self.fault(row, name, "the cell is empty, so the row is about nothing")
 
     def filled(self, name: str) -> NDArray[np.bool_]:
         if name not in self.found:

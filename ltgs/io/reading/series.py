@@ -1,7 +1,7 @@
 """The tables with a row per month: inflows and demand."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -22,23 +22,32 @@ def read_inflows(source: Any, ids: Sequence[str], decimal: str | None, faults: F
     return _series(table, ids, "the flows of plant", decimal, signed=True)
 
 
-def demand_table(source: Any, areas: Iterable[str], faults: Faults) -> Table:
-    """`areas` are those that the other tables name."""
-    return read_table(source, "demand_mw", ["demand_mw", *MONTH_HEADINGS, *areas], faults)
+def demand_table(source: Any, areas: Collection[str], faults: Faults) -> Table:
+    """`areas` has the keys of those that the other tables name."""
+    return read_table(source, "demand_mw", ["demand_mw", *MONTH_HEADINGS, *sorted(areas)], faults)
 
 
-def demand_areas(table: Table) -> list[str]:
-    """Every column but the months; or none, if there is a column `demand_mw`."""
-    headings = {key(heading): identifier(heading) for heading in table.header}
+def demand_areas(table: Table, mentioned: Collection[str]) -> list[str]:
+    """Every column but the months; or none, if there is a column `demand_mw`.
+
+    Totals, years and columns without numbers are left out too, unless they are among the `mentioned` areas.
+    """
+    headings = {key(heading): column for column, heading in enumerate(table.header)}
     months = next((heading for heading in MONTH_HEADINGS if heading in headings), None)
     if key("demand_mw") in headings:
         return []
     if months is None:
         raise InputError(f"{table.source}, header: there is no column 'month'")
-    # "Unnamed: 0" is pandas' name for a column without one.
-    areas = [area for name, area in headings.items() if name != months and not re.match("$|unnamed:", name)]
+    columns = {name: column for name, column in headings.items() if name not in ("", months)}
+    loads = [c for name, c in columns.items() if name in mentioned or _is_load(name, table.cells(c))]
+    areas = [identifier(table.header[column]) for column in loads or columns.values()]
     limits.enforce(table.source, len(areas), limits.AREAS, "areas")
     return areas
+
+
+def _is_load(heading: str, cells: list[Any]) -> bool:
+    aside = re.fullmatch("total(mw)?|year|ano|unnamed:.*", heading)  # pandas calls a bare index "Unnamed: 0"
+    return not aside and any(re.match(r"\s*[-+.,]?[0-9]", str(cell)) for cell in cells)
 
 
 def read_demand(table: Table, areas: Sequence[str], decimal: str | None) -> Series:

@@ -25,6 +25,8 @@ class ThermalTable(MonthlyTable):
     def __init__(self, source: Any, decimal: str | None, faults: Faults) -> None:
         super().__init__(source, _LAYOUT, decimal, faults)
         keys = self.table.keys(self.found["id"])
+        if "total" in keys:
+            self.fault(keys.index("total"), "id", "a row of totals would count as a plant; remove it")
         positions = {name: position for position, name in enumerate(dict.fromkeys(filter(None, keys)))}
         limits.enforce(self.table.source, len(positions), limits.THERMAL_PLANTS, "thermal plants")
         self.units = np.array([positions.get(name, -1) for name in keys], dtype=np.int64)

@@ -45,6 +45,8 @@ FAULTS = {
         ("coal,,,", "COAL,Gas,,", "row 3, column 'name': 'Gas' differs from 'Carvão' in row 2"),
         ("Carvão,Sul", "Carvão,Sull", "row 2, column 'area': unknown area 'Sull'. Did you mean 'Sul'?"),
         ("Carvão,Sul", "Carvão,", "row 2, column 'area': the cell is empty; with several areas"),
+        ("7,,Sertão,12", "Total,,Sertão,12", "row 4, column 'id': a row of totals"),
+        ("coal,,,", "\u200b,,,", "row 3, column 'id': the cell is empty"),
         ("area", "region", "header: there is no column 'area'"),
         (
             "250",

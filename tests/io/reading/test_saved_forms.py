@@ -52,6 +52,7 @@ ANY_TABLE = {
     "title": lambda text: "sep=,\nName,My river\nDate,2020-01-01\n\n" + text,
     "comment": lambda text: text + "# checked, twice\n",
     "extra column": lambda text: text.replace("\n", ",notes\n"),
+    "totals": lambda text: text.replace("\n", ",9\n").replace(",9\n", ",Total\n", 1),
     "trailing delimiter": in_header(lambda header: header + ","),
 }
 
@@ -59,10 +60,7 @@ ANY_TABLE = {
 @pytest.mark.parametrize("form", [*ANY_FILE, *ANY_TABLE])
 def test_a_saved_form_reads_like_the_clean_file(either, form):
     for name in either.text if form in ANY_FILE else tables(either):
-        if (name, form) not in (
-            ("demand.csv", "extra column"),
-            ("demand.csv", "header spelling"),
-        ):  # its areas
+        if (name, form) != ("demand.csv", "header spelling"):  # which would rename the areas
             either.write(name, (ANY_FILE | ANY_TABLE)[form](either.text[name]))
     either.assert_unchanged()
 
