@@ -63,6 +63,7 @@ plant,month,storage_min_hm3,storage_max_hm3,discharge_min_m3s,discharge_max_m3s,
 1,2031-01,,1900,,,,
 Açude,2,,,,,30,
 3,2031-03,,,5,300,0,150
+3,2030-12,,,,,,200
 """,
     "thermal.csv": """\
 id,name,area,month,cost_per_mwh,generation_min_mw,generation_max_mw

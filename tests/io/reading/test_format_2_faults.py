@@ -137,7 +137,7 @@ def test_size_limits(system, monkeypatch):
     ):
         assert f"too large: {size}" in fault
     monkeypatch.setattr(limits, "MONTHLY_ROWS", 4)
-    assert "limits.csv: too large: 5 rows" in system.faults()[0]
+    assert "limits.csv: too large: 6 rows" in system.faults()[0]
 
 
 def test_a_small_table_cannot_make_a_huge_problem(system):

@@ -114,6 +114,12 @@ def test_one_workbook_holds_every_table_whatever_its_sheets_are_called(either):
     either.assert_unchanged()
 
 
+def test_the_plants_sheet_does_not_pass_for_a_narrow_one_of_limits(system):
+    system.text = system.text | {"limits.csv": "plant,month,storage_max_hm3\n1,11,2000\n"}
+    workbook(system).save(system.path / "river.xlsx")
+    assert system.load().bounds.storage_max_hm3[0, 1] == 2000
+
+
 def test_a_sheets_title_tells_areas_from_plants_with_the_same_numbers(system):
     for old, new in (("Sul", "1"), ("Sertão", "3"), ("Hub", "4")):
         system.text = {name: text.replace(old, new) for name, text in system.text.items()}
