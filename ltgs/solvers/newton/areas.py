@@ -5,9 +5,10 @@ is the power that it brings to its target.
 """
 
 from ltgs.solvers.newton import direction, iterate
-from ltgs.solvers.newton.caps import absorbed
 from ltgs.solvers.newton.compiled import Field, Lanes, inlined, kernel, total, where
 from ltgs.solvers.newton.work import Work, real, runs, weight
+
+_WIDER = 10  # the start is far from meeting each area's demand, and a wider gap shortens the way
 
 
 @kernel
@@ -21,8 +22,7 @@ def linearize(work: Work) -> tuple[float, float]:
             dual += real(work, t, abs(residual) * (s[lower, t] + s[upper, t]))
     for a in range(work.areas):
         for t in runs(work):
-            work.p_surplus[a, t] = work.e[a, t] - s[work.surplus + a, t]
-            unmet += real(work, t, abs(work.p_surplus[a, t]))
+            unmet += real(work, t, abs(work.p_curved[a, t]))
     primal, dual_sum = iterate.linearize_plants(work, dual)
     return max(total(unmet) / (work.months * work.power_scale), primal), dual_sum
 
@@ -70,7 +70,7 @@ def right_hand_side(work: Work, mu: float, second_order: float) -> None:
     for a in range(work.areas):
         for t in runs(work):
             work.price[a, t] = work.z[work.surplus + a, t]
-            work.beta[a, t] = work.p_surplus[a, t] - _de(work, a, t, 0.0)
+            work.beta[a, t] = work.p_curved[a, t] - _de(work, a, t, 0.0)
     for n in range(work.offers):
         for t in runs(work):
             pull = _margin(work, n, t) + work.y[work.offer_lower + n, t] - work.y[work.offer_upper + n, t]
@@ -106,14 +106,11 @@ def evaluate(work: Work) -> float:
     trial, cost = work.trial, iterate.evaluate_plants(work)
     for a in range(work.areas):
         for t in runs(work):
-            work.e[a, t] = work.H[a, t] - work.D[a, t]
+            work.c[a, t] = work.H[a, t] - work.D[a, t]
     for n in range(work.offers):
         for t in runs(work):
-            _deliver(work, work.e, n, t, trial[work.offer_lower + n, t])
+            _deliver(work, work.c, n, t, trial[work.offer_lower + n, t])
             cost += real(work, t, work.offer_cost[n, t] * trial[work.offer_lower + n, t])
-    for a in range(work.areas):
-        for t in runs(work):
-            trial[work.surplus + a, t] = absorbed(trial[work.surplus + a, t], work.e[a, t])
     return total(cost) + work.must_run_cost
 
 
@@ -145,7 +142,9 @@ def place(work: Work, gap: float) -> float:
     for a in range(work.areas):
         for t in runs(work):
             worth += real(work, t, work.usual_price[t] * max(work.H[a, t], 0.01 * work.power_scale))
-    mu = gap * (total(worth) + iterate.cost_without_release(work)) / (work.inequalities * work.months)
+    mu = (
+        _WIDER * gap * (total(worth) + iterate.cost_without_release(work)) / (work.inequalities * work.months)
+    )
     for n in range(work.offers):
         for t in runs(work):
             margin = (work.source[n] < 0) * work.usual_price[t] - work.offer_cost[n, t]

@@ -4,19 +4,8 @@ A capped plant earns its area's price less the cap's multiplier. Its slack may d
 """
 
 from ltgs.model.production import Curves, derivatives
-from ltgs.solvers.newton.compiled import Lanes, inlined, where
-from ltgs.solvers.newton.work import MARGIN, Work, weight
-
-
-@inlined
-def room(work: Work, i: int, t: int, h: Lanes) -> Lanes:
-    return (1 + MARGIN) * work.capacity[i, t] - h
-
-
-@inlined
-def absorbed(slack: Lanes, exact: Lanes) -> Lanes:
-    """The slack of a nonlinear inequality takes its exact value, unless that would more than halve it."""
-    return where(exact > slack / 2, exact, slack)
+from ltgs.solvers.newton.compiled import Lanes, inlined
+from ltgs.solvers.newton.work import Work, weight
 
 
 @inlined
@@ -36,7 +25,7 @@ def guess(work: Work, i: int, t: int, unpriced_b_q: Lanes) -> Lanes:
     """The plant's price and the cap's ds, at the area's guessed price and with dr = 0. Returns the first."""
     k, phi = work.cap + i, work.phi[i, t]
     price = work.price[work.area[i], t] - work.y[k, t]
-    room = work.p_cap[i, t] - work.h_q[i, t] * unpriced_b_q * work.inverse_Q[i, t]
+    room = work.p_curved[work.areas + i, t] - work.h_q[i, t] * unpriced_b_q * work.inverse_Q[i, t]
     work.ds_cap[i, t] = phi * (room - _sigma(work, i, t) * price)
     work.plant_price[i, t] = phi * (price + weight(work, k, t) * room)
     return work.plant_price[i, t]

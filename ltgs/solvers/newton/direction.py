@@ -18,9 +18,9 @@ def condense_plants(work: Work, theta: float) -> None:
             pi, h_q, h_u, h_qu = price_at(work, i, t), work.h_q[i, t], work.h_u[i, t], work.h_qu[i, t]
             M_uu = _tamed(-pi * work.h_uu[i, t], theta)
             if k >= 0:
-                _, dx_du, _ = kinks.pivot(work, k, t)
+                _, dx_du, rest = kinks.pivot(work, k, t)
                 h_u, h_qu = h_u + dx_du * work.h_x[k, t], h_qu - dx_du * work.kink_slope[k]
-                M_uu += dx_du * weight(work, work.x_lower + k, t)
+                M_uu += rest * weight(work, work.x_beyond + k, t)
             if m >= 0:
                 M_uu += minima.pivot(work, m, t)[1] * weight(work, work.release + m, t)
             w_v = weight(work, work.spill + i, t)
@@ -148,6 +148,7 @@ def plant_step(work: Work) -> None:
                 inverse_X, dx_du, rest = kinks.pivot(work, k, t)
                 own = kinks.b_x(work, k, t, _guessed_price(work, i, t) - fall) * inverse_X
                 ds[work.x_lower + k, t], ds[work.x_beyond + k, t] = own + dx_du * du, own - rest * du
+                ds[work.x_upper + k, t] = -ds[work.x_lower + k, t]
             if m >= 0:
                 minima.step(work, m, t, du)
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ltgs.model.production import derivatives, net_head_m
-from ltgs.solvers.newton import caps, kinks, minima
+from ltgs.solvers.newton import kinks, minima
 from ltgs.solvers.newton.compiled import Field, Lanes, inlined, kernel, total, where
 from ltgs.solvers.newton.work import MARGIN, Work, curves_of, mean_storage, pass_down, price_at, real, runs
 
@@ -12,8 +12,14 @@ from ltgs.solvers.newton.work import MARGIN, Work, curves_of, mean_storage, pass
 def move(work: Work, alpha: float, kept: float, mu: float) -> float:
     """Step 1: accept the slacks on trial, and take z `alpha` along dz. Returns the gap s·z.
 
-    Each z keeps at least the share `kept` of itself, and each s·z stays above μ/1000.
+    Each z keeps at least the share `kept` of itself, and each s·z stays above μ/1000. A curved inequality's
+    slack takes its true value, unless that would change it more than twofold.
     """
+    for n in range(work.curved):
+        for t in runs(work):
+            s, c = work.trial[work.surplus + n, t], work.c[n, t]
+            work.trial[work.surplus + n, t] = s = where((c > s / 2) * (c < 2 * s), c, s)
+            work.p_curved[n, t] = c - s
     gap = 0.0
     for k in range(work.inequalities):
         for t in runs(work):
@@ -37,7 +43,7 @@ def linearize_plants(work: Work, dual: Lanes) -> tuple[float, float]:
         k, m, scale, p_sum = work.kink[i], work.minimum[i], work.flow_scale[i], 0.0
         for t in runs(work):
             pi, q, u = price_at(work, i, t), work.q_min[i, t] + s[work.q_lower + i, t], work.u[i, t]
-            h = _differentiate(work, i, t, q, u)
+            _differentiate(work, i, t, q, u)
             work.p[i, t] = u - q + MARGIN * scale - s[work.spill + i, t]
             p_sum += real(work, t, abs(work.p[i, t]))
             value[i, t] = value[work.below[i], t] + pi * work.h_u[i, t] + release_multiplier(work, i, t)
@@ -45,11 +51,10 @@ def linearize_plants(work: Work, dual: Lanes) -> tuple[float, float]:
             span = min(work.q_max[i, t] - work.q_min[i, t], scale)
             dual += real(work, t, abs(residual - z[work.spill + i, t]) * span)
             if k >= 0:
-                residual = pi * work.h_x[k, t] + z[work.x_lower + k, t] + z[work.x_beyond + k, t]
+                residual = pi * work.h_x[k, t] + kinks.net(work, z, k, t)
                 dual += real(work, t, abs(residual) * scale)
             if work.caps:
-                work.p_cap[i, t] = caps.room(work, i, t, h) - s[work.cap + i, t]
-                p_sum += real(work, t, abs(work.p_cap[i, t]) * (scale / work.cap_scale[i]))
+                p_sum += real(work, t, abs(work.p_curved[work.areas + i, t]) * (scale / work.cap_scale[i]))
             if m >= 0:
                 work.p_release[m, t] = minima.residual(work, i, t)
                 p_sum += real(work, t, abs(work.p_release[m, t]))
@@ -61,8 +66,7 @@ def linearize_plants(work: Work, dual: Lanes) -> tuple[float, float]:
 
 
 @inlined
-def _differentiate(work: Work, i: int, t: int, q: Lanes, u: Lanes) -> Lanes:
-    """Returns h itself."""
+def _differentiate(work: Work, i: int, t: int, q: Lanes, u: Lanes) -> None:
     j, k, curves = work.reservoir[i], work.kink[i], curves_of(work, i)
     h = derivatives(curves, mean_storage(work, i, t), q, u)
     work.h_q[i, t], work.h_u[i, t] = h.q, h.u
@@ -73,7 +77,6 @@ def _differentiate(work: Work, i: int, t: int, q: Lanes, u: Lanes) -> Lanes:
         continued = where(u < curves.tailrace_max_flow_m3s, 0.0, work.kink_slope[k])
         work.h_u[i, t], work.h_qu[i, t] = h.u + continued * q, h.qu + continued
         work.h_x[k, t] = -work.kink_slope[k] * q
-    return h.h
 
 
 @inlined
@@ -127,8 +130,7 @@ def evaluate_plants(work: Work) -> Lanes:
             productivity = curves.k * net_head_m(curves, mean_storage(work, i, t), q, work.u[i, t])
             work.H[a, t] += productivity * q
             if work.caps:
-                room = caps.room(work, i, t, productivity * q)
-                trial[work.cap + i, t] = caps.absorbed(trial[work.cap + i, t], room)
+                work.c[work.areas + i, t] = (1 + MARGIN) * work.capacity[i, t] - productivity * q
             if m >= 0:
                 cost += real(work, t, work.f_price[t] * max(work.u_min[m, t] - max(work.u[i, t], 0.0), 0.0))
     return cost
@@ -144,6 +146,11 @@ def merit_change(work: Work, mu: float, rise: Lanes, slope: Lanes) -> tuple[floa
         for t in runs(work):
             rise += real(work, t, work.f_price[t] * (work.trial[k, t] - work.s[k, t]))
             slope += real(work, t, work.f_price[t] * work.ds[k, t])
+    for n in range(work.curved):  # what the trial takes on credit is charged at the multiplier
+        for t in runs(work):
+            z, p = work.z[work.surplus + n, t], work.p_curved[n, t]
+            rise += real(work, t, z * (p - work.c[n, t] + work.trial[work.surplus + n, t]))
+            slope += real(work, t, z * p)
     product = 1.0  # one logarithm serves many factors
     for k in range(work.inequalities):
         for t in runs(work):

@@ -43,10 +43,8 @@ def arranged(plants: Plants) -> Arranged:
 def workspace(problem: Problem, plants: Arranged) -> Work:
     """With the problem filled in, and no iterate yet."""
     months, order, sizes = problem.months, plants.river.order, plants.sizes
-    limited, supply = (
-        problem.limits or problem.cap_generation,
-        problem.grid and offers_of(problem, problem.grid),
-    )
+    limited = problem.limits or problem.cap_generation
+    supply = offers_of(problem, problem.grid) if problem.grid else None
     if limited or supply:
         sizes = _sizes(sizes["plants"], sizes["reservoirs"], sizes["kinks"], **_counts(problem, supply))
     width = months + -months % LANES
@@ -81,7 +79,12 @@ def _sizes(
     offers: int = 0,
 ) -> dict[str, int]:
     """Those of `Work` that do not depend on the months."""
-    sizes = dict(locals()) | {"places": plants + 1, "schedule_rows": 4 * plants, "inequalities": 0}
+    sizes = dict(locals()) | {
+        "places": plants + 1,
+        "schedule_rows": 4 * plants,
+        "inequalities": 0,
+        "curved": areas + caps,
+    }
     sizes |= {
         "rank_places": ranks * (plants + 1),
         "rank_reservoirs": ranks * reservoirs,
@@ -94,14 +97,15 @@ def _sizes(
         ("r_lower", reservoirs),
         ("r_upper", reservoirs),
         ("x_lower", kinks),
+        ("x_upper", kinks),
         ("x_beyond", kinks),
-        ("cap", caps),
         ("release", minima),
         ("shortfall", shortfalls),
         ("offer_lower", offers),
         ("offer_upper", offers),
         ("thermal", 0 if offers else 1),
         ("surplus", areas),
+        ("cap", caps),
     ):
         sizes[kind] = sizes["inequalities"]
         sizes["inequalities"] += rows

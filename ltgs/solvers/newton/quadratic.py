@@ -63,6 +63,7 @@ def evaluate(work: Work) -> float:
         error = work.D[0, t] - work.H[0, t] - (g - e)
         by_g = max((g > e) * (error > -g / 2), error > e / 2)
         trial[work.thermal, t], trial[work.surplus, t] = where(by_g, g + error, g), where(by_g, e, e - error)
+        work.c[0, t] = trial[work.surplus, t]
         cost += real(work, t, monthly_cost(_cost(work, t), thermal_mw(work.D[0, t], work.H[0, t])))
     return total(cost)
 

@@ -70,6 +70,7 @@ def _place_flows(work: Work) -> None:
             if k >= 0:
                 s[work.x_lower + k, t] = x = max(work.u[i, t] - held, 0.0) + held / 2
                 s[work.x_beyond + k, t] = x - (work.u[i, t] - held)
+                s[work.x_upper + k, t] = scale * (1 + 100 * work.rate[t])  # see `flow_scale_m3s`
 
 
 @kernel
@@ -80,7 +81,7 @@ def _place_multipliers(work: Work, mu: float) -> None:
         m, scale = work.minimum[i], work.flow_scale[i]
         for t in runs(work):
             if work.caps:
-                s[work.cap + i, t] = max(s[work.cap + i, t], 0.1 * work.cap_scale[i])
+                s[work.cap + i, t] = max(work.c[work.areas + i, t], 0.1 * work.cap_scale[i])
             if m >= 0 and work.shortfalls:
                 above, apart = work.u[i, t] - work.u_min[m, t], min(mu / work.f_price[t], scale)
                 s[work.release + m, t] = max(above, 0.0) + apart

@@ -24,6 +24,7 @@ class Work(Record):
     ranks: int  # the areas with hydro plants, which come first
     offers: int  # thermal plants, deficits and links
     inequalities: int  # in each month
+    curved: int  # the last of them, which are not linear: each area's surplus, and then the caps
     width: int  # the months and their padding
     edges: int  # a run more. Column t is the opening of month t, and so column t + 1 is its close.
     places: int  # the plants and then the sea
@@ -39,14 +40,15 @@ class Work(Record):
     r_lower: int  # r - floor >= 0, at the month's close
     r_upper: int  # r_max - r >= 0, likewise
     x_lower: int  # x >= 0, at a kink
+    x_upper: int  # a bound beyond any u, for where nothing else holds x down
     x_beyond: int  # x - (u - u_held) >= 0
-    cap: int  # capacity - h >= 0
     release: int  # u - u_min + f >= 0, at a minimum
     shortfall: int  # f >= 0
     offer_lower: int
     offer_upper: int
     thermal: int  # g >= 0, if there are no offers
     surplus: int  # e = H - D + g or the offers >= 0, in an area. Its multiplier is the price π.
+    cap: int  # capacity - h >= 0
 
     # The problem. The plants alone decide the fields up to `minimum`, unless it has a grid or limits.
     below = Integers("plants")
@@ -90,9 +92,8 @@ class Work(Record):
     # Steps 1 and 2: what follows from the iterate.
     inverse_s = Runs("inequalities", "width")
     p = Runs("plants", "width")  # u - q less the spill's slack
-    p_cap = Runs("caps", "width")
     p_release = Runs("minima", "width")
-    p_surplus = Runs("areas", "width")
+    p_curved = Runs("curved", "width")
     h_q = Runs("plants", "width")
     h_u = Runs("plants", "width")
     h_qq = Runs("plants", "width")
@@ -147,7 +148,7 @@ class Work(Record):
     r = Runs("reservoirs", "edges")  # its first column is the initial storage
     u = Runs("places", "width")
     H = Runs("areas", "width")
-    e = Runs("areas", "width")  # the true surplus, with offers
+    c = Runs("curved", "width")  # their true values
     schedule = Runs("schedule_rows", "width")  # the plants' storages, discharges, spills and water values
 
     # Scratch, which means nothing outside the kernel that fills it.
