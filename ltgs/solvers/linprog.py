@@ -6,6 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from ltgs.model.evaluate import evaluate
+from ltgs.model.features import PAPER_FORM
 from ltgs.model.problem import Problem
 from ltgs.model.production import Array, Curves, net_head_m
 from ltgs.solvers import newton
@@ -68,11 +69,12 @@ def _least_cost(fixed: Problem, limits: newton.Options) -> Solution:
     solution = newton.run(fixed, limits)
     if solution.status != "optimal":
         return solution
-    return replace(solution, details={"lp_objective": evaluate(fixed, *_arrays(solution)).objective})
+    details = {"lp_objective": evaluate(fixed, *_arrays(solution)).objective}
+    return replace(solution, details=details, price_per_mw=None)  # the prices are the simplified model's
 
 
 def _least_absolute(problem: Problem, productivity: Array, options: Options) -> Solution:
-    """Each month's mismatch is a shortfall less a surplus, and their sum is minimized."""
+    """Each month's mismatch is a shortfall less a surplus, and their discounted sum is minimized."""
     from ltgs.model import highs  # slow to import
 
     form, months = Form(problem), sparse.eye_array(problem.months)
@@ -82,7 +84,7 @@ def _least_absolute(problem: Problem, productivity: Array, options: Options) -> 
     algorithm, settings = _ALGORITHMS[options.algorithm]
     found = highs.solve_lp(
         options.time_limit,
-        c=np.r_[np.zeros(len(form.lower)), zeros + 1],
+        c=np.r_[np.zeros(len(form.lower)), problem.discount, problem.discount],
         A_eq=matrix,
         b_eq=right,
         bounds=np.c_[np.r_[form.lower, zeros], np.r_[form.upper, zeros + np.inf]],
@@ -110,5 +112,11 @@ def _least_absolute(problem: Problem, productivity: Array, options: Options) -> 
 
 
 METHODS = (
-    Method("linprog", "The linear model (14)-(18) on HiGHS, priced with the nonlinear one.", run, Options()),
+    Method(
+        "linprog",
+        "The linear model (14)-(18) on HiGHS, priced with the nonlinear one.",
+        run,
+        Options(),
+        features=PAPER_FORM,
+    ),
 )

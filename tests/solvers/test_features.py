@@ -4,8 +4,21 @@ import pandas as pd
 import pytest
 
 import ltgs
-from ltgs.model.features import FEATURES, Feature
+from ltgs.model.features import FEATURES, FORMAT_1, PAPER_FORM, Feature, unsupported
 
+
+def limits(**columns):
+    return {"limits": pd.DataFrame({"plant": ["a"], "month": 2} | columns)}
+
+
+THERMAL = {
+    "thermal": pd.DataFrame({"id": ["gas"], "cost_per_mwh": 50, "generation_max_mw": 400}),
+    "cost": {"deficit_per_mwh": 900},
+}
+TWO_AREAS = {
+    "thermal": THERMAL["thermal"].assign(area="N"),
+    "demand_mw": pd.DataFrame({"month": ["2001-01", "2001-02", "2001-03"], "N": 100, "S": 200}),
+}
 # Changes to the plants and to the settings of a case that uses no feature.
 USES = {
     "cascade": ({"downstream": ["b", None]}, {}),
@@ -15,6 +28,13 @@ USES = {
     "tailrace_limit": ({"tailrace_max_flow_m3s": [20, None]}, {}),
     "linear_cost": ({}, {"cost": {"linear": 30}}),
     "unequal_months": ({}, {"calendar_months": True}),
+    "storage_limits": ({}, limits(storage_max_hm3=290)),
+    "discharge_limits": ({}, limits(discharge_max_m3s=40)),
+    "discounting": ({}, {"cost": {"discount_rate": 3.0}}),
+    "minimum_release": ({"release_min_m3s": [20, None]}, {"format": 2}),
+    "cap_generation": ({}, {"cap_generation": True}),
+    "thermal": ({}, THERMAL),
+    "areas": ({"area": ["N", "S"]}, THERMAL | TWO_AREAS),
 }
 
 
@@ -28,7 +48,9 @@ def build(columns, settings):
     plants |= {"capacity_mw": 90, "discharge_max_m3s": 100, "forebay_0": 100, "forebay_1": 0.01}
     plants |= {"tailrace_0": 0, "tailrace_1": 0.02}
     inflows = pd.DataFrame({"a": [30, 60, 40], "b": [50, 80, 60]}, ["2001-01", "2001-02", "2001-03"])
-    return ltgs.build(pd.DataFrame(plants | columns), inflows, demand_mw=[300, 150, 200] * 4, **settings)
+    return ltgs.build(
+        pd.DataFrame(plants | columns), inflows, **{"demand_mw": [300, 150, 200] * 4} | settings
+    )
 
 
 def idle(problem):
@@ -37,21 +59,31 @@ def idle(problem):
 
 @pytest.mark.parametrize("name", FEATURES)
 def test_a_method_is_refused_just_the_feature_that_it_lacks(name):
-    problem = build(*USES[name])
-    ltgs.register_method("able", idle, features=[name])
-    ltgs.register_method("plain", idle, features=[])
-    assert ltgs.methods()["able"]["features"] == [name]
+    problem, needed = build(*USES[name]), ["thermal"] * (name == "areas")
+    ltgs.register_method("able", idle, features=[name, *needed])
+    ltgs.register_method("plain", idle, features=needed)
+    assert ltgs.methods()["able"]["features"] == [*needed, name]
     assert ltgs.solve(problem, "able").status == ltgs.solve(build({}, {}), "plain").status == "stalled"
-    with pytest.raises(ltgs.InputError, match=rf"'plain' .* '{name}' .*: newton, .*, ipopt, able\.$"):
+    with pytest.raises(ltgs.InputError, match=rf"'plain' .* '{name}' .*: newton, .*ipopt, able\.$"):
         ltgs.solve(problem, "plain")
 
 
 @pytest.mark.parametrize("method", ["ipm-diagonal", "ipm-full", "ipm-pc", "slsqp", "ipopt"])
 def test_the_built_in_methods_honour_the_features_that_they_claim(method):
-    problem = build(*({k: v for use in USES.values() for k, v in use[part].items()} for part in (0, 1)))
+    columns = {k: v for name in sorted(PAPER_FORM) for k, v in USES[name][0].items()}
+    settings = {"cost": {"linear": 30, "discount_rate": 3.0}, "calendar_months": True}
+    problem = build(columns, settings | limits(storage_max_hm3=290, discharge_max_m3s=40))
+    assert not unsupported(problem, PAPER_FORM) and set(unsupported(problem, frozenset())) == PAPER_FORM
     result = ltgs.solve(problem, method)
     assert result.status == "optimal"
     assert result.objective == pytest.approx(ltgs.solve(problem).objective, rel=1e-3)
+
+
+@pytest.mark.parametrize("name", sorted(FEATURES.keys() - PAPER_FORM))
+@pytest.mark.parametrize("method", ["ipm-diagonal", "ipm-full", "ipm-printed", "ipm-pc", "slsqp", "linprog"])
+def test_what_the_papers_form_cannot_state_is_refused_by_name(method, name):
+    with pytest.raises(ltgs.InputError, match=rf"'{method}' does not support the feature '{name}'"):
+        ltgs.solve(build(*USES[name]), method)
 
 
 def test_compare_refuses_before_it_solves_anything():
@@ -67,7 +99,7 @@ def test_a_solver_that_declares_nothing_has_no_later_feature(monkeypatch):
     monkeypatch.setitem(FEATURES, "later", Feature("something new", lambda _: True))
     ltgs.register_method("old", idle)
     ltgs.register_method("new", idle, features=["later"])
-    assert ltgs.methods()["old"]["features"] == list(USES)
+    assert ltgs.methods()["old"]["features"] == [name for name in USES if name in FORMAT_1]
     with pytest.raises(ltgs.InputError, match=r"'later' .* have it: new\.$"):
         ltgs.solve(build({}, {}), "old")
 

@@ -51,6 +51,7 @@ class Form:
             options.storage_unit
         ]
         self.cost = Cost(*(options.cost_scale * coefficient for coefficient in problem.cost))
+        self.discount = problem.discount[:, None]
         self.lower = lower.reshape(3, *problem.inflow_m3s.shape)
         if options.relax_spill:
             self.lower[2] -= _RELAXATION * flow_scale_m3s(problem)

@@ -8,7 +8,7 @@ from ltgs.solvers.ipm.form import Form
 
 
 def _psi(form: Form, hydro_mw: Array, rounding: float) -> tuple[Array, Array, Array]:
-    """Each month's cost, and its two derivatives in the shortfall.
+    """Each month's discounted cost, and its two derivatives in the shortfall.
 
     A linear cost term has a corner where hydro just meets demand. A hyperbola rounds it off, adding at
     most `rounding` to the whole cost. The paper's cost (13) has no such term and is left exact.
@@ -24,7 +24,7 @@ def _psi(form: Form, hydro_mw: Array, rounding: float) -> tuple[Array, Array, Ar
         value = value + hyperbola - np.abs(corner)
         slope = slope + cost.linear / 2 * (corner / hyperbola - np.where(thermal > 0, 1, -1))
         bend = bend + (cost.linear / 2 * height) ** 2 / hyperbola**3
-    return value[:, None], slope[:, None], bend[:, None]
+    return form.discount * value[:, None], form.discount * slope[:, None], form.discount * bend[:, None]
 
 
 def f(form: Form, x: Array, rounding: float = 0.0) -> float:

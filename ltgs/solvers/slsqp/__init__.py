@@ -11,6 +11,7 @@ import psutil
 
 from ltgs.child import last_words, run_module
 from ltgs.model import balance
+from ltgs.model.features import PAPER_FORM
 from ltgs.model.problem import Problem
 from ltgs.solvers.method import Method, Solution
 from ltgs.solvers.options import option
@@ -68,5 +69,11 @@ def _reports(output: bytes) -> Iterator[Solution]:
 
 
 METHODS = (
-    Method("slsqp", "SciPy's SLSQP, scaled and with exact gradients; stands in for fmincon.", run, Options()),
+    Method(
+        "slsqp",
+        "SciPy's SLSQP, scaled and with exact gradients; stands in for fmincon.",
+        run,
+        Options(),
+        features=PAPER_FORM,
+    ),
 )

@@ -26,7 +26,8 @@ class Scaled:
         self._count = len(self._unit)
         self._shortfalls = problem.months if problem.cost.linear else 0
         self._power = 1 + np.abs(problem.demand_mw).max()
-        self._smooth = Cost(problem.cost.quadratic, 0.0)
+        self._smooth, self._discount = Cost(problem.cost.quadratic, 0.0), problem.discount
+        self._linear = problem.cost.linear * self._power * self._discount[: self._shortfalls]
 
         z = (form.start() - form.lower)[self._free] / self._unit
         thermal = self._thermal(z)
@@ -41,12 +42,12 @@ class Scaled:
         return x
 
     def objective(self, z: Array) -> float:
-        linear = self.problem.cost.linear * self._power * z[self._count :].sum()
-        return (monthly_cost(self._smooth, self._thermal(z)).sum() + linear) / self._cost
+        smooth = self._discount * monthly_cost(self._smooth, self._thermal(z))
+        return (smooth.sum() + self._linear @ z[self._count :]) / self._cost
 
     def gradient(self, z: Array) -> Array:
-        smooth = -marginal_cost(self._smooth, self._thermal(z)) @ self._hydro_jacobian(z)
-        return np.r_[smooth, [self.problem.cost.linear * self._power] * self._shortfalls] / self._cost
+        smooth = -self._discount * marginal_cost(self._smooth, self._thermal(z)) @ self._hydro_jacobian(z)
+        return np.r_[smooth, self._linear] / self._cost
 
     def constraints(self) -> list[dict[str, Any]]:
         form = self.form
