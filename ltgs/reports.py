@@ -5,23 +5,35 @@ from os import PathLike
 from typing import TYPE_CHECKING, Any
 
 from ltgs.io.output import staged, to_json, write_csv
+from ltgs.model.problem import Problem
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
-TABLES = ("schedule", "totals", "history")
+_ALWAYS, _WITH_THERMAL, _WITH_LINKS = ("schedule", "totals", "history"), ("areas", "dispatch"), ("exchanges",)
 # An earlier run's file must not pass for part of this one.
 _NOT_ALWAYS_WRITTEN = (
-    *(f"{name}.csv" for name in (*TABLES, "comparison")),
+    *(f"{name}.csv" for name in (*_ALWAYS, *_WITH_THERMAL, *_WITH_LINKS, "comparison")),
     "convergence.png",
+    "dispatch.png",
+    "exchanges.png",
     "generation.png",
+    "limits.png",
+    "marginal_cost.png",
     "profiles.png",
     "release.png",
     "storage.png",
     "trajectories.png",
     "water_value.png",
 )
+
+
+def table_names(problem: Problem) -> tuple[str, ...]:
+    """The tables that are written for a solve of this problem."""
+    if problem.grid is None:
+        return _ALWAYS
+    return _ALWAYS + _WITH_THERMAL + (_WITH_LINKS if len(problem.grid.link_from) else ())
 
 
 def write_report(

@@ -9,7 +9,7 @@ from typing import Any
 import typer
 
 _FORMATS = {"objective": ",.2f", "above_best": ".1e", "iterations": "d", "seconds": ".3g"}
-_TEXTS = ("start", "method", "status", "options that differ")
+_TEXTS = ("start", "inflow start", "method", "status", "options that differ")
 
 
 def run(work: Callable[[], Any], out: Path | None, as_json: bool) -> list[dict[str, Any]]:
@@ -31,7 +31,7 @@ def run(work: Callable[[], Any], out: Path | None, as_json: bool) -> list[dict[s
     for row in rows:
         if row["status"] != "optimal":
             cause = f": {row['message']}" if row["message"] else ""
-            window = f" from {row['start']}" if _has_windows(row) else ""
+            window = f" from {row['inflow_start']}" if _has_windows(row) else ""
             typer.echo(f"{row.get('label', row['method'])}{window}: {row['status']}{cause}", err=True)
     return rows
 
@@ -40,13 +40,15 @@ def _print_table(rows: Sequence[Mapping[str, Any]]) -> None:
     from rich.console import Console
     from rich.table import Column, Table
 
-    cells = [_cells(row) for row in rows]
+    moved = any(row["inflow_start"] != row["start"] for row in rows)
+    cells = [_cells(row, "inflow start" if moved else "start") for row in rows]
     shown = [name for name in cells[0] if any(row[name] for row in cells)]
     columns = (Column(name, justify="left" if name in _TEXTS else "right") for name in shown)
     table = Table(*columns, box=None, pad_edge=False)
     for row in cells:
         table.add_row(*map(row.get, shown))
-    heading = "{case}, {months} months from " + ("each start" if _has_windows(rows[0]) else "{start}")
+    heading = "{case}, {months} months from " + ("{start}, with the inflows from " if moved else "")
+    heading += "each start" if _has_windows(rows[0]) else "{inflow_start}"
     if rows[0].get("repeat", 1) > 1:
         heading += "; times are the median (least to most) of {repeat} interleaved runs"
     typer.echo(heading.format_map(rows[0]))
@@ -57,10 +59,10 @@ def _has_windows(row: Mapping[str, Any]) -> bool:
     return "solved" in row
 
 
-def _cells(row: Mapping[str, Any]) -> dict[str, str]:
+def _cells(row: Mapping[str, Any], window_title: str) -> dict[str, str]:
     from ltgs.studies.timing import Spread
 
-    cells = {"start": row["start"]} if _has_windows(row) else {}
+    cells = {window_title: row["inflow_start"]} if _has_windows(row) else {}
     cells |= {"method": row.get("label", row["method"]), "status": row["status"]}
     for name, form in _FORMATS.items():
         if name in row:

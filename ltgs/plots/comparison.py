@@ -8,7 +8,7 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 from ltgs.model.problem import Problem
 from ltgs.plots import style
-from ltgs.plots.schedule import draw_storage, outlet_m3s, release_m3s
+from ltgs.plots.schedule import draw_minimum_release, draw_storage, outlet_m3s
 from ltgs.plots.tables import Tables
 
 _MEASURES = {
@@ -72,8 +72,9 @@ def _trajectories(title: str, lines: Lines) -> Figure:
     storage, release, generation = panels.flat
     for run, look in lines:
         draw_storage(storage, run, **look)
-        style.monthly(release, run.problem, outlet_m3s(run, release_m3s(run)), **look)
+        style.monthly(release, run.problem, outlet_m3s(run, run.release_m3s()), **look)
         style.monthly(generation, run.problem, run.totals.hydro_mw, **look)
+    draw_minimum_release(release, lines[0][0])
     release.set_ylabel("Release at the outlets (m³/s)")
     generation.set_ylabel("Hydro generation (MW)")
     style.date_axis(generation, lines[0][0].problem)

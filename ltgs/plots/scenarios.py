@@ -11,19 +11,26 @@ from matplotlib.ticker import MaxNLocator
 
 from ltgs.model.problem import Problem
 from ltgs.model.production import Array
-from ltgs.plots.style import BLUE, VERMILION, canvas, legend
+from ltgs.plots.style import BLUE, VERMILION, canvas, legend, noticeable
 
 _MARKS: list[dict[str, Any]] = [{"color": VERMILION, "linestyle": "--"}, {"color": "black", "linestyle": ":"}]
 # Percentiles, and a colour. The bands lie on each other, so they are opaque, or the legend would not match.
 _BANDS = ((0, 100, "#E4E4E4"), (5, 95, "#B5DAF0"), (25, 75, "#62ABD8"))
-_LABELS = {"stored_energy_gwh": "Stored energy (GWh)", "thermal_mw": "Thermal generation (MW)"}
+_LABELS = {
+    "stored_energy_gwh": "Stored energy (GWh)",
+    "thermal_mw": "Thermal generation (MW)",
+    "deficit_mw": "Deficit (MW)",
+}
 
 
 def sweep_figure(
     problem: Problem, costs: Array, paths: Mapping[str, Array], marked: Mapping[str, Mapping[str, Any]]
 ) -> Figure:
     """`paths` holds each quantity by scenario and month; `marked` holds single scenarios, by label."""
-    figure, panels = canvas(f"{problem.name}: {len(costs):,} solved scenarios", 1 + len(paths), 1, (8, 8.5))
+    short = noticeable(problem, paths["deficit_mw"]).any()
+    paths = {name: values for name, values in paths.items() if short or name != "deficit_mw"}
+    title = f"{problem.name}: {len(costs):,} solved scenarios"
+    figure, panels = canvas(title, 1 + len(paths), 1, (8, 3.5 + 2.5 * len(paths)))
     top, *fans = panels.flat
     top.set(xlabel="Cost", ylabel="Share costing no more")
     if len(costs):

@@ -1,17 +1,25 @@
-"""One schedule: the system's totals, and under them a row of colour for each plant."""
+"""One schedule's water and generation: the system's totals, and under them a row for each plant."""
 
 from typing import Any
 
 import numpy as np
+from matplotlib import colormaps
 from matplotlib.axes import Axes
+from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 
 from ltgs.model.production import Array
 from ltgs.plots import style
+from ltgs.plots.areas import exchanges_figure, marginal_cost_figure
+from ltgs.plots.dispatch import dispatch_figure, draw_supply
+from ltgs.plots.limits import limited, limits_figures
+from ltgs.plots.maps import Frame
 from ltgs.plots.tables import Tables
 
-_INCHES_PER_PLANT = 0.13
-_MOST_NAMED = 200
+_PERCENT: dict[str, Any] = {"vmin": 0, "vmax": 100}
+_BLUES = ListedColormap(colormaps["Blues"](np.linspace(0.05, 0.85, 128)))  # orange shows on all of them
+_MOST_LINES = 6
+_OUTLYING = 1.5  # water values of more times the 95th percentile would leave the rest one colour
 
 
 def schedule_figures(run: Tables) -> dict[str, Figure]:
@@ -20,15 +28,19 @@ def schedule_figures(run: Tables) -> dict[str, Figure]:
     figures = {"storage": _storage(run), "release": _release(run), "generation": _generation(run)}
     if np.isfinite(run.array("water_value_per_hm3")).any():
         figures["water_value"] = _water_value(run)
-    return figures
+    if grid := run.problem.grid:
+        figures |= {"dispatch": dispatch_figure(run, grid), "marginal_cost": marginal_cost_figure(run, grid)}
+        if len(grid.link_from):
+            figures["exchanges"] = exchanges_figure(run, grid)
+    return figures | limits_figures(run)
 
 
 def draw_storage(panel: Axes, run: Tables, **look: Any) -> None:
-    problem = run.problem
-    total = np.r_[problem.initial_storage_hm3.sum(), run.totals.storage_hm3]
-    panel.plot(style.month_edges(problem), total, **look)
-    for bound in (problem.plants.storage_min_hm3, problem.plants.storage_max_hm3):
-        panel.axhline(bound.sum(), color=style.GREY, linestyle=":", linewidth=1, label="bounds")
+    problem, edges = run.problem, style.month_edges(run.problem)
+    panel.plot(edges, np.r_[problem.initial_storage_hm3.sum(), run.totals.storage_hm3], **look)
+    limits = limited(run)["storage"]
+    for opening, bound in ((limits.usual_least, limits.least), (limits.usual_most, limits.most)):
+        panel.plot(edges, np.r_[np.sum(opening), bound.sum(axis=1)], label="bounds", **style.BOUND)
     panel.set_ylabel("Total storage (hm³)")
 
 
@@ -37,90 +49,78 @@ def outlet_m3s(run: Tables, flow_m3s: Array) -> Array:
     return flow_m3s[:, run.problem.plants.downstream < 0].sum(axis=1)
 
 
-def release_m3s(run: Tables) -> Array:
-    return run.array("discharge_m3s") + run.array("spill_m3s")
+def draw_minimum_release(panel: Axes, run: Tables) -> None:
+    bounds = run.problem.bounds
+    if (least := outlet_m3s(run, np.maximum(bounds.release_min_m3s, bounds.discharge_min_m3s))).any():
+        style.monthly(panel, run.problem, least, label="minimum release", **style.BOUND | {"linestyle": "--"})
 
 
 def _storage(run: Tables) -> Figure:
-    plants = run.problem.plants
+    plants, limits = run.problem.plants, limited(run)["storage"]
     useful = plants.storage_max_hm3 - plants.storage_min_hm3
     share = _percent(run.array("storage_hm3") - plants.storage_min_hm3, useful)
-    figure, panel = _frame(run, share, "% of useful storage (reservoirs only)", 100)
-    draw_storage(panel, run, color=style.BLUE, label="storage")
-    style.legend(figure)
-    return figure
+    frame = Frame(run, share, "% of useful storage (reservoirs only)", **_PERCENT)
+    draw_storage(frame.top, run, color=style.BLUE, label="storage")
+    frame.mark(limits.at_least(), "^", "at a monthly floor")
+    frame.mark(limits.at_most(), "v", "at a monthly ceiling")
+    frame.mark(limits.missed(), "X", "limit missed", "red")
+    style.legend(frame.figure, 5)
+    return frame.figure
 
 
 def _release(run: Tables) -> Figure:
-    problem, release = run.problem, release_m3s(run)
-    limit = problem.plants.discharge_max_m3s
-    figure, panel = _frame(run, _percent(release, limit), "Release, % of maximum discharge", 100)
-    total, turbined = outlet_m3s(run, release), outlet_m3s(run, run.array("discharge_m3s"))
+    problem, release, discharge = run.problem, run.release_m3s(), run.array("discharge_m3s")
+    most = problem.bounds.discharge_max_m3s
+    share = np.nan_to_num(_percent(discharge, most))
+    frame = Frame(run, share, "Discharge, % of its maximum", cmap=_BLUES, **_PERCENT)
+    spilled = run.array("spill_m3s") / np.maximum(release, 1e-3 * (1 + most))  # a trickle is only rounding
+    frame.cover(spilled, color=style.ORANGE)
+    frame.mark(limited(run)["release"].missed(), "X", "minimum release missed", "red")
+    panel, total, turbined = frame.top, outlet_m3s(run, release), outlet_m3s(run, discharge)
     inflow = outlet_m3s(run, problem.natural_inflow_m3s)
-    style.monthly(panel, problem, total, baseline=turbined, fill=True, color=style.ORANGE, label="spill")
+    spill = "spill" + " (in the map, its share of the release)" * (len(problem.plants) > 1)
+    style.band(panel, problem, turbined, total, color=style.ORANGE, label=spill)
     style.monthly(panel, problem, inflow, color=style.SKY, linewidth=1, label="natural inflow")
     style.monthly(panel, problem, total, color=style.BLUE, label="release")
-    panel.axhline(outlet_m3s(run, limit[None])[0], color=style.GREY, ls=":", label="maximum discharge")
+    style.monthly(panel, problem, outlet_m3s(run, most), label="maximum discharge", **style.BOUND)
+    draw_minimum_release(panel, run)
     panel.set_ylabel("Flow at the outlets (m³/s)")
-    style.legend(figure)
-    return figure
+    style.legend(frame.figure)
+    return frame.figure
 
 
 def _generation(run: Tables) -> Figure:
-    problem, hydro = run.problem, run.totals.hydro_mw.to_numpy()
-    share = _percent(run.array("generation_mw"), problem.plants.capacity_mw)
-    figure, panel = _frame(run, share, "Generation, % of capacity", 100)
-    served = hydro + run.totals.thermal_mw.to_numpy()
-    style.monthly(panel, problem, hydro, baseline=0, fill=True, color=style.BLUE, label="hydro")
-    style.monthly(panel, problem, served, baseline=hydro, fill=True, color=style.ORANGE, label="non-hydro")
-    style.monthly(panel, problem, problem.demand_mw, color="black", linestyle="--", label="demand")
-    panel.set_ylabel("Generation (MW)")
-    style.legend(figure)
-    return figure
+    problem = run.problem
+    capacity = problem.bounds.capacity_mw
+    frame = Frame(
+        run, _percent(run.array("generation_mw"), capacity), "Generation, % of capacity", **_PERCENT
+    )
+    draw_supply(frame.top, run)
+    if problem.cap_generation:
+        style.monthly(frame.top, problem, capacity.sum(axis=1), label="hydro capacity", **style.BOUND)
+    style.legend(frame.figure, 5)
+    return frame.figure
 
 
 def _water_value(run: Tables) -> Figure:
-    problem, value = run.problem, run.array("water_value_per_hm3")
-    label = "Water value (cost per hm³)"
-    figure, panel = _frame(run, value, label, None)
-    if len(problem.plants) > 1:
-        low, high = value.min(axis=1), value.max(axis=1)
-        style.monthly(panel, problem, high, baseline=low, fill=True, color=style.SKY, label="range of plants")
-    style.monthly(panel, problem, np.median(value, axis=1), color=style.BLUE, label="median plant")
-    panel.set_ylabel(label)
-    if len(problem.plants) > 1:
-        style.legend(figure)
-    return figure
+    """Values differ more between plants than between months, so the top panel follows single plants."""
+    problem, plants, value = run.problem, run.problem.plants, run.array("water_value_per_hm3")
+    label = f"Water value ({'discounted ' * bool(problem.discount_rate)}cost per hm³)"
+    outlying = _OUTLYING * np.nanpercentile(value, 95)
+    frame = Frame(run, value, label, vmax=outlying if np.nanmax(value) > outlying > 0 else None)
+    largest = np.argsort(plants.storage_min_hm3 - plants.storage_max_hm3, kind="stable")[:_MOST_LINES]
+    for i, look in zip(largest, style.looks(), strict=False):
+        style.monthly(
+            frame.top, problem, value[:, i], label=" " + style.plant_name(problem, i), color=look["color"]
+        )
+    frame.top.axhline(0, color=style.GREY, linewidth=0.5)
+    frame.top.set_ylabel(label.replace(" (", "\n("))
+    if len(plants) > len(largest):
+        frame.top.set_title(f"The {len(largest)} plants with the most useful storage", fontsize="medium")
+    if len(plants) > 1:
+        style.side_legend(frame.top)
+    return frame.figure
 
 
 def _percent(part: Array, whole: Array) -> Array:
     return 100 * part / np.where(whole > 0, whole, np.nan)
-
-
-def _frame(run: Tables, values: Array, label: str, top: float | None) -> tuple[Figure, Axes]:
-    """A figure and its empty top panel. With several plants, those that have `values` are mapped below."""
-    problem, plants = run.problem, run.problem.plants
-    shown = [i for i in plants.upstream_first if len(plants) > 1 and np.isfinite(values[:, i]).any()]
-    heights = [3.0, max(1.8, _INCHES_PER_PLANT * min(len(shown), _MOST_NAMED))][: 2 if shown else 1]
-    title = f"{style.heading(problem)}: {run.method}, {run.status}"
-    figure, panels = style.canvas(title, len(heights), 1, (10, sum(heights) + 1), height_ratios=heights)
-    for panel in panels.flat:
-        style.date_axis(panel, problem)
-        panel.use_sticky_edges = panel is not panels[0, 0]
-    if shown:
-        names = [style.literal(f"{plants.ids[i]} {plants.names[i]}", 30) for i in shown]
-        _map(panels[1, 0], style.month_edges(problem), values[:, shown].T, names, label, top)
-    return figure, panels[0, 0]
-
-
-def _map(panel: Axes, edges: Array, rows: Array, names: list[str], label: str, top: float | None) -> None:
-    positions = np.arange(len(names) + 1)
-    mesh = panel.pcolormesh(edges, positions - 0.5, rows, cmap="viridis", vmin=0 if top else None, vmax=top)
-    every = -(-len(names) // _MOST_NAMED)
-    panel.set_yticks(positions[:-1:every], names[::every], fontsize=7)
-    panel.set(ylim=(len(names) - 0.5, -0.5), ylabel="Plants, upstream first")
-    panel.grid(False)
-    height = min(1, 18 / len(names))
-    bar = panel.inset_axes((1.015, 1 - height, 0.02, height))
-    beyond = top is not None and np.nanmax(rows) > 1.001 * top
-    panel.figure.colorbar(mesh, cax=bar, extend="max" if beyond else "neither").set_label(label, fontsize=8)

@@ -17,6 +17,8 @@ from ltgs.model.production import Array
 # Okabe and Ito's palette.
 BLUE, VERMILION, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
 PURPLE, SKY, GREY = "#CC79A7", "#56B4E9", "#777777"
+BOUND: dict[str, Any] = {"color": GREY, "linestyle": ":", "linewidth": 1.2}
+MOST_PANELS = 12
 
 
 def looks() -> Iterator[dict[str, Any]]:
@@ -28,8 +30,12 @@ def looks() -> Iterator[dict[str, Any]]:
 
 def literal(text: str, width: int = 120) -> str:
     """A user's text on one line, not to be read as mathematics."""
+    return _shortened(text, width).replace("$", r"\$")
+
+
+def _shortened(text: str, width: int) -> str:
     text = " ".join(text.split())
-    return (text if len(text) <= width else text[: width - 1] + "…").replace("$", r"\$")
+    return text if len(text) <= width else text[: width - 1] + "…"
 
 
 def canvas(
@@ -44,6 +50,22 @@ def canvas(
         panel.spines[["top", "right"]].set_visible(False)
         panel.grid(alpha=0.25)
     return figure, panels
+
+
+def gallery(title: str, problem: Problem, count: int, choice: str) -> tuple[Figure, list[Axes]]:
+    """A dated panel for each of `count` things, up to `MOST_PANELS`. Beyond that, `choice` says which."""
+    shown = min(count, MOST_PANELS)
+    columns = 1 if shown <= 3 else 2
+    rows = -(-shown // columns)
+    figure, panels = canvas(title, rows, columns, (10, 1.6 + 1.9 * rows))
+    if shown < count:
+        figure.suptitle(f"{figure.get_suptitle()}\n{shown} of {count} {choice}")
+    for panel in panels.flat[shown:]:
+        panel.remove()
+    for panel in figure.axes:
+        date_axis(panel, problem)
+        panel.tick_params(labelsize="small")
+    return figure, figure.axes
 
 
 def plain_ticks(axis: Axis, places: Locator) -> None:
@@ -63,8 +85,25 @@ def legend(figure: Figure, columns: int = 4) -> None:
         figure.legend(entries.values(), entries, loc="outside lower center", ncols=columns, frameon=False)
 
 
+def side_legend(panel: Axes, reverse: bool = False) -> None:
+    """A panel's own legend, to its right."""
+    panel.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=8, reverse=reverse)
+
+
+def noticeable(problem: Problem, power_mw: Any) -> Any:
+    """Whether it is more than a solver's rounding."""
+    return power_mw > 1e-6 * problem.area_demand_mw.sum(axis=1).max()
+
+
 def heading(problem: Problem) -> str:
-    return f"{problem.name}, {problem.dates[0]} to {problem.dates[-1]}"
+    inflows = (
+        "" if problem.inflow_start in (None, problem.start) else f", inflows from {problem.inflow_start}"
+    )
+    return f"{_shortened(problem.name, 40)}, {problem.dates[0]} to {problem.dates[-1]}{inflows}"
+
+
+def plant_name(problem: Problem, plant: int) -> str:
+    return literal(" ".join(dict.fromkeys((problem.plants.ids[plant], problem.plants.names[plant]))), 30)
 
 
 def month_edges(problem: Problem) -> Array:
@@ -83,6 +122,11 @@ def date_axis(panel: Axes, problem: Problem) -> None:
 def monthly(panel: Axes, problem: Problem, values: Any, **look: Any) -> None:
     """Draw a quantity that holds through each month."""
     panel.stairs(values, month_edges(problem), **{"baseline": None, "linewidth": 1.5} | look)
+
+
+def band(panel: Axes, problem: Problem, low: Any, high: Any, **look: Any) -> None:
+    """Fill between two such quantities."""
+    monthly(panel, problem, high, baseline=low, fill=True, linewidth=0, **look)
 
 
 def caption(label: str, differs: str) -> str:

@@ -2,14 +2,19 @@
 
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from ltgs.model.problem import Problem
 from ltgs.model.production import Array
+from ltgs.plots.style import heading
+
+Mask = NDArray[np.bool_]
 
 
 class Tables(NamedTuple):
-    """The tables have the columns of the result files. Without a schedule, the first two have no rows."""
+    """The tables have the columns of the result files. Without a schedule, only `history` has rows."""
 
     problem: Problem
     method: str
@@ -17,7 +22,16 @@ class Tables(NamedTuple):
     schedule: pd.DataFrame
     totals: pd.DataFrame
     history: pd.DataFrame
+    areas: pd.DataFrame
+    dispatch: pd.DataFrame
+    exchanges: pd.DataFrame
 
-    def array(self, column: str) -> Array:
-        """A column of `schedule`, in the shape (months, plants)."""
-        return self.schedule[column].to_numpy().reshape(self.problem.inflow_m3s.shape)
+    def array(self, column: str, table: str = "schedule") -> Array:
+        """A column of a table, with a row per month."""
+        return getattr(self, table)[column].to_numpy().reshape(self.problem.months, -1)
+
+    def title(self) -> str:
+        return f"{heading(self.problem)}: {self.method}, {self.status}"
+
+    def release_m3s(self) -> Array:
+        return self.array("discharge_m3s") + self.array("spill_m3s")

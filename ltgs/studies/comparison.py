@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ltgs.model.problem import Problem
-from ltgs.reports import TABLES, write_report
+from ltgs.reports import table_names, write_report
 from ltgs.result import Result
+from ltgs.studies.scenarios import window_field
 from ltgs.studies.timing import Spread, Timed
 from ltgs.version import __version__
 
@@ -85,16 +86,16 @@ class Comparison:
 
     def save(self, folder: str | PathLike[str]) -> None:
         """Write what `ltgs compare --out` writes, whole or not at all."""
-        tables = {name: _stacked(self.results, name) for name in TABLES} | {"comparison": self.table}
-        write_report(folder, _listing(self), tables, self.figures())
+        tables = {name: _stacked(self.results, name) for name in table_names(self.problem)}
+        write_report(folder, _listing(self), tables | {"comparison": self.table}, self.figures())
 
 
 class Windows:
-    """The settings on several windows. `comparisons` maps each window's first month to its comparison."""
+    """The settings on several windows. `comparisons` maps the first month of each one's inflows to it."""
 
     def __init__(self, problem: Problem, comparisons: Sequence[Comparison]) -> None:
-        self.problem = problem
-        self.comparisons = {comparison.problem.start: comparison for comparison in comparisons}
+        self.problem, self._window = problem, window_field(problem)
+        self.comparisons = {getattr(each.problem, self._window): each for each in comparisons}
 
     def __repr__(self) -> str:
         return f"<Comparisons on {len(self.comparisons)} windows of {self.problem.name!r}>"
@@ -110,7 +111,7 @@ class Windows:
     @cached_property
     def table(self) -> "pd.DataFrame":
         """A row per window and setting."""
-        return _table(self.summary(), ["start", *_COLUMNS, "solved"])
+        return _table(self.summary(), list(dict.fromkeys(["start", *_COLUMNS, "solved", self._window])))
 
     def figures(self) -> dict[str, "Figure"]:
         """What `ltgs.plot` returns."""
@@ -118,7 +119,7 @@ class Windows:
 
         problem, count = self.problem, len(self.comparisons)
         title = f"{problem.name}: {count} historical window{'s' * (count > 1)} of {problem.months} months"
-        return {"profiles": profile_figure(title, self.table)}
+        return {"profiles": profile_figure(title, self.table.assign(start=self.table[self._window]))}
 
     def save(self, folder: str | PathLike[str]) -> None:
         """Write what `ltgs compare --windows N --out` writes, whole or not at all."""

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ltgs.model.case import Series
 from ltgs.model.problem import Problem
@@ -28,7 +29,7 @@ def _par1(problem: Problem) -> Forecast:
     record = _other_months(problem)
     model = Autoregression(record)
     seen = [
-        next(iter(record.values[record.dates == problem.dates[0] - 1]), None),
+        next(iter(record.values[record.dates == _inflow_dates(problem)[0] - 1]), None),
         *problem.natural_inflow_m3s,
     ]
     return lambda month: problem.plants.incremental(
@@ -36,11 +37,16 @@ def _par1(problem: Problem) -> Forecast:
     )
 
 
+def _inflow_dates(problem: Problem) -> NDArray[np.datetime64]:
+    """The months of the record that are being simulated."""
+    return np.datetime64(problem.inflow_start or problem.start, "M") + np.arange(problem.months)
+
+
 def _other_months(problem: Problem) -> Series:
     """The natural flows of the record, with NaN in the months being simulated."""
     record = problem.case.inflow_m3s
     flows = problem.plants.natural(record.values)
-    flows[np.isin(record.dates, problem.dates)] = np.nan
+    flows[np.isin(record.dates, _inflow_dates(problem))] = np.nan
     return replace(record, values=flows)
 
 

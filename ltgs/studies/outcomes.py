@@ -11,7 +11,7 @@ from ltgs.io.case import PERIODS
 from ltgs.model.problem import Problem
 from ltgs.model.production import Array
 from ltgs.reports import write_report
-from ltgs.studies.scenarios import Historical
+from ltgs.studies.scenarios import Historical, window_field
 from ltgs.studies.workers import Row, solve_one
 from ltgs.version import __version__
 
@@ -19,25 +19,26 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _COLUMNS = ("start", "status", "objective", "iterations", "seconds", "message")
-_PATHS = ("stored_energy_gwh", "thermal_mw")
+_PATHS = ("stored_energy_gwh", "thermal_mw", "deficit_mw")
 
 
 class Sweep:
     """What `ltgs.sweep` returns.
 
-    `table` has a row per scenario. `stored_energy_gwh` and `thermal_mw` have the shape (scenarios, months),
-    with NaN for a scenario that did not end `optimal`.
+    `table` has a row per scenario. `stored_energy_gwh`, `thermal_mw` and `deficit_mw` have the shape
+    (scenarios, months), summed over the areas, with NaN for a scenario that did not end `optimal`.
     """
 
     def __init__(self, problem: Problem, names: Sequence[str], rows: Iterable[Row]) -> None:
         self.problem, self._snapshot = problem, problem.snapshot()
         paths, cells = np.full((len(_PATHS), len(names), problem.months), np.nan), []
+        columns = list(dict.fromkeys([*_COLUMNS, window_field(problem)]))
         for index, row in enumerate(rows):
-            cells.append([names[index], *map(row.get, _COLUMNS)])
+            cells.append([names[index], *map(row.get, columns)])
             if row["status"] == "optimal":
-                paths[:, index] = [row[name] for name in _PATHS]
-        self.stored_energy_gwh, self.thermal_mw = paths
-        self.table = pd.DataFrame(cells, columns=["scenario", *_COLUMNS]).astype(
+                paths[:, index] = [row.get(name, [0] * problem.months) for name in _PATHS]
+        self.stored_energy_gwh, self.thermal_mw, self.deficit_mw = paths
+        self.table = pd.DataFrame(cells, columns=["scenario", *columns]).astype(
             {"objective": float, "iterations": "Int64", "seconds": float}
         )
 
@@ -62,7 +63,7 @@ class Sweep:
         }
 
     def figure(self) -> "Figure":
-        """The distribution of cost, and fan charts of stored energy and thermal generation."""
+        """The distribution of cost, and fan charts of stored energy, thermal generation and any deficit."""
         from ltgs.plots.scenarios import sweep_figure  # imports Matplotlib
 
         paths = {name: getattr(self, name) for name in _PATHS}

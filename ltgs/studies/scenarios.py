@@ -2,13 +2,14 @@
 
 import hashlib
 from collections.abc import Iterator, Mapping
-from dataclasses import fields, is_dataclass, replace
+from dataclasses import MISSING, fields, is_dataclass, replace
 from typing import Any, Protocol
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
 from ltgs.errors import InputError
+from ltgs.io.case import beyond_format_1
 from ltgs.model.problem import Problem
 from ltgs.studies.autoregression import Autoregression, calendar
 
@@ -20,8 +21,16 @@ class Scenarios(Protocol):
     def problem(self, index: int) -> Problem: ...
 
 
+def window_field(problem: Problem) -> str:
+    """The field of a problem, and the key of a summary, that tells its historical windows apart."""
+    return "inflow_start" if beyond_format_1(problem) else "start"
+
+
 class Historical:
-    """The inflows of every window of the record that starts in the problem's month of the year."""
+    """The inflows of every window of the record that starts in the problem's month of the year.
+
+    A problem of format 1 takes each window's dates too. Any other keeps its calendar.
+    """
 
     def __init__(self, base: Problem) -> None:
         record, self._base = base.case.inflow_m3s, base
@@ -33,7 +42,8 @@ class Historical:
 
     def problem(self, index: int) -> Problem:
         base, start = self._base, self.names[index]
-        return base.replace(start=start, inflow_m3s=base.case.inflow_m3s.cut(start, base.months))
+        moved = {window_field(base): start}
+        return base.replace(**moved, inflow_m3s=base.case.inflow_m3s.cut(start, base.months))
 
 
 class Synthetic:
@@ -85,9 +95,16 @@ def fingerprint(*values: Any) -> str:
     return digest.hexdigest()
 
 
+def _optional(value: Any) -> dict[str, Any]:
+    """The fields that differ from their defaults. Were the rest digested, a new one would bar old sweeps."""
+    optional = (field for field in fields(value) if field.default is not MISSING)
+    return {f.name: getattr(value, f.name) for f in optional if getattr(value, f.name) != f.default}
+
+
 def _parts(value: Any) -> Iterator[bytes]:
     if is_dataclass(value):
-        value = [getattr(value, field.name) for field in fields(value) if field.name != "case"]
+        required = (f.name for f in fields(value) if f.default is MISSING and f.name != "case")
+        value = [*(getattr(value, name) for name in required), *_optional(value).items()]
     if isinstance(value, list | tuple):
         for item in value:
             yield from _parts(item)

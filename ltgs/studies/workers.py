@@ -19,7 +19,6 @@ from threadpoolctl import threadpool_limits
 
 from ltgs.errors import InputError, import_extra
 from ltgs.model.energy import stored_energy_gwh
-from ltgs.model.production import thermal_mw
 from ltgs.solving import solve
 from ltgs.studies.scenarios import Scenarios
 
@@ -45,11 +44,12 @@ def solve_one(scenarios: Scenarios, index: int) -> Row:
     except Exception as error:
         return _failure(f"{type(error).__name__}: {error}")
     row = {key: getattr(result, key) for key in ("status", "objective", "iterations", "seconds", "message")}
-    if result.status == "optimal":
-        hydro = result.array("generation_mw").sum(axis=1)
-        row["thermal_mw"] = thermal_mw(problem.demand_mw, hydro).tolist()
+    if result.status == "optimal" and result.evaluation:
+        row["thermal_mw"] = result.evaluation.thermal_mw.tolist()
+        if found := result.evaluation.dispatch:
+            row["deficit_mw"] = found.deficit_mw.sum(axis=1).tolist()
         row["stored_energy_gwh"] = stored_energy_gwh(problem.plants, result.array("storage_hm3")).tolist()
-    return row | {"start": problem.start}
+    return row | {"start": problem.start, "inflow_start": problem.inflow_start or problem.start}
 
 
 def _failure(message: str) -> Row:

@@ -51,3 +51,26 @@ def test_convergence_shows_each_history_against_the_best_objective():
 def test_only_results_and_comparisons_are_plotted():
     with pytest.raises(ltgs.InputError, match="not Problem"):
         ltgs.plot(ltgs.load("furnas"))
+
+
+def test_the_map_of_release_shows_how_much_is_spilled():
+    result = ltgs.solve(ltgs.load("grande", "wet"))
+    panel = ltgs.plot(result)["release"].axes[1]
+    mesh, bars = panel.collections
+    assert mesh.get_array().max() <= mesh.get_clim()[1] * (1 + 1e-6)
+    heights = np.zeros(len(result.problem.plants))
+    for bar in bars.get_paths():
+        heights[int(bar.vertices[:, 1].max())] += np.ptp(bar.vertices[:, 1])
+    table = result.schedule
+    shares = (table.spill_m3s / (table.spill_m3s + table.discharge_m3s)).where(table.spill_m3s > 0.1)
+    rows = [label.get_text().split()[0] for label in panel.get_yticklabels()]
+    assert heights.max() > 1
+    np.testing.assert_allclose(heights, shares.groupby(table.plant).sum()[rows], atol=0.02)
+
+
+def test_water_values_are_drawn_for_the_largest_reservoirs():
+    result = ltgs.solve(ltgs.load("grande", months=12))
+    lines = ltgs.plot(result)["water_value"].axes[0].patches
+    assert lines[0].get_label().split() == ["14", "FURNAS"] and not any(line.get_fill() for line in lines)
+    furnas = result.schedule[result.schedule.plant == "14"]
+    np.testing.assert_array_equal(lines[0].get_data().values, furnas.water_value_per_hm3)

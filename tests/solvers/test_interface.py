@@ -101,7 +101,7 @@ def test_a_name_that_is_taken_or_unusable_is_refused(name, cause):
         ltgs.register_method(name, steady)
 
 
-def test_the_totals_end_with_the_surplus(problem):
+def test_the_totals_give_the_surplus(problem):
     def turbining(problem):
         flow = problem.inflow_m3s
         return ltgs.Solution("optimal", problem.initial_storage_hm3 + 0 * flow, flow, 0 * flow)
@@ -116,5 +116,6 @@ def test_the_totals_end_with_the_surplus(problem):
         "cost",
         "storage_hm3",
         "surplus_mw",
+        "marginal_cost",
     ]
     assert totals.surplus_mw.tolist() == pytest.approx([30, 0, 0, 5, 0, 0])

@@ -11,7 +11,7 @@ import ltgs
 from ltgs.model.energy import stored_energy_gwh
 from ltgs.model.problem import cut
 from ltgs.model.shortage import describe_shortage
-from ltgs.studies.operation import Month, operate
+from ltgs.studies.operation import Decision, Month, operate
 
 GRANDE = ltgs.load("grande", months=24)
 
@@ -88,7 +88,7 @@ def test_any_decision_ends_within_bounds_unless_no_month_could(seed):
     decision = Month(
         plants.storage_at(random.random(count)), *random.uniform(0, 2, (2, count)) * plants.discharge_max_m3s
     )
-    outcome = operate(problem, 0, problem.initial_storage_hm3, decision)
+    outcome = operate(problem, 0, problem.initial_storage_hm3, Decision(decision))
     assert (outcome is None) == bool(describe_shortage(problem))
     assert outcome is None or ltgs.evaluate(problem, *(x[None] for x in outcome)).feasible
 

@@ -6,10 +6,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ltgs.model.dispatch import Dispatch
 from ltgs.model.evaluate import Evaluation
 from ltgs.model.problem import Problem
-from ltgs.model.production import Array, monthly_cost
-from ltgs.reports import TABLES, write_report
+from ltgs.model.production import Array
+from ltgs.reports import table_names, write_report
+from ltgs.result import columns
 from ltgs.solvers.method import Solution
 from ltgs.version import __version__
 
@@ -20,7 +22,7 @@ if TYPE_CHECKING:
     from ltgs.plots.tables import Tables
 
 _QUANTITIES = ("storage_hm3", "discharge_m3s", "spill_m3s", "generation_mw", "water_value_per_hm3")
-_TOTALS = ("demand_mw", "hydro_mw", "thermal_mw", "cost", "storage_hm3", "surplus_mw")
+_MISSED = "release_shortfall_hm3"
 _HISTORY = ("iteration", "seconds", "objective", "gap", "primal_infeasibility", "dual_infeasibility")
 
 
@@ -47,7 +49,7 @@ class Result:
         self.objective = evaluation.objective if evaluation else None
         self.feasible = bool(evaluation and evaluation.feasible)
         self._solution = solution
-        self._evaluation = evaluation
+        self.evaluation = evaluation
 
     def __repr__(self) -> str:
         return (
@@ -61,41 +63,50 @@ class Result:
 
     def array(self, column: str) -> Array:
         """A numeric column of `schedule`, in the shape (months, plants). What is not known is NaN."""
-        if column not in _QUANTITIES:
-            raise KeyError(f"{column!r} is not one of {', '.join(_QUANTITIES)}")
-        source = self._evaluation if column == "generation_mw" else self._solution
+        if column not in (names := self._quantities()):
+            raise KeyError(f"{column!r} is not one of {', '.join(names)}")
+        source = self.evaluation if column in ("generation_mw", _MISSED) else self._solution
         values = np.empty(self._given.inflow_m3s.shape)
         values[:] = np.nan if (known := getattr(source, column, None)) is None else known
         return values
 
+    def _quantities(self) -> tuple[str, ...]:
+        return _QUANTITIES if self._given.release_shortfall_per_hm3 is None else (*_QUANTITIES, _MISSED)
+
     @cached_property
     def schedule(self) -> "pd.DataFrame":
         """A row per month and plant. Storage is at the month's end."""
-        plants, months = self._given.plants, self._given.months
-        columns: dict[str, Any] = {
-            "month": np.repeat(self._given.dates.astype(str), len(plants)),
-            "plant": plants.ids * months,
-            "name": plants.names * months,
-        }
-        table = _frame(columns | {name: self.array(name).ravel() for name in _QUANTITIES})
-        return table if self._evaluation else table.iloc[:0]
+        plants = self._given.plants
+        values = {name: self.evaluation and self.array(name) for name in self._quantities()}
+        return _frame(columns.by_month(self._given, {"plant": plants.ids, "name": plants.names}, values))
 
     @cached_property
     def totals(self) -> "pd.DataFrame":
-        """A row per month, summed over the plants."""
-        if not self._evaluation:
-            return _frame({name: [] for name in ("month", *_TOTALS)})
-        demand, thermal = self.problem.demand_mw, self._evaluation.thermal_mw
-        hydro = self._evaluation.generation_mw.sum(axis=1)
-        values = (
-            demand,
-            hydro,
-            thermal,
-            monthly_cost(self._given.cost, thermal),
-            self.array("storage_hm3").sum(axis=1),
-            np.maximum(hydro - demand, 0),
-        )
-        return _frame({"month": self._given.dates.astype(str), **dict(zip(_TOTALS, values, strict=True))})
+        """A row per month, summed over the plants and areas."""
+        storage = self.array("storage_hm3")
+        return _frame(columns.totals(self.problem, self.evaluation, storage, self._marginal_costs()))
+
+    @cached_property
+    def areas(self) -> "pd.DataFrame":
+        """A row per month and area; none without thermal plants."""
+        return _frame(columns.areas(self.problem, self._dispatched(), self._marginal_costs()))
+
+    @cached_property
+    def dispatch(self) -> "pd.DataFrame":
+        """A row per month and thermal plant."""
+        return _frame(columns.dispatch(self.problem, self._dispatched()))
+
+    @cached_property
+    def exchanges(self) -> "pd.DataFrame":
+        """A row per month and link."""
+        return _frame(columns.exchanges(self.problem, self._dispatched()))
+
+    def _dispatched(self) -> Dispatch | None:
+        return self.evaluation.dispatch if self.evaluation else None
+
+    def _marginal_costs(self) -> Array | None:
+        price = self._solution.price_per_mw if self.status == "optimal" else None
+        return columns.marginal_costs(self.problem, self.evaluation, price) if self.evaluation else None
 
     @cached_property
     def history(self) -> "pd.DataFrame":
@@ -116,18 +127,19 @@ class Result:
             "seconds": self.seconds,
             "cpu_seconds": self.cpu_seconds,
             "feasible": self.feasible,
-            "violation": self._evaluation.violation if self._evaluation else None,
+            "violation": self.evaluation.violation if self.evaluation else None,
             "message": self.message,
             "options": {k: v for k, v in self.options.items() if isinstance(v, str | int | float)},
             "details": self.details,
             "version": __version__,
+            "inflow_start": self._given.inflow_start or self._given.start,
         }
 
     def tables(self) -> "Tables":
         """All that the plots are told."""
         from ltgs.plots.tables import Tables  # imports pandas
 
-        return Tables(self.problem, self.method, self.status, self.schedule, self.totals, self.history)
+        return Tables(self.problem, *(getattr(self, name) for name in Tables._fields[1:]))
 
     def figures(self) -> dict[str, "Figure"]:
         """What `ltgs.plot` returns."""
@@ -137,7 +149,8 @@ class Result:
 
     def save(self, folder: str | PathLike[str]) -> None:
         """Write what `ltgs solve --out` writes, whole or not at all."""
-        write_report(folder, self.summary(), {name: getattr(self, name) for name in TABLES}, self.figures())
+        tables = {name: getattr(self, name) for name in table_names(self._given)}
+        write_report(folder, self.summary(), tables, self.figures())
 
 
 def _frame(data: Any) -> "pd.DataFrame":

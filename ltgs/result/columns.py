@@ -1,0 +1,83 @@
+"""The columns of the result files, from a problem and the evaluation of its schedule."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from ltgs.model.dispatch import Dispatch
+from ltgs.model.evaluate import Evaluation
+from ltgs.model.problem import Problem
+from ltgs.model.production import Array, marginal_cost
+
+Columns = dict[str, Any]
+
+_TOTALS = ("demand_mw", "hydro_mw", "thermal_mw", "cost", "storage_hm3", "surplus_mw")
+_SUPPLIES = ("hydro_mw", "thermal_mw", "deficit_mw", "import_mw")
+
+
+def marginal_costs(problem: Problem, evaluation: Evaluation, price_per_mw: Array | None) -> Array:
+    """By month and area, not discounted: per MWh with thermal plants, or else per MW for the month.
+
+    Where hydro is marginal, only the solver's multiplier knows the price. Without one, this is the cost of
+    one more MW were hydro to stay as it is.
+    """
+    if price_per_mw is not None:
+        weight = problem.discount * (problem.hours if problem.grid else 1)
+        return np.maximum(np.reshape(price_per_mw, problem.area_demand_mw.shape), 0) / weight[:, None]
+    if evaluation.dispatch:
+        return evaluation.dispatch.next_cost_per_mwh
+    thermal = evaluation.thermal_mw[:, None]
+    return np.where(thermal > 0, marginal_cost(problem.cost, thermal), 0.0)
+
+
+def by_month(problem: Problem, items: Mapping[str, Sequence[str]], values: Mapping[str, Any]) -> Columns:
+    """A row per month and item. `items` name the items, and `values` are (months, items) or None."""
+    count = max(map(len, items.values()), default=1)
+    columns = {"month": np.repeat(problem.dates.astype(str), count)}
+    columns |= {name: np.array([*labels] * problem.months, object) for name, labels in items.items()}
+    if any(array is None for array in values.values()):
+        return {name: column[:0] for name, column in columns.items()} | dict.fromkeys(values, np.empty(0))
+    return columns | {name: np.ravel(array) for name, array in values.items()}
+
+
+def totals(
+    problem: Problem, evaluation: Evaluation | None, storage_hm3: Array, marginal: Array | None
+) -> Columns:
+    found = evaluation and evaluation.dispatch
+    values: Columns = dict.fromkeys(_TOTALS)
+    if evaluation:
+        demand, hydro = problem.area_demand_mw.sum(axis=1), evaluation.generation_mw.sum(axis=1)
+        surplus = found.surplus_mw.sum(axis=1) if found else np.maximum(hydro - demand, 0)
+        sums = demand, hydro, evaluation.thermal_mw, evaluation.cost, storage_hm3.sum(axis=1), surplus
+        values = dict(zip(_TOTALS, sums, strict=True))
+    if problem.demand_mw.ndim == 1:
+        values["marginal_cost"] = marginal
+    if problem.grid:
+        values["deficit_mw"] = found and found.deficit_mw.sum(axis=1)
+    return by_month(problem, {}, values)
+
+
+def areas(problem: Problem, found: Dispatch | None, marginal: Array | None) -> Columns:
+    values = {
+        "demand_mw": problem.area_demand_mw,
+        **{name: getattr(found, name, None) for name in _SUPPLIES},
+        "marginal_cost_per_mwh": marginal,
+        "surplus_mw": found and found.surplus_mw,
+    }
+    return by_month(problem, {"area": problem.grid.areas if problem.grid else ()}, values)
+
+
+def dispatch(problem: Problem, found: Dispatch | None) -> Columns:
+    units = problem.grid.unit_ids if problem.grid else ()
+    return by_month(problem, {"unit": units}, {"generation_mw": found and found.generation_mw})
+
+
+def exchanges(problem: Problem, found: Dispatch | None) -> Columns:
+    grid = problem.grid
+    ends = {
+        name: [grid.areas[area] for area in getattr(grid, f"link_{name}")] if grid else []
+        for name in ("from", "to")
+    }
+    values = {"flow_mw": found and found.flow_mw, "capacity_mw": grid and grid.link_capacity_mw}
+    return by_month(problem, ends, values)
