@@ -109,9 +109,11 @@ SECTIONS = (
             "beyond-windows": beyond.standing_table,
             "beyond-sweep": beyond.chart,
             "beyond-regret": beyond.regret_table,
+            "beyond-cap": capacity.capped_table,
         },
-        "Nothing in this section is in the paper, which names these two uses of a fast solver but runs "
-        "neither. [The manual](../docs/scenarios.md) gives the rules.",
+        "Nothing in this section is in the paper. It names two uses of a fast solver, many scenarios and "
+        "planning again each month, but runs neither; [the manual](../docs/scenarios.md) gives our rules. "
+        "The last table adds a limit that its model lacks.",
     ),
     Section("The inputs: Tables 2 and 3", tables.INPUTS),
 )

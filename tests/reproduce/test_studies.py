@@ -10,7 +10,7 @@ import pytest
 import ltgs
 from reproduce.jobs import processes
 from reproduce.runs import Runs, cpu_ratio
-from reproduce.studies import factorization, hessian, linear, uncertainty
+from reproduce.studies import capacity, factorization, hessian, linear, uncertainty
 
 
 def test_a_run_is_solved_once_under_any_of_its_names():
@@ -70,3 +70,16 @@ def test_no_simplified_model_beats_the_true_optimum(monkeypatch):
         multiples = table.frame.filter(regex="[cC]ost").to_numpy()
         assert multiples.size >= 6
         assert (multiples >= 1).all()
+
+
+def test_the_cost_of_the_cap_is_ipopts():
+    cases = dict.fromkeys(("furnas", "grande", "brazil"), ltgs.load("grande", months=12))
+    runs = Runs(cases=cases)
+    wet = capacity.capped_table(runs).frame.iloc[1]
+    problem = runs.problem("grande", "wet")
+    free, capped = (ltgs.solve(problem.replace(cap_generation=flag), "ipopt") for flag in (False, True))
+    assert wet["Cost, capped"] == pytest.approx(capped.objective, rel=1e-5) and wet["Rise, %"] > 0
+    assert wet["Rise, %"] == pytest.approx(100 * (capped.objective / free.objective - 1), abs=2e-3)
+    assert wet["Hydro lost, MW"] == pytest.approx(
+        free.totals.hydro_mw.mean() - capped.totals.hydro_mw.mean(), abs=0.1
+    )
