@@ -3,9 +3,9 @@
 A capped plant earns its area's price less the cap's multiplier. Its slack may differ from capacity - h.
 """
 
-from ltgs.model.production import Curves, derivatives
-from ltgs.solvers.newton.compiled import Lanes, inlined
-from ltgs.solvers.newton.work import Work, weight
+from ltgs.model.production import Curves, derivatives, generation_mw
+from ltgs.solvers.newton.compiled import Lanes, inlined, where
+from ltgs.solvers.newton.work import MARGIN, Work, weight
 
 
 @inlined
@@ -45,6 +45,25 @@ def step(work: Work, i: int, t: int, price_fall: Lanes) -> Lanes:
 @inlined
 def _sigma(work: Work, i: int, t: int) -> Lanes:
     return work.h_q[i, t] * work.h_q[i, t] * work.inverse_Q[i, t]
+
+
+@inlined
+def evaluate(work: Work, i: int, t: int, curves: Curves, r: Lanes, q: Lanes) -> Lanes:
+    """The cap's true value on trial. Returns h.
+
+    Where the slack is too small to absorb the error of linearizing h, and the plant spills, q absorbs it.
+    """
+    trial, u, capacity = work.trial, work.u[i, t], (1 + MARGIN) * work.capacity[i, t]
+    lower, upper, spill = work.q_lower + i, work.q_upper + i, work.spill + i
+    error = capacity - generation_mw(curves, r, q, u) - trial[work.cap + i, t]
+    dq, room = error / work.h_q[i, t], min(min(trial[lower, t], trial[upper, t]), trial[spill, t])
+    dq = where((abs(error) > trial[work.cap + i, t] / 2) * (abs(dq) < room / 2), dq, 0.0)
+    trial[lower, t] += dq
+    trial[upper, t] -= dq
+    trial[spill, t] -= dq
+    h = generation_mw(curves, r, q + dq, u)
+    work.c[work.areas + i, t] = capacity - h
+    return h
 
 
 @inlined

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ltgs.model.production import derivatives, net_head_m
-from ltgs.solvers.newton import kinks, minima
+from ltgs.model.production import derivatives, generation_mw
+from ltgs.solvers.newton import caps, kinks, minima
 from ltgs.solvers.newton.compiled import Field, Lanes, inlined, kernel, total, where
 from ltgs.solvers.newton.work import MARGIN, Work, curves_of, mean_storage, pass_down, price_at, real, runs
 
@@ -126,11 +126,11 @@ def evaluate_plants(work: Work) -> Lanes:
         curves, a, m = curves_of(work, i), work.area[i], work.minimum[i]
         for t in runs(work):
             work.u[i, t] += work.n[i, t]
-            q = work.q_min[i, t] + trial[work.q_lower + i, t]
-            productivity = curves.k * net_head_m(curves, mean_storage(work, i, t), q, work.u[i, t])
-            work.H[a, t] += productivity * q
+            r, q = mean_storage(work, i, t), work.q_min[i, t] + trial[work.q_lower + i, t]
             if work.caps:
-                work.c[work.areas + i, t] = (1 + MARGIN) * work.capacity[i, t] - productivity * q
+                work.H[a, t] += caps.evaluate(work, i, t, curves, r, q)
+            else:
+                work.H[a, t] += generation_mw(curves, r, q, work.u[i, t])
             if m >= 0:
                 cost += real(work, t, work.f_price[t] * max(work.u_min[m, t] - max(work.u[i, t], 0.0), 0.0))
     return cost

@@ -11,7 +11,6 @@ from ltgs.solvers.newton.work import Work
 FEASIBLE = 1e-9  # the primal infeasibility that counts as none
 DUAL_ALLOWANCE = 100  # the error in cost is of second order in the dual infeasibility
 ROUNDING = 2e-15  # of a diagonal entry: what the factorization may lose of its pivot
-MOST_DAMPING = 1e-6
 TO_BOUNDARY = 0.999
 SHORT_STEP = 0.03
 ARMIJO = 1e-4
@@ -88,8 +87,6 @@ class Newton:
             if perf_counter() - began > time_limit:
                 return "time_limit"
             self._require_progress()
-            if step.primal == 1 and self._stationary():  # only drifting, along a curved inequality
-                self.lift = min(10 * self.lift, MOST_DAMPING)
             self._factor(jammed=0 < step.primal < SHORT_STEP)  # steps 3 and 4
             affine = self._direction(mu=0.0, second_order=0.0)  # step 5
             mu = self._centring(affine)  # step 6
@@ -101,10 +98,8 @@ class Newton:
 
     def _converged(self) -> bool:
         """Feasible, and either stationary or free of cost, which nothing can beat."""
-        return self.primal <= FEASIBLE and (self._stationary() or self.cost == 0)
-
-    def _stationary(self) -> bool:
-        return self.gap <= self.allowed_gap and self.dual <= DUAL_ALLOWANCE * self.allowed_gap
+        stationary = self.gap <= self.allowed_gap and self.dual <= DUAL_ALLOWANCE * self.allowed_gap
+        return self.primal <= FEASIBLE and (stationary or self.cost == 0)
 
     def _require_progress(self) -> None:
         if not math.isfinite(self.gap + self.dual + self.primal):
