@@ -1,11 +1,11 @@
 """How often `newton` ends `optimal` with its default options."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from statistics import median
 
 import ltgs
-from bench.properties import PROPERTIES, TOLERANCE, breaches
+from bench.properties import PROPERTIES, STUDY_PROPERTIES, TOLERANCE, breaches, study_breaches
 from bench.report import Row, publish, section
 from ltgs.studies.scenarios import Historical
 
@@ -22,12 +22,26 @@ def run(out: Path, quick: bool) -> str:
                 for r in results
                 if r.status != "optimal"
             ]
+    example = ltgs.load("grande-thermal")
+    windows = [
+        example.window(inflow_start=start) for start in Historical(example).names[:: 28 if quick else 1]
+    ]
+    counts.append({"case": example.name, "family": "as they are"} | tally(list(map(ltgs.solve, windows))))
     sections = [
         section(
             "Historical windows", "Five years from each May of the record, but for the change named.", counts
         ),
         section("Windows not solved", "", failures),
-        *_random_systems(5 if quick else 1000),
+        *_random(
+            "Random river trees", "random_systems.random_problem", PROPERTIES, breaches, 5 if quick else 1000
+        ),
+        *_random(
+            "Random cases of format 2",
+            "random_studies.random_study",
+            STUDY_PROPERTIES,
+            study_breaches,
+            2 if quick else 500,
+        ),
     ]
     return publish(out, "sureness", quick, sections)
 
@@ -62,23 +76,26 @@ def _families(base: ltgs.Problem, stride: int) -> Iterator[tuple[str, list[ltgs.
             [may.replace(initial_storage_hm3=level, final_storage_hm3=level) for may in mays],
         )
     yield "free final storage", [may.replace(final_storage_hm3=plants.storage_min_hm3) for may in mays]
+    yield "generation capped", [may.replace(cap_generation=True) for may in mays]
     for share in (0.6, 0.2):
         yield f"{share:.0%} of the demand", [may.replace(demand_mw=share * may.demand_mw) for may in mays]
 
 
-def _random_systems(count: int) -> list[str]:
+def _random(
+    title: str, generator: str, names: tuple[str, ...], test: Callable[[int], dict[str, str]], count: int
+) -> list[str]:
     found = [
         {"seed": seed, "property": name, "how": how}
         for seed in range(count)
-        for name, how in breaches(seed).items()
+        for name, how in test(seed).items()
     ]
     counts = [
         {"property": name, "systems": count, "holds": count - sum(row["property"] == name for row in found)}
-        for name in PROPERTIES
+        for name in names
     ]
     method = (
-        f"`bench.random_systems.random_problem` with seeds 0 to {count - 1}. Costs are compared to "
+        f"`bench.{generator}` with seeds 0 to {count - 1}. Costs are compared to "
         f"{TOLERANCE:g}, relative to the cost plus a millionth of the cost without hydro. A comparison that "
         "cannot be made counts as not holding."
     )
-    return [section("Random river trees", method, counts), section("Properties that did not hold", "", found)]
+    return [section(title, method, counts), section(f"{title}: what did not hold", "", found)]

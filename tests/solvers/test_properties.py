@@ -1,13 +1,28 @@
 import pandas as pd
 import pytest
 
-from bench.properties import breaches
+from bench.properties import breaches, study_breaches
+from bench.random_studies import random_study
 from bench.random_systems import random_tables
+from ltgs.model.features import FEATURES
 
 
 @pytest.mark.parametrize("seed", range(20))
 def test_newton_on_a_random_river_tree(seed):
     assert breaches(seed) == {}
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_newton_on_a_random_case_of_format_2(seed):
+    assert study_breaches(seed) == {}
+
+
+def test_the_random_studies_use_every_feature_and_most_have_areas():
+    problems = [random_study(seed) for seed in range(24)]
+    for name, feature in FEATURES.items():
+        assert any(feature.used_by(problem) for problem in problems), name
+    assert sum(problem.demand_mw.ndim > 1 for problem in problems) > 12
+    assert {problem.release_shortfall_per_hm3 is None for problem in problems} == {True, False}
 
 
 def test_the_random_systems_use_every_optional_feature():

@@ -1,0 +1,79 @@
+"""The merit order over links, against a linear program."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+from scipy.optimize import linprog
+
+from ltgs.model.dispatch import dispatch
+from ltgs.model.grid import Grid
+
+
+def grid_of(areas, units, links, deficit=50.0):
+    """One month. A unit is (area, cost, least, most), and a link (from, to, capacity)."""
+    units, links = np.array(units, float).reshape(-1, 4).T, np.array(links, float).reshape(-1, 3).T
+    ids = tuple(f"t{n}" for n in range(units.shape[1]))
+    ends = links[:2].astype(int)
+    names = tuple(map(str, range(areas)))
+    return Grid(
+        names, np.arange(areas), ids, ids, units[0].astype(int), *units[1:, None], *ends, links[2:], deficit
+    )
+
+
+def least_cost(grid, lack):
+    area = np.arange(len(lack))[:, None]
+    supply = np.c_[
+        area == grid.unit_area, 1.0 * (area == grid.link_to) - (area == grid.link_from), area == area.T
+    ]
+    lower = np.r_[grid.generation_min_mw[0], 0 * grid.link_from, 0 * lack]
+    upper = np.r_[grid.generation_max_mw[0], grid.link_capacity_mw[0], np.inf + lack]
+    cost = np.r_[grid.cost_per_mwh[0], 0 * grid.link_from, grid.deficit_per_mwh + 0 * lack]
+    return linprog(cost, -supply, -lack, bounds=np.c_[lower, upper]).fun
+
+
+@st.composite
+def months(draw):
+    """Whole numbers, which make many ties."""
+    areas, amount = draw(st.integers(1, 6)), st.integers(0, 20)
+    area = st.integers(0, areas - 1)
+    units = draw(st.lists(st.tuples(area, st.integers(0, 60), st.integers(0, 3), amount), max_size=10))
+    links = draw(st.dictionaries(st.tuples(area, area), amount, min_size=areas))
+    grid = grid_of(
+        areas,
+        [(a, cost, least, least + more) for a, cost, least, more in units],
+        [(a, b, capacity) for (a, b), capacity in links.items() if a != b],
+    )
+    demand, hydro = (draw(st.lists(st.integers(0, top), min_size=areas, max_size=areas)) for top in (40, 25))
+    return grid, np.array([demand], float), np.array([hydro], float)
+
+
+@settings(max_examples=150, deadline=None, derandomize=True, database=None)
+@given(months())
+def test_the_dispatch_is_feasible_and_cheapest_and_prices_the_next_mw(month):
+    grid, demand, hydro = month
+    found, lack = dispatch(grid, demand, hydro), (demand - hydro)[0]
+    assert found.cost_per_hour[0] == pytest.approx(cost := least_cost(grid, lack), abs=1e-7)
+    assert (grid.generation_min_mw <= found.generation_mw).all()
+    assert (found.generation_mw <= grid.generation_max_mw).all()
+    assert ((found.flow_mw >= 0) & (found.flow_mw <= grid.link_capacity_mw)).all()
+    assert min(found.deficit_mw.min(), found.surplus_mw.min()) >= 0
+    net = grid.by_area(found.flow_mw, grid.link_to) - grid.by_area(found.flow_mw, grid.link_from)
+    assert_allclose(found.import_mw, net)
+    assert_allclose(hydro + found.thermal_mw + net + found.deficit_mw - found.surplus_mw, demand)
+    rises = [2 * (least_cost(grid, lack + more / 2) - cost) for more in np.eye(len(lack))]
+    assert_allclose(found.next_cost_per_mwh[0], rises, atol=1e-6)
+
+
+def test_a_dearer_unit_reroutes_what_a_cheaper_one_sent():
+    """The cheap unit first serves area 2, which is all that the dear one can reach."""
+    grid = grid_of(4, [(0, 1, 0, 10), (1, 2, 0, 10)], [(0, 2, 10), (0, 3, 10), (1, 2, 10)])
+    found = dispatch(grid, np.array([[0.0, 0, 10, 10]]), np.zeros((1, 4)))
+    assert found.flow_mw.tolist() == [[0, 10, 10]]
+    assert found.cost_per_hour.tolist() == [30]
+
+
+def test_an_unlimited_link_loses_no_digit():
+    grid = grid_of(2, [(0, 1, 0, 1)], [(0, 1, 1e12), (1, 0, 1e12)])
+    assert dispatch(grid, np.array([[0, 0.1234567890123]]), np.zeros((1, 2))).flow_mw[0, 0] == 0.1234567890123
