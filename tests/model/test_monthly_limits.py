@@ -1,4 +1,4 @@
-"""What the evaluator and the search for a shortage make of format 2, on numbers that can be worked by hand."""
+"""What the evaluator and the search for a shortage make of format 2, on round numbers."""
 
 import dataclasses
 import pickle

@@ -5,11 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ltgs.model.dispatch import dispatch
+from ltgs.model.evaluate import flow_scale_m3s
 from ltgs.model.grid import Grid
 from ltgs.model.problem import Problem
-from ltgs.model.production import Array
+from ltgs.model.production import Array, generation_mw
 from ltgs.solvers.newton.river import Index
-from ltgs.solvers.newton.work import Work
+from ltgs.solvers.newton.work import MARGIN, Work
 
 _LEAST_SPAN = 1e-13  # of the system's power: a barrier needs an interior, also in a month when a unit is out
 
@@ -51,7 +52,8 @@ def offers_of(problem: Problem, grid: Grid) -> Offers:
     scale = float(demand or 1.0)
     ample = 2 * (scale + problem.plants.capacity_mw.sum())  # more than any offer can be of use
     lack = np.empty((count, months))
-    lack[number] = (problem.area_demand_mw - grid.by_area(grid.generation_min_mw, grid.unit_area)).T
+    needed = problem.area_demand_mw + grid.by_area(_lent_mw(problem), grid.plant_area)
+    lack[number] = (needed - grid.by_area(grid.generation_min_mw, grid.unit_area)).T
 
     capacity = np.zeros((count, count, months))
     capacity[number[grid.link_from], number[grid.link_to]] = np.minimum(grid.link_capacity_mw.T, ample)
@@ -77,6 +79,14 @@ def offers_of(problem: Problem, grid: Grid) -> Offers:
         float(weight @ (grid.cost_per_mwh * grid.generation_min_mw).sum(axis=1)),
         scale,
     )
+
+
+def _lent_mw(problem: Problem) -> Array:
+    """The most that `MARGIN` adds to each plant's h. Unless that is asked for too, a deficit is left."""
+    plants, bounds = problem.plants, problem.bounds
+    by_spill = generation_mw(plants.curves, plants.storage_max_hm3, MARGIN * flow_scale_m3s(problem), 0.0)
+    by_cap = MARGIN * problem.cap_generation * bounds.capacity_mw
+    return np.where(bounds.discharge_max_m3s > 0, np.maximum(by_spill, 0) + by_cap, 0.0)
 
 
 def leave_to_hydro(work: Work, problem: Problem, grid: Grid) -> None:
