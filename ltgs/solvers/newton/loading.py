@@ -31,11 +31,11 @@ def arranged(plants: Plants) -> Arranged:
     order, slopes = river.order, _kink_slopes(plants)[river.order]
     count, reservoirs, kinks = len(plants), len(river.plant), int(np.count_nonzero(slopes))
     sizes = _sizes(count, reservoirs, kinks)
-    work = Work(months=0, width=0, edges=0, **sizes)
+    work = Work(months=0, width=0, edges=0, schedule_rows=0, **sizes)
     work.below, work.reservoir, work.regulated = river.below, river.reservoir, river.regulated
     work.plant, work.r_max, work.minimum = river.plant, plants.storage_max_hm3[order], -1
     work.kink, work.kink_slope = _numbered(slopes > 0), slopes[slopes > 0]
-    work.curves = np.vstack(plants.curves)[:, order]
+    work.order, work.curves = order, np.vstack(plants.curves)[:, order]
     work.discharge = np.stack((plants.discharge_min_m3s, plants.discharge_max_m3s))[:, order]
     return Arranged(river, order[river.plant], sizes, work)
 
@@ -48,7 +48,7 @@ def workspace(problem: Problem, plants: Arranged) -> Work:
     if limited or supply:
         sizes = _sizes(sizes["plants"], sizes["reservoirs"], sizes["kinks"], **_counts(problem, supply))
     width = months + -months % LANES
-    work = Work(months=months, width=width, edges=width + LANES, **sizes)
+    work = Work(months=months, width=width, edges=width + LANES, schedule_rows=4 * months, **sizes)
     work.copy_fields(plants.without_months, "below", "minimum")
     work.flow_scale = flow_scale_m3s(problem)[order]
     work.r[:, 0] = problem.initial_storage_hm3[plants.stores]
@@ -81,7 +81,6 @@ def _sizes(
     """Those of `Work` that do not depend on the months."""
     sizes = dict(locals()) | {
         "places": plants + 1,
-        "schedule_rows": 4 * plants,
         "inequalities": 0,
         "curved": areas + caps,
     }

@@ -3,31 +3,26 @@
 See "The schedule" and "The value of water" in docs/algorithm.md.
 """
 
-import numpy as np
-
-from ltgs.model.problem import Problem, brief_bounds
+from ltgs.model.problem import Problem
 from ltgs.model.production import Array
 from ltgs.solvers.newton import offers
-from ltgs.solvers.newton.compiled import kernel, where
+from ltgs.solvers.newton.compiled import LANES, kernel, tile_registers, where
 from ltgs.solvers.newton.iterate import release_multiplier
-from ltgs.solvers.newton.river import River
 from ltgs.solvers.newton.saving import best_output, keep_water
-from ltgs.solvers.newton.work import Work, mean_storage, pass_down, price_at, runs
+from ltgs.solvers.newton.work import MARGIN, Work, mean_storage, pass_down, price_at, runs
 
 
-def schedule(problem: Problem, river: River, work: Work, optimal: bool, allowed_gap: float) -> list[Array]:
+def schedule(problem: Problem, work: Work, optimal: bool, allowed_gap: float) -> tuple[Array, ...]:
     """Storage, discharge, spill and water value, each (months, plants); and the prices, (months, areas)."""
+    grid = problem.grid
     _settle(work, allowed_gap)
     if optimal:
-        if problem.grid:
-            offers.leave_to_hydro(work, problem, problem.grid)
+        if grid:
+            offers.leave_to_hydro(work, problem, grid)
         keep_water(work)
     _tabulate(work)
-    table = work.schedule.reshape(4, work.plants, work.width)[:, river.place, : work.months]
-    table = np.ascontiguousarray(table.transpose(0, 2, 1))
-    np.maximum(table[1], brief_bounds(problem).discharge_min_m3s, out=table[1])
-    prices = work.price[offers.numbers(problem.grid)] if problem.grid else work.price.copy()
-    return [*table, prices.T[: work.months]]
+    table, prices = work.schedule.reshape(4, work.months, work.plants).copy(), work.prices.copy()
+    return table[0], table[1], table[2], table[3], prices[:, offers.numbers(grid)] if grid else prices
 
 
 @kernel
@@ -51,16 +46,26 @@ def _settle(work: Work, allowed_gap: float) -> None:
 
 @kernel
 def _tabulate(work: Work) -> None:
-    z, out, count, value = work.z, work.schedule, work.plants, work.scratch_below
-    for i in range(count - 1, -1, -1):
-        j = work.reservoir[i]
+    """In the user's order, a row for each month."""
+    z, value, run = work.z, work.scratch_below, tile_registers()
+    for i in range(work.plants - 1, -1, -1):
+        j, margin = work.reservoir[i], MARGIN * work.flow_scale[i]
         for t in runs(work):
             q, _ = best_output(work, i, t, mean_storage(work, i, t), work.u[i, t])
+            q_min, q_max = work.q_min[i, t], work.q_max[i, t]
+            q = where(q_max - q_min < 2 * margin, q_max, max(q, q_min))
             worth = price_at(work, i, t) * work.h_u[i, t] + release_multiplier(work, i, t)
             if not work.regulated[i]:
                 # Where nature fixes u at q_min, only the multipliers' difference counts.
                 worth -= min(z[work.q_lower + i, t], z[work.spill + i, t])
             value[i, t] = value[work.below[i], t] + worth
-            out[i, t] = work.r[j, t + 1] if j >= 0 else work.r_max[i]
-            out[count + i, t], out[2 * count + i, t] = q, max(work.u[i, t] - max(q, 0.0), 0.0)
-            out[3 * count + i, t] = value[i, t] * work.rate[t]
+            run[0] = work.r[j, t + 1] if j >= 0 else work.r_max[i]
+            run[1], run[2], run[3] = q, max(work.u[i, t] - q, 0.0), value[i, t] * work.rate[t]
+            for month in range(t, min(t + LANES, work.months)):
+                for table in range(4):
+                    work.schedule.each[table * work.months + month, work.order[i]] = run.each[
+                        table, month - t
+                    ]
+    for a in range(work.areas):
+        for month in range(work.months):
+            work.prices.each[month, a] = work.price.each[a, month]

@@ -59,8 +59,7 @@ def search(problem: Problem, guess_hm3: Array | None, options: Options) -> Solut
     if options.profile:
         details |= {"phase_seconds": descents.phase_seconds, "factor_flops": descents.flops}
     status, message, work, history, allowed_gap = best
-    river, optimal = descents.plants.river, status == "optimal"
-    storage, discharge, spill, value, price = schedule(problem, river, work, optimal, allowed_gap)
+    storage, discharge, spill, value, price = schedule(problem, work, status == "optimal", allowed_gap)
     if history[-1]["objective"] == 0:
         value[:] = price[:] = 0
     return Solution(

@@ -52,6 +52,7 @@ class Work(Record):
 
     # The problem. The plants alone decide the fields up to `minimum`, unless it has a grid or limits.
     below = Integers("plants")
+    order = Integers("plants")
     reservoir = Integers("plants")  # or -1
     regulated = Integers("plants")
     plant = Integers("reservoirs")
@@ -149,7 +150,8 @@ class Work(Record):
     u = Runs("places", "width")
     H = Runs("areas", "width")
     c = Runs("curved", "width")  # their true values
-    schedule = Runs("schedule_rows", "width")  # the plants' storages, discharges, spills and water values
+    schedule = Runs("schedule_rows", "plants")  # storages, discharges, spills and water values, by month
+    prices = Runs("months", "areas")
 
     # Scratch, which means nothing outside the kernel that fills it.
     scratch_below = Runs("places", "width")  # the sea's row must stay zero

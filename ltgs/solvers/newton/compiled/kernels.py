@@ -5,7 +5,7 @@ import logging
 import pickle
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache, wraps
+from functools import cache, partial, wraps
 from pathlib import Path
 from typing import Any
 
@@ -41,10 +41,13 @@ def kernel(function: Callable[..., Any]) -> Any:
     def machine_code() -> Callable[..., Any]:
         """Calling it directly spares Numba's choice among signatures, which outlasts a small kernel."""
         kinds = [kind for name, kind in function.__annotations__.items() if name != "return"]
-        return dispatcher.compile(tuple(_NUMBERS.get(kind) or kind._numba_type_ for kind in kinds))
+        code = dispatcher.compile(tuple(_NUMBERS.get(kind) or kind._numba_type_ for kind in kinds))
+        call.__setstate__((code, (), {}, vars(call)))  # from now on no Python runs between
+        return code
 
+    call: Any = partial(lambda *arguments: machine_code()(*arguments))
     _waiting.append(machine_code)
-    return wraps(function)(lambda *arguments: machine_code()(*arguments))
+    return wraps(function)(call)
 
 
 def compile_kernels() -> None:
