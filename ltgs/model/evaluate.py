@@ -107,13 +107,14 @@ def _excess(
 ) -> tuple[Array, Array]:
     """By how much each of `_CHECKS` fails, by month and plant; and what that is measured against."""
     plants, extended = problem.plants, problem.limits or problem.cap_generation
-    excess = np.zeros((6 if extended else 4, *storage.shape))
+    excess = np.empty((6 if extended else 4, *storage.shape))
     scale = np.empty((len(excess), 1, len(plants)))
     scale[:], scale[3] = flow_scale_m3s(problem), 1 + plants.storage_max_hm3
     np.abs(imbalance_m3s, out=excess[0])
     np.maximum(bounds.discharge_min_m3s - discharge, discharge - bounds.discharge_max_m3s, out=excess[1])
     np.negative(spill, out=excess[2])
     np.maximum(bounds.storage_min_hm3 - storage, storage - bounds.storage_max_hm3, out=excess[3])
+    excess[4:] = 0
     if problem.limits and problem.release_shortfall_per_hm3 is None:
         excess[4] = np.where(bounds.release_min_m3s > 0, bounds.release_min_m3s - discharge - spill, 0)
     if problem.cap_generation:

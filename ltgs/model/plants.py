@@ -87,8 +87,9 @@ class Plants(Editable):
     def natural(self, incremental_m3s: Array) -> Array:
         """Each plant's flow plus everything upstream of it: the inverse of `incremental`."""
         flows = np.array(incremental_m3s.T, dtype=float, order="C")
+        rows = list(flows)  # views, which are slow to make anew for each link
         for plant, below in self._links:
-            flows[below] += flows[plant]
+            rows[below] += rows[plant]
         return flows.T
 
     def storage_at(self, fraction: Array | float) -> Array:

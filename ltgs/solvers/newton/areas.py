@@ -47,7 +47,7 @@ def condense(work: Work, theta: float) -> None:
                 give[b, t] += inverse
             else:
                 joint[a * count + b, t] = inverse
-    direction.condense_plants(work, theta)
+    direction.condense_plants(work, theta, work.ranks)
     for a in range(count - 1, -1, -1):
         for t in runs(work):
             pivot = give[a, t]
@@ -78,7 +78,7 @@ def right_hand_side(work: Work, mu: float, second_order: float) -> None:
             _deliver(work, work.beta, n, t, pull * work.inverse_w[n, t])
     direction.gather_plants(work)
     _hand_on(work, work.beta, work.areas, 1)
-    direction.gather_reservoirs(work)
+    direction.gather_reservoirs(work, work.ranks)
 
 
 @kernel

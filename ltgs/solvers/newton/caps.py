@@ -9,14 +9,15 @@ from ltgs.solvers.newton.work import MARGIN, Work, weight
 
 
 @inlined
-def condense(work: Work, i: int, t: int, G_u: Lanes) -> Lanes:
+def condense(work: Work, i: int, t: int, G_r: Lanes, G_u: Lanes) -> Lanes:
     """Set φ, and add the cap's φ w GGᵀ to the plant's M. Returns what M_uu gains."""
     j, w = work.reservoir[i], weight(work, work.cap + i, t)
     work.phi[i, t], work.G_u[i, t] = 1 / (1 + _sigma(work, i, t) * w), G_u
     stiffness = work.phi[i, t] * w
     if j >= 0:
-        work.M_ru[j, t] += stiffness * work.G_r[j, t] * G_u
-        work.M_rr[j, t] += stiffness * work.G_r[j, t] * work.G_r[j, t]
+        work.G_r[j, t] = G_r
+        work.M_ru[j, t] += stiffness * G_r * G_u
+        work.M_rr[j, t] += stiffness * G_r * G_r
     return stiffness * G_u * G_u
 
 

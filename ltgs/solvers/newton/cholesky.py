@@ -77,28 +77,30 @@ def _set_low_rank(factor: Factor, t: int) -> None:
     for k in range(base + factor.folded * factor.U_rows, base + factor.month_rows):
         rows[k] = 0.0
     more = t + 1 < factor.months
-    for rank, term in enumerate(_terms(factor, t)):
+    for term in _terms(factor, t):
         _set_m(factor, t, term)
-        after = term + more * factor.ranks
+        after, first = term + more * factor.ranks, term == t * factor.ranks
         for c in range(factor.strips):
             j, at = c * LANES, base + factor.U_at[c]
             by_open, by_close, by_m = more * factor.gamma_open[after, j], m[0, j], closing[term, j]
             for k in range(j + LANES):
                 low_rank = closing.each[term, k] * by_close + m.each[0, k] * by_m
                 low_rank += factor.gamma_open.each[after, k] * by_open
-                rows[at + k] = rows[at + k] + low_rank if rank else low_rank
+                rows[at + k] = low_rank if first else low_rank + rows[at + k]
 
 
 @inlined
 def _set_m(factor: Factor, t: int, term: int) -> None:
     """A column of m = γ_close (I - aᵀa)/2 - Wᵀa, with the last month's a and W."""
     m, a, before = factor.scratch_m, factor.a, term - factor.ranks
+    share = (1 - _dot(factor, a, before, a, before)) / 2 if t else 0.5
     for j in range(0, factor.size, LANES):
-        m[0, j] = 0.0
-    for other in _terms(factor, t):
-        overlap = _dot(factor, a, before, a, other - factor.ranks) if t else 0.0
-        _subtract(factor, m, 0, (overlap - (other == term)) / 2, factor.gamma_close, other)
+        m[0, j] = share * factor.gamma_close[term, j]
     if t:
+        for other in _terms(factor, t):
+            if other != term:
+                overlap = _dot(factor, a, before, a, other - factor.ranks)
+                _subtract(factor, m, 0, overlap / 2, factor.gamma_close, other)
         _subtract_carried(factor, t - 1, a, before, m, 0)
 
 

@@ -1,16 +1,17 @@
 """Reducing the plants' part of the Newton system to the storages, and recovering their step from that.
 
 These are steps 3, 5 and 7 of docs/algorithm.md, which derives them under "The Newton step". The kernels of
-`quadratic` and `areas` call them in the order in which they stand here.
+`quadratic` and `areas` call them in the order in which they stand here. `ranks` is a parameter so that the
+first can give it as a constant.
 """
 
 from ltgs.solvers.newton import caps, kinks, minima
-from ltgs.solvers.newton.compiled import Lanes, inlined, kernel, largest, total
+from ltgs.solvers.newton.compiled import LANES, Lanes, inlined, kernel, largest, total, where
 from ltgs.solvers.newton.work import Work, pass_down, price_at, real, runs, weight
 
 
 @inlined
-def condense_plants(work: Work, theta: float) -> None:
+def condense_plants(work: Work, theta: float, ranks: int) -> None:
     """Step 3: eliminate q, with the indefinite curvature scaled by θ. Leaves M and G, and adds to `give`."""
     for i in range(work.plants - 1, -1, -1):
         j, k, m, area = work.reservoir[i], work.kink[i], work.minimum[i], work.area[i]
@@ -34,31 +35,31 @@ def condense_plants(work: Work, theta: float) -> None:
             M_uu += (w_v * (own + 2 * tail) - tail * tail) * inverse_Q
             work.inverse_Q[i, t], work.dq_du[i, t] = inverse_Q, dq_du
             work.dv_du[i, t] = (own + tail) * inverse_Q
+            G_r, G_u, phi = 0.0, h_u + dq_du * h_q, 1.0
             if j >= 0:
                 c_r = -theta * pi * work.h_rq[j, t]
                 work.dq_dr[j, t] = dq_dr = -c_r * inverse_Q
                 work.M_ru[j, t] = c_r * dq_du
                 work.M_rr[j, t] = _tamed(-pi * work.h_rr[j, t], theta) + c_r * dq_dr
-                work.G_r[j, t] = work.h_r[j, t] + dq_dr * h_q
-            phi = 1.0
+                G_r = work.h_r[j, t] + dq_dr * h_q
             if work.caps:
-                M_uu += caps.condense(work, i, t, h_u + dq_du * h_q)
+                M_uu += caps.condense(work, i, t, G_r, G_u)
                 phi = work.phi[i, t]
             work.M_uu_below[i, t] = work.M_uu_below[work.below[i], t] + M_uu
             work.give[area, t] += phi * h_q * h_q * inverse_Q
-            for a in range(work.ranks):
-                _add_to_G(work, a, i, t, phi * (a == area), h_u, dq_du)
+            for a in range(ranks):
+                _add_to_G(work, a, i, t, phi * (a == area), G_r, G_u)
 
 
 @inlined
-def _add_to_G(work: Work, a: int, i: int, t: int, share: Lanes, h_u: Lanes, dq_du: Lanes) -> None:
+def _add_to_G(work: Work, a: int, i: int, t: int, share: Lanes, G_r: Lanes, G_u: Lanes) -> None:
     """Plant i's turn in the gradient of area a's H, to which it brings a `share` of its own."""
     first, j = a * work.places, work.reservoir[i]
-    G_u_below = work.G_u_below[first + work.below[i], t] + share * h_u + share * dq_du * work.h_q[i, t]
+    G_u_below = work.G_u_below[first + work.below[i], t] + share * G_u
     work.G_u_below[first + i, t] = G_u_below
     if j >= 0:
-        row, G_r, through = a * work.reservoirs + j, share * work.G_r[j, t], G_u_below * work.rate[t]
-        work.G_open[row, t], work.G_close[row, t] = G_r / 2 + through, G_r / 2 - through
+        row, mean, through = a * work.reservoirs + j, share * G_r / 2, G_u_below * work.rate[t]
+        work.G_open[row, t], work.G_close[row, t] = mean + through, mean - through
 
 
 @inlined
@@ -94,7 +95,7 @@ def gather_plants(work: Work) -> None:
 
 
 @inlined
-def gather_reservoirs(work: Work) -> None:
+def gather_reservoirs(work: Work, ranks: int) -> None:
     """b_r, from what `gather_plants` has left."""
     b_u_below, opening = work.scratch_below, work.scratch_edges
     for j in range(work.reservoirs):
@@ -103,7 +104,7 @@ def gather_reservoirs(work: Work) -> None:
             mean = (_guessed_price(work, i, t) * work.h_r[j, t] + work.dq_dr[j, t] * work.b_q[i, t]) / 2
             through = b_u_below[i, t] * work.rate[t]
             by_open, by_close = mean + through, mean - through
-            for a in range(work.ranks):
+            for a in range(ranks):
                 shared, row = work.rho[a, t] * work.beta[a, t], a * work.reservoirs + j
                 by_open -= shared * work.G_open[row, t]
                 by_close -= shared * work.G_close[row, t]
@@ -162,10 +163,13 @@ def multiplier_step(work: Work) -> tuple[float, float, float, float, float]:
             z, ds = work.z[k, t], work.ds[k, t]
             ratio = ds * work.inverse_s[k, t]
             work.dz[k, t] = dz = work.y[k, t] - z - z * ratio
-            s_fall, z_fall = max(s_fall, real(work, t, -ratio)), max(z_fall, real(work, t, -dz / z))
-            ds_z += real(work, t, ds * z)
-            ds_dz += real(work, t, ds * dz)
-            ds_by_s += real(work, t, ratio)
+            if t + LANES > work.months:  # a branch, as masking every run would show in the time
+                z, ds, dz = where(real(work, t, 1.0), z, 1.0), real(work, t, ds), real(work, t, dz)
+                ratio = real(work, t, ratio)
+            s_fall, z_fall = max(s_fall, -ratio), max(z_fall, -dz / z)
+            ds_z += ds * z
+            ds_dz += ds * dz
+            ds_by_s += ratio
     return largest(s_fall), largest(z_fall), total(ds_z), total(ds_dz), total(ds_by_s)
 
 

@@ -79,6 +79,7 @@ class Newton:
         while True:
             self.cost, self.gap = step.cost, self.move(work, step.dual, step.kept, mu)  # step 1
             self.primal, self.dual = self.linearize(work)  # step 2
+            self.allowed_gap = self.tolerance * (self.cost + self.least_cost)
             self._record(step, perf_counter() - began)
             if self._converged():
                 return "optimal"
@@ -91,10 +92,6 @@ class Newton:
             affine = self._direction(mu=0.0, second_order=0.0)  # step 5
             mu = self._centring(affine)  # step 6
             step = self._corrected_step(mu, affine)  # steps 7 and 8
-
-    @property
-    def allowed_gap(self) -> float:
-        return self.tolerance * (self.cost + self.least_cost)
 
     def _converged(self) -> bool:
         """Feasible, and either stationary or free of cost, which nothing can beat."""

@@ -26,7 +26,7 @@ def condense(work: Work, theta: float) -> None:
     for t in runs(work):
         work.give[0, t] = 1 / weight(work, work.surplus, t) + 1 / _g_curvature(work, t)
         work.kappa[t] = 1 / work.give[0, t]
-    direction.condense_plants(work, theta)
+    direction.condense_plants(work, theta, 1)
     for t in runs(work):
         work.rho[0, t] = 1 / work.give[0, t]
 
@@ -40,7 +40,7 @@ def right_hand_side(work: Work, mu: float, second_order: float) -> None:
         work.price[0, t] = work.kappa[t] * (by_e + _g_gradient(work, t) / _g_curvature(work, t))
         work.beta[0, t] = 0.0
     direction.gather_plants(work)
-    direction.gather_reservoirs(work)
+    direction.gather_reservoirs(work, 1)
 
 
 @kernel

@@ -120,7 +120,7 @@ class Work(Record):
     M_rr = Runs("reservoirs", "width")
     phi = Runs("caps", "width")  # the share of a change in h that the cap lets through
     G_u = Runs("caps", "width")  # a capped plant's own, before φ
-    G_r = Runs("reservoirs", "width")
+    G_r = Runs("reservoirs", "width")  # likewise
     G_u_below = Runs("rank_places", "width")  # the sea's rows must stay zero
     G_open = Runs("rank_reservoirs", "width")  # G's entry for the month's opening storage
     G_close = Runs("rank_reservoirs", "width")
