@@ -1,4 +1,4 @@
-"""`python -m bench [PART...] [--quick] [--out DIR] [--deck DIR]`."""
+"""`python -m bench [PART...] [--quick] [--out DIR] [--deck DIR] [--study DIR]`."""
 
 from importlib import import_module
 from pathlib import Path
@@ -10,7 +10,7 @@ from ltgs.errors import InputError, import_extra, suggestion
 from reproduce.machine import ROOT, one_thread
 
 PARTS = {name: name for name in ("speed", "release", "growth", "threads", "startup", "sureness")}
-PARTS |= {"global": "optimality", "sweep": "sweep", "deck": "deck"}
+PARTS |= {"global": "optimality", "sweep": "sweep", "deck": "deck", "study": "study"}
 
 
 def main(
@@ -20,20 +20,24 @@ def main(
     deck: Annotated[
         Path | None, typer.Option(help="A NEWAVE deck, or its case, for the part 'deck'.")
     ] = None,
+    study: Annotated[
+        Path | None, typer.Option(help="A case with thermal plants, for the part 'study'.")
+    ] = None,
 ) -> None:
     """Measure newton against IPOPT, and write the tables and plots."""
     for name in set(parts or ()) - set(PARTS):
         raise typer.BadParameter(f"there is no part '{name}'. {suggestion(name, PARTS)}")
-    if "deck" in (parts or ()) and not deck:
-        raise typer.BadParameter("the part 'deck' needs --deck")
+    folders = {"deck": deck, "study": study}
+    for name in set(parts or ()) & {name for name, folder in folders.items() if not folder}:
+        raise typer.BadParameter(f"the part '{name}' needs --{name}")
     out = out or ROOT / ("build/bench" if quick else "docs/benchmarks")
     try:
         import_extra("casadi", "ipopt")
-        inputs = {"deck": [import_module("bench.deck").load(deck)]} if deck else {}
+        inputs = {name: [import_module(f"bench.{name}").load(path)] for name, path in folders.items() if path}
         out.mkdir(parents=True, exist_ok=True)
     except (InputError, OSError) as error:
         raise typer.BadParameter(str(error)) from None
-    for name in parts or [name for name in PARTS if deck or name != "deck"]:
+    for name in parts or [name for name in PARTS if name in inputs or name not in folders]:
         typer.echo(f"Running {name}", err=True)
         typer.echo(import_module(f"bench.{PARTS[name]}").run(out, quick, *inputs.get(name, ())))
 

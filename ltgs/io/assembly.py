@@ -15,6 +15,7 @@ from ltgs.io.reading.series import demand_areas, demand_table, read_demand, read
 from ltgs.io.reading.settings import Settings
 from ltgs.io.reading.table import Table
 from ltgs.io.reading.thermal import ThermalTable
+from ltgs.model.arguments import check_inflow_start
 from ltgs.model.case import Case, Series
 from ltgs.model.grid import Grid
 from ltgs.model.limits import Limits
@@ -85,6 +86,9 @@ def _window(settings: Settings, record: Series, demand: Any, faults: Faults) -> 
         first = np.datetime64(demand.start)
         start = str(first + (np.datetime64(inflow_start) - first).astype(int) % 12)
     start = start or inflow_start or max(series.start for series in (record, *dated))
+    if inflow_start:
+        with faults.caught():
+            check_inflow_start(inflow_start, start)
     cuts = [(record, inflow_start or start), *((series, start) for series in dated)]
     remaining = min(series.dates[-1] - np.datetime64(first) for series, first in cuts)
     months = settings.months or max(1, int(remaining.astype(int)) + 1)

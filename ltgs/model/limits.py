@@ -1,11 +1,13 @@
 """The limits of a hydro plant that may change from month to month."""
 
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ltgs.errors import InputError
+from ltgs.errors import InputError, suggestion
+from ltgs.model.arguments import shaped
 from ltgs.model.plants import RANGES, Plants
 
 
@@ -44,3 +46,17 @@ def check_limits(limits: Limits, plants: Plants, dates: NDArray[np.datetime64]) 
             refuse(name, values < 0, "below zero")
     for low, high in RANGES:
         refuse(low, getattr(whole, low) > getattr(whole, high), f"above {high}")
+
+
+def changed_limits(old: Limits | None, new: Any, shape: tuple[int, int]) -> Limits | None:
+    """A copy of the old limits, but for those that `new` names. None removes them all."""
+    if new is None:
+        return None
+    if isinstance(new, Limits):
+        new = new._asdict()
+    if not isinstance(new, Mapping):
+        raise InputError(f"limits: expected a dict with any of {', '.join(Limits._fields)}; or None")
+    for name in new.keys() - Limits._fields:
+        raise InputError(f"limits: there is no limit '{name}'. {suggestion(str(name), Limits._fields)}")
+    values = {name: new.get(name, getattr(old, name, np.nan)) for name in Limits._fields}
+    return Limits(*(shaped(f"limits: {name}", value, shape) for name, value in values.items()))

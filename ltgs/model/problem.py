@@ -2,8 +2,7 @@
 
 import dataclasses
 import math
-import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator
 from dataclasses import KW_ONLY, dataclass
 from itertools import islice
 from operator import attrgetter
@@ -14,10 +13,11 @@ from numpy.typing import NDArray
 
 from ltgs.errors import InputError, suggestion
 from ltgs.model import production
+from ltgs.model.arguments import check_amount, check_inflow_start, check_month, shaped
 from ltgs.model.case import HM3_PER_M3S_HOUR, HOURS_PER_MEAN_MONTH, Case, Series
 from ltgs.model.derived import Editable, derived
 from ltgs.model.grid import GRID_ARRAYS, Grid
-from ltgs.model.limits import Limits, check_limits, overriding
+from ltgs.model.limits import Limits, changed_limits, check_limits, overriding
 from ltgs.model.plants import ARRAYS, COLUMNS, Plants
 from ltgs.model.production import Array, Cost, Curves
 
@@ -120,10 +120,10 @@ class Problem(Editable):
             "initial_storage_hm3": (count,),
             "final_storage_hm3": (count,),
         }
-        values |= {name: _shaped(name, values[name], shape) for name, shape in shapes.items()}
-        values["cost"] = Cost(*_shaped("cost", values["cost"], (2,)).tolist())
-        values["limits"] = _changed_limits(self.limits, values["limits"], (months, count))
-        values["grid"] = grid and grid.with_monthly(lambda rows: _shaped("grid", rows, np.shape(rows)))
+        values |= {name: shaped(name, values[name], shape) for name, shape in shapes.items()}
+        values["cost"] = Cost(*shaped("cost", values["cost"], (2,)).tolist())
+        values["limits"] = changed_limits(self.limits, values["limits"], (months, count))
+        values["grid"] = grid and grid.with_monthly(lambda rows: shaped("grid", rows, np.shape(rows)))
         problem = Problem(**values)
         problem.snapshot()
         return problem
@@ -173,13 +173,13 @@ class Problem(Editable):
         self._check_format_2()
 
     def _check_format_2(self) -> None:
-        _check_amount("discount_rate", self.discount_rate)
+        check_amount("discount_rate", self.discount_rate)
         if self.release_shortfall_per_hm3 is not None:
-            _check_amount("release_shortfall_per_hm3", self.release_shortfall_per_hm3)
+            check_amount("release_shortfall_per_hm3", self.release_shortfall_per_hm3)
         if not isinstance(self.cap_generation, bool | np.bool_):
             raise InputError(f"cap_generation: expected True or False, not {self.cap_generation!r}")
         if self.inflow_start is not None:
-            _check_month("inflow_start", self.inflow_start)
+            check_month("inflow_start", self.inflow_start)
         if self.limits:
             check_limits(self.limits, self.plants, self.dates)
         if self.grid:
@@ -223,16 +223,11 @@ def _floor(problem: Problem) -> Array:
 
 def cut(case: Case, start: str, months: int, inflow_start: str | None = None) -> Problem:
     """The problem of one window of a case, checked. `inflow_start` replaces the case's own."""
-    _check_month("start", start)
+    check_month("start", start)
     if isinstance(months, bool) or not isinstance(months, int | np.integer) or months < 1:
         raise InputError(f"months: expected a whole number from 1 up, not {months!r}")
     if (inflow_start := inflow_start or case.inflow_start) is not None:
-        _check_month("inflow_start", inflow_start)
-        if inflow_start[5:] != start[5:]:
-            raise InputError(
-                f"inflow_start: {inflow_start} is not the same month of the year as the start, {start}; "
-                f"give one such as {inflow_start[:5]}{start[5:]}"
-            )
+        check_inflow_start(inflow_start, start)
     inflow = case.inflow_m3s.cut(inflow_start or start, months)
     edges = np.datetime64(start, "M") + np.arange(months + 1)
     if isinstance(case.demand_mw, Series):
@@ -267,14 +262,18 @@ def cut(case: Case, start: str, months: int, inflow_start: str | None = None) ->
 
 def part(problem: Problem, first: int, months: int, **changes: Any) -> Problem:
     """Some consecutive months of a problem, with `changes` as for `replace`. Discounting begins anew."""
-    span, record = slice(first, first + months), problem.inflow_start
-    kept = {name: getattr(problem, name)[span] for name in ("inflow_m3s", "demand_mw", "hm3_per_m3s")} | {
-        "start": str(problem.dates[first]),
-        "inflow_start": record and str(np.datetime64(record, "M") + first),
-        "limits": problem.limits and Limits(*(limit[span] for limit in problem.limits)),
-        "grid": problem.grid and problem.grid.with_monthly(lambda rows: rows[span]),
-    }
+    kept, record = monthly(problem, lambda rows: rows[first : first + months]), problem.inflow_start
+    kept["start"] = str(problem.dates[first])
+    kept["inflow_start"] = record and str(np.datetime64(record, "M") + first)
     return problem.replace(**kept | changes)
+
+
+def monthly(problem: Problem, convert: Callable[[Array], Array]) -> dict[str, Any]:
+    """For `replace`: the fields that have a row per month, with `convert` applied to each of their arrays."""
+    return {name: convert(getattr(problem, name)) for name in ("inflow_m3s", "demand_mw", "hm3_per_m3s")} | {
+        "limits": problem.limits and Limits(*map(convert, problem.limits)),
+        "grid": problem.grid and problem.grid.with_monthly(convert),
+    }
 
 
 def checked(problem: object, caller: str) -> Problem:
@@ -287,35 +286,5 @@ def checked(problem: object, caller: str) -> Problem:
     return problem
 
 
-def _check_month(name: str, month: object) -> None:
-    if not isinstance(month, str) or not re.fullmatch(r"[0-9]{4}-(0[1-9]|1[0-2])", month):
-        raise InputError(f"{name}: '{month}' is not a month; write it as YYYY-MM, such as 1952-05")
-
-
-def _check_amount(name: str, amount: object) -> None:
-    if not isinstance(amount, int | float | np.number) or not 0 <= amount < math.inf:
-        raise InputError(f"{name}: expected a finite number that is not negative, not {amount!r}")
-
-
 def _demand_shape(months: int, grid: Grid | None) -> tuple[int, ...]:
     return (months, len(grid.areas)) if grid and len(grid.areas) > 1 else (months,)
-
-
-def _changed_limits(old: Limits | None, new: Any, shape: tuple[int, int]) -> Limits | None:
-    if new is None:
-        return None
-    if isinstance(new, Limits):
-        new = new._asdict()
-    if not isinstance(new, Mapping):
-        raise InputError(f"limits: expected a dict with any of {', '.join(Limits._fields)}; or None")
-    for name in new.keys() - Limits._fields:
-        raise InputError(f"limits: there is no limit '{name}'. {suggestion(str(name), Limits._fields)}")
-    values = {name: new.get(name, getattr(old, name, np.nan)) for name in Limits._fields}
-    return Limits(*(_shaped(f"limits: {name}", value, shape) for name, value in values.items()))
-
-
-def _shaped(name: str, value: Any, shape: tuple[int, ...]) -> Array:
-    try:
-        return np.array(np.broadcast_to(value, shape), dtype=float, order="C")
-    except (TypeError, ValueError) as error:
-        raise InputError(f"{name}: expected numbers of the shape {shape}") from error

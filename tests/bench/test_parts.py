@@ -52,6 +52,15 @@ def test_the_deck_part_needs_a_deck_and_takes_any_case(tmp_path):
     assert "15 plants" in (tmp_path / "deck.md").read_text(encoding="utf-8")
 
 
+def test_the_study_part_needs_a_case_with_thermal_plants(tmp_path):
+    assert "needs --study" in bench("study", "--out", tmp_path).stderr
+    cases = Path(__file__).parents[2] / "data/cases"
+    assert bench("study", "--study", cases / "grande", "--out", tmp_path).returncode == 2
+    done = bench("study", "--quick", "--study", cases / "grande-thermal", "--out", tmp_path)
+    assert done.returncode == 0, done.stderr
+    assert "8 thermal plants" in (tmp_path / "study.md").read_text(encoding="utf-8")
+
+
 def test_a_misspelt_part_is_refused_before_any_work(tmp_path):
     done = bench("speed", "grwth", "--out", tmp_path / "out")
     assert done.returncode == 2
