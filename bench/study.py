@@ -60,8 +60,8 @@ def run(out: Path, quick: bool, problem: ltgs.Problem) -> str:
         section(
             "Every window of the record against IPOPT",
             f"`newton`'s time is the median of {CALLS} whole calls of `ltgs.solve`. IPOPT solves once, in "
-            f"the middle of those, for at most {IPOPT_SECONDS:g} s. It is charged as in [speed](speed.md), only "
-            "until it has reached the same accuracy.",
+            f"the middle of those, for at most {IPOPT_SECONDS:g} s. It is charged as in [speed](speed.md), "
+            "only until it has reached the same accuracy.",
             [overall],
         ),
         section(

@@ -26,6 +26,7 @@ _STATUSES = {
     "Maximum_WallTime_Exceeded": "time_limit",
     "Insufficient_Memory": "too_large",
 }
+_LARGE = 2000  # plant-months
 _MEASURES = {"objective": "obj", "primal_infeasibility": "inf_pr", "dual_infeasibility": "inf_du", "mu": "mu"}
 
 
@@ -44,7 +45,7 @@ def run(problem: Problem, options: Options) -> Solution:
     with _guarded() as interrupts, TemporaryDirectory(prefix="ltgs-", ignore_cleanup_errors=True) as folder:
         clock, errors = _clock(casadi, interrupts), Path(folder, "errors")
         errors.touch()
-        solver = casadi.nlpsol("ltgs", "ipopt", program.model, _settings(options, clock, errors))
+        solver = casadi.nlpsol("ltgs", "ipopt", program.model, _settings(problem, options, clock, errors))
         watch = Stopwatch()
         found = {} if interrupts else solver(**program.arguments)
         times = watch.read()
@@ -83,7 +84,7 @@ def _guarded() -> Iterator[list[BaseException]]:
         raise
 
 
-def _settings(options: Options, clock: Any, errors: Path) -> dict[str, Any]:
+def _settings(problem: Problem, options: Options, clock: Any, errors: Path) -> dict[str, Any]:
     return {
         "print_time": False,
         "record_time": True,
@@ -106,6 +107,9 @@ def _settings(options: Options, clock: Any, errors: Path) -> dict[str, Any]:
             "mumps_pivot_order": 2,
             "mumps_permuting_scaling": 0,
             "mumps_scaling": 0,
+            # Where prices are zero it delays so many pivots that an iteration of a large case takes a minute.
+            # Without pivoting, small cases converge less often.
+            "mumps_pivtol": 0.0 if problem.grid and problem.inflow_m3s.size > _LARGE else 1e-6,
         },
     }
 
