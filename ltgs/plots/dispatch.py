@@ -39,7 +39,7 @@ def dispatch_figure(run: Tables, grid: Grid) -> Figure:
     problem, (whole, thermal) = run.problem, panels.flat
     draw_supply(whole, run)
     layers, below = list(_merit_order(run, grid)), np.zeros(problem.months)
-    colours = colormaps["plasma_r"](np.linspace(0.05, 0.95, len(layers)))
+    colours = colormaps["plasma_r"](np.linspace(0.05, 0.85, len(layers)))
     for (label, power), colour in zip(layers, colours, strict=True):
         style.band(thermal, problem, below, below := below + power, color=colour, label=label)
         style.monthly(thermal, problem, below, color="white", linewidth=0.5, zorder=1.5)
@@ -67,5 +67,5 @@ def _merit_order(run: Tables, grid: Grid) -> Iterator[tuple[str, Array]]:
     for group in (units[band == k] for k in np.unique(band)):
         ends = dict.fromkeys(f"{round(end, 1):,g}" for end in np.nanpercentile(cost[:, group], [0, 100]))
         own = style.literal(grid.unit_names[group[0]] or grid.unit_ids[group[0]], 30)
-        name = f"{len(group)} plants" if len(group) > 1 else own
-        yield f" {name}, {' to '.join(ends)} per MWh", generation[:, group].sum(axis=1)
+        name = f"{len(group)} plants" if len(group) > 1 else "plant " * own.isdigit() + own
+        yield f" {name} at {' to '.join(ends)} per MWh", generation[:, group].sum(axis=1)

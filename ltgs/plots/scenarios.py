@@ -42,7 +42,7 @@ def sweep_figure(
         if len(costs):
             _fan(panel, months, values[~np.isnan(values[:, 0])])
         for (label, row), look in zip(marked.items(), cycle(_MARKS)):
-            panel.plot(months, row[name], label=label, **look)
+            panel.plot(months, row.get(name, 0 * months), label=label, **look)
         panel.set_ylim(bottom=0)
         panel.margins(x=0)
     for row, look in zip(marked.values(), cycle(_MARKS)):

@@ -95,11 +95,11 @@ def noticeable(problem: Problem, power_mw: Any) -> Any:
     return power_mw > 1e-6 * problem.area_demand_mw.sum(axis=1).max()
 
 
-def heading(problem: Problem) -> str:
-    inflows = (
-        "" if problem.inflow_start in (None, problem.start) else f", inflows from {problem.inflow_start}"
-    )
-    return f"{_shortened(problem.name, 40)}, {problem.dates[0]} to {problem.dates[-1]}{inflows}"
+def heading(problem: Problem, ending: str = "") -> str:
+    """The case's name gives way if the line would be too long for a figure."""
+    moved = problem.inflow_start not in (None, problem.start)
+    rest = f", {problem.dates[0]} to {problem.dates[-1]}" + f", inflows from {problem.inflow_start}" * moved
+    return _shortened(problem.name, max(20, 105 - len(rest + ending))) + rest + ending
 
 
 def plant_name(problem: Problem, plant: int) -> str:

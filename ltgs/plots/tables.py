@@ -31,7 +31,7 @@ class Tables(NamedTuple):
         return getattr(self, table)[column].to_numpy().reshape(self.problem.months, -1)
 
     def title(self) -> str:
-        return f"{heading(self.problem)}: {self.method}, {self.status}"
+        return heading(self.problem, f": {self.method}, {self.status}")
 
     def release_m3s(self) -> Array:
         return self.array("discharge_m3s") + self.array("spill_m3s")

@@ -27,9 +27,6 @@ class Planner:
         plan = self._solve(ahead, self.guess)
         if plan.status != "optimal" and self.guess is not None and plan.status != "infeasible":
             plan = self._solve(ahead, None)
-        if plan.status != "optimal" and ahead.limits:  # last month's plan may have left them no room at all
-            bounds = ahead.bounds
-            plan = self._solve(_eased(ahead, bounds.storage_min_hm3, bounds.release_min_m3s), None)
         self.out_of_reach += plan.status == "infeasible"
         if plan.status != "optimal" and (eased := _within_reach(ahead)):
             plan = self._solve(eased, None)
@@ -51,22 +48,17 @@ def _within_reach(problem: Problem) -> Problem | None:
 
     None if even so the water runs out.
     """
-    # With monthly limits the target counts as a floor, for which water is drawn from upstream.
-    aim = (
-        problem.replace(limits={"storage_min_hm3": problem.storage_floor_hm3}) if problem.limits else problem
-    )
+    aim = problem
+    if problem.limits:  # the target then counts as a floor, for which water is drawn from upstream
+        aim = problem.replace(limits={"storage_min_hm3": problem.storage_floor_hm3})
     held = list(run_through(aim, lambda month, _: holding_back(aim, month)))
     if len(held) < problem.months:
         return None
     storage, discharge, spill = map(np.array, zip(*held, strict=True))
-    return _eased(problem, storage, discharge + spill)
-
-
-def _eased(problem: Problem, storage_hm3: Array, release_m3s: Array) -> Problem:
-    """The problem with its target, floors and hard releases a little under these, or lower if they were."""
-    under = storage_hm3 - _ROOM * (storage_hm3 - problem.plants.storage_min_hm3)
+    under = storage - _ROOM * (storage - problem.plants.storage_min_hm3)
     limits = {"storage_min_hm3": np.minimum(floors_hm3(problem), under)}
     if problem.release_shortfall_per_hm3 is None:
-        limits["release_min_m3s"] = np.minimum(problem.bounds.release_min_m3s, (1 - _ROOM) * release_m3s)
+        most = (1 - _ROOM) * (discharge + spill)
+        limits["release_min_m3s"] = np.minimum(problem.bounds.release_min_m3s, most)
     target = np.minimum(problem.final_storage_hm3, under[-1])
     return problem.replace(final_storage_hm3=target, limits=problem.limits and limits)

@@ -48,7 +48,7 @@ def test_the_stack_rises_in_merit_order_to_the_demand(units, layers):
     bands = {label: data for label, data in thermal.items() if label.endswith("per MWh")}
     assert len(bands) == layers and set(bands) < set(texts(figure.axes[1].get_legend()))
     first, *_, last = bands
-    assert ", 1 " in first and last.endswith(f" {units} per MWh")
+    assert " at 1 " in first and last.endswith(f" {units} per MWh")
     assert bands[last].values == pytest.approx(10 * units) == thermal["deficit"].baseline[0]
 
 

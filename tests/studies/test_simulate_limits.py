@@ -14,6 +14,7 @@ from ltgs.model.problem import cut
 from ltgs.model.shortage import describe_shortage
 from ltgs.studies.forecasts import FORECASTS
 from ltgs.studies.operation import Decision, Month, operate
+from ltgs.studies.planning import _within_reach
 
 EXAMPLE = ltgs.load("grande-thermal", months=18)
 
@@ -43,11 +44,13 @@ def lake(inflows_m3s, limits, storage=0.5, **settings):
     )
 
 
-@pytest.mark.parametrize("price", [None, 1e6, 1e4])
-def test_perfect_foresight_gives_the_optimum(price):
+@pytest.mark.parametrize(("price", "times"), [(None, 1), (1e6, 1), (1e4, 2)])
+def test_perfect_foresight_gives_the_optimum(price, times):
+    """At the low price it pays to miss the minimum releases."""
     floor = np.full(EXAMPLE.inflow_m3s.shape, np.nan)
     floor[13, EXAMPLE.plants.ids.index("14")] = 22_000
-    problem = EXAMPLE.replace(release_shortfall_per_hm3=price, limits={"storage_min_hm3": floor})
+    limits = {"storage_min_hm3": floor, "release_min_m3s": times * EXAMPLE.bounds.release_min_m3s}
+    problem = EXAMPLE.replace(release_shortfall_per_hm3=price, limits=limits)
     result = ltgs.simulate(problem, "perfect")
     assert result.status == "optimal" and judged(problem, result).feasible
     assert result.objective == pytest.approx(ltgs.solve(problem, "ipopt").objective, rel=1e-5)
@@ -87,6 +90,33 @@ def test_a_dry_month_does_not_spend_what_a_later_floor_needs():
     result = ltgs.simulate(problem.replace(inflow_m3s=[[20], [100]]), "mean")
     assert result.status == "optimal"
     assert result.array("storage_hm3").ravel() == pytest.approx([990 - 262.8, 990], rel=1e-5)
+
+
+def test_a_release_is_drawn_from_upstream_before_a_reserve():
+    problem = EXAMPLE.window(months=1).replace(
+        inflow_m3s=0, release_shortfall_per_hm3=None, final_storage_hm3=EXAMPLE.plants.storage_min_hm3
+    )
+    full, nothing = problem.initial_storage_hm3, np.zeros(len(problem.plants))
+    reserve = np.where(problem.plants.downstream < 0, full, 0)
+    outcome = operate(problem, 0, full, Decision(Month(full, nothing, nothing), reserve))
+    assert outcome.storage_hm3[-1] == full[-1] and outcome.discharge_m3s[-1] == pytest.approx(700)
+
+
+def test_one_floor_out_of_reach_leaves_the_other_targets_standing():
+    """Marimbondo can fill only with water from Furnas, and Caconde cannot fill at all."""
+    problem, plants = EXAMPLE.window(months=3), EXAMPLE.plants
+    low, floor = np.isin(plants.ids, ["21", "24"]), np.full(problem.inflow_m3s.shape, np.nan)
+    floor[-1, caconde] = plants.storage_max_hm3[caconde := plants.ids.index("21")]
+    problem = problem.replace(
+        inflow_m3s=0.2 * problem.inflow_m3s,
+        initial_storage_hm3=plants.storage_at(np.where(low, 0, 1)),
+        final_storage_hm3=plants.storage_at(0.5),
+        limits={"storage_min_hm3": floor, "release_min_m3s": 0},
+    )
+    result = ltgs.simulate(problem, "perfect")
+    assert [miss["plant"] for miss in result.details["limits_missed"]] == ["21"]
+    short = problem.final_storage_hm3 - _within_reach(problem).final_storage_hm3
+    assert np.flatnonzero(short > 0.1).tolist() == [caconde]
 
 
 def test_a_missed_floor_is_reported_and_the_run_goes_on():

@@ -72,3 +72,11 @@ def test_compare_tells_the_windows_apart(cli, tmp_path):
     assert list(pd.read_csv(tmp_path / "out/comparison.csv").inflow_start) == windows
     last = ltgs.solve(EXAMPLE.window(inflow_start="2018-05"))
     assert rows[2]["objective"] == pytest.approx(last.objective)
+
+
+def test_only_some_scenarios_may_have_thermal_plants():
+    short = EXAMPLE.replace(demand_mw=2 * EXAMPLE.demand_mw)
+    plain = GRANDE.window(months=12)
+    sweep = ltgs.sweep(plain, {"plain": plain, "short": short})
+    assert not sweep.deficit_mw[0].any() and sweep.deficit_mw[1].all()
+    assert len(sweep.figure().axes) == 4
