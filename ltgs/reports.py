@@ -12,15 +12,17 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _ALWAYS, _WITH_THERMAL, _WITH_LINKS = ("schedule", "totals", "history"), ("areas", "dispatch"), ("exchanges",)
+# Beside a result, users may keep files of their own under these names. So a summary lists those it wrote.
+_OF_FORMAT_2 = (
+    *(f"{name}.csv" for name in (*_WITH_THERMAL, *_WITH_LINKS)),
+    *(f"{name}.png" for name in ("dispatch", "exchanges", "limits", "marginal_cost")),
+)
 # An earlier run's file must not pass for part of this one.
 _NOT_ALWAYS_WRITTEN = (
-    *(f"{name}.csv" for name in (*_ALWAYS, *_WITH_THERMAL, *_WITH_LINKS, "comparison")),
+    *(f"{name}.csv" for name in (*_ALWAYS, "comparison")),
+    *_OF_FORMAT_2,
     "convergence.png",
-    "dispatch.png",
-    "exchanges.png",
     "generation.png",
-    "limits.png",
-    "marginal_cost.png",
     "profiles.png",
     "release.png",
     "storage.png",
@@ -44,9 +46,11 @@ def write_report(
     obsolete: Iterable[str] = _NOT_ALWAYS_WRITTEN,
 ) -> None:
     """Write summary.json and a file for each name, whole or not at all, and remove the `obsolete` files."""
-    with staged(folder, obsolete) as stage:
-        (stage / "summary.json").write_text(to_json({"format": 1, **summary}) + "\n", encoding="utf-8")
+    with staged(folder, obsolete, if_listed=_OF_FORMAT_2) as stage:
         for name, table in tables.items():
             write_csv(table, stage / f"{name}.csv")
         for name, figure in figures.items():
             figure.savefig(stage / f"{name}.png", dpi=130)
+        files = [name for name in _OF_FORMAT_2 if (stage / name).exists()]
+        whole = {"format": 1, **summary} | ({"files": files} if files else {})
+        (stage / "summary.json").write_text(to_json(whole) + "\n", encoding="utf-8")

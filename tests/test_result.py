@@ -124,6 +124,16 @@ def test_a_later_result_leaves_none_of_the_new_files(cli, tmp_path):
     }
 
 
+def test_a_users_own_file_under_a_new_name_is_neither_removed_nor_replaced(tmp_path):
+    plain = ltgs.solve(ltgs.load("furnas", months=2))
+    plain.save(tmp_path)
+    (tmp_path / "areas.csv").write_text("mine")
+    plain.save(tmp_path)
+    with pytest.raises(ltgs.InputError, match=r"areas\.csv: is not a result"):
+        ltgs.solve(ltgs.load("grande-thermal", months=12)).save(tmp_path)
+    assert (tmp_path / "areas.csv").read_text() == "mine"
+
+
 def test_without_a_schedule_the_tables_keep_their_columns(tmp_path):
     failed, solved = (ltgs.solve(each, "ipopt") for each in (EXAMPLE.replace(inflow_m3s=-100), EXAMPLE))
     failed.save(tmp_path)

@@ -22,10 +22,13 @@ _FORMULA = re.compile(r"(?![+-]\d+(\.\d+)?\Z)(\s*[=+\-@]|[\t\r])")
 
 
 @contextmanager
-def staged(folder: str | os.PathLike[str], obsolete: Iterable[str] = ()) -> Iterator[Path]:
+def staged(
+    folder: str | os.PathLike[str], obsolete: Iterable[str] = (), if_listed: Iterable[str] = ()
+) -> Iterator[Path]:
     """An empty folder to write in, whose files move to `folder` if the block ends without an error.
 
-    Only an earlier result's files are replaced. Those of them named in `obsolete` are removed.
+    Only an earlier result's files are replaced. Those of them named in `obsolete` are removed. A name in
+    `if_listed` counts as that result's only if its summary has it among its `files`.
     """
     with _reporting(folder):
         target = Path(os.path.realpath(folder))
@@ -33,7 +36,7 @@ def staged(folder: str | os.PathLike[str], obsolete: Iterable[str] = ()) -> Iter
         try:
             yield stage
             if target.exists():
-                _merge(stage, target, obsolete)
+                _merge(stage, target, obsolete, if_listed)
             else:
                 target.parent.mkdir(parents=True, exist_ok=True)
                 stage.rename(target)
@@ -97,16 +100,18 @@ def _new_stage(target: Path) -> Path:
     return stage
 
 
-def _merge(stage: Path, target: Path, obsolete: Iterable[str]) -> None:
+def _merge(stage: Path, target: Path, obsolete: Iterable[str], if_listed: Iterable[str]) -> None:
     new = sorted(os.listdir(stage))
-    ours = _holds_result(target)
-    old = [target / name for name in sorted({*new, *(obsolete if ours else ())})]
+    earlier = _earlier_summary(target)
+    listed = earlier.get("files")
+    foreign = {name for name in if_listed if not (isinstance(listed, list) and name in listed)}
+    old = [target / name for name in sorted({*new, *(set(obsolete) - foreign if earlier else ())})]
     old = [path for path in old if os.path.lexists(path)]
     cases = set(_case_files(target))
     for path in old:
         if os.path.realpath(path) in cases:
             raise InputError(f"{path}: is part of a case, and is not overwritten; choose another folder")
-        if not ours or path.is_dir():
+        if not earlier or path.name in foreign or path.is_dir():
             raise InputError(
                 f"{path}: is not a result of ltgs, and is not overwritten; choose another folder"
             )
@@ -125,11 +130,13 @@ def _merge(stage: Path, target: Path, obsolete: Iterable[str]) -> None:
     shutil.rmtree(kept, ignore_errors=True)
 
 
-def _holds_result(folder: Path) -> bool:
+def _earlier_summary(folder: Path) -> dict[str, Any]:
+    """Empty unless the folder holds a result."""
     with suppress(OSError, ValueError):
         summary = json.loads((folder / "summary.json").read_bytes())
-        return isinstance(summary, dict) and {"format", "case"} <= summary.keys()
-    return False
+        if isinstance(summary, dict) and {"format", "case"} <= summary.keys():
+            return summary
+    return {}
 
 
 def _case_files(folder: Path) -> Iterator[str]:

@@ -23,8 +23,8 @@ class Form:
 
     def start(self) -> Array:
         """Full reservoirs passing the natural flow."""
-        plants, flow = self.problem.plants, self.problem.natural_inflow_m3s
-        discharge = np.clip(flow, plants.discharge_min_m3s, plants.discharge_max_m3s)
+        bounds, flow = self.problem.bounds, self.problem.natural_inflow_m3s
+        discharge = np.clip(flow, bounds.discharge_min_m3s, bounds.discharge_max_m3s)
         return np.r_[self.upper[: flow.size], discharge.ravel(), np.maximum(flow - discharge, 0).ravel()]
 
     def schedule(self, x: Array) -> Array:

@@ -104,6 +104,31 @@ def test_limits_that_cannot_be_kept_are_explained(method, limits, said):
     assert said in result.message
 
 
+@pytest.mark.parametrize("method", ["newton", "ipm-diagonal"])
+def test_water_that_a_ceiling_forces_out_is_lacking_for_a_later_floor(method):
+    limits = {"storage_max_hm3": [[0], [np.nan], [np.nan]], "storage_min_hm3": [[0], [100 * HM3], [0]]}
+    result = ltgs.solve(dam().replace(inflow_m3s=60, limits=limits), method)
+    assert result.status == "infeasible"
+    assert "(40 m³/s) in 2020-02" in result.message
+
+
+def test_no_water_is_kept_that_would_lift_the_minimum_discharge_over_the_cap():
+    problem = dam(demand_mw=0, initial_storage=0, cap_generation=True).replace(
+        limits={"discharge_min_m3s": 50}
+    )
+    problem.plants.curves.forebay[1] = 1 / HM3  # 50 m³/s give from 50 MW when empty to 100 MW when full
+    problem.plants.capacity_mw[:] = 70
+    result = ltgs.solve(problem)
+    assert result.status == "optimal"
+    assert result.array("generation_mw").max() == pytest.approx(70)
+
+
+def test_turbines_stand_still_under_a_drowned_head():
+    problem = dam(demand_mw=0).replace(inflow_m3s=[[100], [1000], [100]], demand_mw=[0, -1e4, 0])
+    problem.plants.curves.tailrace[1] = 0.2
+    assert ltgs.solve(problem).array("generation_mw").min() == 0
+
+
 @pytest.mark.parametrize("method", ["newton", "ipopt"])
 def test_a_priced_minimum_is_missed_by_no_more_than_it_must(method):
     problem = in_february(dam(demand_mw=0), release_min_m3s=230).replace(release_shortfall_per_hm3=9.0)

@@ -4,7 +4,7 @@ To hold a volume is to release it a month later, from a reservoir's plant i down
 That is the sea, or another reservoir, which then makes up the volume and leaves the river below it as it was.
 """
 
-from ltgs.model.production import generation_mw
+from ltgs.model.production import generation_mw, net_head_m
 from ltgs.solvers.newton import caps
 from ltgs.solvers.newton.compiled import Lanes, inlined, kernel
 from ltgs.solvers.newton.work import MARGIN, Work, curves_of
@@ -43,7 +43,9 @@ def _best(
     curves, most = curves_of(work, i), min(u, q_max)
     if work.caps:
         most = min(max(caps.discharge_at(curves, capacity, r, q_min + above, u, most), q_min), most)
-    own = min(q_min + above, most)
+    own = min(
+        q_min + above * (net_head_m(curves, r, q_min + above, u) > 0), most
+    )  # a flood can drown the head
     by_most, by_own = generation_mw(curves, r, most, u), generation_mw(curves, r, own, u)
     return most + (by_own > by_most) * (own - most), max(by_most, by_own)
 
