@@ -23,8 +23,8 @@ def linearize(work: Work) -> tuple[float, float]:
     for a in range(work.areas):
         for t in runs(work):
             unmet += real(work, t, abs(work.p_curved[a, t]))
-    primal, dual_sum = iterate.linearize_plants(work, dual)
-    return max(total(unmet) / (work.months * work.power_scale), primal), dual_sum
+    primal, plants_dual = iterate.linearize_plants(work)
+    return max(total(unmet) / (work.months * work.power_scale), primal), total(dual) + plants_dual
 
 
 @kernel
@@ -123,7 +123,8 @@ def merit_change(work: Work, mu: float) -> tuple[float, float]:
         for t in runs(work):
             rise += real(work, t, work.offer_cost[n, t] * (work.trial[k, t] - work.s[k, t]))
             slope += real(work, t, work.offer_cost[n, t] * work.ds[k, t])
-    return iterate.merit_change(work, mu, rise, slope)
+    other_rise, other_slope = iterate.merit_change(work, mu)
+    return total(rise) + other_rise, total(slope) + other_slope
 
 
 @kernel

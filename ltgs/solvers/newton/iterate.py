@@ -32,13 +32,14 @@ def move(work: Work, alpha: float, kept: float, mu: float) -> float:
 
 
 @inlined
-def linearize_plants(work: Work, dual: Lanes) -> tuple[float, float]:
-    """Step 2: h's derivatives and the residuals. Returns the primal infeasibility, and the dual plus `dual`.
+def linearize_plants(work: Work) -> tuple[float, float]:
+    """Step 2: h's derivatives and the residuals. Returns the primal and the dual infeasibility.
 
     The first is the worst plant's Σ|p|, relative to its scale. The second is the gradient of the
     Lagrangian, each entry times its unknown's range.
     """
-    s, z, value, primal = work.s, work.z, work.scratch_below, 0.0
+    s, z, value = work.s, work.z, work.scratch_below
+    primal = dual = 0.0
     for i in range(work.plants - 1, -1, -1):
         k, m, scale, p_sum = work.kink[i], work.minimum[i], work.flow_scale[i], 0.0
         for t in runs(work):
@@ -137,8 +138,9 @@ def evaluate_plants(work: Work) -> Lanes:
 
 
 @inlined
-def merit_change(work: Work, mu: float, rise: Lanes, slope: Lanes) -> tuple[float, float]:
-    """Step 8: add the plants' costs to the supply's `rise` and `slope`, and -μ Σ log s to the rise."""
+def merit_change(work: Work, mu: float) -> tuple[float, float]:
+    """Step 8: as the kernels of that name, but without the cost of the supply."""
+    rise = slope = 0.0
     for i in range(work.plants if work.kinks else 0):
         for t in runs(work) if work.kink[i] >= 0 else range(0):
             rise += real(work, t, kinks.charge(work, i, t))

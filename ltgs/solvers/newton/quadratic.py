@@ -17,7 +17,8 @@ def linearize(work: Work) -> tuple[float, float]:
         g = work.s[work.thermal, t]
         residual = marginal_cost(_cost(work, t), g) - work.z[work.thermal, t] - work.z[work.surplus, t]
         dual += real(work, t, abs(residual) * g)
-    return iterate.linearize_plants(work, dual)
+    primal, plants_dual = iterate.linearize_plants(work)
+    return primal, total(dual) + plants_dual
 
 
 @kernel
@@ -76,7 +77,8 @@ def merit_change(work: Work, mu: float) -> tuple[float, float]:
         cost, g = _cost(work, t), work.s[work.thermal, t]
         rise += real(work, t, monthly_cost(cost, work.trial[work.thermal, t]) - monthly_cost(cost, g))
         slope += real(work, t, marginal_cost(cost, g) * work.ds[work.thermal, t])
-    return iterate.merit_change(work, mu, rise, slope)
+    other_rise, other_slope = iterate.merit_change(work, mu)
+    return total(rise) + other_rise, total(slope) + other_slope
 
 
 @kernel

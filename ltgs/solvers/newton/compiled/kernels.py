@@ -1,5 +1,6 @@
 """How a kernel is compiled and cached."""
 
+import gc
 import hashlib
 import logging
 import pickle
@@ -7,10 +8,11 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import cache, partial, wraps
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 import numba
-from numba.core import caching, event
+from numba.core import caching, codegen, compiler, event
 from numba.extending import register_jitable
 
 from ltgs.model import production
@@ -20,7 +22,28 @@ _FLAGS: Any = {"fastmath": {"contract"}, "error_model": "numpy", "_nrt": False, 
 _NUMBERS = {int: numba.int64, float: numba.float64}
 _waiting: list[Callable[[], Any]] = []
 
-inlined = register_jitable(forceinline=True, **_FLAGS)
+
+class _Unfinished(codegen.JITCodeLibrary):
+    """Code that is only ever inlined. Numba would optimize and assemble it, at every level of nesting."""
+
+    codegen: Any = SimpleNamespace(set_env=lambda *_: None)
+
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
+    def _optimize_final_module(self) -> None:
+        """That is left to the kernel."""
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+
+class _ForInlining(compiler.Compiler):
+    def __init__(self, typing: Any, target: Any, _: Any, *others: Any) -> None:
+        super().__init__(typing, target, _Unfinished(target.codegen(), "inlined"), *others)
+
+
+inlined = register_jitable(forceinline=True, pipeline_class=_ForInlining, **_FLAGS)
 """A part of kernels, which only they can call."""
 
 for _formula in production.FORMULAS:
@@ -53,7 +76,13 @@ def kernel(function: Callable[..., Any]) -> Any:
 def compile_kernels() -> None:
     """Compile, or load from the cache, every kernel defined so far, so that no later call waits for that."""
     while _waiting:
-        _waiting.pop()()
+        collecting = gc.isenabled()
+        gc.disable()  # it would search the compiler's many objects again and again
+        try:
+            _waiting.pop()()
+        finally:
+            if collecting:
+                gc.enable()
 
 
 @cache
