@@ -10,7 +10,7 @@ from ltgs.model.derived import derived
 from ltgs.model.dispatch import Dispatch, dispatch
 from ltgs.model.limits import Limits
 from ltgs.model.problem import Problem, brief_bounds, checked
-from ltgs.model.production import Array, generation_mw, monthly_cost, thermal_mw
+from ltgs.model.production import Array, generation_mw, monthly_cost, net_head_m, thermal_mw
 
 TOLERANCE = 1e-7
 """The largest violation that counts as feasible, relative to the plant's largest flow, storage or output."""
@@ -48,8 +48,10 @@ def flow_scale_m3s(problem: Problem) -> Array:
 
 
 def power_scale_mw(problem: Problem) -> Array:
-    """Likewise for its generation."""
-    return 1 + np.maximum(problem.plants.capacity_mw, problem.bounds.capacity_mw.max(axis=0))
+    """Likewise for its generation. Its capacity would not do, since a user may write any number for none."""
+    plants = problem.plants
+    flow = np.minimum(problem.bounds.discharge_max_m3s.max(axis=0), flow_scale_m3s(problem))
+    return 1 + np.abs(plants.curves.k * net_head_m(plants.curves, plants.storage_max_hm3, 0.0, 0.0)) * flow
 
 
 def evaluate(

@@ -52,6 +52,13 @@ def test_a_broken_limit_is_named(limit, fault):
     assert steady(in_february(problem, **limit)).fault == f"{fault} at plant dam in 2020-02"
 
 
+def test_a_huge_capacity_in_other_months_loosens_nothing():
+    problem = in_february(dam(cap_generation=True), capacity_mw=93)
+    problem.plants.capacity_mw[:] = 1e12
+    assert "above capacity by 7 MW" in steady(problem).fault
+    assert ltgs.solve(problem).array("generation_mw")[1, 0] == pytest.approx(93)
+
+
 def test_capacity_limits_nothing_unless_generation_is_capped():
     assert steady(in_february(dam(), capacity_mw=1)).feasible
 

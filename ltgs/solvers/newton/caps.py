@@ -54,7 +54,7 @@ def evaluate(work: Work, i: int, t: int, curves: Curves, r: Lanes, q: Lanes) -> 
 
     Where the slack is too small to absorb the error of linearizing h, and the plant spills, q absorbs it.
     """
-    trial, u, capacity = work.trial, work.u[i, t], (1 + MARGIN) * work.capacity[i, t]
+    trial, u, capacity = work.trial, work.u[i, t], work.capacity[i, t] + MARGIN * work.cap_scale[i]
     lower, upper, spill = work.q_lower + i, work.q_upper + i, work.spill + i
     error = capacity - generation_mw(curves, r, q, u) - trial[work.cap + i, t]
     dq, room = error / work.h_q[i, t], min(min(trial[lower, t], trial[upper, t]), trial[spill, t])

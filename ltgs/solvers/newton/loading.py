@@ -15,6 +15,8 @@ from ltgs.solvers.newton.offers import Offers, offers_of
 from ltgs.solvers.newton.river import Index, River, river_of
 from ltgs.solvers.newton.work import MARGIN, Work, runs
 
+_BEYOND_REACH = 1000  # times a plant's usual output. A larger cap would only bring rounding errors.
+
 
 class Arranged(NamedTuple):
     """All of a workspace that the plants alone decide, which the windows of a case share."""
@@ -79,16 +81,8 @@ def _sizes(
     offers: int = 0,
 ) -> dict[str, int]:
     """Those of `Work` that do not depend on the months."""
-    sizes = dict(locals()) | {
-        "places": plants + 1,
-        "inequalities": 0,
-        "curved": areas + caps,
-    }
-    sizes |= {
-        "rank_places": ranks * (plants + 1),
-        "rank_reservoirs": ranks * reservoirs,
-        "area_pairs": areas**2,
-    }
+    sizes = dict(locals(), places=plants + 1, curved=areas + caps, area_pairs=areas**2, inequalities=0)
+    sizes |= {"rank_places": ranks * (plants + 1), "rank_reservoirs": ranks * reservoirs}
     for kind, rows in (
         ("q_lower", plants),
         ("q_upper", plants),
@@ -143,7 +137,8 @@ def _load_limits(work: Work, problem: Problem, plants: Arranged) -> None:
         work.cap_scale = power_scale_mw(problem)[order]
         # A cap of zero has no interior. It closes the turbines, and closed turbines need no cap.
         q_max = np.where(capacity > 0, q_max, q_min)
-        work.capacity[:, months] = np.where(q_max > 0, capacity, work.cap_scale[:, None])
+        usual = work.cap_scale[:, None]
+        work.capacity[:, months] = np.where(q_max > 0, np.minimum(capacity, _BEYOND_REACH * usual), usual)
     work.q_min[:, months], work.q_max[:, months] = np.minimum(q_min, q_max - MARGIN * scale), q_max
     work.minimum = _numbered(bound := _has_minimum(problem)[order])
     work.u_min[:, months] = np.where(u_min > 0, u_min, -scale)[bound]  # a minimum of zero would repeat v >= 0

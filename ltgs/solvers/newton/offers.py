@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ltgs.model.dispatch import dispatch
-from ltgs.model.evaluate import flow_scale_m3s
+from ltgs.model.evaluate import flow_scale_m3s, power_scale_mw
 from ltgs.model.grid import Grid
 from ltgs.model.problem import Problem
 from ltgs.model.production import Array, generation_mw
@@ -50,7 +50,7 @@ def offers_of(problem: Problem, grid: Grid) -> Offers:
     weight = problem.discount * problem.hours
     demand = np.abs(problem.area_demand_mw).sum(axis=1).max()
     scale = float(demand or 1.0)
-    ample = 2 * (scale + problem.plants.capacity_mw.sum())  # more than any offer can be of use
+    ample = 2 * (scale + power_scale_mw(problem).sum())  # more than any offer can be of use
     lack = np.empty((count, months))
     needed = problem.area_demand_mw + grid.by_area(_lent_mw(problem), grid.plant_area)
     lack[number] = (needed - grid.by_area(grid.generation_min_mw, grid.unit_area)).T
@@ -85,7 +85,7 @@ def _lent_mw(problem: Problem) -> Array:
     """The most that `MARGIN` adds to each plant's h. Unless that is asked for too, a deficit is left."""
     plants, bounds = problem.plants, problem.bounds
     by_spill = generation_mw(plants.curves, plants.storage_max_hm3, MARGIN * flow_scale_m3s(problem), 0.0)
-    by_cap = MARGIN * problem.cap_generation * bounds.capacity_mw
+    by_cap = MARGIN * problem.cap_generation * power_scale_mw(problem)
     return np.where(bounds.discharge_max_m3s > 0, np.maximum(by_spill, 0) + by_cap, 0.0)
 
 

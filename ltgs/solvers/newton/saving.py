@@ -110,7 +110,9 @@ def _affordable(work: Work, i: int, end: int, t: int, volume: float) -> bool:
             dr = volume / 2 * ((plant == i) - (plant == end))
             du = (volume if later else -volume) * work.rate.each[month] * (plant != end)
             after, before = _best_h(work, plant, month, r + dr, u + du), _best_h(work, plant, month, r, u)
-            if work.caps and after > max((1 + MARGIN) * work.capacity.each[plant, month], before):
+            if work.caps and after > max(
+                work.capacity.each[plant, month] + MARGIN * work.cap_scale[plant], before
+            ):
                 return False  # even the minimum discharge would yield too much
             gain[later, work.area[plant]] += after - before
             plant = work.plants if plant == end else work.below[plant]

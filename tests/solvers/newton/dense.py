@@ -78,7 +78,9 @@ class Dense:
         rows(c, "spill", work.plants)[:] = u - q + MARGIN * scale
         rows(c, "release", work.minima)[:] = u[bound] - u_min + (f if len(f) else MARGIN * scale[bound])
         rows(c, "surplus", work.areas)[:] = surplus(h.h, offers, g) - self.of(work.D, months)
-        rows(c, "cap", work.caps)[:] = (1 + MARGIN) * self.of(work.capacity, months) - h.h[: work.caps]
+        rows(c, "cap", work.caps)[:] = (
+            self.of(work.capacity, months) + MARGIN * work.cap_scale[:, None] - h.h[: work.caps]
+        )
         self.p = c - s
 
         unmet = abs(self.p).sum(axis=1)

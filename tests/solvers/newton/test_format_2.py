@@ -84,6 +84,13 @@ def test_extreme_grids(changes):
     assert ours.objective <= peer.objective * (1 + 1e-6) + 1
 
 
+def test_a_cap_beyond_reach_is_no_cap(example):
+    free = ltgs.solve(example.replace(cap_generation=False)).objective
+    assert ltgs.solve(example.replace(limits={"capacity_mw": 1e12})).objective == pytest.approx(
+        free, rel=1e-7
+    )
+
+
 @pytest.mark.parametrize("seed", [17, 105, 158, 281, 804, 900, 1175])
 def test_kinks_at_closed_or_capped_turbines_and_flat_valleys_along_a_cap(seed):
     result = ltgs.solve(random_study(seed))

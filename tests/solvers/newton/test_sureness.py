@@ -101,7 +101,7 @@ def test_basins_apart_converge_where_hydro_just_meets_a_linear_cost(seed, monkey
     problem = random_problem(seed)
     folded = ltgs.solve(problem).objective
     monkeypatch.setattr(
-        search, "envelope_of", lambda river, months: envelope.envelope_of(river, months, True)
+        search, "envelope_of", lambda river, months, _: envelope.envelope_of(river, months, True)
     )
     result = ltgs.solve(problem, max_iterations=60)
     assert (result.status, result.objective) == ("optimal", pytest.approx(folded, rel=1e-6))
