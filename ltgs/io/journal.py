@@ -22,10 +22,17 @@ class Journal:
             "REPLACE INTO scenario VALUES (?, ?, ?)", (index, row["status"], json.dumps(row))
         )
 
-    def finished(self) -> set[int]:
-        """An error or a lack of memory may have been the machine's, so its scenario is tried again."""
-        query = "SELECT position FROM scenario WHERE status NOT IN ('error', 'too_large')"
-        return {i for (i,) in self._database.execute(query)}
+    def finished(self, needing: str | None = None) -> set[int]:
+        """An error or a lack of memory may have been the machine's, so its scenario is tried again.
+
+        So is a solved one that an earlier release stored without the key `needing`.
+        """
+        query = "SELECT position, status, outcome FROM scenario WHERE status NOT IN ('error', 'too_large')"
+        return {
+            position
+            for position, status, outcome in self._database.execute(query)
+            if needing is None or status != "optimal" or needing in json.loads(outcome)
+        }
 
     def rows(self) -> Iterator[dict[str, Any]]:
         for (row,) in self._database.execute("SELECT outcome FROM scenario ORDER BY position"):

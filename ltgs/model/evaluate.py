@@ -1,6 +1,7 @@
 """The one judge of every method's schedule: it checks every constraint, prices it, and knows no solver."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -52,6 +53,11 @@ def power_scale_mw(problem: Problem) -> Array:
     plants = problem.plants
     flow = np.minimum(problem.bounds.discharge_max_m3s.max(axis=0), flow_scale_m3s(problem))
     return 1 + np.abs(plants.curves.k * net_head_m(plants.curves, plants.storage_max_hm3, 0.0, 0.0)) * flow
+
+
+def noticeable(problem: Problem, power_mw: Any) -> Any:
+    """Whether it is more than a solver's rounding."""
+    return power_mw > 1e-6 * problem.area_demand_mw.sum(axis=1).max()
 
 
 def evaluate(

@@ -4,6 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from ltgs.model.evaluate import noticeable
 from ltgs.model.grid import Grid
 from ltgs.model.production import Array
 from ltgs.plots import style
@@ -44,9 +45,7 @@ def exchanges_figure(run: Tables, grid: Grid) -> Figure:
     figure, panels = style.gallery(run.title(), run.problem, len(pairs), choice)
     for panel, (a, b) in zip(panels, shown, strict=True):
         largest = max(flow[:, a, b].max(), flow[:, b, a].max())
-        sight = _IN_SIGHT * (
-            largest if style.noticeable(run.problem, largest) else run.totals.demand_mw.max()
-        )
+        sight = _IN_SIGHT * (largest if noticeable(run.problem, largest) else run.totals.demand_mw.max())
         for sign, start, end in ((1, a, b), (-1, b, a)):
             if capacity[link := np.s_[:, start, end]].any():
                 names = " → ".join(style.literal(grid.areas[area], 16) for area in (start, end))

@@ -8,6 +8,7 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from ltgs.model.evaluate import noticeable
 from ltgs.model.grid import Grid
 from ltgs.model.production import Array
 from ltgs.plots import style
@@ -29,7 +30,7 @@ def draw_supply(panel: Axes, run: Tables) -> None:
 
 
 def _deficit(panel: Axes, run: Tables, below_mw: Array) -> None:
-    if run.problem.grid and style.noticeable(run.problem, deficit := run.totals.deficit_mw.to_numpy()).any():
+    if run.problem.grid and noticeable(run.problem, deficit := run.totals.deficit_mw.to_numpy()).any():
         style.band(panel, run.problem, below_mw, below_mw + deficit, label="deficit", **_DEFICIT)
 
 
@@ -57,7 +58,7 @@ def dispatch_figure(run: Tables, grid: Grid) -> Figure:
 def _merit_order(run: Tables, grid: Grid) -> Iterator[tuple[str, Array]]:
     """A label and MW by month, cheapest first: for each unit that runs or, if many do, for bands of them."""
     generation = run.array("generation_mw", "dispatch")
-    cost = np.where(style.noticeable(run.problem, generation), grid.cost_per_mwh, np.nan)
+    cost = np.where(noticeable(run.problem, generation), grid.cost_per_mwh, np.nan)
     units = np.flatnonzero(np.isfinite(cost).any(axis=0))
     units = units[np.argsort(np.nanmean(cost[:, units], axis=0), kind="stable")]
     band = np.arange(len(units))

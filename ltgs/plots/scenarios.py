@@ -1,6 +1,6 @@
-"""The chart of a sweep."""
+"""The charts of a sweep."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import cycle
 from typing import Any
 
@@ -9,13 +9,15 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from ltgs.model.evaluate import noticeable
 from ltgs.model.problem import Problem
 from ltgs.model.production import Array
-from ltgs.plots.style import BLUE, VERMILION, canvas, legend, noticeable
+from ltgs.plots.style import BLUE, MOST_PANELS, VERMILION, canvas, date_axis, legend, literal, month_edges
 
 _MARKS: list[dict[str, Any]] = [{"color": VERMILION, "linestyle": "--"}, {"color": "black", "linestyle": ":"}]
 # Percentiles, and a colour. The bands lie on each other, so they are opaque, or the legend would not match.
 _BANDS = ((0, 100, "#E4E4E4"), (5, 95, "#B5DAF0"), (25, 75, "#62ABD8"))
+_IN_SIGHT = 5  # beyond this many times the usual prices, the scale is logarithmic
 _LABELS = {
     "stored_energy_gwh": "Stored energy (GWh)",
     "thermal_mw": "Thermal generation (MW)",
@@ -48,6 +50,43 @@ def sweep_figure(
     for row, look in zip(marked.values(), cycle(_MARKS)):
         top.axvline(row["objective"], **look)
     legend(figure, 3)
+    return figure
+
+
+def risks_figure(problem: Problem, areas: Sequence[str], price: Array, short: Any) -> Figure:
+    """A row per area, of those with the most demand. Both arrays are (scenarios, months, areas)."""
+    load = problem.area_demand_mw.sum(axis=0)
+    shown = np.sort(np.argsort(-load, kind="stable")[: np.clip(np.count_nonzero(load), 1, MOST_PANELS)])
+    widths = (2, 1) if short.any() else (1,)
+    title = f"{problem.name}: {len(price):,} solved scenarios{'' if short.any() else ', none with a deficit'}"
+    size = 11, 1.6 + 2.1 * len(shown)
+    figure, panels = canvas(title, len(shown), len(widths), size, width_ratios=widths, sharey="col")
+    edges = month_edges(problem)
+    middles = (edges[1:] + edges[:-1]) / 2
+    for (panel, *beside), area in zip(panels, shown, strict=True):
+        _fan(panel, middles, price[..., area])
+        panel.plot(middles, price[..., area].mean(axis=0), label="Mean", **_MARKS[0])
+        name = literal(areas[area], 30) if len(areas) > 1 else "The system"
+        panel.set_title(f"{name}: mean {price[..., area].mean():,.1f}", fontsize="medium")
+        panel.set_ylabel("Marginal cost per MWh", fontsize="small")
+        for risk in beside:
+            risk.stairs(100 * short[..., area].mean(axis=0), edges, fill=True, color=VERMILION)
+            risk.set_title(
+                f"Deficit in {short[..., area].any(axis=1).mean():.1%} of scenarios", fontsize="medium"
+            )
+            risk.set_ylabel("Scenarios in deficit, %", fontsize="small")
+    for panel in panels.flat:
+        date_axis(panel, problem)
+        panel.tick_params(labelsize="small")
+    top = max(price[..., shown].max(), 1)  # prices that are all zero must not be magnified
+    usual = max(np.percentile(price[..., shown], 95, axis=0).max(), price[..., shown].mean(axis=0).max())
+    if top > _IN_SIGHT * max(usual, 1):  # a few months at the cost of deficit would flatten the rest
+        bend = 10 ** np.floor(np.log10(max(usual, 1)))
+        figure.suptitle(f"{figure.get_suptitle()}\nPrices above {bend:,g} are on a logarithmic scale")
+        panels[0, 0].set_yscale("symlog", linthresh=bend)
+        panels[0, 0].yaxis.set_major_formatter("{x:,g}")
+    panels[0, 0].set_ylim(-0.03 * min(top, max(usual, 1)), 1.05 * top)
+    legend(figure, 5)
     return figure
 
 

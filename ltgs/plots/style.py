@@ -90,11 +90,6 @@ def side_legend(panel: Axes, reverse: bool = False) -> None:
     panel.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=8, reverse=reverse)
 
 
-def noticeable(problem: Problem, power_mw: Any) -> Any:
-    """Whether it is more than a solver's rounding."""
-    return power_mw > 1e-6 * problem.area_demand_mw.sum(axis=1).max()
-
-
 def heading(problem: Problem, ending: str = "") -> str:
     """The case's name gives way if the line would be too long for a figure."""
     moved = problem.inflow_start not in (None, problem.start)

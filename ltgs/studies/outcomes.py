@@ -11,6 +11,7 @@ from ltgs.io.case import PERIODS
 from ltgs.model.problem import Problem
 from ltgs.model.production import Array
 from ltgs.reports import write_report
+from ltgs.studies.risks import Risks
 from ltgs.studies.scenarios import Historical, window_field
 from ltgs.studies.workers import Row, solve_one
 from ltgs.version import __version__
@@ -27,16 +28,25 @@ class Sweep:
 
     `table` has a row per scenario. `stored_energy_gwh`, `thermal_mw` and `deficit_mw` have the shape
     (scenarios, months), summed over the areas, with NaN for a scenario that did not end `optimal`.
+    `marginal_cost_per_mwh` and `area_deficit_mw` have the shape (scenarios, months, areas), and the table
+    `areas` has their distribution. Without thermal plants there are no areas.
     """
 
     def __init__(self, problem: Problem, names: Sequence[str], rows: Iterable[Row]) -> None:
         self.problem, self._snapshot = problem, problem.snapshot()
         paths, cells = np.full((len(_PATHS), len(names), problem.months), np.nan), []
         columns = list(dict.fromkeys([*_COLUMNS, window_field(problem)]))
+        areas = problem.grid.areas if problem.grid else ()
+        by_area = np.full((2, len(names), problem.months, len(areas)), np.nan)
         for index, row in enumerate(rows):
             cells.append([names[index], *map(row.get, columns)])
             if row["status"] == "optimal":
                 paths[:, index] = [row.get(name, [0] * problem.months) for name in _PATHS]
+                if areas and row["areas"].keys() == set(areas):  # a user's scenario may have others
+                    by_area[:, index] = np.stack([row["areas"][area] for area in areas], axis=-1)
+        self.marginal_cost_per_mwh, self.area_deficit_mw = by_area
+        self._risks = Risks(problem, *by_area)
+        self.areas = self._risks.table()
         self.stored_energy_gwh, self.thermal_mw, self.deficit_mw = paths
         self.table = pd.DataFrame(cells, columns=["scenario", *columns]).astype(
             {"objective": float, "iterations": "Int64", "seconds": float}
@@ -60,7 +70,7 @@ class Sweep:
             "optimal": len(costs),
             "cost": _distribution(costs) if len(costs) else None,
             "version": __version__,
-        }
+        } | (self._risks.summary() if self.problem.grid else {})
 
     def figure(self) -> "Figure":
         """The distribution of cost, and fan charts of stored energy, thermal generation and any deficit."""
@@ -70,9 +80,21 @@ class Sweep:
         swept = self.problem.as_it_was(self._snapshot)
         return sweep_figure(swept, self._costs(), paths, _paper_periods(swept))
 
+    def figures(self) -> dict[str, "Figure"]:
+        """`figure` and, with thermal plants, each area's marginal cost and risk of deficit."""
+        from ltgs.plots.scenarios import risks_figure
+
+        figures, swept, risks = {"sweep": self.figure()}, self.problem.as_it_was(self._snapshot), self._risks
+        if swept.grid and len(risks.price):
+            figures["marginal_cost"] = risks_figure(swept, swept.grid.areas, risks.price, risks.short)
+        return figures
+
     def save(self, folder: str | PathLike[str]) -> None:
-        """Write sweep.csv, summary.json and sweep.png, whole or not at all."""
-        write_report(folder, self.summary(), {"sweep": self.table}, {"sweep": self.figure()}, obsolete=())
+        """Write what `ltgs sweep --out` writes, but for its journal, whole or not at all."""
+        tables = {"sweep": self.table} | ({"areas": self.areas} if self.problem.grid else {})
+        write_report(
+            folder, self.summary(), tables, self.figures(), obsolete=("areas.csv", "marginal_cost.png")
+        )
 
 
 def _distribution(costs: Array) -> dict[str, float]:

@@ -46,7 +46,7 @@ def sweep(
     folder = None if out is None else Path(out)
     columns = (*Progress.get_default_columns(), MofNCompleteColumn())
     with open_journal(folder, fingerprint(_SAME_ROWS_SINCE, chosen.names, chosen.inputs)) as journal:
-        finished, count = journal.finished(), len(chosen.names)
+        finished, count = journal.finished(needing="areas" if problem.grid else None), len(chosen.names)
         left = [index for index in range(count) if index not in finished]
         if scheduler is None or not left:
             rows = workers.locally(chosen, left, jobs)

@@ -48,6 +48,10 @@ def solve_one(scenarios: Scenarios, index: int) -> Row:
         row["thermal_mw"] = result.evaluation.thermal_mw.tolist()
         if found := result.evaluation.dispatch:
             row["deficit_mw"] = found.deficit_mw.sum(axis=1).tolist()
+        row["areas"] = {
+            name: [months["marginal_cost_per_mwh"].tolist(), months["deficit_mw"].tolist()]
+            for name, months in (result.areas.groupby("area") if found else ())
+        }
         row["stored_energy_gwh"] = stored_energy_gwh(problem.plants, result.array("storage_hm3")).tolist()
     return row | {"start": problem.start, "inflow_start": problem.inflow_start or problem.start}
 

@@ -44,6 +44,13 @@ def command(
     typer.echo(f"{summary['optimal']} of {summary['scenarios']} scenarios optimal; results are in {out}")
     for name, value in (summary["cost"] or {}).items():
         typer.echo(f"cost {name:<7} {value:.6g}")
+    if areas := summary.get("areas"):
+        width = max(map(len, ["area", *areas]))
+        typer.echo(f"{'area':<{width}}  mean marginal cost  risk of deficit")
+        for name, area in areas.items():
+            typer.echo(
+                f"{name:<{width}}  {area['marginal_cost_per_mwh']:18.2f}  {area['deficit_risk']:15.1%}"
+            )
     if failed := summary["scenarios"] - summary["optimal"]:
         typer.echo(f"warning: {failed} not solved, and left out of the distribution; see sweep.csv", err=True)
         raise typer.Exit(1)
