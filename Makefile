@@ -24,7 +24,7 @@ lint: $(READY)
 	$(BIN)/mypy
 
 bench: $(READY)
-	$(BIN)/python -m bench $(ONLY) $(if $(DECK),--deck "$(DECK)") $(if $(STUDY),--study "$(STUDY)")
+	$(BIN)/python -m bench $(ONLY) $(if $(DECK),--deck "$(DECK)") $(if $(STUDY),--study "$(STUDY)") $(addprefix --official ,$(OFFICIAL))
 
 data: $(READY)
 	$(BIN)/python -m data.build

@@ -1,4 +1,4 @@
-"""`python -m bench [PART...] [--quick] [--out DIR] [--deck DIR] [--study DIR]`."""
+"""`python -m bench [PART...] [--quick] [--out DIR] [--deck DIR] [--study DIR] [--official DECK]...`."""
 
 from importlib import import_module
 from pathlib import Path
@@ -10,7 +10,7 @@ from ltgs.errors import InputError, import_extra, suggestion
 from reproduce.machine import ROOT, one_thread
 
 PARTS = {name: name for name in ("speed", "release", "growth", "threads", "startup", "sureness")}
-PARTS |= {"global": "optimality", "sweep": "sweep", "deck": "deck", "study": "study"}
+PARTS |= {"global": "optimality", "sweep": "sweep", "deck": "deck", "study": "study", "official": "official"}
 
 
 def main(
@@ -23,11 +23,14 @@ def main(
     study: Annotated[
         Path | None, typer.Option(help="A case with thermal plants, for the part 'study'.")
     ] = None,
+    official: Annotated[
+        list[Path] | None, typer.Option(help="A whole NEWAVE deck, for the part 'official'; may be repeated.")
+    ] = None,
 ) -> None:
     """Measure newton against IPOPT, and write the tables and plots."""
     for name in set(parts or ()) - set(PARTS):
         raise typer.BadParameter(f"there is no part '{name}'. {suggestion(name, PARTS)}")
-    folders = {"deck": deck, "study": study}
+    folders = {"deck": deck, "study": study, "official": official}
     for name in set(parts or ()) & {name for name, folder in folders.items() if not folder}:
         raise typer.BadParameter(f"the part '{name}' needs --{name}")
     out = out or ROOT / ("build/bench" if quick else "docs/benchmarks")

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ltgs.errors import InputError
-from ltgs.io.newave import convert, deck
+from ltgs.io.newave import binary, convert
 from ltgs.io.output import write_csv
 
 DATA = Path(__file__).parent
@@ -46,12 +46,14 @@ def plant_table(path: Path, registry: pd.DataFrame) -> pd.DataFrame:
     """All 74 plants: the registry's numbers, under those that the paper prints."""
     paper = pd.read_csv(DATA / "paper" / "plants.csv", index_col="plant")
     matches, rows = list(pd.read_csv(DATA / "plant_map.csv").itertuples()), []
-    if missing := [match for match in matches if not deck.is_registered(registry, match.registry_code)]:
+    if missing := [match for match in matches if not binary.is_registered(registry, match.registry_code)]:
         names = ", ".join(f"{match.registry_code} ({match.name})" for match in missing)
         raise InputError(f"{path}: lacks {len(missing)} of the paper's plants: the records {names} are empty")
     for match in matches:
         printed = paper.loc[match.paper_number].dropna()
-        row = convert.plant_row(registry.loc[match.registry_code], is_reservoir=printed["table"] == 2)
+        if convert.has_unknown_loss(entry := registry.loc[match.registry_code]):
+            raise InputError(f"{path}: record {match.registry_code} has an unknown kind of head loss")
+        row = convert.plant_row(entry, is_reservoir=printed["table"] == 2)
         for column in ("capacity_mw", "storage_max_hm3", "discharge_max_m3s"):
             row[column] = float(printed.get(f"corrected_{column}", printed.get(column, row[column])))
         row["storage_min_hm3"] = min(row["storage_min_hm3"], row["storage_max_hm3"])
@@ -83,14 +85,14 @@ def write_example(folder: Path, grande: pd.DataFrame) -> None:
 
 def main() -> None:
     path, content = fetch("hidr.dat")
-    everything = plant_table(path, deck.read_registry(path, content))
-    flows = deck.read_flows(*fetch("vazoes.dat"))[: 12 * (LAST_YEAR - FIRST_YEAR + 1)]
+    everything = plant_table(path, binary.read_registry(path, content))
+    flows = binary.read_flows(*fetch("vazoes.dat"))[: 12 * (LAST_YEAR - FIRST_YEAR + 1)]
     for case, (name, _, demand_mw) in CASES.items():
         plants = plants_of(case, everything)
         natural = flows[:, plants.pop("gauge") - 1]
         settings = {"name": name, "start": "1952-05", "months": 60, "demand_mw": demand_mw}
         (folder := DATA / "cases" / case).mkdir(parents=True, exist_ok=True)
-        convert.write_case(folder, plants, natural, FIRST_YEAR, settings, (0.04, 0.0))
+        convert.paper_case(plants, natural, FIRST_YEAR, settings, (0.04, 0.0)).write(folder)
     write_example(DATA / "cases" / "grande-thermal", plants_of("grande", everything).drop(columns="gauge"))
 
 

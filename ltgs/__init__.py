@@ -12,6 +12,7 @@ from ltgs.version import __version__ as __version__
 if TYPE_CHECKING:
     from ltgs.errors import InputError
     from ltgs.io.case import build, load
+    from ltgs.io.newave.importer import import_newave
     from ltgs.model.evaluate import evaluate
     from ltgs.model.problem import Problem
     from ltgs.result import Result
@@ -31,6 +32,7 @@ __all__ = [
     "build",
     "compare",
     "evaluate",
+    "import_newave",
     "load",
     "methods",
     "plot",
@@ -48,6 +50,7 @@ _HOMES = {
     "build": "io.case",
     "compare": "studies.compare",
     "evaluate": "model.evaluate",
+    "import_newave": "io.newave.importer",
     "load": "io.case",
     "methods": "solvers.registry",
     "plot": "studies.plot",

@@ -8,7 +8,9 @@ import pandas as pd
 
 import ltgs
 from data import build
-from ltgs.io.newave import deck
+from ltgs.io.newave.binary import read_registry
+from ltgs.io.reading.files import read_bytes
+from ltgs.io.reading.limits import DECK_FILE_BYTES
 from ltgs.model.problem import cut
 from ltgs.model.production import net_head_m
 
@@ -26,7 +28,7 @@ def shipped() -> Cases:
 
 def on_registry(path: Path) -> Cases:
     """The paper's figures and the shipped flows, with all else about the plants from this hidr.dat."""
-    everything = build.plant_table(path, deck.read_registry(path, deck.read_file(path)))
+    everything = build.plant_table(path, read_registry(path, read_bytes(path, DECK_FILE_BYTES)))
     cases = {}
     for case, problem in shipped().items():
         plants, record = build.plants_of(case, everything).drop(columns="gauge"), problem.case.inflow_m3s

@@ -12,6 +12,7 @@ _SAMPLES = np.linspace(0, 1, 201)[:, None]
 _NOTICEABLE_M = 0.1
 _CAPACITY_FACTOR = 1.5
 _LOSS_SHARE = 0.1
+_COMMON_SHARE = 0.4  # of the plants that have another above them
 
 Doubts = Iterator[tuple[int, str]]  # a plant's position, and what is odd about it
 
@@ -23,6 +24,7 @@ def doubts(problem: Problem) -> list[str]:
         _head_not_positive,
         _forebay_falls,
         _tailrace_turns_over,
+        _tailrace_drowns,
         _output_off_capacity,
         _flow_negative,
         _river_shrinks,
@@ -51,7 +53,7 @@ def _forebay_falls(problem: Problem) -> Doubts:
 
 def _tailrace_turns_over(problem: Problem) -> Doubts:
     curves = problem.plants.curves
-    flow = _SAMPLES * np.maximum(problem.plants.discharge_max_m3s, _natural_record_m3s(problem).max(axis=0))
+    flow = _releases_m3s(problem)
     held = curves.tailrace_max_flow_m3s
     rewarded = set()
     for i, peak, drop in _falls(production.level(curves.tailrace, np.minimum(flow, held))):
@@ -68,6 +70,18 @@ def _tailrace_turns_over(problem: Problem) -> Doubts:
                 f"the tailrace curve turns over near {flow[peak, i]:.0f} m³/s and flows reach "
                 f"{flow[-1, i]:.0f} m³/s; the level is held constant beyond {held[i]:.0f} m³/s",
             )
+
+
+def _tailrace_drowns(problem: Problem) -> Doubts:
+    plants, flow = problem.plants, _releases_m3s(problem)
+    full = plants.discharge_max_m3s
+    gain = production.marginal_head_m(plants.curves, plants.storage_max_hm3, np.minimum(flow, full), flow)
+    for i in np.flatnonzero((gain[0] > 0) & (gain < 0).any(axis=0) & (full > 0)).tolist():
+        yield (
+            i,
+            f"from a release of {flow[(gain[:, i] < 0).argmax(), i]:.6g} m³/s, more discharge generates "
+            "less; if the tailrace curve was not made for such flows, set tailrace_max_flow_m3s",
+        )
 
 
 def _output_off_capacity(problem: Problem) -> Doubts:
@@ -90,9 +104,19 @@ def _flow_negative(problem: Problem) -> Doubts:
 
 
 def _river_shrinks(problem: Problem) -> Doubts:
-    gain = problem.case.inflow_m3s.values.mean(axis=0)
-    for i in np.flatnonzero(gain < -_LOSS_SHARE * np.abs(_natural_record_m3s(problem)).mean(axis=0)).tolist():
-        yield i, f"mean flow is {-gain[i]:.6g} m³/s less than arrives from upstream; is inflow_kind right?"
+    """Incremental flows that are read as natural make most rivers shrink. A diversion does so at a few."""
+    gain, below = problem.case.inflow_m3s.values.mean(axis=0), problem.plants.downstream
+    shrinking = np.flatnonzero(
+        gain < -_LOSS_SHARE * np.abs(_natural_record_m3s(problem)).mean(axis=0)
+    ).tolist()
+    common = len(shrinking) >= _COMMON_SHARE * len(set(below[below >= 0]))
+    cause = "; is inflow_kind right?" if common else ", as below a diversion or at an artificial gauge"
+    for i in shrinking:
+        yield i, f"mean flow is {-gain[i]:.6g} m³/s less than arrives from upstream{cause}"
+
+
+def _releases_m3s(problem: Problem) -> production.Array:
+    return _SAMPLES * np.maximum(problem.plants.discharge_max_m3s, _natural_record_m3s(problem).max(axis=0))
 
 
 def _storages_hm3(problem: Problem) -> production.Array:

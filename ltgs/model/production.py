@@ -118,6 +118,12 @@ FORMULAS = (
 )
 
 
+def marginal_head_m(curves: Curves, storage_hm3: Any, discharge_m3s: Any, release_m3s: Any) -> Any:
+    """What one more m³/s through the turbines generates, over k: it also raises the tailrace for the rest."""
+    rates = derivatives(curves._replace(k=1.0), storage_hm3, discharge_m3s, release_m3s)
+    return rates.q + rates.u
+
+
 def tailrace_turning_flow(tailrace: Array, discharge_max_m3s: float) -> float:
     """The tailrace polynomial's first local maximum above the maximum discharge; infinite if none.
 

@@ -2,17 +2,44 @@ from pathlib import Path
 from typing import Annotated
 
 import typer
+from typer import Argument, Option
 
 
 def command(
-    deck: Annotated[Path, typer.Argument(metavar="DECK_DIR", help="Has hidr.dat, confhd.dat, vazoes.dat.")],
-    out: Annotated[Path, typer.Argument(metavar="OUT_DIR", help="A new or empty folder.")],
-    demand: Annotated[float | None, typer.Option(min=0, help="In MW; by default the capacity.")] = None,
-    quadratic: Annotated[float, typer.Option(min=0, help="A month's cost per MW² of non-hydro.")] = 0.04,
-    linear: Annotated[float, typer.Option(min=0, help="A month's cost per MW of non-hydro.")] = 0.0,
+    deck: Annotated[Path, Argument(metavar="DECK", help="A deck's folder, or its zip archive.")],
+    out: Annotated[Path, Argument(metavar="OUT_DIR", help="A new or empty folder.")],
+    full: Annotated[
+        bool, Option("--full", help="The deck's own study, and not the paper's model on its plants.")
+    ] = False,
+    inflow_start: Annotated[
+        str | None,
+        Option(metavar="YYYY-MM", help="With --full: the inflows' first month; in 1952 by default."),
+    ] = None,
+    final_storage: Annotated[
+        float | None,
+        Option(
+            min=0, max=1, help="With --full: the share of useful storage to end with; by default the initial."
+        ),
+    ] = None,
+    demand: Annotated[float | None, Option(min=0, help="In MW; by default the capacity.")] = None,
+    quadratic: Annotated[
+        float | None, Option(min=0, help="A month's cost per MW² of non-hydro; 0.04 by default.")
+    ] = None,
+    linear: Annotated[
+        float | None, Option(min=0, help="A month's cost per MW of non-hydro; 0 by default.")
+    ] = None,
 ) -> None:
-    """Turn a NEWAVE deck into a case folder."""
-    from ltgs.io.newave.importer import import_deck
+    """Turn a NEWAVE deck into a case folder, and say what was assumed and left out."""
+    import ltgs
 
-    for line in import_deck(deck, out, demand, (quadratic, linear)):
-        typer.echo(line)
+    lines = ltgs.import_newave(
+        deck,
+        out,
+        full=full,
+        inflow_start=inflow_start,
+        final_storage=final_storage,
+        demand_mw=demand,
+        quadratic=quadratic,
+        linear=linear,
+    )
+    typer.echo("\n".join(lines))

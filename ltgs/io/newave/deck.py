@@ -1,85 +1,97 @@
-"""Reading a deck's three files through inewave, and checking what inewave takes on trust."""
+"""A deck's files, under the names that caso.dat and arquivos.dat give them."""
 
+import os
+from functools import partial
 from pathlib import Path
 
-import numpy as np
-import pandas as pd
-from numpy.typing import NDArray
+from ltgs.errors import InputError
+from ltgs.io.newave.archive import Member, deck_in_archive
+from ltgs.io.newave.notes import Notes, printable
+from ltgs.io.newave.text import Text
+from ltgs.io.reading import limits
+from ltgs.io.reading.files import read_bytes
 
-from ltgs.errors import InputError, import_extra
+_RENAMED = (
+    *("dger", "sistema", "confhd", "modif", "conft", "term", "clast", "exph", "expt", "manutt", "c_adic"),
+    *("dsvagua", "penalid", "ree", "patamar", "agrint", "adterm", "curva", "cvar", "ghmin", "re", "pmo"),
+)
+_MEANINGS = {
+    "patamar.dat": "load levels within the month",
+    "agrint.dat": "limits on groups of links",
+    "adterm.dat": "gas ordered in advance",
+    "curva.dat": "least stored energy",
+    "cvar.dat": "aversion to risk",
+    "ghmin.dat": "least hydro generation",
+    "re.dat": "limits on groups of plants",
+    "postos.dat": "names of gauges",
+    "pmo.dat": "NEWAVE's own report",
+}
 
-SLOTS = (320, 600)  # plants in hidr.dat, and gauges in vazoes.dat
-RECORD_BYTES = (792, 832)
-MAX_BYTES = 50_000_000
-STATES = ("EX", "EE", "NE", "NC")
+
+class Deck:
+    """A file is asked for by its usual name, and found in any letter case."""
+
+    def __init__(self, source: Path) -> None:
+        self.source, self.notes = source, Notes()
+        self._members = _listing(source) if os.path.isdir(source) else deck_in_archive(source)
+        self._read: set[str] = set()
+        self._names: dict[str, str] = {}
+        if case := self.optional("caso.dat"):
+            self.rename("arquivos.dat", case.parse("Caso", case.lines[:1]).arquivos)
+        if index := self.text("arquivos.dat") if case else self.optional("arquivos.dat"):
+            lines = [line.ljust(3) for line in index.lines]  # a shorter line would end the list
+            names = index.parse("Arquivos", lines + ["   "] * 50)
+            for role in _RENAMED:
+                self.rename(f"{role}.dat", getattr(names, role))
+
+    @property
+    def title(self) -> str:
+        path = self.source.resolve()
+        name = printable(path.name if path.is_dir() else path.stem)
+        return name if "newave" in name.lower() else f"NEWAVE {name}"
+
+    def rename(self, usual: str, name: str | None) -> None:
+        if name and name.strip():
+            self._names[usual] = name.strip().lower()
+
+    def name(self, usual: str) -> str:
+        return self._names.get(usual, usual)
+
+    def binary(self, usual: str) -> tuple[str, bytes]:
+        """Its place, for messages, and its content."""
+        name, found = self.name(usual), self._found(usual)
+        if len(found) != 1:
+            role = f" (its {usual})" * (name != usual)
+            raise InputError(
+                f"{self.source}: a deck needs one file named {name}{role}, and this has {len(found)}"
+            )
+        self._read.add(name)
+        return found[0].place, found[0].read()
+
+    def text(self, usual: str) -> Text:
+        return Text(*self.binary(usual))
+
+    def optional(self, usual: str) -> Text | None:
+        return self.text(usual) if self._found(usual) else None
+
+    def wanted(self, usual: str, otherwise: str) -> Text | None:
+        """A file whose absence the user should hear of."""
+        if not (text := self.optional(usual)):
+            self.notes.assume(f"{otherwise}, since the deck has no {self.name(usual)}")
+        return text
+
+    def unread(self) -> list[str]:
+        meanings = {self.name(usual): f" ({meaning})" for usual, meaning in _MEANINGS.items()}
+        names = sorted((member.name for member in self._members), key=str.lower)
+        return [name + meanings.get(name.lower(), "") for name in names if name.lower() not in self._read]
+
+    def _found(self, usual: str) -> list[Member]:
+        return [member for member in self._members if member.name.lower() == self.name(usual)]
 
 
-def read_bytes(folder: Path, name: str) -> tuple[Path, bytes]:
-    """The file of that name, in any letter case."""
+def _listing(folder: Path) -> list[Member]:
     try:
-        found = sorted(path for path in folder.iterdir() if path.name.lower() == name)
+        paths = [path for path in folder.iterdir() if not path.is_dir()]
     except OSError as error:
         raise InputError(f"{folder}: cannot be read: {error.strerror}") from error
-    if len(found) != 1:
-        raise InputError(f"{folder}: a deck needs one file named {name}, and this has {len(found)}")
-    return found[0], read_file(found[0])
-
-
-def read_file(path: Path) -> bytes:
-    try:
-        if path.stat().st_size > MAX_BYTES:
-            raise InputError(f"{path}: is larger than the limit of {MAX_BYTES:,} bytes")
-        return path.read_bytes()
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}") from error
-
-
-def read_registry(path: Path, content: bytes) -> pd.DataFrame:
-    """hidr.dat, by registry code. Given any other size, inewave would guess."""
-    if len(content) not in {slots * size for slots in SLOTS for size in RECORD_BYTES}:
-        raise InputError(
-            f"{path}: is truncated or not a registry: {len(content)} bytes is not 320 or 600 records "
-            "of 792 or 832 bytes"
-        )
-    return import_extra("inewave.newave", "newave").Hidr.read(content).cadastro
-
-
-def is_registered(registry: pd.DataFrame, code: int) -> bool:
-    """Whether that record holds a plant."""
-    return code in registry.index and bool(str(registry["nome_usina"][code] or "").strip(" \0"))
-
-
-def read_flows(path: Path, content: bytes) -> NDArray[np.int64]:
-    """vazoes.dat as (months, gauges), without the empty months that pad an unfinished last year.
-
-    The file does not state its width. The true one is the shift under which it most resembles itself.
-    """
-    sizes = np.log1p(np.abs(np.frombuffer(content, "<i4", len(content) // 4).astype(float)))
-    fits = [width for width in SLOTS if len(sizes) > width]
-    gauges = min(fits, key=lambda width: np.abs(sizes[width:] - sizes[:-width]).mean(), default=SLOTS[0])
-    if not sizes.any() or len(content) % (4 * gauges):
-        raise InputError(
-            f"{path}: is truncated or empty: {len(content)} bytes do not hold whole months of {gauges} gauges"
-        )
-    registers = import_extra("inewave.newave", "newave").Vazoes.read(content, postos=gauges).data
-    flows = np.array([r.data for r in registers if isinstance(r.data, list)], dtype=np.int64)
-    reporting = np.count_nonzero(flows, axis=1)
-    return flows[: np.flatnonzero(reporting >= 0.9 * np.median(reporting[reporting > 0]))[-1] + 1]
-
-
-def read_configuration(path: Path, content: bytes) -> pd.DataFrame:
-    """confhd.dat, by registry code, with each plant's `line` in the file."""
-    lines = content.decode("latin-1").replace("\r", "").rstrip().split("\n")
-    if len(lines) < 3:
-        raise InputError(f"{path}: lists no plant below its two header lines")
-    table = import_extra("inewave.newave", "newave").Confhd.read("\n".join([*lines, ""])).usinas
-    if (count := 0 if table is None else len(table)) != len(lines) - 2:
-        raise InputError(f"{path}, line {count + 3}: is empty, but more plants follow")
-    table["line"] = np.arange(len(table)) + 3
-    numbers = {"codigo_usina": "NUM", "posto": "POSTO", "codigo_usina_jusante": "JUS"}
-    bad = {f"{title} is not a number": table[name].isna() for name, title in numbers.items()}
-    bad[f"U.EXIS is not one of {', '.join(STATES)}"] = ~table["usina_existente"].isin(STATES)
-    bad["NUM repeats an earlier plant"] = table["codigo_usina"].duplicated()
-    if faults := [f"{path}, line {n}: {cause}" for cause, rows in bad.items() for n in table["line"][rows]]:
-        raise InputError(*faults)
-    return table.astype(dict.fromkeys(numbers, int)).set_index("codigo_usina")
+    return [Member(path.name, str(path), partial(read_bytes, path, limits.DECK_FILE_BYTES)) for path in paths]

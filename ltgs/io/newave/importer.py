@@ -1,85 +1,110 @@
-"""`ltgs import-newave`: a deck as an ordinary case folder."""
+"""`ltgs.import_newave`: a deck as an ordinary case folder."""
 
+import os
 from pathlib import Path
-
-import numpy as np
-import pandas as pd
 
 from ltgs.errors import InputError
 from ltgs.io.case import load
-from ltgs.io.newave import convert, deck, rivers
+from ltgs.io.newave import convert
+from ltgs.io.newave.changes import tally
+from ltgs.io.newave.deck import Deck
+from ltgs.io.newave.general import General, month_of
+from ltgs.io.newave.hydro import Hydro, read_hydro
+from ltgs.io.newave.study import study
+from ltgs.io.newave.tailraces import hold_tailraces
 from ltgs.io.output import require_empty, staged
+from ltgs.model.arguments import check_amount, check_month
+from ltgs.model.production import Cost
 
-_NOT_MODELLED = (
-    "Not modelled: every other file of the deck (changes in modif.dat, expansion, thermal plants, load, "
-    "submarkets and their links), evaporation, diversions, pumping, minimum outflows and outages."
-)
+
+def import_newave(
+    deck: str | os.PathLike[str],
+    folder: str | os.PathLike[str],
+    *,
+    full: bool = False,
+    inflow_start: str | None = None,
+    final_storage: float | None = None,
+    demand_mw: float | None = None,
+    quadratic: float | None = None,
+    linear: float | None = None,
+) -> list[str]:
+    """Write a case to a new or empty `folder`, from a NEWAVE deck's folder or zip archive.
+
+    With `full` it is the deck's own study, whose inflows are from `inflow_start` (by default in 1952) and
+    whose lakes end with the share `final_storage` of their useful storage (by default as they began).
+    Without, it is the paper's model on the deck's plants, with `demand_mw` (by default their capacity) and
+    the cost's coefficients. Returns lines that say what was assumed, changed and left out.
+    """
+    for name, path in (("deck", deck), ("folder", folder)):
+        if not isinstance(path, str | os.PathLike):
+            raise InputError(f"{name}: expected a path, not {type(path).__name__}")
+    source, target = Path(os.path.expanduser(deck)), Path(os.path.expanduser(folder))
+    simple = _given(demand_mw=demand_mw, quadratic=quadratic, linear=linear)
+    for name, amount in (simple | _given(final_storage=final_storage)).items():
+        check_amount(name, amount)
+    for name in simple if full else _given(inflow_start=inflow_start, final_storage=final_storage):
+        raise InputError(f"{name}: is {'not' if full else 'only'} for the deck's own study (--full)")
+    if not full:
+        return import_deck(source, target, simple.pop("demand_mw", None), Cost(**simple))
+    if final_storage is not None and final_storage > 1:
+        raise InputError(f"final_storage: {final_storage:g} is above 1; give a fraction of useful storage")
+    if inflow_start is not None:
+        check_month("inflow_start", inflow_start)
+    return import_study(source, target, inflow_start, final_storage)
 
 
 def import_deck(source: Path, folder: Path, demand_mw: float | None, cost: tuple[float, float]) -> list[str]:
-    """Write the case, and return what was left out and assumed."""
+    """The paper's model on the deck's plants."""
     require_empty(folder)
-    registry = deck.read_registry(*deck.read_bytes(source, "hidr.dat"))
-    flows = deck.read_flows(*deck.read_bytes(source, "vazoes.dat"))
-    path, content = deck.read_bytes(source, "confhd.dat")
-    listed = deck.read_configuration(path, content)
-    below = rivers.downstream_of_real_plants(path, listed)
-    if not below:
-        raise InputError(f"{path}: lists no plant that is real and built")
-    plants, columns = _plants(path, listed.loc[list(below)], registry, flows)
-    plants.insert(2, "downstream", list(below.values()))
-    natural = flows[:, columns]
+    deck = Deck(source)
+    text = deck.wanted("dger.dat", "the flows begin in 1931")
+    hydro = read_hydro(deck, General(text) if text else None, None)
+    hold_tailraces(hydro.plants, deck.notes)
+    plants, natural = hydro.table(), hydro.natural_m3s
+    months, dry = min(60, len(natural)), 12 * (1952 - hydro.first_year) + 4
+    start = "1952-05" if 0 <= dry <= len(natural) - months else f"{hydro.first_year}-01"
+    demand = round(float(plants["capacity_mw"].sum()), 1) if demand_mw is None else float(demand_mw)
+    deck.notes.assume(
+        f"a demand of {demand:g} MW (--demand; by default the installed capacity); a monthly cost of "
+        f"{cost[0]:g} g² + {cost[1]:g} g (--quadratic, --linear); {months} months from {start}, with "
+        "reservoirs full at both ends (see case.toml)"
+    )
+    deck.notes.omit(
+        "without --full, the deck's study: its calendar, initial storages, expansion, outages, minimum "
+        "releases, evaporation, load and thermal plants"
+    )
+    settings = {"name": deck.title, "start": start, "months": months, "demand_mw": demand}
+    return _write(deck, hydro, convert.paper_case(plants, natural, hydro.first_year, settings, cost), folder)
 
-    years = listed["ano_inicio_historico"]
-    first_year = int(years[years > 0].min()) if (years > 0).any() else 1931
-    months, dry = min(60, len(flows)), 12 * (1952 - first_year) + 4
-    start = "1952-05" if 0 <= dry <= len(flows) - months else f"{first_year:04}-01"
-    demand = round(float(plants["capacity_mw"].sum()), 1) if demand_mw is None else demand_mw
-    settings = {"name": f"NEWAVE {source.resolve().name}", "start": start, "months": months}
+
+def import_study(source: Path, folder: Path, inflow_start: str | None, final: float | None) -> list[str]:
+    """The deck's own study."""
+    require_empty(folder)
+    deck = Deck(source)
+    general = General(deck.text("dger.dat"))
+    hydro = read_hydro(deck, general, general.dates()[-1])
+    return _write(deck, hydro, study(deck, general, hydro, inflow_start, final), folder)
+
+
+def _given(**options: object) -> dict:
+    return {name: value for name, value in options.items() if value is not None}
+
+
+def _write(deck: Deck, hydro: Hydro, draft: convert.Draft, folder: Path) -> list[str]:
+    deck.notes.omit(f"records of {deck.name('modif.dat')}", tally([plant.changes for plant in hydro.plants]))
+    deck.notes.omit("files of the deck that were not read", deck.unread())
     with staged(folder) as stage:
-        convert.write_case(stage, plants, natural.clip(0), first_year, settings | {"demand_mw": demand}, cost)
+        draft.write(stage)
         try:
-            load(stage)
+            grid = load(stage).grid
         except InputError as error:
-            faults = (fault.replace(str(stage), "") for fault in error.faults)
-            raise InputError(*(f"{source}: would give a faulty case: {fault}" for fault in faults)) from error
-
-    fictitious = rivers.is_fictitious(listed)
-    named = {
-        "Left out as fictitious": listed[fictitious],
-        "Left out as not yet built": listed[~fictitious & ~listed.index.isin(below)],
-        "Negative flows raised to zero": listed.loc[plants["id"][(natural < 0).any(axis=0)]],
-        "No flow at all on record": listed.loc[plants["id"][~natural.any(axis=0)]],
-    }
-    last = np.datetime64(f"{first_year:04}-01") + len(flows) - 1
+            faults = (fault.replace(f"{stage}{os.sep}", "") for fault in error.faults)
+            raise InputError(*(f"{deck.source}: would give a faulty case: {f}" for f in faults)) from error
+        (stage / "import.txt").write_text("\n".join([*deck.notes.lines(), ""]), "utf-8", newline="\n")
+    first = month_of(hydro.first_year, 1)
+    others = f", {len(grid.unit_ids)} thermal plants and {len(grid.areas)} areas" if grid else ""
     return [
-        f"Wrote {len(plants)} plants to {folder}, with flows from {first_year}-01 to {last}.",
-        *(
-            f"{title}: {', '.join(f'{code} {name}' for code, name in table['nome_usina'].items())}."
-            for title, table in named.items()
-            if len(table)
-        ),
-        f"Assumed: a demand of {demand:g} MW (--demand; by default the installed capacity); a monthly cost "
-        f"of {cost[0]:g} g² + {cost[1]:g} g (--quadratic, --linear); {months} months from {start}, with "
-        "reservoirs full at both ends (see case.toml).",
-        _NOT_MODELLED,
+        f"Wrote {len(hydro.plants)} hydro plants{others} to {folder}, with flows from {first} to "
+        f"{first + len(hydro.natural_m3s) - 1}.",
+        *deck.notes.lines(),
     ]
-
-
-def _plants(
-    path: Path, real: pd.DataFrame, registry: pd.DataFrame, flows: np.ndarray
-) -> tuple[pd.DataFrame, list[int]]:
-    """The rows of plants.csv, and each plant's column of `flows`: confhd.dat's gauge, unless that is dry."""
-    rows, columns = [], []
-    for code, plant in real.iterrows():
-        place = f"{path}, line {plant['line']}"
-        if not deck.is_registered(registry, code):
-            raise InputError(f"{place}: plant {code} is not in hidr.dat")
-        if not 1 <= plant["posto"] <= flows.shape[1]:
-            raise InputError(f"{place}: gauge {plant['posto']} is not among vazoes.dat's {flows.shape[1]}")
-        entry = registry.loc[code]
-        numbers = convert.plant_row(entry, is_reservoir=entry["tipo_regulacao"] not in ("D", "S"))
-        rows.append({"id": code, "name": plant["nome_usina"], **numbers})
-        gauges = [g - 1 for g in (plant["posto"], entry["posto"]) if 1 <= g <= flows.shape[1]]
-        columns.append(next((g for g in gauges if flows[:, g].any()), gauges[0]))
-    return pd.DataFrame(rows), columns

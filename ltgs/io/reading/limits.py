@@ -12,6 +12,10 @@ GRID_CELLS = 5_000_000  # a window's months times its thermal plants, links and 
 TABLE_CELLS = 5_000_000
 TABLE_BYTES = 100_000_000
 SETTINGS_BYTES = 1_000_000
+DECK_FILE_BYTES = 50_000_000
+ARCHIVE_BYTES = 500_000_000  # an archive's own size, and all that is unpacked from it
+ARCHIVE_MEMBERS = 10_000
+ARCHIVE_DEPTH = 3
 MAGNITUDE = 1e12
 
 

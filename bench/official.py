@@ -1,0 +1,97 @@
+"""The studies of official decks, which the user supplies: the two commands of docs/newave.md, and more."""
+
+import subprocess
+import sys
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+
+import ltgs
+from bench.report import Row, publish, section
+from ltgs.io.newave.deck import Deck
+from ltgs.model.problem import Problem
+
+IPOPT_SECONDS = 300.0
+
+
+def load(decks: list[Path]) -> list[Path]:
+    return [Deck(deck).source for deck in decks]
+
+
+def run(out: Path, quick: bool, decks: list[Path]) -> str:
+    solves, sweeps, prices, simulations = list[Row](), list[Row](), list[Row](), list[Row]()
+    for deck in decks:
+        with TemporaryDirectory() as folder:
+            case, series = Path(folder, "study"), Path(folder, "series")
+            importing = _seconds("import-newave", deck, case, "--full")
+            problem = ltgs.load(case)
+            name: Row = {"deck": problem.start}
+            solves.append(name | _solves(problem))
+            sweeping = _seconds("sweep", case, "--out", series)
+            sweep = ltgs.sweep(problem, out=series)  # resumed, with nothing left to solve
+        summary = sweep.summary()
+        sweeps.append(
+            name
+            | {"import, s": importing, "sweep, s": sweeping, "series": summary["scenarios"]}
+            | {"optimal": summary["optimal"], "most iterations": sweep.table.iterations.max()}
+        )
+        prices += [
+            name
+            | {
+                "area": area,
+                "mean per MWh": row["marginal_cost_per_mwh"],
+                "risk of deficit": row["deficit_risk"],
+            }
+            for area, row in summary["areas"].items()
+        ]
+        simulations += [name | _simulation(problem, forecast) for forecast in ("perfect", "par1")[quick:]]
+    sections = [
+        "Each deck is imported with `--full` and its other defaults, and is named by its first month.",
+        section("The study's own inflows", "IPOPT's time is that of its whole solve.", solves),
+        section("Every historical series", "The whole commands, compiled already, on every core.", sweeps),
+        section("Marginal costs over those series", "", prices),
+        section("Simulation", "`ltgs.simulate`, on the study's own inflows.", simulations),
+    ]
+    return publish(out, "official", quick, sections)
+
+
+def _seconds(*arguments: Any) -> float:
+    began = perf_counter()
+    subprocess.run([sys.executable, "-m", "ltgs", *map(str, arguments)], capture_output=True, check=False)
+    return perf_counter() - began
+
+
+def _solves(problem: Problem) -> Row:
+    ltgs.solve(problem)
+    ours, peer = ltgs.solve(problem), ltgs.solve(problem, "ipopt", time_limit=IPOPT_SECONDS)
+    return {
+        "hydro plants": len(problem.plants),
+        "months": problem.months,
+        "newton": ours.status,
+        **_costs(ours),
+        "seconds": ours.seconds,
+        "IPOPT": peer.status,
+        "IPOPT, s": peer.seconds,
+        "cost / IPOPT's - 1": (ours.objective or np.nan) / (peer.objective or np.nan) - 1,
+    }
+
+
+def _simulation(problem: Problem, forecast: str) -> Row:
+    result = ltgs.simulate(problem, forecast)
+    return {"forecast": forecast, "status": result.status, **_costs(result), "seconds": result.seconds}
+
+
+def _costs(result: ltgs.Result) -> Row:
+    """The cost, and the shares of it that are not fuel."""
+    problem, cost = result.problem, result.objective
+    if not (cost and problem.grid):
+        return {"cost": cost}
+    missed = result.array("release_shortfall_hm3").sum(axis=1) * problem.release_shortfall_per_hm3
+    deficit = result.totals["deficit_mw"].to_numpy() * problem.hours * problem.grid.deficit_per_mwh
+    shares = {"missed releases, %": missed, "deficit, %": deficit}
+    return {"cost": cost} | {
+        name: round(100 * part @ problem.discount / cost, 1) for name, part in shares.items()
+    }
