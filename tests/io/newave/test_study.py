@@ -224,3 +224,13 @@ def test_the_benchmark_of_official_decks_takes_any(deck, tmp_path):
     page = official.run(tmp_path, True, official.load([deck.write()]))
     assert page.count("| optimal ") == 3  # newton, IPOPT and the simulation
     assert page.count("| 2030-10 | ") == 6
+
+
+def test_one_submarket_without_links_or_thermal_plants_is_a_study_too(deck):
+    lines = deck.texts["sistema.dat"]
+    deck.texts["sistema.dat"] = lines[:8] + lines[10:14] + lines[26:34] + lines[38:]
+    deck.texts |= {"conft.dat": ["-", "-"], "ree.dat": ["-", "-", "-", f"{5:4}{1:17}", f"{6:4}{1:17}"]}
+    del deck.texts["c_adic.dat"]
+    problem = deck.study()
+    assert problem.demand_mw.tolist() == monthly(49, 48)
+    assert ltgs.solve(problem).status == "optimal"
