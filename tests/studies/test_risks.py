@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 
 import ltgs
+from ltgs.studies.risks import Risks
 
 EXAMPLE = ltgs.load("grande-thermal", months=14)
 
@@ -80,3 +81,9 @@ def test_the_command_prints_and_writes_them(cli, tmp_path):
     assert done.stdout.splitlines()[-1].split() == ["Coast", f"{price:.2f}", "0.0%"]
     assert len(pd.read_csv(tmp_path / "out/areas.csv")) == 6 * 3
     assert (tmp_path / "out/marginal_cost.png").exists()
+
+
+def test_a_solvers_rounding_is_no_risk():
+    deficit = np.zeros((2, EXAMPLE.months, 3))
+    deficit[:, 0, 0] = 1e-4, 1
+    assert Risks(EXAMPLE, 0 * deficit, deficit).summary()["deficit_risk"] == 0.5

@@ -123,12 +123,12 @@ def _maintenance(deck: Deck, general: General) -> tuple[dict[int, list[Record]],
     text = (
         deck.wanted("manutt.dat", "term.dat's planned outage rates from the first month") if years else None
     )
-    planned, late = years_elapsed(dates) < (years if text else 0), 0
+    planned, late = years_elapsed(dates) < (years if text else 0), []
     for record in text.table("Manutt", "manutencoes", text.rows(2, text.end(2, "9999"))) if text else ():
-        stops[record.code("codigo_usina", "COD")].append(record)
-        late += record.month("data_inicio", "the start") > dates[planned][-1]
-    if late:
-        deck.notes.omit(f"{late} stops of {deck.name('manutt.dat')}, after dger.dat's years of maintenance")
+        stops[code := record.code("codigo_usina", "COD")].append(record)
+        if record.month("data_inicio", "the start") > dates[planned][-1]:
+            late.append(str(code))
+    deck.notes.omit(f"stops of {deck.name('manutt.dat')} after dger.dat's years of maintenance, at", late)
     return stops, planned
 
 

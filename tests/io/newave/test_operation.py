@@ -186,3 +186,44 @@ def test_a_fitted_tailrace_never_falls(deck):
 def test_a_faulty_family_names_its_line(deck, kept, old, fault):
     deck.texts["polinjus.csv"] = [line.replace(old, ";x;") for line in family(1, (150, (999, 105, 0)))[:kept]]
     assert f"polinjus.csv, {fault}" in deck.refusal(full=True)
+
+
+@pytest.mark.parametrize(("flag", "square", "held"), [(1, "0", 380), (0, "0", 100), (1, "-2.5E-5", 200)])
+def test_a_fit_ends_at_the_largest_flow_that_counts_or_where_the_curve_turns_over(deck, flag, square, held):
+    deck.registry[4]["influencia_vertimento_canal_fuga"] = flag
+    lines = family(4, (0, (1e12, 100, 0.01)))
+    lines[-1] = lines[-1].replace(";0;0;0", f";{square};0;0")
+    deck.texts["polinjus.csv"] = lines
+    if not flag:  # a bend beyond the turbines' range must not spoil the fit within it
+        deck.texts["polinjus.csv"] = family(4, (0, (100, 100, 0.01), (120, 51, 0.5), (999, 111, 0)))
+    problem = deck.study()
+    assert problem.plants.curves.tailrace_max_flow_m3s[3] == approx(held, rel=0.002)
+    assert tailrace_m(problem, 3, 50) == approx(100.5 + float(square) * 2500)
+
+
+def test_a_mean_level_is_weighted_by_the_flow_turbined(deck):
+    deck.flows[:63, 3] = np.where(np.arange(63) % 12 == 0, 500, 10)  # a flood each January
+    deck.change(4, "CMONT 10 2030 160", "CMONT 1 2031 172", "CMONT 2 2031 160")
+    assert deck.study().plants.curves.forebay[0, 3] == approx(160 + 12 * 100 / (100 + 14 * 10))
+
+
+def test_a_lake_evaporates_and_must_release_only_once_it_exists(deck):
+    level_m = 150 + (100 + 0.65 * 800) / 128
+    deck.registry[3] = {"a1_cota_area": 0.25, "evaporacao_OUT": 200, "vazao_minima_historica": 8}
+    problem = deck.study()
+    assert problem.bounds.release_min_m3s[:, 2].tolist() == [0] * 3 + [8] * 12
+    lost_m3s = level_m / 4 * 0.2 / 2.628 / 2  # in one of the study's two Octobers
+    assert problem.case.inflow_m3s.values[9, 2] == approx(85 - lost_m3s, abs=1e-3)
+
+
+def test_a_new_machine_passes_water_in_proportion_to_its_power(deck):
+    deck.replace("exph.dat", "25.0   2  1", "10.0      ")
+    assert deck.study().bounds.discharge_max_m3s[[0, -1], 1].tolist() == [50, 70]
+
+
+def test_water_that_a_ceiling_sends_down_the_river_counts_towards_floors_below(deck):
+    deck.flows[:63, :4] = 1
+    deck.registry[4]["tipo_regulacao"] = "M"
+    deck.change(1, "VMAXT 10 2030 0 '%'")
+    deck.change(4, "VMINT 10 2030 800 'h'")
+    assert deck.study().bounds.storage_min_hm3[0, 3] == 800

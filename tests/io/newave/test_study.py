@@ -139,6 +139,12 @@ def test_maintenance_replaces_the_planned_outage_rate_in_the_first_year(deck):
     assert unit(problem, "7", "generation_min_mw") == [10, 11, 12, *[13] * 12]
 
 
+def test_a_stop_after_the_years_of_maintenance_is_named_and_not_counted_twice(deck):
+    deck.replace("manutt.dat", "21112030", "01032031")
+    assert unit(deck.study(), "7", "generation_max_mw")[3:] == approx([129.6] * 12)
+    assert "years of maintenance, at: 7." in deck.notes
+
+
 def test_without_years_of_maintenance_the_rate_holds_throughout(deck):
     deck.switch(33, 0)
     assert unit(deck.study(), "7", "generation_max_mw") == approx([129.6] * 15)
