@@ -23,7 +23,7 @@ def read_bytes(path: Path, limit: int) -> bytes:
     try:
         status = path.stat()
         if not stat.S_ISREG(status.st_mode):
-            raise InputError(f"{path}: is not a file")
+            raise InputError(f"{path}: cannot be read: it is not a file")
         limits.enforce(path, status.st_size, limit, "bytes")
         return path.read_bytes()
     except OSError as error:
