@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
 
-.PHONY: reproduce reproduce-all test test-timing lint bench data notebooks
+.PHONY: reproduce reproduce-all test test-timing lint bench data certificates notebooks
 
 reproduce: $(READY)
 	$(BIN)/python -m reproduce $(ONLY)
@@ -28,6 +28,9 @@ bench: $(READY)
 
 data: $(READY)
 	$(BIN)/python -m data.build
+
+certificates: $(READY)
+	$(BIN)/python -m data.certify
 
 notebooks: $(READY)
 	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/python -m nbconvert --to notebook --execute --output-dir build/notebooks notebooks/*.ipynb

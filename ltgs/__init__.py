@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from ltgs.solvers.method import Solution
     from ltgs.solvers.registry import methods, register_method
     from ltgs.solving import solve
+    from ltgs.studies.bound import bound
     from ltgs.studies.compare import compare
     from ltgs.studies.plot import plot
     from ltgs.studies.simulate import simulate
@@ -29,6 +30,7 @@ __all__ = [
     "Problem",
     "Result",
     "Solution",
+    "bound",
     "build",
     "compare",
     "evaluate",
@@ -47,6 +49,7 @@ _HOMES = {
     "Problem": "model.problem",
     "Result": "result",
     "Solution": "solvers.method",
+    "bound": "studies.bound",
     "build": "io.case",
     "compare": "studies.compare",
     "evaluate": "model.evaluate",

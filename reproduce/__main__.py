@@ -12,6 +12,7 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
 import ltgs
+from data.certify import CERTIFICATES
 from ltgs.studies.workers import cores
 from reproduce import inputs, machine, report, trajectories
 from reproduce.committed import Committed
@@ -96,7 +97,14 @@ def main(
         committed, origin = Committed.read(), _origin(registry)
         out.mkdir(parents=True, exist_ok=True)
         with machine.one_thread(), processes(jobs or min(cores(), _MOST_JOBS)) as pool:
-            runs = Runs(all_windows, slsqp_seconds, draws, cases, jobs=pool)
+            runs = Runs(
+                all_windows,
+                slsqp_seconds,
+                draws,
+                cases,
+                jobs=pool,
+                certificates=None if registry else CERTIFICATES,
+            )
             made = _make(chosen, runs, out) if chosen else _whole(runs, out, origin)
     except ltgs.InputError as error:
         _fail(2, *(f"error: {fault}" for fault in error.faults))

@@ -11,6 +11,7 @@ from reproduce.exhibit import COST, COUNT, EXACT, Chart, Table
 from reproduce.runs import IPM, RUN, SIX, Runs, distinct
 from reproduce.studies import (
     ablation,
+    bounds,
     capacity,
     factorization,
     hessian,
@@ -60,6 +61,12 @@ SECTIONS = (
             "hessian": hessian.table,
             "hessian-convergence": hessian.chart,
         },
+    ),
+    Section(
+        "How close to the global optimum",
+        {"bounds": bounds.table},
+        "The problem is not convex, so a method finds a local optimum. "
+        "[A Lagrangian bound](../docs/bound.md) proves how little any other schedule could save.",
     ),
     Section("The block structure", {"factorization": factorization.table}),
     Section(
@@ -123,7 +130,7 @@ EXHIBITS = {name: make for section in SECTIONS for name, make in section.exhibit
 def begin(runs: Runs) -> None:
     """Set all the slow work going. What needs `newton` comes later, when it has been compiled."""
     runs.begin_sixes(_SETTINGS)
-    for study in (profiles, tables, uncertainty, hessian, factorization, shift, beyond):
+    for study in (profiles, tables, uncertainty, hessian, factorization, shift, beyond, bounds):
         study.begin(runs)
 
 

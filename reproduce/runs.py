@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cache, partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -33,6 +34,7 @@ class Runs:
     cases: inputs.Cases = field(default_factory=inputs.shipped)
     nonlinear: str = IPM  # the method whose optima stand for the nonlinear model
     jobs: Jobs = field(default_factory=Jobs)
+    certificates: Path | None = None  # the folder of these cases' multipliers; None: search for them
 
     def problem(self, case: str, window: str = "dry") -> ltgs.Problem:
         return self.cases[case].window(PERIODS.get(window, window))

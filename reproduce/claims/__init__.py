@@ -4,7 +4,7 @@ from functools import partial
 
 import pandas as pd
 
-from reproduce.claims import furnas, method, model, rivals, speed
+from reproduce.claims import furnas, method, model, optimality, rivals, speed
 from reproduce.claims.verdict import RULE, Claim
 from reproduce.exhibit import EXACT, Table
 from reproduce.runs import IPM, Runs
@@ -26,7 +26,7 @@ def every(runs: Runs) -> list[Claim]:
 
 
 def _judge(runs: Runs) -> list[Claim]:
-    others = [method.as_printed(runs), *speed.claims(runs), *rivals.sqp_claims(runs)]
+    others = [optimality.claim(runs), method.as_printed(runs), *speed.claims(runs), *rivals.sqp_claims(runs)]
     return [*on_the_model(runs), *on_the_path(runs), *others]
 
 

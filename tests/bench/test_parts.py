@@ -6,7 +6,6 @@ import pytest
 
 import ltgs
 from bench.growth import copies
-from bench.optimality import dynamic_programming
 from bench.random_systems import random_problem
 from bench.speed import seconds_to_accuracy
 
@@ -14,15 +13,6 @@ from bench.speed import seconds_to_accuracy
 def bench(*arguments):
     command = [sys.executable, "-m", "bench", *map(str, arguments)]
     return subprocess.run(command, cwd=Path(__file__).parents[2], capture_output=True, text=True, check=False)
-
-
-@pytest.mark.parametrize("period", ["dry", "wet"])
-def test_dynamic_programming_approaches_the_furnas_optimum_from_above(period):
-    problem = ltgs.load("furnas", period)
-    coarse, fine = (dynamic_programming(problem, points) for points in (33, 513))
-    optimum = ltgs.solve(problem).objective
-    assert coarse > fine > optimum
-    assert fine - optimum < (coarse - optimum) / 10
 
 
 def test_three_copies_cost_nine_times_one():

@@ -1,4 +1,4 @@
-"""The tables with a row per month: inflows and demand."""
+"""The tables with a row per month: inflows, demand, and the multipliers of a bound."""
 
 import re
 from collections.abc import Collection, Sequence
@@ -20,6 +20,11 @@ from ltgs.model.case import Series
 def read_inflows(source: Any, ids: Sequence[str], decimal: str | None, faults: Faults) -> Series:
     table = read_table(source, "inflows", [*MONTH_HEADINGS[:1], *ids, *MONTH_HEADINGS[1:]], faults)
     return _series(table, ids, "the flows of plant", decimal, signed=True)
+
+
+def read_multipliers(source: Any, names: Sequence[str], faults: Faults) -> Series:
+    table = read_table(source, "multipliers", [*MONTH_HEADINGS[:1], *names, *MONTH_HEADINGS[1:]], faults)
+    return _series(table, names, "the multipliers", ".", signed=True)
 
 
 def demand_table(source: Any, areas: Collection[str], faults: Faults) -> Table:

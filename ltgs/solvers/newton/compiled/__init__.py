@@ -4,7 +4,7 @@ A `Record` is a set of named arrays. Indexing one of them gives `Lanes`: eight n
 compute as one. So a kernel is written as the formula for one month, and runs on eight at a time.
 """
 
-from ltgs.solvers.newton.compiled.kernels import compile_kernels, inlined, kernel
+from ltgs.solvers.newton.compiled.kernels import array_kernel, compile_kernels, inlined, kernel
 from ltgs.solvers.newton.compiled.lanes import LANES, Lanes, largest, total, where
 from ltgs.solvers.newton.compiled.records import (
     ROWS,
@@ -28,6 +28,7 @@ __all__ = [
     "Record",
     "Runs",
     "Strips",
+    "array_kernel",
     "compile_kernels",
     "inlined",
     "kernel",

@@ -51,14 +51,8 @@ for _formula in production.FORMULAS:
 
 
 def kernel(function: Callable[..., Any]) -> Any:
-    """Compile for the annotated types. A kernel allocates nothing, and checks no index and no argument.
-
-    Numba watches only the kernel's own file, so the cache's name carries a fingerprint of all the others.
-    """
-    function.__qualname__ += f"_{_fingerprint()}"
-    dispatcher = numba.njit(**_FLAGS)(function)
-    with suppress(RuntimeError):  # there is no folder to write to
-        dispatcher._cache = _Cache(function)
+    """Compile for the annotated types. A kernel allocates nothing, and checks no index and no argument."""
+    dispatcher = _cached(function, _SOLVER, _FLAGS)
 
     @cache
     def machine_code() -> Callable[..., Any]:
@@ -71,6 +65,22 @@ def kernel(function: Callable[..., Any]) -> Any:
     call: Any = partial(lambda *arguments: machine_code()(*arguments))
     _waiting.append(machine_code)
     return wraps(function)(call)
+
+
+def array_kernel(function: Callable[..., Any]) -> Any:
+    """An ordinary function on NumPy's arrays, compiled on its first call. Threads may run it side by side."""
+    return _cached(
+        function, Path(function.__code__.co_filename).parent, {"error_model": "numpy", "nogil": True}
+    )
+
+
+def _cached(function: Callable[..., Any], folder: Path, flags: Any) -> Any:
+    """Numba watches only the function's own file, so the cache's name carries a fingerprint of its folder."""
+    function.__qualname__ += f"_{_fingerprint(folder)}"
+    dispatcher = numba.njit(**flags)(function)
+    with suppress(RuntimeError):  # there is no folder to write to
+        dispatcher._cache = _Cache(function)
+    return dispatcher
 
 
 def compile_kernels() -> None:
@@ -86,8 +96,8 @@ def compile_kernels() -> None:
 
 
 @cache
-def _fingerprint() -> str:
-    sources = [*sorted(_SOLVER.rglob("*.py")), Path(production.__file__)]
+def _fingerprint(folder: Path) -> str:
+    sources = [*sorted(folder.rglob("*.py")), Path(production.__file__)]
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:8]
 
 

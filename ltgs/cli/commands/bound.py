@@ -1,0 +1,52 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Option
+
+from ltgs.cli import arguments
+
+_PARTS_SHOWN = 5
+_LINES = """\
+{case}, {months} months from {start}
+best schedule  {objective:,.2f}
+lower bound    {lower_bound:,.2f}
+gap            {gap:.4%}
+seconds        {seconds:.3g}"""
+
+
+def command(
+    case: arguments.Case,
+    period: arguments.Period = None,
+    start: arguments.Start = None,
+    months: arguments.Months = None,
+    inflow_start: arguments.InflowStart = None,
+    time_limit: Annotated[float, Option(metavar="SECONDS", help="Less time gives a weaker bound.")] = 150,
+    multipliers: Annotated[
+        Path | None, Option(metavar="FILE", help="Only repeat the proof, from those that --out saved.")
+    ] = None,
+    out: Annotated[Path | None, Option(metavar="DIR", help="Write the multipliers and tables here.")] = None,
+    as_json: arguments.Json = False,
+) -> None:
+    """Prove how much any schedule could still save."""
+    import ltgs
+    from ltgs.io.output import check_writable, to_json
+
+    problem = ltgs.load(case, period, start, months, inflow_start)
+    if out:
+        check_writable(out)
+    found = ltgs.bound(problem, time_limit=time_limit, multipliers=multipliers, progress=True)
+    if out:
+        found.save(out)
+    summary = found.summary()
+    if as_json:
+        typer.echo(to_json(summary))
+    elif found.gap is not None:
+        typer.echo(_LINES.format_map(summary))
+        for place, part in enumerate(summary["parts"][:_PARTS_SHOWN]):
+            typer.echo(f"{'' if place else 'of which':<15}{part['gap']:z.4%}  {part['names']}")
+    if found.gap is None:
+        typer.echo(f"{summary['status']}: {summary['message'] or 'no feasible schedule was found'}", err=True)
+        raise typer.Exit(1)
+    if summary["message"]:
+        typer.echo(f"note: {summary['message']}", err=True)

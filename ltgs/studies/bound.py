@@ -1,0 +1,106 @@
+"""`ltgs.bound`: how much any schedule could still save."""
+
+import math
+from concurrent.futures import ThreadPoolExecutor
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+from threadpoolctl import threadpool_limits
+
+from ltgs.errors import InputError
+from ltgs.model.features import FEATURES, PAPER_FORM, unsupported
+from ltgs.model.problem import Problem, checked
+from ltgs.result import Result
+from ltgs.solvers.dual.chains import chains_of
+from ltgs.solvers.dual.proof import CELLS, Multipliers, admissible, prove
+from ltgs.solvers.dual.search import ROUNDS, Schedule, Search
+from ltgs.solving import solve
+from ltgs.studies.certificate import Bound, as_table, from_table, gap_parts
+from ltgs.studies.workers import cores
+
+_STARTS = 10
+_PROOF_SECONDS = 15  # that a time limit leaves for the proof, or half of it if that is less
+
+
+def bound(
+    problem: Problem, *, time_limit: float = 150.0, multipliers: Any = None, progress: bool = False
+) -> Bound:
+    """A proved lower bound on the cost of every schedule, with the gap to the best that `newton` finds.
+
+    It looks for good multipliers and then proves their bound, within about `time_limit` seconds; less time
+    gives a weaker bound, which still holds. Given the `multipliers` of an earlier bound, as a DataFrame, a
+    file or its folder, it only repeats the proof. `progress` is shown on standard error.
+
+    >>> ltgs.bound(ltgs.load("furnas")).gap < 0.0005
+    True
+    """
+    _require_boundable(checked(problem, "bound"))
+    if (
+        isinstance(time_limit, bool)
+        or not isinstance(time_limit, int | float | np.number)
+        or not time_limit > 0
+    ):
+        raise InputError(f"time_limit: expected a number of seconds above 0, not {time_limit!r}")
+    began, chains = perf_counter(), chains_of(problem)
+    given = None if multipliers is None else from_table(problem, chains, multipliers)
+    result = solve(problem, starts=_STARTS, time_limit=float(np.clip(time_limit / 4, 5, 3600)))
+    if not (result.feasible and result.objective):  # no schedule, or one that costs nothing
+        table = as_table(problem, chains, Multipliers(np.zeros(problem.months), 0 * problem.inflow_m3s))
+        parts = pd.DataFrame(columns=["plants", "names", "gap"])
+        return Bound(result, 0.0 if result.feasible else None, table, parts, perf_counter() - began)
+
+    def left() -> float:
+        return began + time_limit - perf_counter()
+
+    columns = TextColumn("{task.description}"), BarColumn(), TimeElapsedColumn()
+    with (
+        threadpool_limits(1),
+        ThreadPoolExecutor(cores()) as pool,
+        Progress(*columns, console=Console(stderr=True), disable=not progress) as bar,
+    ):
+        task, rounds = bar.add_task("Searching", total=len(ROUNDS) + 1), len(ROUNDS)
+        if given is None:
+            given, rounds, reserve = _marginal_prices(result), 0, min(_PROOF_SECONDS, time_limit / 2)
+            search = Search(problem, chains, _schedule(result), pool.map)
+            for better in search.improve(given, lambda: left() < reserve):
+                given, rounds = better, rounds + 1
+                bar.advance(task)
+        bar.update(task, description="Proving")
+        table = as_table(problem, chains, given)
+        stored = admissible(problem, from_table(problem, chains, table))
+        cells = int(CELLS * math.sqrt(min(max(left(), 0) / (0.8 * _PROOF_SECONDS), 1)))
+        proof = prove(problem, chains, stored, cells, lambda: left() < 0, pool.map)
+        bar.update(task, description="Proved", completed=len(ROUNDS) + 1)
+    hurried = rounds < len(ROUNDS) or cells < CELLS or left() < 0
+    message = "the time limit cut the work short; more time may raise the bound" * hurried
+    parts = gap_parts(result, chains, stored, proof)
+    return Bound(result, proof.lower_bound, table, parts, perf_counter() - began, message)
+
+
+def _require_boundable(problem: Problem) -> None:
+    faults = [
+        f"bound does not support the feature '{name}' ({FEATURES[name].meaning}), which '{problem.name}' uses"
+        for name in unsupported(problem, PAPER_FORM)
+    ]
+    curves = problem.plants.curves
+    if min(curves.k.min(), curves.head_loss_quadratic.min(), (1 - curves.head_loss_fraction).min()) < 0:
+        faults.append("bound needs k and head_loss_quadratic from 0 up, and head_loss_fraction up to 1")
+    if faults:
+        raise InputError(*faults)
+
+
+def _marginal_prices(result: Result) -> Multipliers:
+    problem = result.problem
+    load = result.totals["marginal_cost"].to_numpy() * problem.discount
+    return Multipliers(
+        load, np.nan_to_num(result.array("water_value_per_hm3")) * problem.hm3_per_m3s[:, None]
+    )
+
+
+def _schedule(result: Result) -> Schedule:
+    release = result.array("discharge_m3s") + result.array("spill_m3s")
+    return Schedule(result.objective or 0.0, result.array("storage_hm3"), release)
