@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ltgs.io.reading.faults import Faults
+from ltgs.io.reading.limits import MAGNITUDE
 from ltgs.io.reading.series import read_multipliers
 from ltgs.model.problem import Problem
 from ltgs.reports import write_report
@@ -66,9 +67,9 @@ class Bound:
 
 
 def as_table(problem: Problem, chains: list[Chain], multipliers: Multipliers) -> pd.DataFrame:
-    """Rounded, to keep the file short. The proof then starts from this table."""
+    """Rounded to keep the file short, and within what a table may hold. The proof then starts from this table."""
     names = _columns(problem, chains)
-    values = np.c_[multipliers.load, multipliers.water[:, list(names.values())]]
+    values = np.c_[multipliers.load, multipliers.water[:, list(names.values())]].clip(-MAGNITUDE, MAGNITUDE)
     table = pd.DataFrame(values, columns=["load", *names]).map(lambda value: float(f"{value:.{_DIGITS}g}"))
     return table.set_axis(pd.Index(problem.dates.astype(str), name="month")).reset_index()
 

@@ -21,7 +21,7 @@ def claim(runs: Runs) -> Claim:
         f"the schedules are optimal ({proved} of {len(gaps)} are proved to within {_NEAR:.0%})",
         "5",
         "in words",
-        f"certified gaps {listed(gaps, '.2%')}; for newton {listed(ours, '.2%')}",
+        f"certified gaps {listed(gaps, '.3%')}; for newton {listed(ours, '.3%')}",
         f"Each proved within {_NEAR:.0%} of the global optimum. A wider gap leaves the check open, unless a "
         "schedule that much cheaper is known",
         [gap <= _NEAR or (False if worse else None) for gap, worse in zip(gaps, beaten, strict=True)],

@@ -46,6 +46,11 @@ def test_the_committed_certificates_hold_furnas_within_a_twentieth_of_a_percent(
     assert 0 < found.gap < 5e-4
 
 
+def test_prices_too_large_for_a_table_still_give_a_bound():
+    found = ltgs.bound(ltgs.load("furnas", months=6).replace(cost=(1e11, 0)))
+    assert 0 < found.lower_bound < found.objective
+
+
 def test_a_schedule_without_cost_has_no_gap_and_an_infeasible_case_no_bound():
     free = ltgs.bound(GRANDE.replace(demand_mw=10))
     assert (free.objective, free.lower_bound, free.gap) == (0, 0, 0)
