@@ -67,7 +67,7 @@ class Bound:
 
 
 def as_table(problem: Problem, chains: list[Chain], multipliers: Multipliers) -> pd.DataFrame:
-    """Rounded to keep the file short, and within what a table may hold. The proof then starts from this table."""
+    """Rounded to keep the file short, and within what a table may hold. The proof starts from this."""
     names = _columns(problem, chains)
     values = np.c_[multipliers.load, multipliers.water[:, list(names.values())]].clip(-MAGNITUDE, MAGNITUDE)
     table = pd.DataFrame(values, columns=["load", *names]).map(lambda value: float(f"{value:.{_DIGITS}g}"))
