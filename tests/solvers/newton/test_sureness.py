@@ -6,9 +6,26 @@ import pytest
 
 import ltgs
 from bench.growth import copies
-from bench.optimality import dynamic_programming
 from bench.random_systems import random_problem
+from ltgs.model.production import generation_mw, monthly_cost, thermal_mw
 from ltgs.solvers.newton import envelope, loop, search
+
+
+def dynamic_programming(problem, points):
+    """The least cost of one plant whose storage keeps to a grid, and which spills only what it must."""
+    plants = problem.plants
+    grid = np.linspace(plants.storage_min_hm3.item(), plants.storage_max_hm3.item(), points)
+    opening, cost = problem.initial_storage_hm3[:, None], np.zeros(1)
+    for inflow, volume, demand in zip(
+        problem.inflow_m3s, problem.hm3_per_m3s, problem.demand_mw, strict=True
+    ):
+        release = inflow + (opening - grid) / volume
+        discharge = np.minimum(release, plants.discharge_max_m3s)
+        hydro = generation_mw(plants.curves, (opening + grid) / 2, discharge, release)
+        step = monthly_cost(problem.cost, thermal_mw(demand, hydro))
+        cost = np.where(release >= plants.discharge_min_m3s, cost[:, None] + step, np.inf).min(axis=0)
+        opening = grid[:, None]
+    return float(cost[grid >= problem.final_storage_hm3].min())
 
 
 def lakes_at_a_load_barely_unmet(seed, demand_mw):
