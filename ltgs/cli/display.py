@@ -1,4 +1,4 @@
-"""How `solve` and `compare` run and report."""
+"""How the commands that solve a case run and report."""
 
 import sys
 from collections.abc import Callable, Mapping, Sequence
@@ -12,9 +12,9 @@ _FORMATS = {"objective": ",.2f", "above_best": ".1e", "iterations": "d", "second
 _TEXTS = ("start", "inflow start", "method", "status", "options that differ")
 
 
-def run(work: Callable[[], Any], out: Path | None, as_json: bool) -> list[dict[str, Any]]:
-    """Do `work`, which returns a result or a comparison; save and print that, and return its summaries."""
-    from ltgs.io.output import check_writable, to_json
+def saved(work: Callable[[], Any], out: Path | None) -> Any:
+    """Do `work` and save its outcome. A folder that cannot be written is refused before the work starts."""
+    from ltgs.io.output import check_writable
 
     if out:
         check_writable(out)
@@ -22,7 +22,14 @@ def run(work: Callable[[], Any], out: Path | None, as_json: bool) -> list[dict[s
         outcome = work()
     if out:
         outcome.save(out)
-    summary = outcome.summary()
+    return outcome
+
+
+def run(work: Callable[[], Any], out: Path | None, as_json: bool) -> list[dict[str, Any]]:
+    """Do `work`, which returns a result or a comparison; save and print that, and return its summaries."""
+    from ltgs.io.output import to_json
+
+    summary = saved(work, out).summary()
     rows = summary if isinstance(summary, list) else [summary]
     if as_json:
         typer.echo(to_json(summary))

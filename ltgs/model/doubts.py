@@ -11,7 +11,7 @@ from ltgs.model.problem import Problem
 _SAMPLES = np.linspace(0, 1, 201)[:, None]
 _NOTICEABLE_M = 0.1
 _CAPACITY_FACTOR = 1.5
-_LOSS_SHARE = 0.1
+LOSS_SHARE = 0.1  # of a plant's mean flow: water that may go missing above it without remark
 _COMMON_SHARE = 0.4  # of the plants that have another above them
 
 Doubts = Iterator[tuple[int, str]]  # a plant's position, and what is odd about it
@@ -107,7 +107,7 @@ def _river_shrinks(problem: Problem) -> Doubts:
     """Incremental flows that are read as natural make most rivers shrink. A diversion does so at a few."""
     gain, below = problem.case.inflow_m3s.values.mean(axis=0), problem.plants.downstream
     shrinking = np.flatnonzero(
-        gain < -_LOSS_SHARE * np.abs(_natural_record_m3s(problem)).mean(axis=0)
+        gain < -LOSS_SHARE * np.abs(_natural_record_m3s(problem)).mean(axis=0)
     ).tolist()
     common = len(shrinking) >= _COMMON_SHARE * len(set(below[below >= 0]))
     cause = "; is inflow_kind right?" if common else ", as below a diversion or at an artificial gauge"

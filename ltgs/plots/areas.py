@@ -1,5 +1,7 @@
 """Areas: the marginal cost of each, and the exchanges between them."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -16,20 +18,25 @@ _IN_SIGHT = 3  # a capacity of more times the largest flow is left off the scale
 def marginal_cost_figure(run: Tables, grid: Grid) -> Figure:
     """Linked areas often share a price, and their lines would hide each other, so each has a panel."""
     problem, cost = run.problem, run.array("marginal_cost_per_mwh", "areas")
-    shown = np.sort(np.argsort(-problem.area_demand_mw.sum(axis=0), kind="stable")[: style.MOST_PANELS])
+    shown = style.foremost(problem.area_demand_mw.sum(axis=0))
     figure, panels = style.gallery(run.title(), problem, len(grid.areas), "areas: those with the most demand")
     top = max(cost[:, shown].max(), 1)  # prices that are all zero must not be magnified
     for panel, area in zip(panels, shown, strict=True):
         for other in shown[shown != area]:
             style.monthly(panel, problem, cost[:, other], color="0.8", linewidth=0.8, label="other areas")
         style.monthly(panel, problem, cost[:, area], color=style.BLUE, label="this area")
-        name = style.literal(grid.areas[area], 30) if len(grid.areas) > 1 else "The system"
-        panel.set_title(f"{name}: mean {cost[:, area].mean():,.1f}", fontsize="medium")
+        title_price(panel, grid.areas, area, cost)
         panel.set_ylim(-0.03 * top, 1.05 * top)
     figure.supylabel("Marginal cost per MWh", fontsize="medium")
     if len(shown) > 1:
         style.legend(figure)
     return figure
+
+
+def title_price(panel: Axes, areas: Sequence[str], area: int, price: Array) -> None:
+    """With the area's name and its mean. `price` has the areas on its last axis."""
+    name = style.literal(areas[area], 30) if len(areas) > 1 else "The system"
+    panel.set_title(f"{name}: mean {price[..., area].mean():,.1f}", fontsize="medium")
 
 
 def exchanges_figure(run: Tables, grid: Grid) -> Figure:
@@ -40,7 +47,7 @@ def exchanges_figure(run: Tables, grid: Grid) -> Figure:
     full = (flow > 0) & np.isclose(flow, capacity, rtol=1e-4)
     pairs = np.unique(np.sort(np.c_[grid.link_from, grid.link_to]), axis=0)
     months_full = (full | full.mT).sum(axis=0)[*pairs.T]
-    shown = pairs[np.sort(np.argsort(-months_full, kind="stable")[: style.MOST_PANELS])]
+    shown = pairs[style.foremost(months_full)]
     choice = "pairs of areas: those whose links are most often full"
     figure, panels = style.gallery(run.title(), run.problem, len(pairs), choice)
     for panel, (a, b) in zip(panels, shown, strict=True):

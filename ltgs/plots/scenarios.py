@@ -12,7 +12,8 @@ from matplotlib.ticker import MaxNLocator
 from ltgs.model.evaluate import noticeable
 from ltgs.model.problem import Problem
 from ltgs.model.production import Array
-from ltgs.plots.style import BLUE, MOST_PANELS, VERMILION, canvas, date_axis, legend, literal, month_edges
+from ltgs.plots.areas import title_price
+from ltgs.plots.style import BLUE, VERMILION, canvas, date_axis, foremost, legend, month_edges
 
 _MARKS: list[dict[str, Any]] = [{"color": VERMILION, "linestyle": "--"}, {"color": "black", "linestyle": ":"}]
 # Percentiles, and a colour. The bands lie on each other, so they are opaque, or the legend would not match.
@@ -56,7 +57,7 @@ def sweep_figure(
 def risks_figure(problem: Problem, areas: Sequence[str], price: Array, short: Any) -> Figure:
     """A row per area, of those with the most demand. Both arrays are (scenarios, months, areas)."""
     load = problem.area_demand_mw.sum(axis=0)
-    shown = np.sort(np.argsort(-load, kind="stable")[: np.clip(np.count_nonzero(load), 1, MOST_PANELS)])
+    shown = foremost(load, int(np.count_nonzero(load)) or 1)
     widths = (2, 1) if short.any() else (1,)
     title = f"{problem.name}: {len(price):,} solved scenarios{'' if short.any() else ', none with a deficit'}"
     size = 11, 1.6 + 2.1 * len(shown)
@@ -66,8 +67,7 @@ def risks_figure(problem: Problem, areas: Sequence[str], price: Array, short: An
     for (panel, *beside), area in zip(panels, shown, strict=True):
         _fan(panel, middles, price[..., area])
         panel.plot(middles, price[..., area].mean(axis=0), label="Mean", **_MARKS[0])
-        name = literal(areas[area], 30) if len(areas) > 1 else "The system"
-        panel.set_title(f"{name}: mean {price[..., area].mean():,.1f}", fontsize="medium")
+        title_price(panel, areas, area, price)
         panel.set_ylabel("Marginal cost per MWh", fontsize="small")
         for risk in beside:
             risk.stairs(100 * short[..., area].mean(axis=0), edges, fill=True, color=VERMILION)

@@ -28,6 +28,11 @@ def looks() -> Iterator[dict[str, Any]]:
         yield {"color": colour, "linestyle": dash}
 
 
+def foremost(scores: Any, count: int = MOST_PANELS) -> Any:
+    """The positions of the `count` highest scores, in their own order, and no more than a figure holds."""
+    return np.sort(np.argsort(-scores, kind="stable")[: min(count, MOST_PANELS)])
+
+
 def literal(text: str, width: int = 120) -> str:
     """A user's text on one line, not to be read as mathematics."""
     return _shortened(text, width).replace("$", r"\$")

@@ -4,7 +4,7 @@ from typing import Annotated
 import typer
 from typer import Option
 
-from ltgs.cli import arguments
+from ltgs.cli import arguments, display
 
 _PARTS_SHOWN = 5
 _LINES = """\
@@ -30,14 +30,12 @@ def command(
 ) -> None:
     """Prove how much any schedule could still save."""
     import ltgs
-    from ltgs.io.output import check_writable, to_json
+    from ltgs.io.output import to_json
 
     problem = ltgs.load(case, period, start, months, inflow_start)
-    if out:
-        check_writable(out)
-    found = ltgs.bound(problem, time_limit=time_limit, multipliers=multipliers, progress=True)
-    if out:
-        found.save(out)
+    found = display.saved(
+        lambda: ltgs.bound(problem, time_limit=time_limit, multipliers=multipliers, progress=True), out
+    )
     summary = found.summary()
     if as_json:
         typer.echo(to_json(summary))

@@ -14,10 +14,10 @@ from ltgs.io.newave.general import General
 from ltgs.io.newave.notes import Notes
 from ltgs.io.newave.plant import RATINGS, Plant
 from ltgs.io.reading.limits import MAGNITUDE
+from ltgs.model.doubts import LOSS_SHARE
 from ltgs.model.production import Array
 
 _USUAL_FIRST_YEAR = 1931
-_SHRINKS = 0.1  # as in `ltgs check`
 
 
 class Hydro(NamedTuple):
@@ -49,8 +49,9 @@ def read_hydro(deck: Deck, general: General | None, last_month: np.datetime64 | 
     notes.leave_out("fictitious plants", (listed[code].label for code in listed if code in twins))
     notes.leave_out("plants not built, or not considered", (p.label for p in real if p.code not in kept))
 
-    below, changes = rivers.downstream(listed, twins, kept), _changes(deck, kept, last_month is not None)
-    position, plants = {code: n for n, code in enumerate(kept)}, []
+    below, position = rivers.downstream(listed, twins, kept), {code: n for n, code in enumerate(kept)}
+    courses = {code: [position[c] for c in rivers.course(below, listing)] for code, listing in kept.items()}
+    changes, plants = _changes(deck, kept, last_month is not None), []
     for code, listing in kept.items():
         entry, own = _entry(place, registry, listing), works.get(code, Works())
         machines, counted = own.machines(entry), changes[code].has("NUMCNJ", "NUMMAQ")
@@ -60,9 +61,8 @@ def read_hydro(deck: Deck, general: General | None, last_month: np.datetime64 | 
             _take_away(row, machines, listing.state == "NE")
         machines = [new for new in machines if last_month is not None and new.month <= last_month]
         row |= {name: row[name] + sum(getattr(new, name) for new in machines) for name in RATINGS}
-        course = [position[code] for code in rivers.course(below, listing)]
         flow, built = _flow(flows, listing, entry), own.filled if listing.state == "NE" else None
-        plants.append(Plant(listing, entry, changes[code], row, flow, course, machines, built))
+        plants.append(Plant(listing, entry, changes[code], row, flow, courses[code], machines, built))
     _note_oddities(notes, plants)
     for plant in plants:
         plant.flow_m3s = plant.flow_m3s.clip(0)
@@ -153,7 +153,7 @@ def _note_oddities(notes: Notes, plants: list[Plant]) -> None:
         (
             p.label
             for p, flow in zip(plants, arriving, strict=True)
-            if flow > (1 + _SHRINKS) * p.flow_m3s.mean()
+            if flow > (1 + LOSS_SHARE) * p.flow_m3s.mean()
         ),
     )
     notes.omit(

@@ -43,13 +43,13 @@ class Plant:
     @property
     def curves(self) -> Curves:
         """As the case will have them."""
-        row = self.row
-        forebay, tailrace = (
-            np.array([row[f"{name}_{n}"] for n in range(5)]) for name in ("forebay", "tailrace")
-        )
+        row, tailrace = self.row, self.curve("tailrace")
         held = row.get(HELD) or tailrace_turning_flow(tailrace, row["discharge_max_m3s"])
         losses = row["head_loss_m"], row["head_loss_fraction"], 0.0
-        return Curves(row["k"], forebay, tailrace, held, *losses)
+        return Curves(row["k"], self.curve("forebay"), tailrace, held, *losses)
+
+    def curve(self, name: str) -> Array:
+        return np.array([self.row[f"{name}_{power}"] for power in range(5)])
 
     def set_curve(self, name: str, coefficients: Any) -> None:
         padded = np.r_[coefficients, np.zeros(5)][:5].tolist()
@@ -58,7 +58,7 @@ class Plant:
     def forebay_m(self, share: float) -> float:
         """At that share of the useful storage."""
         low, high = self.storage_range_hm3
-        return float(level(self.curves.forebay, low + share * (high - low)))
+        return float(level(self.curve("forebay"), low + share * (high - low)))
 
     def exists(self, dates: Dates) -> Any:
         return dates >= (dates[0] if self.built is None else self.built)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection
+from contextlib import suppress
 from typing import NamedTuple
 
 import pandas as pd
@@ -92,10 +93,8 @@ def downstream(listed: dict[int, Listing], twins: set[int], kept: Collection[int
         raise listed[start].record.fault("the river below runs in a loop")
 
     below = {code: follow(code) for code in kept}
-    for code in kept:
-        course(below, listed[code])
     for code in listed.keys() - twins - set(kept):
-        with Faults().caught():  # a plant that is left out need not have a sound river
+        with suppress(InputError):  # a plant that is left out need not have a sound river
             below[code] = follow(code)
     return below
 

@@ -18,13 +18,17 @@ from ltgs.model.case import Series
 
 
 def read_inflows(source: Any, ids: Sequence[str], decimal: str | None, faults: Faults) -> Series:
-    table = read_table(source, "inflows", [*MONTH_HEADINGS[:1], *ids, *MONTH_HEADINGS[1:]], faults)
+    table = _monthly_table(source, "inflows", ids, faults)
     return _series(table, ids, "the flows of plant", decimal, signed=True)
 
 
 def read_multipliers(source: Any, names: Sequence[str], faults: Faults) -> Series:
-    table = read_table(source, "multipliers", [*MONTH_HEADINGS[:1], *names, *MONTH_HEADINGS[1:]], faults)
+    table = _monthly_table(source, "multipliers", names, faults)
     return _series(table, names, "the multipliers", ".", signed=True)
+
+
+def _monthly_table(source: Any, title: str, names: Sequence[str], faults: Faults) -> Table:
+    return read_table(source, title, [*MONTH_HEADINGS[:1], *names, *MONTH_HEADINGS[1:]], faults)
 
 
 def demand_table(source: Any, areas: Collection[str], faults: Faults) -> Table:
