@@ -1,5 +1,6 @@
 """From a case's settings to its problem: every table is read, whatever faults the others have."""
 
+import logging
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -20,6 +21,9 @@ from ltgs.model.case import Case, Series
 from ltgs.model.grid import Grid
 from ltgs.model.limits import Limits
 from ltgs.model.problem import Problem, cut
+from ltgs.model.slips import slips
+
+log = logging.getLogger(__name__)
 
 T = TypeVar("T")
 
@@ -34,7 +38,8 @@ def assemble(settings: Settings, faults: Faults) -> Problem:
 
     usual = settings.decimal, faults
     plants = read(PlantTable, settings.plants, _unread_columns(settings), *usual)
-    record = read(read_inflows, settings.inflows, plants.ids if plants else (), *usual)
+    named = (plants.ids, plants.names) if plants else ((), ())
+    record = read(read_inflows, settings.inflows, *named, settings.inflow_kind, *usual)
     overrides = read(read_overrides, settings.limits, plants, *usual)
     thermal, links = read(ThermalTable, settings.thermal, *usual), read(LinkTable, settings.links, *usual)
     demand = settings.demand_mw
@@ -52,7 +57,10 @@ def assemble(settings: Settings, faults: Faults) -> Problem:
         read(_enforce_size, grid, months)
     faults.raise_any()
     assert plants and record
-    return cut(_case(settings, plants, record, demand, all_limits(overrides, plants), grid), start, months)
+    problem = cut(_case(settings, plants, record, demand, all_limits(overrides, plants), grid), start, months)
+    for slip in (*settings.slips, *slips(problem)):
+        log.warning("warning: %s", slip)
+    return problem
 
 
 def _unread_columns(settings: Settings) -> dict[str, str]:
@@ -62,7 +70,7 @@ def _unread_columns(settings: Settings) -> dict[str, str]:
 
 
 def _areas(table: Table, mentioned: set[str], settings: Settings) -> list[str]:
-    areas = [] if settings.format == 1 else demand_areas(table, mentioned)
+    areas = demand_areas(table, mentioned, settings.format > 1)
     if len(areas) > 1 and "thermal" not in settings.given:
         table.faults.add(
             f"{table.source}, header: its {len(areas)} columns of demand are areas, and several areas need "

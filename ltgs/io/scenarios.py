@@ -1,20 +1,25 @@
 """Reading a folder of the user's inflow scenarios."""
 
+import logging
 from pathlib import Path
 
 from ltgs.errors import InputError
 from ltgs.io.case import beyond_format_1, locate
+from ltgs.io.paths import as_name, user_path
 from ltgs.io.reading.faults import Faults
 from ltgs.io.reading.series import read_inflows
 from ltgs.io.reading.settings import read_settings
 from ltgs.model.case import Series
 from ltgs.model.problem import Problem
+from ltgs.model.slips import flow_slips
+
+log = logging.getLogger(__name__)
 
 
 def read_scenarios(folder: Path, case: str, problem: Problem) -> dict[str, Problem]:
     """A problem for each table in `folder`, which is read just as the case's own inflows are."""
-    faults, problems = Faults(), {}
-    settings = read_settings(locate(case), faults)
+    folder, faults, problems = user_path("scenarios", folder), Faults(), {}
+    settings, plants = read_settings(locate(case), faults), problem.plants
     paths = [
         path
         for path in sorted(folder.glob("*"))
@@ -24,12 +29,16 @@ def read_scenarios(folder: Path, case: str, problem: Problem) -> dict[str, Probl
         raise InputError(f"{folder}: expected a folder with a .csv or .xlsx table of inflows per scenario")
     for path in paths:
         with faults.caught():
-            before = len(faults)
-            series = read_inflows(path, problem.plants.ids, settings.decimal, faults)
-            if path.stem in problems:
+            before, name = len(faults), as_name(path.stem)
+            series = read_inflows(
+                path, plants.ids, plants.names, settings.inflow_kind, settings.decimal, faults
+            )
+            if name in problems:
                 raise InputError(f"{path}: another file has the same name before its extension")
             if len(faults) == before:
-                problems[path.stem] = _scenario(problem, series, settings.inflow_kind == "natural")
+                problems[name] = _scenario(problem, series, settings.inflow_kind == "natural")
+                for slip in flow_slips(plants, problems[name].inflow_m3s):
+                    log.warning("warning: %s: %s", series.source, slip)
     faults.raise_any()
     return problems
 

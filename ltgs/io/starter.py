@@ -33,7 +33,7 @@ def write_starter(folder: Path, case: str) -> None:
 
 
 def _names_an_area(demand: Any) -> bool:
-    return isinstance(demand, Path) and bool(demand_areas(demand_table(demand, (), Faults()), ()))
+    return isinstance(demand, Path) and bool(demand_areas(demand_table(demand, (), Faults()), (), True))
 
 
 def _settings_text(version: int, values: dict[str, Any]) -> str:

@@ -21,7 +21,8 @@ name = {name}
 #   initial_storage, final_storage      this plant's own, in place of those below
 {more_columns}plants = {plants}
 
-# CSV or .xlsx: a column `month` (YYYY-MM), then a column of m3/s for each plant id.
+# CSV or .xlsx: a column `month` (YYYY-MM), then a column of m3/s for each plant id. Also read: a row
+# per date and plant; a row per plant and year, with twelve months; and daily rows, which are averaged.
 inflows = {inflows}
 # "natural" flows include everything upstream; "incremental" ones only what joins below the plants above.
 inflow_kind = {inflow_kind}

@@ -1,3 +1,5 @@
+import logging
+import sys
 from typing import TYPE_CHECKING
 
 import typer
@@ -18,15 +20,19 @@ def command(
     inflow_start: arguments.InflowStart = None,
 ) -> None:
     """Report every fault in a case, what is physically doubtful, and whether there is enough water."""
+    from logging.handlers import BufferingHandler
+
     from ltgs.io.case import load
     from ltgs.model.doubts import doubts
     from ltgs.model.shortage import Undecided, describe_shortage
 
+    heard = BufferingHandler(sys.maxsize)
+    logging.getLogger().addHandler(heard)
     problem = load(case, period, start, months, inflow_start)
-    warnings = doubts(problem)
-    for warning in warnings:
-        typer.echo(f"warning: {warning}", err=True)
-    for label, content in (*_summary(problem), ("warnings", len(warnings))):
+    for doubt in doubts(problem):
+        logging.warning("warning: %s", doubt)
+    warnings = sum(record.getMessage().startswith("warning") for record in heard.buffer)
+    for label, content in (*_summary(problem), ("warnings", warnings)):
         typer.echo(f"{label:<10}{content}")
     try:
         shortage = describe_shortage(problem)

@@ -13,7 +13,7 @@ def judge_header(
     found: dict[str, int],
     names: Collection[str],
     required: Collection[str],
-    objection: Callable[[str], str | None],
+    objection: Callable[[str], str | None] = lambda _: None,
 ) -> list[str]:
     """Record what is wrong with a header, and return the headings that can be ignored.
 
@@ -31,5 +31,5 @@ def judge_header(
             ignored.append(heading)
     causes += [f"there is no column '{name}'" for name in absent.values() if name in required]
     for cause in causes:
-        table.faults.add(f"{table.source}, header: {cause}")
+        table.header_fault(cause)
     return ignored

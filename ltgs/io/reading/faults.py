@@ -1,13 +1,14 @@
 """Collecting faults, so that one run reports them all."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 from ltgs.errors import InputError
 
 LISTED_PER_KIND = 20
 _LONGEST_QUOTE = 60
+_ITEMS_LISTED = 10
 
 
 class Faults:
@@ -51,3 +52,10 @@ def quoted(value: object) -> str:
     """A user's value for a message: short, and with control characters spelt out."""
     text = repr(value)
     return text if len(text) <= _LONGEST_QUOTE else f"{text[:_LONGEST_QUOTE]}..."
+
+
+def listed(items: Iterable[str]) -> str:
+    """The first few, and a count of the rest."""
+    every = list(items)
+    more = len(every) - _ITEMS_LISTED
+    return ", ".join(every[:_ITEMS_LISTED]) + f" and {more:,} more" * (more > 0)

@@ -2,42 +2,65 @@
 
 import csv
 import io
-import warnings
-import zipfile
 from collections.abc import Iterator
-from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from ltgs.errors import InputError
 from ltgs.io.reading import limits
 from ltgs.io.reading.files import decode, read_bytes
+from ltgs.io.reading.workbooks import read_sheets
 
 Row = tuple[object, list[Any]]  # its number as a spreadsheet shows it, and its cells
 
+_ROWS_SEARCHED = 50
+_NOT_READ = {
+    b"\xd0\xcf\x11\xe0": "an old or password-protected workbook",
+    b"PAR1": "a Parquet file",
+    b"%PDF": "a PDF file",
+    b"\x1f\x8b": "compressed with gzip",
+    b"\x89HDF": "an HDF5 or NetCDF file",
+    b"CDF\x01": "a NetCDF file",
+    b"<!DOCTYPE": "a web page",
+    b"<html": "a web page",
+    b"<?xml": "an XML file",
+}
 
-@dataclass(frozen=True)
+
 class Grid:
-    source: str
-    rows: Iterator[Row]  # the empty ones left out
-    delimiter: str | None = None
-    sheet: str = ""
+    """The rows that are not empty: the `top` ones, where a header may be, and the `rest`, read on demand."""
+
+    def __init__(self, source: str, rows: Iterator[Row], delimiter: str | None = None, sheet: str = ""):
+        self.source, self.delimiter, self.sheet = source, delimiter, sheet
+        self.rest = (row for row in rows if not all(map(is_blank, row[1])))
+        self.top = list(islice(self.rest, _ROWS_SEARCHED))
 
 
-def read_grids(path: Path) -> list[Grid]:
+def read_grids(path: Path, aligned: bool = False) -> list[Grid]:
+    """With `aligned`, a text is split at its spaces instead."""
     data = read_bytes(path, limits.TABLE_BYTES)
     if data.startswith(b"PK\x03\x04"):
-        return _sheets(data, path)
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{path}: is an old or password-protected workbook; save it as .xlsx or CSV")
+        return [Grid(f"{path}, sheet {name!r}", rows, sheet=name) for name, rows in read_sheets(data, path)]
+    for mark, kind in _NOT_READ.items():
+        if data.startswith(mark):
+            raise InputError(f"{path}: is {kind}; save it as .xlsx or CSV")
+    if path.suffix.lower() == ".dat" and data[2:4] == b"\0\0" and not data.startswith(b"\xff\xfe"):
+        raise InputError(f"{path}: is binary, as a deck's vazoes.dat is; ltgs import-newave reads a deck")
     text = decode(data, path)
-    lines = text.count("\n")
-    limits.enforce(path, lines + max(map(text.count, ",;\t|")), limits.TABLE_CELLS, "cells")
-    return [Grid(str(path), _split(text, delimiter, path), delimiter) for delimiter in ",;\t|"]
+    if aligned:
+        text = "\n".join(" ".join(line.split()) for line in text.split("\n"))
+    delimiters = " " if aligned else ",;\t|"
+    limits.enforce(path, text.count("\n") + max(map(text.count, delimiters)), limits.TABLE_CELLS, "cells")
+    return [Grid(str(path), _split(text, delimiter, path), delimiter) for delimiter in delimiters]
 
 
 def is_blank(cell: object) -> bool:
     return isinstance(cell, str) and not cell.strip()
+
+
+def filled(cells: list[Any]) -> list[Any]:
+    return [cell for cell in cells if not is_blank(cell)]
 
 
 def _split(text: str, delimiter: str, path: Path) -> Iterator[Row]:
@@ -45,56 +68,9 @@ def _split(text: str, delimiter: str, path: Path) -> Iterator[Row]:
     line = 1
     try:
         for cells in reader:
-            is_comment = cells and cells[0].startswith("# ")
-            if not is_comment and not all(map(is_blank, cells)):
+            is_comment = cells and (cells[0].startswith("# ") or (delimiter, cells[0]) == (" ", "#"))
+            if not is_comment:
                 yield line, cells
             line = reader.line_num + 1
     except csv.Error as error:
         raise InputError(f"{path}, row {line}: {error}; is a closing quote missing?") from error
-
-
-def _sheets(data: bytes, path: Path) -> list[Grid]:
-    import openpyxl
-
-    try:
-        unpacked = sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(data)).infolist())
-        limits.enforce(path, unpacked, limits.TABLE_BYTES, "bytes unpacked")
-        with warnings.catch_warnings(action="ignore"):  # about styles and the like, which are not read
-            values, formulas = (
-                openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=only).worksheets
-                for only in (True, False)
-            )
-            return [
-                Grid(
-                    f"{path}, sheet {sheet.title!r}",
-                    iter(_sheet_rows(sheet, written, path)),
-                    sheet=sheet.title,
-                )
-                for sheet, written in zip(values, formulas, strict=True)
-                if sheet.sheet_state == "visible"
-            ]
-    except InputError:
-        raise
-    except Exception as error:  # openpyxl has no error class for a damaged file
-        raise InputError(f"{path}: is not a readable .xlsx workbook ({error})") from error
-
-
-def _sheet_rows(values: Any, formulas: Any, path: Path) -> list[Row]:
-    values.reset_dimensions()  # some programs record them wrongly
-    formulas.reset_dimensions()
-    rows: list[Row] = []
-    count = 0
-    for number, (saved, written) in enumerate(zip(values.rows, formulas.values, strict=True), 1):
-        count += len(saved) + 1
-        limits.enforce(path, count, limits.TABLE_CELLS, "cells or more")
-        cells = [_saved_value(cell, formula) for cell, formula in zip(saved, written, strict=True)]
-        if not all(map(is_blank, cells)):
-            rows.append((number, cells))
-    return rows
-
-
-def _saved_value(cell: Any, formula: object) -> object:
-    """A formula that was never calculated stays a formula, so that it cannot pass for an empty cell."""
-    if cell.value is not None:
-        return cell.value
-    return "" if formula is None or cell.data_type == "str" else str(formula)

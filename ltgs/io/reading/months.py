@@ -1,14 +1,19 @@
-"""Months as people write them. A month is a count from January of the year 0."""
+"""Months and dates as people write them. A month is a count from January of the year 0."""
 
+import calendar
 import datetime
 import re
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from ltgs.io.reading.faults import quoted
 from ltgs.io.reading.spelling import key, text
+from ltgs.io.reading.units import split_unit
 
 MONTH_HEADINGS = ("month", "mes", "date", "data")
+YEAR_HEADINGS = ("year", "ano", "anio", "yr")
 
 _LANGUAGES = (
     "january february march april may june july august september october november december",
@@ -27,12 +32,27 @@ _TIME = re.compile(
 _FILLERS = {"de", "of", "st", "nd", "rd", "th", "m"}
 
 
+class Date(NamedTuple):
+    month: int
+    day: int = 0  # if none was written
+
+    def __str__(self) -> str:
+        return spell(self.month) + f"-{self.day:02d}" * (self.day > 0)
+
+
+Readings = tuple[Date | None, Date | None]  # if the day comes before the month, and if after
+
+
 def spell(month: int) -> str:
     return f"{month // 12:04d}-{month % 12 + 1:02d}"
 
 
-def month_readings(cell: object) -> tuple[int | None, int | None]:
-    """The month if a day comes before it, and if one comes after. They differ for a date like 01/05/1952.
+def days_in(month: int) -> int:
+    return calendar.monthrange(month // 12, month % 12 + 1)[1]
+
+
+def date_readings(cell: object) -> Readings:
+    """The two differ for a date like 01/05/1952.
 
     Raises ValueError with the cause if the cell is no month either way.
     """
@@ -50,13 +70,45 @@ def month_readings(cell: object) -> tuple[int | None, int | None]:
             orders = [[named[0], *(part for part in rest if part is not named[0])]] * 2
         else:
             orders = [rest, rest] if parts[0] == years[0] else [rest[::-1], rest]
-        day_first, day_last = (_month(int(years[0]), *order) for order in orders)
+        day_first = date_of(int(years[0]), *orders[0])
+        day_last = day_first if orders[0] == orders[1] else date_of(int(years[0]), *orders[1])
         if day_first is not None or day_last is not None:
             return day_first, day_last
     if not plain:
         raise ValueError("the cell is empty; expected a month")
     why = "has no four-digit year" if len(parts) in (2, 3) and not years else "is not a month"
     raise ValueError(f"{quoted(text(cell))} {why}; write it as YYYY-MM, such as 1952-05")
+
+
+def is_date(cell: object) -> bool:
+    try:
+        return any(date_readings(cell))
+    except ValueError:
+        return False
+
+
+def two_readings(cell: object, readings: Readings) -> str:
+    """Why a date is refused whose table does not show, or shows otherwise, which part is the day."""
+    months = [spell(date.month) for date in readings if date]
+    why = f"it could be {' or '.join(months)}" if len(months) > 1 else "other rows have them the other way"
+    return f"cannot tell the day from the month in {quoted(cell)}: {why}; write it as YYYY-MM or YYYY-MM-DD"
+
+
+def year_of(cell: object) -> int | None:
+    year = re.fullmatch(r"([1-9][0-9]{3})([.,]00?)?", text(cell))
+    return int(year[1]) if year else None
+
+
+def month_columns(header: Sequence[object], numbered: bool) -> list[int]:
+    """The columns of January to December, if each has one: by its name or, if `numbered`, its number."""
+    names = [key(split_unit(heading)[0]) for heading in header] if len(header) > 12 else []
+    named = {column: name for column, name in enumerate(names) if name in _NAMES}
+    numbers = {column: name for column, name in enumerate(names) if numbered and name.isdigit()}
+    for among in (named, numbers):
+        columns = {month_of_year(name): column for column, name in among.items()}
+        if len(among) == 12 and columns.keys() == set(range(12)):
+            return [columns[month] for month in range(12)]
+    return []
 
 
 def month_of_year(cell: object) -> int | None:
@@ -68,14 +120,17 @@ def month_of_year(cell: object) -> int | None:
 
 def one_month(value: object) -> str:
     """A month that stands alone, as YYYY-MM."""
-    months = sorted({spell(month) for month in month_readings(value) if month is not None})
+    months = sorted({spell(date.month) for date in date_readings(value) if date})
     if len(months) > 1:
         raise ValueError(f"{quoted(value)} could be {' or '.join(months)}; write it as YYYY-MM")
     return months[0]
 
 
-def _month(year: int, month: str, day: str = "1") -> int | None:
+def date_of(year: int, month: str, day: str = "") -> Date | None:
     try:
-        return 12 * year + datetime.date(year, _NAMES.get(key(month)) or int(month), int(day)).month - 1
+        date = datetime.date(
+            year, int(month) if month.isdigit() else _NAMES.get(key(month), 0), int(day or 1)
+        )
     except (ValueError, OverflowError):
         return None
+    return Date(12 * year + date.month - 1, date.day if day else 0)

@@ -1,6 +1,5 @@
 """Numbers as people write them, with a decimal point or a decimal comma."""
 
-import logging
 import re
 from collections.abc import Collection, Sequence
 from decimal import Decimal
@@ -14,8 +13,6 @@ from ltgs.io.reading.grids import is_blank
 from ltgs.io.reading.spelling import text
 from ltgs.io.reading.table import Table
 from ltgs.model.production import Array
-
-log = logging.getLogger(__name__)
 
 _NEGLIGIBLE = 1e-100  # dividing by less could overflow
 _GROUPING = {".": ", '’", ",": ". '’"}
@@ -66,6 +63,16 @@ def read_numbers(
     return values
 
 
+def possible_values(cell: object) -> Readings:
+    """Empty unless the cell is a number."""
+    if isinstance(cell, str):
+        return _readings(cell)
+    try:
+        return dict.fromkeys(_PATTERNS, number(cell))
+    except ValueError:
+        return {}
+
+
 def _readings(cell: str) -> Readings:
     plain = text(cell).replace("\u2212", "-")
     return {
@@ -85,9 +92,9 @@ def _decimal_mark(table: Table, readings: dict[str, Readings], declared: str | N
         return None if any("," in cell for cell in doubtful) else table.usual_decimal
     mark = max(".,", key=proofs.count)
     if grouped := next((cell for cell in doubtful if mark not in cell), None):
-        log.warning(
-            "warning: %s: %r is read as %g, since other numbers there have %r as their decimal mark",
-            *(table.source, grouped, readings[grouped][mark], mark),
+        table.warn(
+            f"{grouped!r} is read as {readings[grouped][mark]:g}, since other numbers there have {mark!r} "
+            "as their decimal mark"
         )
     return mark
 

@@ -1,6 +1,5 @@
 """The table with a row per plant."""
 
-import logging
 import re
 from collections.abc import Mapping
 from typing import Any
@@ -10,16 +9,16 @@ from numpy.typing import NDArray
 
 from ltgs.errors import InputError
 from ltgs.io.reading import limits
+from ltgs.io.reading.asides import without_totals
 from ltgs.io.reading.columns import judge_header
 from ltgs.io.reading.faults import Faults, quoted
+from ltgs.io.reading.headers import read_table, with_rows
 from ltgs.io.reading.numbers import read_numbers
 from ltgs.io.reading.roster import Roster
 from ltgs.io.reading.spelling import identifier, key, text
-from ltgs.io.reading.table import Table, read_table
+from ltgs.io.reading.table import Table
 from ltgs.model.plants import Plants
 from ltgs.model.production import Array, Curves, tailrace_turning_flow
-
-log = logging.getLogger(__name__)
 
 _CURVES = ("forebay", "tailrace")
 _SIZES = ("capacity_mw", "storage_min_hm3", "storage_max_hm3", "discharge_max_m3s", "k")
@@ -38,11 +37,16 @@ class PlantTable:
     def __init__(self, source: Any, unread: Mapping[str, str], decimal: str | None, faults: Faults) -> None:
         """`unread` has the columns that this case does not use, each with what it would take."""
         names = [name for name in _COLUMNS if name not in unread]
-        self.table = table = read_table(source, "plants", names, faults)
+        table = read_table(source, "plants", names, faults)
         limits.enforce(table.source, len(table.rows), limits.PLANTS, "plants")
         before = len(faults)
         self.found = found = _find_columns(table, names, unread)
         self.sound_header = len(faults) == before
+        labels, needed, sizes = (
+            [found[name] for name in among if name in found]
+            for among in (("id", "name"), _REQUIRED, _SIZES[:1])
+        )
+        self.table = table = with_rows(without_totals(table, labels, needed, sizes))
         self.numbers = _numbers(table, found, decimal)
         _check_ranges(table, found, self.numbers)
         if "id" not in found:
@@ -51,15 +55,15 @@ class PlantTable:
         ids = table.cells(found["id"])
         self.ids = tuple(identifier(ids[row]) for row in rows.values())
         self._rows = list(rows.values())
-        self._names = [text(cell) for cell in table.cells(found.get("name", found["id"]))]
+        names = table.texts(found.get("name", found["id"]))
+        self.names = tuple(names[row] or id_ for row, id_ in zip(self._rows, self.ids, strict=True))
         if "downstream" in found:
             self._downstream = _downstream(table, found["downstream"], rows)
             _check_loops(table, found, self._downstream)
 
     def roster(self) -> Roster:
         """The plants with a sound id, by row."""
-        aliases = {row: self._names[row] for row in self._rows}
-        return Roster("plant", dict(zip(self._rows, self.ids, strict=True)), aliases)
+        return Roster("plant", *(dict(zip(self._rows, x, strict=True)) for x in (self.ids, self.names)))
 
     def plants(self) -> Plants:
         """Only for a table without faults."""
@@ -70,7 +74,7 @@ class PlantTable:
             held[plant] = tailrace_turning_flow(tailrace[:, plant], numbers["discharge_max_m3s"][plant])
         return Plants(
             self.ids,
-            tuple(name or id_ for name, id_ in zip(self._names, self.ids, strict=True)),
+            self.names,
             self._downstream,
             numbers["capacity_mw"],
             numbers["storage_min_hm3"],
@@ -82,13 +86,13 @@ class PlantTable:
 
 
 def _find_columns(table: Table, names: list[str], unread: Mapping[str, str]) -> dict[str, int]:
-    found = table.find(names)
+    found = table.find_measured(names)
     ignored = judge_header(table, found, names, ("id", "downstream", *_REQUIRED), _objection)
     needs = {key(name): need for name, need in unread.items()}
     table.warn_ignored([heading for heading in ignored if key(heading) not in needs])
     for heading in ignored:
         if need := needs.get(key(heading)):
-            log.warning("warning: %s: ignored the column %r, which needs %s", table.source, heading, need)
+            table.warn(f"ignored the column {heading!r}, which needs {need}")
     return found
 
 

@@ -31,7 +31,7 @@ class Resolution:
         self._doubtful = np.isin(self.items, items[~usable])  # a faulty row may have been meant for these
         self.rows = {}
         for name in table.numbers:
-            given = np.flatnonzero(usable & table.filled(name))
+            given = np.flatnonzero(usable & table.filled[name])
             self._refuse_repeats(name, given, items)
             self.rows[name] = self._winners(given)
 

@@ -1,7 +1,9 @@
-"""Cells that name a plant or an area."""
+"""Cells and headings that name a plant or an area."""
 
-from collections.abc import Mapping
-from difflib import get_close_matches
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping
+from difflib import SequenceMatcher, get_close_matches
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,31 +11,109 @@ from numpy.typing import NDArray
 from ltgs.io.reading.faults import LISTED_PER_KIND, quoted
 from ltgs.io.reading.spelling import key, text
 from ltgs.io.reading.table import Table
+from ltgs.io.reading.units import split_unit, wrong_unit
 
 _CHOICES_LISTED = 12
+_TWO_PARTS = re.compile(r"(.+)[(\[]([^()\[\]]+)[)\]]|(\S+) [-–] (.+)")  # FURNAS (6), or 6 - FURNAS
+_EXACT, _SURE = 3, 2  # beside 1, for a name or a part alone
+_ALIKE = 0.6
 
 
 class Roster:
-    """Plants or areas, by position. `aliases` are other names that help only to suggest the right one."""
+    """Plants or areas, by position. `names` has their ids, and `aliases` what else they are called."""
 
     def __init__(self, what: str, names: Mapping[int, str], aliases: Mapping[int, str] | None = None) -> None:
-        self.names = names
-        self._what = what
+        self.what, self.names = what, names
         self._positions = {key(name): position for position, name in names.items()}
-        self._guesses = {key(name): position for position, name in (aliases or {}).items()} | self._positions
+        self._aliases = {at: name for at, name in (aliases or {}).items() if name not in ("", names[at])}
+        self._called: dict[str, list[int]] = defaultdict(list)
+        for position, name in self._aliases.items():
+            self._called[key(name)].append(position)
+
+    def describe(self, position: int) -> str:
+        alias = f" ({self._aliases[position]})" if position in self._aliases else ""
+        return f"{self.what} {self.names[position]}{alias}"
+
+    def readings(self, label: object) -> dict[int, int]:
+        """Whom the label may name, and how surely. An id as it stands goes before all else."""
+        if key(label) in self._positions:
+            return {self._positions[key(label)]: _EXACT}
+        bare = split_unit(label)[0]
+        if key(bare) in self._positions:
+            return {self._positions[key(bare)]: _SURE}
+        if called := self._called.get(key(label)) or self._called.get(key(bare)):
+            return dict.fromkeys(called, 1)
+        counts = Counter(position for part in _parts(bare) for position in self._meant_by(key(part)))
+        return {position: count for position, count in counts.items() if count == max(counts.values())}
+
+    def assign(self, table: Table, labels: Mapping[int, str], unit: str, kind: str) -> dict[int, int]:
+        """By position, which of the `labels` names it best. Each heads a `kind`, such as a column."""
+        claims: dict[int, list[tuple[tuple[bool, int], int]]] = defaultdict(list)
+        for place, label in labels.items():
+            for position, sureness in self.readings(label).items():
+                in_unit = sureness == _EXACT or not wrong_unit(split_unit(label)[1], unit)
+                claims[position].append(((in_unit, sureness), place))
+        chosen, owners = {}, dict[int, int]()
+        for position, found in sorted(claims.items()):
+            place, *rivals = (place for rank, place in found if rank == max(found)[0])
+            chosen[position] = place
+            if rivals:
+                both = f"the {kind} {quoted(labels[place])} or {quoted(labels[rivals[0]])}"
+                table.header_fault(f"{self.describe(position)} could be {both}; {self.advice}")
+            elif owners.setdefault(place, position) != position:
+                table.header_fault(self._two_ways(labels[place], [owners[place], position]))
+        return chosen
+
+    def doubt(self, table: Table, position: int, labels: Iterable[str]) -> None:
+        """Warn if an id was matched while the words beside it are another's name, as gauges' numbers are."""
+        alias, own = key(self._aliases.get(position, "")), key(self.names[position])
+        bare = [split_unit(label)[0] for label in labels]
+        words = [key(part) for label in bare for part in _parts(label) or [label]]
+        words = [word for word in words if word != own and re.search(r"[^\W\d]", word)]
+        if alias and words and not any(_alike(word, alias) for word in [*words, *map(key, bare)]):
+            shown = " / ".join(map(quoted, filter(None, bare)))
+            table.warn(f"{shown} is read as {self.describe(position)}, by its id, though the names differ")
+
+    @property
+    def advice(self) -> str:
+        return f"keep only one, or give the {self.what} the id and the name that this table uses"
 
     def positions(self, table: Table, column: int) -> NDArray[np.int64]:
         """The position that each row names, or -1 if its cell is empty or faulty."""
-        positions = np.array([self._positions.get(name, -1) for name in table.keys(column)], dtype=np.int64)
-        cells = table.cells(column)
-        unknown = [row for row in np.flatnonzero(positions < 0).tolist() if text(cells[row])]
+        labels = table.texts(column)
+        meant = {label: list(self.readings(label)) for label in dict.fromkeys(labels) if label}
+        positions = {label: found[0] for label, found in meant.items() if len(found) == 1}
+        for label, position in positions.items():
+            self.doubt(table, position, [label])
+        unknown = [row for row, label in enumerate(labels) if label and label not in positions]
         for count, row in enumerate(unknown):
-            hint = self._hint(cells[row]) if count < LISTED_PER_KIND else ""  # the rest are only counted
-            table.fault(row, column, f"unknown {self._what} {quoted(text(cells[row]))}. {hint}")
-        return positions
+            label = labels[row]
+            if meant[label]:
+                table.fault(row, column, self._two_ways(label, meant[label]))
+            else:
+                hint = self._hint(label) if count < LISTED_PER_KIND else ""  # the rest are only counted
+                table.fault(row, column, f"unknown {self.what} {quoted(label)}. {hint}")
+        return np.array([positions.get(label, -1) for label in labels], dtype=np.int64)
 
-    def _hint(self, cell: object) -> str:
-        if not key(cell).isdigit() and (close := get_close_matches(key(cell), self._guesses, n=1)):
-            return f"Did you mean {quoted(self.names[self._guesses[close[0]]])}?"
+    def _meant_by(self, name: str) -> set[int]:
+        return {*self._called.get(name, ()), self._positions.get(name, -1)} - {-1}
+
+    def _two_ways(self, label: str, positions: list[int]) -> str:
+        both = " or ".join(map(self.describe, positions[:2]))
+        return f"{quoted(label)} could be {both}; write the id alone"
+
+    def _hint(self, label: str) -> str:
+        guesses = {name: positions[0] for name, positions in self._called.items()} | self._positions
+        if not key(label).isdigit() and (close := get_close_matches(key(label), guesses, n=1)):
+            return f"Did you mean {quoted(self.names[guesses[close[0]]])}?"
         names = list(self.names.values())
         return f"Choose from: {', '.join(names[:_CHOICES_LISTED])}{', ..' * (len(names) > _CHOICES_LISTED)}."
+
+
+def _parts(label: str) -> list[str]:
+    parts = _TWO_PARTS.fullmatch(label)
+    return [text(part) for part in parts.groups() if part] if parts else []
+
+
+def _alike(one: str, other: str) -> bool:
+    return one in other or other in one or SequenceMatcher(None, one, other).ratio() >= _ALIKE

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ltgs.errors import InputError, suggestion
+from ltgs.io.paths import as_name, user_path
 from ltgs.io.reading import limits
 from ltgs.io.reading.faults import Faults, quoted
 from ltgs.io.reading.files import decode, read_bytes
@@ -51,18 +52,21 @@ class Settings:
     discount_rate: float = 0.0
     release_shortfall_per_hm3: float | None = None
     given: frozenset[str] = frozenset()  # the keys that were written, soundly or not
+    slips: tuple[str, ...] = ()  # of notation, which may have changed a number
 
 
 def read_settings(path: Path, faults: Faults) -> Settings:
     def beside(name: object) -> Path:
-        return path.parent / _text(name).replace("\\", "/")
+        return path.parent / user_path("table", _text(name).replace("\\", "/"))
 
     def demand(value: object) -> Any:
         return beside(value) if isinstance(value, str) and re.search(r"[^\d\s.,]", value) else _demand(value)
 
-    settings = Settings(path.resolve().parent.name, beside("plants.csv"), beside("inflows.csv"))
+    settings = Settings(as_name(path.resolve().parent.name), beside("plants.csv"), beside("inflows.csv"))
     rules = _RULES | dict.fromkeys(("plants", "inflows", *MONTHLY_TABLES), beside) | {"demand_mw": demand}
-    _apply(settings, {"format": 1} | _parse(path), rules, f"{path}, key", faults)
+    text = decode(read_bytes(path, limits.SETTINGS_BYTES), path).replace("\u00a0", " ")
+    _apply(settings, {"format": 1} | _parse(text, path), rules, f"{path}, key", faults)
+    settings.slips = tuple(f"{path}, key 'demand_mw': {slip}" for slip in _commas_in_numbers(text))
     return settings
 
 
@@ -76,17 +80,36 @@ def keyword_settings(plants: Any, inflows: Any, keywords: Mapping[str, Any], fau
     return settings
 
 
-def _parse(path: Path) -> dict[str, Any]:
-    text = decode(read_bytes(path, limits.SETTINGS_BYTES), path).replace("\u00a0", " ")
+def _commas_in_numbers(text: str) -> Iterator[str]:
+    """TOML reads `[500,5, 480,2]` as four numbers. The spacing shows that, or else each second one's size."""
+    written = re.search(
+        r"""^[ \t]*["']?demand_mw["']?[ \t]*=[ \t]*\[([^\]]*)""", re.sub("#.*", "", text), re.M
+    )
+    items = re.split(r",\s+", written[1].strip().rstrip(",")) if written else []
+    pairs = [item for item in items if re.fullmatch("[0-9]+,[0-9]{1,3}", item)]
+    if len(pairs) < sum("," in item for item in items):  # the spacing says nothing
+        pairs = re.findall(r"\b([1-9][0-9]{2,},[0-9]{1,2}|[1-9][0-9]?,[0-9]{3})\b", ",".join(items))
+        pairs *= len(pairs) == 6
+    if pairs:
+        yield (
+            f"{pairs[0]} is read as two numbers, {' and '.join(pairs[0].split(','))}; if it is one, write it "
+            "with a decimal point and no other comma"
+        )
+
+
+def _parse(text: str, path: Path) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         line = re.search(r"at line ([0-9]+)", str(error))
-        shown = ": " + quoted(text.split("\n")[int(line[1]) - 1].strip()) if line else ""
-        raise InputError(
-            f"{path}: not valid TOML: {error}{shown}. Text and months need straight quotes, and numbers "
-            "a decimal point"
-        ) from error
+        written = text.split("\n")[int(line[1]) - 1].strip() if line else ""
+        advice = (
+            "Use / in paths, not a backslash"
+            if "\\" in written
+            else "Text and months need straight quotes, and numbers a decimal point"
+        )
+        shown = f": {quoted(written)}" if line else ""
+        raise InputError(f"{path}: not valid TOML: {error}{shown}. {advice}") from error
 
 
 def _apply(
@@ -193,7 +216,8 @@ def _demand(value: Any) -> Any:
     if not isinstance(value, list | tuple) and np.ndim(value) == 0:
         return np.full(12, _amount(value))
     if len(value) != 12:
-        raise ValueError(f"expected 12 numbers, January first, not {len(value)}")
+        hint = "; a comma parts two numbers, so write a decimal point" * (12 < len(value) <= 24)
+        raise ValueError(f"expected 12 numbers, January first, not {len(value)}{hint}")
     return np.array([_amount(month) for month in value])
 
 

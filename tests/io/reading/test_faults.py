@@ -81,6 +81,7 @@ def test_one_slip_gives_one_fault(case, name, old, new, message):
     ("name", "content", "message"),
     [
         ("case.toml", b"format = 1\ndemand_mw = 0,5", "line 2"),
+        ("case.toml", rb'plants = "data\plants.csv"', "Use / in paths"),
         ("plants.csv", b"", "no header found"),
         ("plants.csv", b"id,k\n", "no rows under the header"),
         ("plants.csv", b"PK\x03\x04 cut short", "not a readable .xlsx"),

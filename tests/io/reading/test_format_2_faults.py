@@ -7,7 +7,8 @@ from ltgs.io.reading import limits
 FAULTS = {
     "limits.csv": [
         ("Açude,2", "Acudo,2", "row 5, column 'plant': unknown plant 'Acudo'. Did you mean 'Açude'?"),
-        ("Açude,2", "Foz,2", "row 5, column 'plant': unknown plant 'Foz'. Did you mean '3'?"),
+        ("Açude,2", "Fozz,2", "row 5, column 'plant': unknown plant 'Fozz'. Did you mean '3'?"),
+        ("Açude,2", "Foz (1),2", "row 5, column 'plant': 'Foz (1)' could be plant 3 (Foz) or plant 1 (São"),
         ("Açude,2", "9,2", "row 5, column 'plant': unknown plant '9'. Choose from: 3, 1, Açude, 4."),
         ("Açude,2", ",2", "row 5, column 'plant': the cell is empty"),
         ("Açude,2", "Açude,13", "row 5, column 'month': '13' is not a month"),
@@ -38,7 +39,11 @@ FAULTS = {
         ("release_min_m3s", "release_min", "header: unknown column 'release_min'. Did you mean"),
         ("month", "period", "header: there is no column 'month'"),
         ("plant", "usina", "header: there is no column 'plant'"),
-        ("capacity_mw", "year", "header: unknown column 'year': write a date in the column 'month'"),
+        (
+            "capacity_mw",
+            "capacity_mw (kW)",
+            "header: column 'capacity_mw (kW)': its unit is 'kW', and must be MW",
+        ),
     ],
     "thermal.csv": [
         ("coal,,,", "coal,,Hub,", "row 3, column 'area': 'Hub' differs from 'Sul' in row 2"),

@@ -1,0 +1,149 @@
+"""Which columns of a table hold its dates, and the date of each row."""
+
+import datetime
+import re
+from collections.abc import Collection, Sequence
+from functools import cache
+from itertools import islice
+from typing import NamedTuple
+
+from ltgs.io.reading.faults import quoted
+from ltgs.io.reading.grids import is_blank
+from ltgs.io.reading.months import (
+    MONTH_HEADINGS,
+    YEAR_HEADINGS,
+    Date,
+    Readings,
+    date_of,
+    date_readings,
+    is_date,
+    month_of_year,
+    spell,
+    two_readings,
+    year_of,
+)
+from ltgs.io.reading.spelling import identifier, key
+from ltgs.io.reading.table import Table
+
+DAY_HEADINGS = ("day", "dia")
+_OTHER_HEADINGS = "dininstante fecha time timestamp datetime period periodo yearmonth anomes mesano dates"
+DATE_HEADINGS = (*MONTH_HEADINGS, *DAY_HEADINGS, *_OTHER_HEADINGS.split())
+_CELLS_SAMPLED = 20
+
+
+class DateColumns(NamedTuple):
+    date: int  # or the month of the year, if there is a `year`
+    year: int | None = None
+    day: int | None = None
+
+    @property
+    def used(self) -> list[int]:
+        return [column for column in self if column is not None]
+
+
+def is_unnamed(heading: object) -> bool:
+    """As pandas leaves an index, or names it on reading or resetting it."""
+    return bool(re.fullmatch("|unnamed:.*|index", key(heading)))
+
+
+def holds_dates(table: Table, column: int) -> bool:
+    cells = list(islice((row[column] for _, row in table.rows if not is_blank(row[column])), _CELLS_SAMPLED))
+    return 2 * sum(map(is_date, cells)) > len(cells)
+
+
+def find_dates(table: Table, taken: Collection[str]) -> DateColumns | None:
+    """Of several columns of dates, the one with most. `taken` has the keys that mean something else."""
+    keys = list(map(key, table.header))
+
+    def headed(headings: Sequence[str]) -> list[int]:
+        return [keys.index(heading) for heading in headings if heading in keys and heading not in taken]
+
+    unnamed = [column for column, name in enumerate(keys) if is_unnamed(name) and name not in taken]
+    months, years = headed(MONTH_HEADINGS), headed(YEAR_HEADINGS)
+    for among in (headed(DATE_HEADINGS), unnamed):
+        if dated := [column for column in among if holds_dates(table, column)]:
+            return DateColumns(max(dated, key=lambda column: len(set(map(str, table.cells(column))))))
+    if months and years:
+        return DateColumns(months[0], years[0], *headed(DAY_HEADINGS)[:1])
+    return DateColumns(months[0]) if months else None
+
+
+def begins_later(table: Table, months: Sequence[int]) -> str | None:
+    """Columns from October to September, say, leave open which year January is in. Returns that fault."""
+    first = months.index(min(months))
+    if first == 0 or [*months[first:], *months[:first]] != sorted(months):
+        return None
+    return (
+        f"{table.source}, header: its months run from {table.title(months[first])}, so "
+        f"{table.title(months[0])} could be in the row's year or in the next; put January first"
+    )
+
+
+def read_dates(table: Table, columns: DateColumns) -> list[Date | None]:
+    """None for a row whose fault has been recorded."""
+    if table.header[columns.date]:
+        table.find([table.header[columns.date]])  # refuses a second such column
+    if columns.year is not None:
+        return _from_parts(table, columns.date, columns.year, columns.day)
+    cells, read = table.cells(columns.date), cache(date_readings)
+    readings = {}
+    for row, cell in enumerate(cells):
+        try:
+            readings[row] = read(cell) if isinstance(cell, str | datetime.date) else date_readings(cell)
+        except ValueError as error:
+            table.fault(row, columns.date, str(error))
+    chosen = _in_one_order(table, columns.date, readings)
+    return [chosen.get(row) for row in range(len(cells))]
+
+
+def _in_one_order(table: Table, column: int, readings: dict[int, Readings]) -> dict[int, Date]:
+    """Day first or month first: the order that fits more rows, or else gives more months."""
+
+    def standing(dates: dict[int, Date]) -> tuple[int, int]:
+        return len(dates), len({date.month for date in dates.values()})
+
+    orders = [{row: date for row, both in readings.items() if (date := both[i])} for i in (0, 1)]
+    if orders[0] == orders[1]:
+        return orders[0]
+    other, chosen = sorted(orders, key=standing)
+    tied = standing(other) == standing(chosen)
+    if not tied and standing(other) == (len(readings), 1):
+        days, months = (sorted(dates.values()) for dates in (other, chosen))
+        table.warn(
+            f"its dates are read as the months {spell(months[0].month)} to {spell(months[-1].month)}, but "
+            f"could be the days {days[0]} to {days[-1]}; write them as YYYY-MM or YYYY-MM-DD"
+        )
+    for row, both in readings.items():
+        if row not in chosen or (tied and other.get(row) != chosen[row]):
+            table.fault(row, column, two_readings(table.rows[row][1][column], both))
+            chosen.pop(row, None)
+    return chosen
+
+
+def _from_parts(table: Table, months: int, years: int, days: int | None) -> list[Date | None]:
+    """A year that is left empty, as under a merged cell, is that of the row above if the month is later."""
+    dates: list[Date | None] = []
+    texts = (
+        table.texts(years),
+        table.texts(months),
+        [""] * len(table.rows) if days is None else table.texts(days),
+    )
+    for row, (year_cell, month_cell, day_cell) in enumerate(zip(*texts, strict=True)):
+        above, month = dates[-1] if dates else None, month_of_year(month_cell)
+        year = year_of(year_cell)
+        if not year_cell and above and month is not None and month >= above.month % 12:
+            year = above.month // 12
+        dates.append(None)
+        if month is None:
+            table.fault(row, months, f"{quoted(month_cell)} is not a month; write 1 to 12, or its name")
+        elif year is None:
+            table.fault(row, years, not_a_year(year_cell))
+        elif date := date_of(year, str(month + 1), "" if days is None else identifier(day_cell) or "0"):
+            dates[-1] = date
+        elif days is not None:
+            table.fault(row, days, f"{quoted(day_cell)} is not a day of {spell(12 * year + month)}")
+    return dates
+
+
+def not_a_year(cell: str) -> str:
+    return f"{quoted(cell)} is not a year of four digits" if cell else "the cell is empty; expected a year"

@@ -1,0 +1,89 @@
+"""A row per date and series, with one column that names the series and one of values."""
+
+import numpy as np
+
+from ltgs.errors import InputError
+from ltgs.io.reading.dates import DATE_HEADINGS, DateColumns, read_dates
+from ltgs.io.reading.grids import is_blank
+from ltgs.io.reading.months import YEAR_HEADINGS
+from ltgs.io.reading.series.records import Record
+from ltgs.io.reading.series.subjects import Labelings, rows_by_series
+from ltgs.io.reading.series.values import value_column
+from ltgs.io.reading.series.wanted import Wanted
+from ltgs.io.reading.spelling import key
+from ltgs.io.reading.table import Table
+from ltgs.io.reading.units import split_unit, wrong_unit
+
+_UNIT_HEADINGS = ("unit", "units", "unidade", "unidad")
+
+
+def count_dates(table: Table, dates: DateColumns) -> int:
+    return len(set(zip(*map(table.texts, dates.used), strict=True)))
+
+
+def long_labelings(table: Table, wanted: Wanted, dates: DateColumns) -> Labelings:
+    """The columns that name each row's series: known by their headings, or else by naming every series.
+
+    Their cells recur with the dates, unlike those of a column that counts the rows.
+    """
+    others = _undated(table, dates)
+    if len(others) < 2 or not wanted.subjects:
+        return {}
+    most = 2 * len(table.rows) / count_dates(table, dates)
+    headed = {c: table.texts(c) for c in others if key(table.header[c]) in wanted.subjects}
+    if recurring := {c: labels for c, labels in headed.items() if len(set(labels)) <= most}:
+        return recurring
+
+    def names_all(labels: set[str]) -> bool:
+        named = {p for label in labels for p in wanted.roster.readings(label)} if len(labels) <= most else ()
+        return len(named) >= (max(len(wanted.roster.names), 1) if wanted.every else 1)
+
+    return {c: table.texts(c) for c in others if names_all(set(table.texts(c)))} or headed
+
+
+def read_long(
+    table: Table, wanted: Wanted, dates: DateColumns, labelings: Labelings, decimal: str | None
+) -> tuple[Table, list[Record]]:
+    """The rows that are wanted, and their records. An empty value is a date that its series lacks."""
+    for row, labels in enumerate(zip(*labelings.values(), strict=True)):
+        if not any(labels):
+            table.fault(row, min(labelings), f"the cell is empty; every row needs its {wanted.roster.what}")
+    rows = rows_by_series(table, wanted, labelings)
+    if not rows:
+        raise InputError
+    table = table.keeping(row for own in rows.values() for row in own)
+    others = [column for column in _undated(table, dates) if column not in labelings]
+    if (column := value_column(table, wanted, others, by_heading=False)) is None:
+        raise InputError(f"{table.source}, header: it has dates and names, but no column of values")
+    _check_units(table, wanted, column, others)
+    if table.others({*dates.used, *labelings, column}):
+        table.note(f"the values are read from column {table.title(column)}")
+    read, values = read_dates(table, dates), wanted.numbers(table, [column], decimal, gaps=True)
+    records, first, cells = [], 0, table.cells(column)
+    for position, own in rows.items():
+        kept = [row for row in range(first, first + len(own)) if not is_blank(cells[row])]
+        of = f" for {wanted.roster.describe(position)}"
+        if not kept:
+            table.fault(first, column, f"every cell is empty{of}")
+        else:
+            records.append(Record([position], kept, [read[row] for row in kept], values[np.array(kept)], of))
+        first += len(own)
+    return table, records
+
+
+def _undated(table: Table, dates: DateColumns) -> list[int]:
+    return [
+        column
+        for column, heading in enumerate(table.header)
+        if column not in dates.used and key(heading) not in (*DATE_HEADINGS, *YEAR_HEADINGS)
+    ]
+
+
+def _check_units(table: Table, wanted: Wanted, values: int, others: list[int]) -> None:
+    table.check_unit(values, wanted.unit)
+    for column in others:
+        if key(table.header[column]) in _UNIT_HEADINGS:
+            units = table.texts(column)
+            for unit in dict.fromkeys(units):
+                if cause := wrong_unit(split_unit(unit)[1], wanted.unit):
+                    table.fault(units.index(unit), column, cause)

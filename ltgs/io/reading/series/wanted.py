@@ -1,0 +1,76 @@
+"""What is looked for in a table of dated values, and the words under which the field keeps it."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ltgs.io.reading.faults import quoted
+from ltgs.io.reading.numbers import read_numbers
+from ltgs.io.reading.roster import Roster
+from ltgs.io.reading.spelling import key
+from ltgs.io.reading.table import Table
+from ltgs.model.production import Array
+
+_ANY_SUBJECT = "id name nome nombre code codigo cod variable"
+_PLANTS = (
+    "plant plantid plantname station stationid gauge site reservoir usina uhe codusina nomusina "
+    "codigousina nomeusina posto codposto codigoposto reservatorio idreservatorio nomreservatorio "
+    "estacao central embalse estacion"
+)
+_AREAS = "area region zone regiao zona subsystem subsistema idsubsistema nomsubsistema submercado"
+_ANY_VALUE = "value valor"
+_FLOWS = "inflow inflows flow flows vazao vazoes caudal q discharge streamflow afluencia"
+_LOADS = "demand demandmw load carga demanda"
+
+
+@dataclass(frozen=True)
+class Wanted:
+    role: str
+    roster: Roster  # the series, at the positions 0, 1, ...
+    meaning: str  # of one of them, to go before its name
+    unit: str = ""
+    subjects: Sequence[str] = ()  # the keys of the headings over names of series
+    words: Sequence[str] = ()  # and over their values
+    kind: str = ""  # of flows
+    signed: bool = True
+    every: bool = True  # or else any of the series shows that a table is the one
+
+    @property
+    def keys(self) -> set[str]:
+        return set(map(key, self.roster.names.values()))
+
+    def numbers(self, table: Table, columns: Sequence[int], decimal: str | None, gaps: bool) -> Array:
+        """With `gaps`, a cell may be empty."""
+        values = read_numbers(table, columns, decimal, columns if gaps else ())
+        for row, place in [] if self.signed else np.argwhere(values < 0).tolist():
+            table.fault(row, columns[place], f"{values[row, place]:g} must not be negative")
+        return values
+
+    def refuse_absent(self, table: Table, found: Collection[int], lack: str) -> None:
+        for position, name in self.roster.names.items():
+            if position not in found:
+                table.header_fault(f"{lack} for {self.meaning} {quoted(name)}")
+
+
+def inflows(ids: Sequence[str], names: Sequence[str], kind: str) -> Wanted:
+    roster = Roster("plant", dict(enumerate(ids)), dict(enumerate(names)))
+    subjects, words = f"{_PLANTS} {_ANY_SUBJECT}".split(), f"{_FLOWS} {_ANY_VALUE}".split()
+    return Wanted("inflows", roster, "the flows of plant", "m³/s", subjects, words, kind)
+
+
+def demand(areas: Sequence[str]) -> Wanted:
+    roster = Roster("area", dict(enumerate(areas)))
+    subjects, words = f"{_AREAS} {_ANY_SUBJECT}".split(), f"{_LOADS} {_ANY_VALUE}".split()
+    return Wanted("demand_mw", roster, "the demand of area", "MW", subjects, words, signed=False, every=False)
+
+
+WHOLE_DEMAND = replace(
+    demand(["demand_mw"]),
+    meaning="the demand (a column per area needs format = 2 and thermal); name it",
+    subjects=(),
+)
+
+
+def multipliers(names: Sequence[str]) -> Wanted:
+    return Wanted("multipliers", Roster("column", dict(enumerate(names))), "the multipliers")
