@@ -10,7 +10,7 @@ from ltgs.errors import InputError
 from ltgs.model.derived import derived
 from ltgs.model.dispatch import Dispatch, dispatch
 from ltgs.model.limits import Limits
-from ltgs.model.problem import Problem, brief_bounds, checked
+from ltgs.model.problem import Problem, brief_bounds, by_plant, checked
 from ltgs.model.production import Array, generation_mw, monthly_cost, net_head_m, thermal_mw
 
 TOLERANCE = 1e-7
@@ -63,15 +63,36 @@ def noticeable(problem: Problem, power_mw: Any) -> Any:
 def evaluate(
     problem: Problem, storage_hm3: ArrayLike, discharge_m3s: ArrayLike, spill_m3s: ArrayLike
 ) -> Evaluation:
-    """Check and price a schedule: three arrays of the shape (months, plants), storage at month's end."""
-    return assess(checked(problem, "evaluate"), storage_hm3, discharge_m3s, spill_m3s)
+    """Check a schedule against every limit, and price it, whichever method made it.
+
+    Args:
+        problem: from `ltgs.load` or `ltgs.build`.
+        storage_hm3, discharge_m3s, spill_m3s: each of the shape (months, plants), with storage at the
+            month's end. A DataFrame's columns are matched by the plants' ids or names, if it has those,
+            and its rows by month.
+
+    Returns:
+        An evaluation, with `objective`, `feasible`, `violation`, `fault` (what is broken, and where) and
+        `generation_mw`; and by month `thermal_mw` and `cost`.
+
+    >>> problem = ltgs.load("furnas", months=12)
+    >>> table = ltgs.solve(problem).schedule.pivot(index="month", columns="plant")
+    >>> ltgs.evaluate(problem, table.storage_hm3, table.discharge_m3s, table.spill_m3s).feasible
+    True
+    """
+    checked(problem, "evaluate")
+    given = {"storage_hm3": storage_hm3, "discharge_m3s": discharge_m3s, "spill_m3s": spill_m3s}
+    return assess(problem, *(by_plant(problem, name, value) for name, value in given.items()))
 
 
 def assess(
     problem: Problem, storage_hm3: ArrayLike, discharge_m3s: ArrayLike, spill_m3s: ArrayLike
 ) -> Evaluation:
     """`evaluate`, for a problem that is known to be sound."""
-    storage, discharge, spill = (np.asarray(x, dtype=float) for x in (storage_hm3, discharge_m3s, spill_m3s))
+    try:
+        storage, discharge, spill = (np.asarray(x, float) for x in (storage_hm3, discharge_m3s, spill_m3s))
+    except (TypeError, ValueError) as error:
+        raise InputError(f"storage, discharge and spill must be arrays of numbers: {error}") from None
     if not storage.shape == discharge.shape == spill.shape == problem.inflow_m3s.shape:
         raise InputError(
             f"storage, discharge and spill need the shape (months, plants) = {problem.inflow_m3s.shape}, "

@@ -2,7 +2,7 @@
 
 import dataclasses
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import KW_ONLY, dataclass
 from itertools import islice
 from operator import attrgetter
@@ -17,6 +17,7 @@ from ltgs.model.arguments import check_amount, check_inflow_start, check_month, 
 from ltgs.model.case import HM3_PER_M3S_HOUR, HOURS_PER_MEAN_MONTH, Case, Series
 from ltgs.model.derived import Editable, derived
 from ltgs.model.grid import GRID_ARRAYS, Grid
+from ltgs.model.labels import in_order
 from ltgs.model.limits import Limits, changed_limits, check_limits, overriding
 from ltgs.model.plants import ARRAYS, COLUMNS, Plants
 from ltgs.model.production import Array, Cost, Curves
@@ -33,6 +34,13 @@ class Problem(Editable):
 
     Two-dimensional arrays, here and in schedules, have the shape (months, plants). The arrays of a problem
     and of its plants may be edited in place; those that are worked out from them are read-only.
+
+    >>> problem = ltgs.load("grande")
+    >>> problem.inflow_m3s.shape
+    (60, 15)
+    >>> drier = problem.replace(inflow_m3s=0.9 * problem.inflow_m3s)
+    >>> problem.window("1980-05", months=12)
+    <Problem 'Grande River': 15 plants, 12 months from 1980-05>
     """
 
     name: str
@@ -96,19 +104,23 @@ class Problem(Editable):
     def window(
         self, start: str | None = None, months: int | None = None, inflow_start: str | None = None
     ) -> "Problem":
-        """Another window of the same case, as loaded: changes made by `replace` do not carry over."""
+        """Another window of the same case, as loaded: changes made by `replace` do not carry over.
+
+        The arguments are those of `ltgs.load`. One that is left out stays as it is.
+        """
         months = self.months if months is None else months
         return cut(self.case, start or self.start, months, inflow_start or self.inflow_start)
 
     def replace(self, **changes: Any) -> "Problem":
         """A copy with other values in some fields. A number stands for an array filled with it.
 
-        `limits` may be a dict of those to change.
+        `limits` may be a dict of those to change. pandas' labels count, as in `ltgs.evaluate`.
         """
         names = [f.name for f in dataclasses.fields(self)]
         for name in changes.keys() - names:
             raise InputError(f"a problem has no field '{name}'. {suggestion(name, names)}")
         values = {name: getattr(self, name) for name in names} | changes
+        values |= self._in_order(changes, values["plants"], values["grid"])
         months = len(values["inflow_m3s"]) if np.ndim(values["inflow_m3s"]) == 2 else self.months
         count, grid = len(values["plants"]), values["grid"]
         if grid is not None and not isinstance(grid, Grid):
@@ -127,6 +139,19 @@ class Problem(Editable):
         problem = Problem(**values)
         problem.snapshot()
         return problem
+
+    def _in_order(self, changes: dict[str, Any], plants: Plants, grid: Any) -> dict[str, Any]:
+        """Those of the `changes` that pandas may have labelled by plant or by area."""
+
+        def ordered(name: str, value: Any) -> Any:
+            return in_order(name, value, self.start, plants.ids, plants.names)
+
+        found = {name: ordered(name, changes[name]) for name in ("inflow_m3s", *_STORAGES) if name in changes}
+        if isinstance(limits := changes.get("limits"), Mapping):
+            found["limits"] = {name: ordered(f"limits: {name}", value) for name, value in limits.items()}
+        if "demand_mw" in changes and isinstance(grid, Grid) and len(grid.areas) > 1:
+            found["demand_mw"] = in_order("demand_mw", changes["demand_mw"], self.start, grid.areas)
+        return found
 
     def _arrays(self) -> tuple[Array, ...]:
         return _usual_arrays(self) + (self.limits or ()) + (_grid_arrays(self.grid) if self.grid else ())
@@ -197,8 +222,16 @@ class Problem(Editable):
         return (self.opening_storage_hm3(storage_hm3) + storage_hm3) / 2
 
     def generation_mw(self, storage_hm3: Array, discharge_m3s: Array, spill_m3s: Array) -> Array:
-        mean = self.mean_storage_hm3(storage_hm3)
-        return production.generation_mw(self.plants.curves, mean, discharge_m3s, discharge_m3s + spill_m3s)
+        """The production function: each plant's output in each month of a schedule."""
+        given = {"storage_hm3": storage_hm3, "discharge_m3s": discharge_m3s, "spill_m3s": spill_m3s}
+        storage, discharge, spill = (by_plant(self, name, value) for name, value in given.items())
+        mean = self.mean_storage_hm3(storage)
+        return production.generation_mw(self.plants.curves, mean, discharge, discharge + spill)
+
+
+def by_plant(problem: Problem, name: str, value: Any) -> Any:
+    """The argument `name`, in the problem's order of months and plants if it has labels for them."""
+    return in_order(name, value, problem.start, problem.plants.ids, problem.plants.names)
 
 
 def brief_bounds(problem: Problem) -> Limits:

@@ -12,7 +12,7 @@ import numpy as np
 
 from ltgs.errors import InputError, suggestion
 from ltgs.model.features import FEATURES, FORMAT_1, unsupported
-from ltgs.model.problem import Problem
+from ltgs.model.problem import Problem, by_plant
 from ltgs.solvers.method import Method, Solution
 from ltgs.solvers.options import option
 
@@ -61,7 +61,15 @@ def require_features(method: Method, problem: Problem) -> None:
 
 
 def methods() -> dict[str, dict[str, Any]]:
-    """Each method's `summary`, `features` and `options`; each option's `default`, `choices` and `meaning`."""
+    """List the methods that `ltgs.solve` and `ltgs.compare` take, those that you have registered included.
+
+    Returns:
+        By name, each one's `summary`, `features` and `options`; and by option, its `default`, `choices`
+        and `meaning`.
+
+    >>> ltgs.methods()["ipm-diagonal"]["options"]["hessian"]["choices"]
+    ['diagonal', 'full']
+    """
     return {
         method.name: {
             "summary": method.summary,
@@ -82,10 +90,23 @@ def methods() -> dict[str, dict[str, Any]]:
 def register_method(
     name: str, solver: Callable[..., Solution], *, features: Iterable[str] | None = None
 ) -> None:
-    """Add `solver(problem, **options)` under `name`, in place of any added before under that name.
+    """Add a solver of your own, for as long as this process lasts. Its schedules are checked like ours.
 
-    Its parameters that have defaults become its options, and its docstring's first line its summary.
-    `features` names those of the model that it supports; by default, all that a case of format 1 can use.
+    Args:
+        name: of letters, digits, `_`, `.` and `-`. It replaces any that was added under it before.
+        solver: called as `solver(problem, **options)`, and returns a `Solution`. Its parameters that have
+            defaults become its options, and its docstring's first line its summary.
+        features: those of the model that it supports; by default, all that a case of format 1 can use.
+
+    Returns:
+        None.
+
+    >>> def spill_all(problem):
+    ...     flow = problem.natural_inflow_m3s
+    ...     return ltgs.Solution("optimal", problem.initial_storage_hm3 + 0 * flow, 0 * flow, flow)
+    >>> ltgs.register_method("spill-all", spill_all)
+    >>> ltgs.solve(ltgs.load("furnas"), "spill-all").feasible
+    True
     """
     if name in _BUILT_IN:
         raise InputError(f"'{name}' is a built-in method: choose another name")
@@ -99,7 +120,7 @@ def register_method(
     _added[name] = Method(
         name,
         (inspect.getdoc(solver) or "").partition("\n")[0],
-        lambda problem, options: _with_own_arrays(solver(problem, **vars(options))),
+        lambda problem, options: _with_own_arrays(problem, solver(problem, **vars(options))),
         dataclasses.make_dataclass("Options", fields, frozen=True)(),
         features=FORMAT_1 if features is None else _known_features(features),
     )
@@ -114,9 +135,13 @@ def _known_features(given: Iterable[str]) -> frozenset[str]:
     return names
 
 
-def _with_own_arrays(answer: Solution) -> Solution:
-    """A user's solver may return an array of the problem itself, which a later edit would change."""
+def _with_own_arrays(problem: Problem, answer: Solution) -> Solution:
+    """A user's solver may return DataFrames, or the problem's own arrays, which a later edit would change."""
     if not isinstance(answer, Solution):
         return answer  # for `run` to refuse
     arrays: dict[str, Any] = {name: x.copy() for name, x in vars(answer).items() if isinstance(x, np.ndarray)}
+    frames = {
+        name: x for name, x in vars(answer).items() if hasattr(x, "columns") and name.endswith(("hm3", "m3s"))
+    }
+    arrays |= {name: np.array(by_plant(problem, name, frame)) for name, frame in frames.items()}
     return dataclasses.replace(answer, **arrays)
