@@ -2,14 +2,20 @@
 
 from collections.abc import Iterable, Mapping
 from os import PathLike
-from typing import TYPE_CHECKING, Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
 
-from ltgs.io.output import staged, to_json, write_csv
+from ltgs.errors import InputError
+from ltgs.io.journal import holds_journal
+from ltgs.io.output import check_writable, earlier_summary, staged, to_json, write_csv
+from ltgs.io.paths import user_path
 from ltgs.model.problem import Problem
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
+
+Kind = Literal["result", "sweep", "bound"]  # a result is that of a solve, a comparison or a simulation
 
 _ALWAYS, _WITH_THERMAL, _WITH_LINKS = ("schedule", "totals", "history"), ("areas", "dispatch"), ("exchanges",)
 # Beside a result, users may keep files of their own under these names. So a summary lists those it wrote.
@@ -38,14 +44,36 @@ def table_names(problem: Problem) -> tuple[str, ...]:
     return _ALWAYS + _WITH_THERMAL + (_WITH_LINKS if len(problem.grid.link_from) else ())
 
 
+def check_folder(folder: Path, kind: Kind, names: Iterable[str] = ()) -> None:
+    """Refuse a folder before the work that would fill it, with the summary and the files `names`."""
+    _refuse_mixing(folder, kind)
+    check_writable(folder, ["summary.json", *names], _OF_FORMAT_2)
+
+
+def _refuse_mixing(folder: Path, kind: Kind) -> None:
+    """A result can be replaced by another or by a bound. A sweep and a bound are dear, and keep their own."""
+    earlier = earlier_summary(folder)
+    if holds_journal(folder) or "scenarios" in earlier:
+        held = "sweep"
+    else:
+        held = "bound" if "lower_bound" in earlier else "result" if earlier else kind
+    if held != kind and (held, kind) != ("result", "bound"):
+        raise InputError(
+            f"{folder}: holds a {held}, whose files would mix with those of a {kind}; choose another folder"
+        )
+
+
 def write_report(
     folder: str | PathLike[str],
     summary: Mapping[str, Any],
     tables: Mapping[str, "pd.DataFrame"],
     figures: Mapping[str, "Figure"],
     obsolete: Iterable[str] = _NOT_ALWAYS_WRITTEN,
+    kind: Kind = "result",
 ) -> None:
     """Write summary.json and a file for each name, whole or not at all, and remove the `obsolete` files."""
+    folder = user_path("folder", folder)
+    _refuse_mixing(folder, kind)
     with staged(folder, obsolete, if_listed=_OF_FORMAT_2) as stage:
         for name, table in tables.items():
             write_csv(table, stage / f"{name}.csv")

@@ -8,6 +8,7 @@ from pkgutil import iter_modules
 import typer
 
 from ltgs.cli import commands
+from ltgs.cli.streams import guarded_output
 from ltgs.errors import InputError
 
 app = typer.Typer(
@@ -24,7 +25,8 @@ for module in iter_modules(commands.__path__):
 def main() -> None:
     logging.basicConfig(format="%(message)s")
     try:
-        app(prog_name="ltgs")
+        with guarded_output():
+            app(prog_name="ltgs")
     except InputError as error:
         for fault in error.faults:
             print(f"error: {fault}", file=sys.stderr)

@@ -4,20 +4,24 @@ import sys
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import redirect_stdout
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import typer
+
+if TYPE_CHECKING:
+    from ltgs.reports import Kind
 
 _FORMATS = {"objective": ",.2f", "above_best": ".1e", "iterations": "d", "seconds": ".3g"}
 _TEXTS = ("start", "inflow start", "method", "status", "options that differ")
 
 
-def saved(work: Callable[[], Any], out: Path | None) -> Any:
-    """Do `work` and save its outcome. A folder that cannot be written is refused before the work starts."""
-    from ltgs.io.output import check_writable
+def saved(work: Callable[[], Any], out: Path | None, kind: "Kind", names: Sequence[str]) -> Any:
+    """Do `work` and save its outcome. A folder with no room for the files `names` is refused first."""
+    from ltgs.io.paths import user_path
+    from ltgs.reports import check_folder
 
     if out:
-        check_writable(out)
+        check_folder(user_path("out", out), kind, names)
     with redirect_stdout(sys.stderr):
         outcome = work()
     if out:
@@ -25,11 +29,13 @@ def saved(work: Callable[[], Any], out: Path | None) -> Any:
     return outcome
 
 
-def run(work: Callable[[], Any], out: Path | None, as_json: bool) -> list[dict[str, Any]]:
+def run(
+    work: Callable[[], Any], out: Path | None, as_json: bool, table: str = "schedule.csv"
+) -> list[dict[str, Any]]:
     """Do `work`, which returns a result or a comparison; save and print that, and return its summaries."""
     from ltgs.io.output import to_json
 
-    summary = saved(work, out).summary()
+    summary = saved(work, out, "result", [table]).summary()
     rows = summary if isinstance(summary, list) else [summary]
     if as_json:
         typer.echo(to_json(summary))

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from ltgs.errors import InputError, suggestion
 from ltgs.io.assembly import assemble
+from ltgs.io.paths import user_path
 from ltgs.io.reading.faults import Faults, quoted
 from ltgs.io.reading.months import one_month
 from ltgs.io.reading.settings import horizon, keyword_settings, read_settings
@@ -28,11 +29,24 @@ def load(
     months: int | None = None,
     inflow_start: str | None = None,
 ) -> Problem:
-    """Read `furnas`, `grande`, `brazil`, `grande-thermal`, a case folder or its case.toml.
+    """Read a case, and cut one window of months from it.
 
-    `start`, `months` and `inflow_start` replace the case's own. For a built-in case, `period` is `dry` or
-    `wet`: it stands for `inflow_start` if the case has one, and otherwise for `start`.
-    Raises `InputError` with every fault found.
+    Args:
+        case: `furnas`, `grande`, `brazil`, `grande-thermal`, a case folder or its case.toml.
+        period: the paper's `dry` or `wet`, for a built-in case. It stands for `inflow_start` if the case
+            has one, and otherwise for `start`.
+        start: the first month, as YYYY-MM, if not the case's own.
+        months: how many, likewise.
+        inflow_start: where in the record the inflows begin, in the same month of the year as `start`.
+
+    Returns:
+        The `Problem`. What was skipped, assumed or is likely a slip goes to the logger `ltgs`.
+
+    Raises:
+        InputError: with every fault found.
+
+    >>> ltgs.load("grande", period="wet", months=24)
+    <Problem 'Grande River': 15 plants, 24 months from 1980-05>
     """
     faults = Faults()
     settings = read_settings(locate(case), faults)
@@ -51,12 +65,28 @@ def load(
 
 
 def build(plants: "pd.DataFrame", inflows: "pd.DataFrame", **settings: Any) -> Problem:
-    """A problem from DataFrames laid out like plants.csv and inflows.csv, with the keys of case.toml.
+    """Make a problem from DataFrames, which are read and checked like a case's files.
 
-    The months may be the index of `inflows`. `demand_mw` is required: a number, twelve numbers from
-    January, a Series by month, or a DataFrame with `month` and either `demand_mw` or a column per area.
-    `limits`, `thermal` and `links` are DataFrames, and `cost` is a dict. Any keyword of format 2 implies
-    `format=2`.
+    Args:
+        plants: a row per plant, with the columns of plants.csv. The ids may be the index.
+        inflows: in m³/s, with a column per plant and the months in a column `month` or as the index; or in
+            any other layout that a file may have.
+        **settings: the keys of case.toml. `demand_mw` is required: a number, twelve numbers from January, a
+            Series by month, or a DataFrame. `limits`, `thermal` and `links` are DataFrames, and `cost` is a
+            dict. Any keyword of format 2 implies `format=2`.
+
+    Returns:
+        The `Problem`.
+
+    Raises:
+        InputError: with every fault found.
+
+    >>> import pandas as pd
+    >>> dam = {"id": "dam", "downstream": None, "capacity_mw": 320, "discharge_max_m3s": 400, "k": 0.0088}
+    >>> dam |= {"storage_min_hm3": 500, "storage_max_hm3": 2500, "forebay_0": 490, "tailrace_0": 400}
+    >>> inflows = pd.DataFrame({"month": ["2020-01", "2020-02"], "dam": [310, 520]})
+    >>> ltgs.build(pd.DataFrame([dam]), inflows, demand_mw=400, name="Mine")
+    <Problem 'Mine': 1 plants, 2 months from 2020-01>
     """
     faults = Faults()
     for name, table in (("plants", plants), ("inflows", inflows)):
@@ -77,7 +107,7 @@ def locate(case: str | os.PathLike[str]) -> Path:
         package = Path(__file__).parents[1]
         cases = package / "cases" if (package / "cases").is_dir() else package.parent / "data" / "cases"
         return cases / str(case).lower() / "case.toml"
-    path = Path(os.path.expanduser(case))
+    path = user_path("case", case)
     if os.path.isdir(path):
         return path / "case.toml"
     if not os.path.exists(path):

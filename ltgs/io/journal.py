@@ -1,6 +1,7 @@
 """A sweep's finished scenarios, each committed to an SQLite file as it arrives."""
 
 import json
+import os
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
@@ -37,6 +38,10 @@ class Journal:
     def rows(self) -> Iterator[dict[str, Any]]:
         for (row,) in self._database.execute("SELECT outcome FROM scenario ORDER BY position"):
             yield json.loads(row)
+
+
+def holds_journal(folder: Path) -> bool:
+    return os.path.exists(folder / _NAME)
 
 
 @contextmanager

@@ -44,10 +44,12 @@ def staged(
             shutil.rmtree(stage, ignore_errors=True)
 
 
-def check_writable(folder: Path) -> None:
-    """Refuse a folder that cannot be written, before the work that would fill it."""
+def check_writable(folder: Path, names: Iterable[str], if_listed: Iterable[str]) -> None:
+    """Refuse now a folder in which `staged` would refuse to write these files."""
     with _reporting(folder):
-        _new_stage(Path(os.path.realpath(folder))).rmdir()
+        target = Path(os.path.realpath(folder))
+        _new_stage(target).rmdir()
+        _replaced(target, names, (), if_listed)
 
 
 def require_empty(folder: Path) -> None:
@@ -100,9 +102,11 @@ def _new_stage(target: Path) -> Path:
     return stage
 
 
-def _merge(stage: Path, target: Path, obsolete: Iterable[str], if_listed: Iterable[str]) -> None:
-    new = sorted(os.listdir(stage))
-    earlier = _earlier_summary(target)
+def _replaced(
+    target: Path, new: Iterable[str], obsolete: Iterable[str], if_listed: Iterable[str]
+) -> list[Path]:
+    """The earlier result's files that give way. Raises `InputError` if another file is in the way."""
+    earlier = earlier_summary(target)
     listed = earlier.get("files")
     foreign = {name for name in if_listed if not (isinstance(listed, list) and name in listed)}
     old = [target / name for name in sorted({*new, *(set(obsolete) - foreign if earlier else ())})]
@@ -115,6 +119,12 @@ def _merge(stage: Path, target: Path, obsolete: Iterable[str], if_listed: Iterab
             raise InputError(
                 f"{path}: is not a result of ltgs, and is not overwritten; choose another folder"
             )
+    return old
+
+
+def _merge(stage: Path, target: Path, obsolete: Iterable[str], if_listed: Iterable[str]) -> None:
+    new = sorted(os.listdir(stage))
+    old = _replaced(target, new, obsolete, if_listed)
     kept = _new_stage(target)
     moves = [(path, kept / path.name) for path in old] + [(stage / name, target / name) for name in new]
     done = []
@@ -130,7 +140,7 @@ def _merge(stage: Path, target: Path, obsolete: Iterable[str], if_listed: Iterab
     shutil.rmtree(kept, ignore_errors=True)
 
 
-def _earlier_summary(folder: Path) -> dict[str, Any]:
+def earlier_summary(folder: Path) -> dict[str, Any]:
     """Empty unless the folder holds a result."""
     with suppress(OSError, ValueError):
         summary = json.loads((folder / "summary.json").read_bytes())

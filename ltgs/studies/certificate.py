@@ -3,12 +3,12 @@
 import os
 from collections.abc import Iterator
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ltgs.io.paths import user_path
 from ltgs.io.reading.faults import Faults
 from ltgs.io.reading.limits import MAGNITUDE
 from ltgs.io.reading.series import read_multipliers
@@ -63,7 +63,7 @@ class Bound:
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Write what `ltgs bound --out` writes, whole or not at all."""
         tables = {"multipliers": self.multipliers, "gap": self.parts, "schedule": self.result.schedule}
-        write_report(folder, self.summary(), tables, {})
+        write_report(folder, self.summary(), tables, {}, kind="bound")
 
 
 def as_table(problem: Problem, chains: list[Chain], multipliers: Multipliers) -> pd.DataFrame:
@@ -77,7 +77,7 @@ def as_table(problem: Problem, chains: list[Chain], multipliers: Multipliers) ->
 def from_table(problem: Problem, chains: list[Chain], source: Any) -> Multipliers:
     """From a DataFrame, a file, or the folder that holds multipliers.csv."""
     if isinstance(source, str | os.PathLike):
-        source = Path(os.path.expanduser(source))
+        source = user_path("multipliers", source)
         source = source / "multipliers.csv" if os.path.isdir(source) else source
     names, faults = _columns(problem, chains), Faults()
     with faults.caught():

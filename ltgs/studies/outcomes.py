@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from os import PathLike
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -10,7 +11,7 @@ import pandas as pd
 from ltgs.io.case import PERIODS
 from ltgs.model.problem import Problem
 from ltgs.model.production import Array
-from ltgs.reports import write_report
+from ltgs.reports import check_folder, write_report
 from ltgs.studies.risks import Risks
 from ltgs.studies.scenarios import Historical, window_field
 from ltgs.studies.workers import Row, solve_one
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
 
 _COLUMNS = ("start", "status", "objective", "iterations", "seconds", "message")
 _PATHS = ("stored_energy_gwh", "thermal_mw", "deficit_mw")
+_WITH_THERMAL = ("areas.csv", "marginal_cost.png")
 
 
 class Sweep:
@@ -92,9 +94,12 @@ class Sweep:
     def save(self, folder: str | PathLike[str]) -> None:
         """Write what `ltgs sweep --out` writes, but for its journal, whole or not at all."""
         tables = {"sweep": self.table} | ({"areas": self.areas} if self.problem.grid else {})
-        write_report(
-            folder, self.summary(), tables, self.figures(), obsolete=("areas.csv", "marginal_cost.png")
-        )
+        write_report(folder, self.summary(), tables, self.figures(), _WITH_THERMAL, "sweep")
+
+
+def check_sweep_folder(folder: Path, problem: Problem) -> None:
+    """Refuse now a folder that `Sweep.save` would."""
+    check_folder(folder, "sweep", ["sweep.csv", "sweep.png", *(_WITH_THERMAL if problem.grid else ())])
 
 
 def _distribution(costs: Array) -> dict[str, float]:

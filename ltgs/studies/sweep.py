@@ -3,16 +3,16 @@
 from collections.abc import Mapping
 from contextlib import closing
 from os import PathLike
-from pathlib import Path
 
 from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 
 from ltgs.errors import InputError, whole_number
 from ltgs.io.journal import open_journal
+from ltgs.io.paths import user_path
 from ltgs.model.problem import Problem, checked
 from ltgs.studies import workers
-from ltgs.studies.outcomes import Sweep
+from ltgs.studies.outcomes import Sweep, check_sweep_folder
 from ltgs.studies.scenarios import Given, Historical, Scenarios, Synthetic, fingerprint
 
 _MOST_SCENARIOS = 1_000_000
@@ -32,10 +32,24 @@ def sweep(
     out: str | PathLike[str] | None = None,
     progress: bool = False,
 ) -> Sweep:
-    """Solve every historical window like `problem`, or the given `scenarios`, or `synthetic` seeded ones.
+    """Solve one system under many inflows: by default, those of every historical window like the problem's.
 
-    They run in this process, on `jobs` processes, or on the Dask cluster at `scheduler`. With `out`, tables
-    and charts go to that folder, and calling again resumes an interrupted sweep.
+    Args:
+        problem: from `ltgs.load` or `ltgs.build`.
+        scenarios: your own instead, by name: whole problems with as many months.
+        synthetic: or this many drawn from a model fitted to the record.
+        seed: of those draws; 0 by default.
+        jobs: the number of processes. By default it stays in this one. With more, a script must call it
+            under `if __name__ == "__main__":`.
+        scheduler: or the address of a Dask cluster.
+        out: a folder for the tables and charts. Calling again with it resumes an interrupted sweep.
+        progress: show a bar on standard error.
+
+    Returns:
+        A sweep, whose `table` has a row per scenario, and `summary()` the distribution of cost.
+
+    >>> ltgs.sweep(ltgs.load("furnas"), synthetic=20, seed=1)
+    <Sweep of 'Furnas': 20 of 20 scenarios optimal>
     """
     chosen = _choose(problem, scenarios, synthetic, seed)
     if not chosen.names:
@@ -43,7 +57,9 @@ def sweep(
     if jobs is not None and scheduler is not None:
         raise InputError("give either jobs or a scheduler, not both")
     jobs = 1 if jobs is None else whole_number("jobs", jobs, 1, _MOST_JOBS)
-    folder = None if out is None else Path(out)
+    folder = None if out is None else user_path("out", out)
+    if folder:
+        check_sweep_folder(folder, problem)
     columns = (*Progress.get_default_columns(), MofNCompleteColumn())
     with open_journal(folder, fingerprint(_SAME_ROWS_SINCE, chosen.names, chosen.inputs)) as journal:
         finished, count = journal.finished(needing="areas" if problem.grid else None), len(chosen.names)

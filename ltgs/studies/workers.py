@@ -1,9 +1,11 @@
 """Solving scenarios in this process, on local processes or on a Dask cluster."""
 
+import logging
 import multiprocessing
 import os
 import pickle
 import signal
+import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
@@ -22,12 +24,16 @@ from ltgs.model.energy import stored_energy_gwh
 from ltgs.solving import solve
 from ltgs.studies.scenarios import Scenarios
 
+log = logging.getLogger(__name__)
+
 Row = dict[str, Any]
 Rows = Generator[tuple[int, Row], None, None]
 Submit = Callable[[int], "Future[Row]"]
 
 _QUEUED_PER_WORKER = 4
 _CONNECT_SECONDS = 10
+_IDLE_SECONDS = 2
+_MOST_ON_WINDOWS = 61  # processes in one pool
 _held: list[Scenarios] = []  # in a local worker, the scenarios that it was started with
 
 
@@ -60,14 +66,18 @@ def _failure(message: str) -> Row:
     return {"status": "error", "message": message}
 
 
-def _finished(submit: Submit, waiting: deque[int], workers: int) -> Iterator[tuple[int, "Future[Row]"]]:
-    """Futures as they end. Only a few are submitted ahead, which keeps memory flat."""
+def _finished(
+    submit: Submit, waiting: deque[int], workers: int, idle: Callable[[], None] = lambda: None
+) -> Iterator[tuple[int, "Future[Row]"]]:
+    """Futures as they end, with a call of `idle` while none does. Few are submitted ahead, for memory."""
     running: dict[Future[Row], int] = {}
     while waiting or running:
         while waiting and len(running) < _QUEUED_PER_WORKER * workers:
             running[submit(waiting[0])] = waiting[0]
             waiting.popleft()
-        for future in wait(running, return_when=FIRST_COMPLETED).done:
+        while not (done := wait(running, _IDLE_SECONDS, FIRST_COMPLETED).done):
+            idle()
+        for future in done:
             yield running.pop(future), future
 
 
@@ -75,7 +85,7 @@ def locally(scenarios: Scenarios, indices: Sequence[int], jobs: int) -> Rows:
     if min(jobs, len(indices)) <= 1:
         yield from ((index, solve_one(scenarios, index)) for index in indices)
         return
-    waiting = deque(indices)
+    waiting, jobs = deque(indices), min(jobs, _MOST_ON_WINDOWS) if sys.platform == "win32" else jobs
     while waiting:
         # A dead worker breaks its whole pool. To find the cause, each scenario then under way runs alone.
         suspects = yield from _until_broken(scenarios, waiting, min(jobs, len(waiting)))
@@ -101,7 +111,10 @@ def _pool(scenarios: Scenarios, jobs: int) -> Iterator[ProcessPoolExecutor]:
     # The scenarios go by file: as an argument they would fill a pipe, and the workers would start in turn.
     with TemporaryDirectory(prefix="ltgs-") as folder:
         path = Path(folder, "scenarios")
-        path.write_bytes(pickle.dumps(scenarios))
+        try:
+            path.write_bytes(pickle.dumps(scenarios))
+        except OSError as error:
+            raise InputError(f"{path}: cannot be written for the workers: {error.strerror}") from None
         pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), _start_worker, (path,))
         try:
             try:
@@ -151,8 +164,26 @@ def on_cluster(scenarios: Scenarios, indices: Sequence[int], address: str) -> Ro
         shared = client.submit(pickle.loads, pickle.dumps(scenarios), pure=False)
         submit = partial(client.get_executor(pure=False).submit, solve_one, shared)
         try:
-            for index, future in _finished(submit, deque(indices), max(8, sum(client.nthreads().values()))):
+            workers = max(8, sum(client.nthreads().values()))
+            for index, future in _finished(submit, deque(indices), workers, _watch_workers(client, address)):
                 killed = isinstance(future.exception(), distributed.KilledWorker)
                 yield index, _failure("its workers kept dying") if killed else future.result()
         except (CancelledError, ImportError, OSError, RuntimeError) as error:
             raise InputError(f"scheduler: the cluster at '{address}' failed: {error!r}") from None
+
+
+def _watch_workers(client: Any, address: str) -> Callable[[], None]:
+    """Says so each time the cluster has come to have none. It may be a queue's, so they are waited for."""
+    told = False
+
+    def watch() -> None:
+        nonlocal told
+        if (empty := not client.nthreads()) and not told:
+            log.warning(
+                "warning: the cluster at '%s' has no workers, so the sweep waits; start some with "
+                "`dask worker %s`, or stop with Ctrl-C",
+                *(address, address),
+            )
+        told = empty
+
+    return watch

@@ -4,6 +4,7 @@ import signal
 import subprocess
 import sys
 import time
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -35,6 +36,16 @@ def at_scenario(monkeypatch, number, action):
 
     monkeypatch.setattr(Journal, "add", watched)
     return seen
+
+
+def local_cluster(distributed, **keywords):
+    return distributed.LocalCluster(
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address=None,
+        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+        **keywords,
+    )
 
 
 def test_every_historical_window_is_solved():
@@ -83,15 +94,7 @@ def test_results_survive_the_number_of_workers_and_the_death_of_one(monkeypatch)
 def test_a_dask_cluster_survives_a_killed_worker(monkeypatch):
     distributed = pytest.importorskip("distributed")
     alone = ltgs.sweep(FURNAS, synthetic=100)
-    with (
-        distributed.LocalCluster(
-            n_workers=2,
-            threads_per_worker=1,
-            host="127.0.0.1",
-            dashboard_address=None,
-            scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-        ) as cluster,
-    ):
+    with local_cluster(distributed, n_workers=2) as cluster:
         victim = psutil.Process(cluster.workers[0].pid)
         at_scenario(monkeypatch, 30, victim.kill)
         assert_same(ltgs.sweep(FURNAS, synthetic=100, scheduler=cluster.scheduler_address).table, alone.table)
@@ -189,3 +192,48 @@ def test_the_users_own_tables(cli, tmp_path):
 def test_bad_arguments_are_refused(keywords, cause):
     with pytest.raises(ltgs.InputError, match=cause):
         ltgs.sweep(FURNAS, **keywords)
+
+
+def test_a_sweep_refuses_a_folder_before_it_solves_anything(monkeypatch, tmp_path):
+    ltgs.solve(FURNAS).save(tmp_path / "solved")
+    (tmp_path / "mine").mkdir()
+    (tmp_path / "mine/sweep.png").write_text("mine")
+    before, seen = sorted(tmp_path.rglob("*")), at_scenario(monkeypatch, 0, None)
+    for folder, cause in (("solved", "holds a result"), ("mine", "not a result of ltgs")):
+        with pytest.raises(ltgs.InputError, match=cause):
+            ltgs.sweep(FURNAS, out=tmp_path / folder)
+    assert not seen and sorted(tmp_path.rglob("*")) == before
+
+
+def test_a_result_does_not_go_among_the_files_of_a_sweep_or_a_bound(cli, tmp_path):
+    short = FURNAS.window(months=3)
+    ltgs.sweep(short, synthetic=2).save(tmp_path / "sweep")
+    ltgs.bound(short, time_limit=2).save(tmp_path / "bound")
+    with open_journal(tmp_path / "unfinished", "inputs"):
+        pass
+    before = {path: path.read_bytes() for path in tmp_path.glob("*/*")}
+    for folder in ("sweep", "bound", "unfinished"):
+        with pytest.raises(ltgs.InputError, match="whose files would mix"):
+            ltgs.solve(short).save(tmp_path / folder)
+    assert "holds a sweep" in cli("solve", "furnas", "--out", "sweep").stderr
+    assert {path: path.read_bytes() for path in tmp_path.glob("*/*")} == before
+
+
+def test_a_cluster_without_workers_is_reported_and_waited_for(monkeypatch):
+    distributed = pytest.importorskip("distributed")
+    monkeypatch.setattr(workers, "_IDLE_SECONDS", 0.1)
+    with local_cluster(distributed, n_workers=0) as cluster:
+        said = []
+        monkeypatch.setattr(workers.log, "warning", lambda text, *_: said.append(text) or cluster.scale(1))
+        assert ltgs.sweep(FURNAS, synthetic=2, scheduler=cluster.scheduler_address).summary()["optimal"] == 2
+    assert ["has no workers" in text for text in said] == [True]
+
+
+def test_a_pool_on_windows_stays_within_its_limit(monkeypatch):
+    def pool(scenarios, jobs):
+        raise OverflowError(jobs)
+
+    monkeypatch.setattr(workers, "sys", SimpleNamespace(platform="win32"))
+    monkeypatch.setattr(workers, "_pool", pool)
+    with pytest.raises(OverflowError, match="^61$"):
+        ltgs.sweep(FURNAS, jobs=64)

@@ -34,7 +34,10 @@ def command(
 
     problem = ltgs.load(case, period, start, months, inflow_start)
     found = display.saved(
-        lambda: ltgs.bound(problem, time_limit=time_limit, multipliers=multipliers, progress=True), out
+        lambda: ltgs.bound(problem, time_limit=time_limit, multipliers=multipliers, progress=True),
+        out,
+        "bound",
+        ["multipliers.csv", "gap.csv", "schedule.csv"],
     )
     summary = found.summary()
     if as_json:

@@ -40,6 +40,7 @@ def command(
         ),
         out,
         as_json,
+        "comparison.csv",
     )
     if all(summary["status"] != "optimal" for summary in summaries):
         raise typer.Exit(1)

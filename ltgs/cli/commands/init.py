@@ -10,8 +10,10 @@ def command(
     source: Annotated[str, typer.Option("--from", metavar="CASE", help="The case to copy.")] = "furnas",
 ) -> None:
     """Write a commented case to start from."""
+    from ltgs.io.paths import user_path
     from ltgs.io.starter import write_starter
 
+    folder = user_path("DIR", folder)
     write_starter(folder, source)
     typer.echo(f"Wrote {folder / 'case.toml'} and its tables. Edit them, then run:")
     typer.echo(f"  ltgs check {shlex.quote(str(folder.absolute()))}")

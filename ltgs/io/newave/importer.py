@@ -13,6 +13,7 @@ from ltgs.io.newave.hydro import Hydro, read_hydro
 from ltgs.io.newave.study import study
 from ltgs.io.newave.tailraces import hold_tailraces
 from ltgs.io.output import require_empty, staged
+from ltgs.io.paths import user_path
 from ltgs.model.arguments import check_amount, check_month
 from ltgs.model.production import Cost
 
@@ -28,17 +29,27 @@ def import_newave(
     quadratic: float | None = None,
     linear: float | None = None,
 ) -> list[str]:
-    """Write a case to a new or empty `folder`, from a NEWAVE deck's folder or zip archive.
+    """Turn a NEWAVE deck into a case folder. It needs the extra `newave`.
 
-    With `full` it is the deck's own study, whose inflows are from `inflow_start` (by default in 1952) and
-    whose lakes end with the share `final_storage` of their useful storage (by default as they began).
-    Without, it is the paper's model on the deck's plants, with `demand_mw` (by default their capacity) and
-    the cost's coefficients. Returns lines that say what was assumed, changed and left out.
+    Args:
+        deck: its folder, or its zip archive.
+        folder: a new or empty one.
+        full: the deck's own study, in format 2. Otherwise the paper's model on the deck's plants.
+        inflow_start: with `full`, the first month of the inflows; by default in 1952.
+        final_storage: with `full`, the share of useful storage to end with; by default the initial one.
+        demand_mw: without `full`; by default the plants' capacity.
+        quadratic, linear: without `full`, the coefficients of the cost; by default 0.04 and 0.
+
+    Returns:
+        Lines that say what was assumed, changed and left out.
+
+    Raises:
+        InputError: with the file and the cause, and then nothing is written.
+
+    >>> lines = ltgs.import_newave("deck.zip", "official", full=True)  # doctest: +SKIP
+    >>> result = ltgs.solve(ltgs.load("official"))  # doctest: +SKIP
     """
-    for name, path in (("deck", deck), ("folder", folder)):
-        if not isinstance(path, str | os.PathLike):
-            raise InputError(f"{name}: expected a path, not {type(path).__name__}")
-    source, target = Path(os.path.expanduser(deck)), Path(os.path.expanduser(folder))
+    source, target = user_path("deck", deck), user_path("folder", folder)
     simple = _given(demand_mw=demand_mw, quadratic=quadratic, linear=linear)
     for name, amount in (simple | _given(final_storage=final_storage)).items():
         check_amount(name, amount)
