@@ -8,7 +8,14 @@ from types import ModuleType
 
 
 class InputError(ValueError):
-    """Bad input or usage. Each of `faults` names a place and a cause; the command line exits with 2."""
+    """Bad input or usage. Each of `faults` names a place and a cause; the command line exits with 2.
+
+    >>> try:
+    ...     ltgs.load("furnas", period="damp")
+    ... except ltgs.InputError as error:
+    ...     print(error.faults[0])
+    period: there is no period 'damp'. Choose from: dry, wet.
+    """
 
     @property
     def faults(self) -> tuple[str, ...]:

@@ -10,10 +10,23 @@ from ltgs.solvers.run import run
 
 
 def solve(problem: Problem, method: str = "newton", **options: Any) -> Result:
-    """Solve `problem` by the named method; `ltgs.methods()` lists the methods and their options.
+    """Find the cheapest schedule.
 
-    The status is `optimal` only if the method's stopping test passed and `ltgs.evaluate` finds the
-    schedule feasible.
+    Args:
+        problem: from `ltgs.load` or `ltgs.build`.
+        method: `newton`, the paper's `ipm-diagonal`, or another of `ltgs.methods()`.
+        **options: the method's own, which `ltgs.methods()` lists too.
+
+    Returns:
+        A `Result`, also if the problem was not solved. Its status is `optimal` only if the method's
+        stopping test passed and `ltgs.evaluate` finds the schedule feasible.
+
+    Raises:
+        InputError: for an unknown method or option, or a feature of the problem that the method lacks.
+
+    >>> result = ltgs.solve(ltgs.load("furnas"), "ipm-diagonal", sigma=0.3)
+    >>> result.status, len(result.schedule)
+    ('optimal', 60)
     """
     checked(problem, "solve")
     chosen = find(method)

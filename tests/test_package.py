@@ -1,3 +1,5 @@
+import doctest
+import inspect
 import re
 import subprocess
 import sys
@@ -15,6 +17,19 @@ MANUAL = (Path(__file__).parents[1] / "docs/python.md").read_text(encoding="utf-
 def test_every_public_name_resolves_and_is_documented(name):
     assert getattr(ltgs, name).__name__ == name
     assert f"`{name}" in MANUAL
+
+
+@pytest.mark.parametrize("name", ltgs.__all__)
+def test_a_docstring_has_the_parameters_the_result_and_an_example_that_runs(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(registry, "_added", {})
+    public = getattr(ltgs, name)
+    text = inspect.getdoc(public)
+    if inspect.isfunction(public):
+        described = re.findall(r"\w+", " ".join(re.findall(r"^    ([*\w, ]+):", text, re.MULTILINE)))
+        assert set(inspect.signature(public).parameters) <= set(described) and "Returns:" in text
+    example = doctest.DocTestParser().get_doctest(text, {"ltgs": ltgs}, name, None, None)
+    assert example.examples and not doctest.DocTestRunner().run(example).failed
 
 
 @pytest.mark.parametrize("words", [[], ["solve"]])

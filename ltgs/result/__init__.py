@@ -27,7 +27,20 @@ _HISTORY = ("iteration", "seconds", "objective", "gap", "primal_infeasibility", 
 
 
 class Result:
-    """What `ltgs.solve` returns. Without a schedule, `objective` is None and the tables have no rows."""
+    """What `ltgs.solve` returns. Without a schedule, `objective` is None and the tables have no rows.
+
+    Attributes:
+        status, message: how it ended.
+        objective, feasible, evaluation: the schedule as `ltgs.evaluate` judges it.
+        method, options: what was run, defaults included.
+        iterations, seconds, cpu_seconds, details: of the solve alone.
+        schedule, totals, history, areas, dispatch, exchanges: DataFrames, as `save` writes them.
+
+    >>> result = ltgs.solve(ltgs.load("grande", months=12))
+    >>> result.array("storage_hm3").shape
+    (12, 15)
+    >>> result.save("grande-result")
+    """
 
     def __init__(
         self,

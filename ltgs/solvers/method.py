@@ -15,23 +15,35 @@ STATUSES = ("optimal", "iteration_limit", "time_limit", "stalled", "infeasible",
 class Solution:
     """What a solver claims. `ltgs.solve` checks and prices it before anyone sees it.
 
-    The arrays have the shape (months, plants), or are None if there is no schedule. `history` has a row
-    per iterate, with any of the keys `iteration`, `seconds`, `objective`, `gap`, `primal_infeasibility`
-    and `dual_infeasibility`, and any of the solver's own.
+    Args:
+        status: `optimal`, `iteration_limit`, `time_limit`, `stalled`, `infeasible` or `too_large`.
+        storage_hm3, discharge_m3s, spill_m3s: the schedule, if there is one: each (months, plants), with
+            storage at the month's end.
+        water_value_per_hm3: of the same shape: the fall in cost from one more hm³ of inflow.
+        iterations: as the solver counts them.
+        history: a row per iterate, with any of the keys `iteration`, `seconds`, `objective`, `gap`,
+            `primal_infeasibility` and `dual_infeasibility`, and any of the solver's own.
+        seconds, cpu_seconds: of the solve alone; None to have the whole call timed.
+        message: a sentence on how it ended.
+        details: the solver's own figures, fit for JSON.
+        price_per_mw: (months, areas): the rise in the objective from one more MW of demand.
+
+    >>> ltgs.Solution("stalled", message="the step became too short").storage_hm3 is None
+    True
     """
 
     status: str
     storage_hm3: Array | None = None
     discharge_m3s: Array | None = None
     spill_m3s: Array | None = None
-    water_value_per_hm3: Array | None = None  # the fall in cost from one more hm³ of inflow
+    water_value_per_hm3: Array | None = None
     iterations: int = 0
     history: Sequence[Mapping[str, float]] = ()
-    seconds: float | None = None  # the solve alone; None to have the whole call timed
+    seconds: float | None = None
     message: str = ""
-    details: Mapping[str, Any] = field(default_factory=dict)  # the method's own figures, fit for JSON
-    cpu_seconds: float | None = None  # the processor time of `seconds`; None to have the whole call timed
-    price_per_mw: Array | None = None  # (months, areas): the rise in the objective from one more MW of demand
+    details: Mapping[str, Any] = field(default_factory=dict)
+    cpu_seconds: float | None = None
+    price_per_mw: Array | None = None
 
 
 @dataclass(frozen=True)

@@ -29,13 +29,20 @@ _PROOF_SECONDS = 15  # that a time limit leaves for the proof, or half of it if 
 def bound(
     problem: Problem, *, time_limit: float = 150.0, multipliers: Any = None, progress: bool = False
 ) -> Bound:
-    """A proved lower bound on the cost of every schedule, with the gap to the best that `newton` finds.
+    """Prove a cost that no schedule can go below, and so how far the best of `newton` is from the optimum.
 
-    It looks for good multipliers and then proves their bound, within about `time_limit` seconds; less time
-    gives a weaker bound, which still holds. Given the `multipliers` of an earlier bound, as a DataFrame, a
-    file or its folder, it only repeats the proof. `progress` is shown on standard error.
+    Args:
+        problem: of format 1, or with monthly bounds and discounting.
+        time_limit: in seconds, roughly. Less time gives a weaker bound, which still holds.
+        multipliers: those of an earlier bound, as a DataFrame, a file or its folder, to repeat only the
+            proof. Without them it searches for good ones first.
+        progress: show a bar on standard error.
 
-    >>> ltgs.bound(ltgs.load("furnas")).gap < 0.0005
+    Returns:
+        A bound, with `objective`, `lower_bound` and `gap`, which are None if there is no schedule; the
+        best schedule as `result`; the tables `multipliers` and `parts`; and `summary()` and `save(folder)`.
+
+    >>> ltgs.bound(ltgs.load("furnas", months=12)).gap < 0.0005
     True
     """
     _require_boundable(checked(problem, "bound"))

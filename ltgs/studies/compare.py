@@ -57,16 +57,26 @@ def compare(
     windows: int | str | None = None,
     progress: bool = False,
 ) -> Comparison | Windows:
-    """Solve `problem` by each of `methods`, spelt `NAME` or `NAME:OPTION=VALUE:OPTION=VALUE`.
-
-    vary: values by option, as in `{"hessian": ["diagonal", "full"]}`. Each method runs under every
-        combination of those options that it has.
-    repeat: the number of rounds, in each of which every setting runs once. Times are then medians.
-    windows: a number of evenly spaced historical windows, or "all", to solve in place of the problem's own.
-    progress: show a bar on standard error.
+    """Solve one problem by several methods, or by several settings of one.
 
     Everything is checked before the first solve. A method that raises an error is recorded as `stalled`,
     with the error as its message, and the rest still run.
+
+    Args:
+        problem: from `ltgs.load` or `ltgs.build`.
+        methods: each spelt `NAME` or `NAME:OPTION=VALUE:OPTION=VALUE`.
+        vary: values by option. Each method runs under every combination of those options that it has.
+        repeat: the number of rounds, in each of which every setting runs once. Times are then medians.
+        windows: a number of evenly spaced historical windows, or "all", in place of the problem's own.
+        progress: show a bar on standard error.
+
+    Returns:
+        A comparison. Its `table` has a row per setting, and `results` maps each label to its `Result`.
+        With `windows` there is a row per window too, and `comparisons` has each window's.
+
+    >>> pair = ltgs.compare(ltgs.load("furnas"), ["ipm-diagonal"], vary={"hessian": ["diagonal", "full"]})
+    >>> list(pair.results)
+    ['ipm-diagonal:hessian=diagonal', 'ipm-diagonal:hessian=full']
     """
     checked(problem, "compare")
     settings = read_settings(methods, vary)

@@ -25,8 +25,19 @@ _MISSES_NAMED = 5
 def simulate(problem: Problem, forecast: str = "par1", *, warm_start: bool = True) -> Result:
     """Each month, solve to the horizon on a forecast, and apply the first decision to the real inflow.
 
-    `forecast` is `perfect`, `mean` or `par1`. The result holds the realised schedule and its cost, and its
-    `details` the regret and the final storage. If a monthly limit was missed, its status is `infeasible`.
+    Args:
+        problem: whose inflows are the real ones.
+        forecast: `perfect`; `mean`, the record's for each month of the year; or `par1`, which adds last
+            month's anomaly, fading.
+        warm_start: begin each plan from the one before.
+
+    Returns:
+        A `Result` with the realised schedule and its cost, and in `details` the regret and the final
+        storage. If a monthly limit was missed, its status is `infeasible`.
+
+    >>> result = ltgs.simulate(ltgs.load("furnas", months=24), "mean")
+    >>> result.details["regret_equal_storage"] > 0
+    True
     """
     checked(problem, "simulate")
     if str(forecast) not in FORECASTS:
