@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from ltgs.errors import InputError, import_extra, suggestion
+from ltgs.io.paths import user_path
 from reproduce.machine import ROOT, one_thread
 
 PARTS = {name: name for name in ("speed", "release", "growth", "threads", "startup", "sureness")}
@@ -30,10 +31,14 @@ def main(
     """Measure newton against IPOPT, and write the tables and plots."""
     for name in set(parts or ()) - set(PARTS):
         raise typer.BadParameter(f"there is no part '{name}'. {suggestion(name, PARTS)}")
-    folders = {"deck": deck, "study": study, "official": official}
+    folders = {
+        "deck": deck and user_path("deck", deck),
+        "study": study and user_path("study", study),
+        "official": [user_path("official", each) for each in official or ()],
+    }
     for name in set(parts or ()) & {name for name, folder in folders.items() if not folder}:
         raise typer.BadParameter(f"the part '{name}' needs --{name}")
-    out = out or ROOT / ("build/bench" if quick else "docs/benchmarks")
+    out = user_path("out", out or ROOT / ("build/bench" if quick else "docs/benchmarks"))
     try:
         import_extra("casadi", "ipopt")
         inputs = {name: [import_module(f"bench.{name}").load(path)] for name, path in folders.items() if path}

@@ -23,7 +23,7 @@ def run(out: Path, quick: bool) -> str:
         section(
             "Throughput",
             "Synthetic Brazil scenarios: the whole call, starting the workers included. One worker and two "
-            "take turns. The target for two is 1.7 times one.",
+            "take turns.",
             _throughput(20 if quick else 2000, repeats),
         ),
         section(

@@ -1,4 +1,4 @@
-"""`make data`: rebuild data/cases from the operator's files and the paper's tables. See docs/data.md."""
+"""`make data`: rebuild data/cases from the operator's files and the paper's tables."""
 
 import gzip
 import hashlib

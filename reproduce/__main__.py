@@ -13,6 +13,7 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, T
 
 import ltgs
 from data.certify import CERTIFICATES
+from ltgs.io.paths import user_path
 from ltgs.studies.workers import cores
 from reproduce import inputs, machine, report, trajectories
 from reproduce.committed import Committed
@@ -91,7 +92,8 @@ def main(
     if slsqp_seconds is not None and not slsqp_seconds > 0:
         raise typer.BadParameter("it must be above 0", param_hint="--slsqp-seconds")
     chosen = list(dict.fromkeys(each for name in names or () for each in _GROUPS.get(name, [name])))
-    out = out or machine.ROOT / ("figures-registry" if registry else "figures")
+    registry = registry and user_path("registry", registry)
+    out = user_path("out", out or machine.ROOT / ("figures-registry" if registry else "figures"))
     try:
         cases = inputs.on_registry(registry) if registry else inputs.shipped()
         committed, origin = Committed.read(), _origin(registry)

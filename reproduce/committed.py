@@ -13,6 +13,7 @@ from reproduce.exhibit import Table, csv_text
 
 _FOLDER = "figures/tables"
 _MOST_SHOWN = 8  # differences in one table
+_LEFT_OUT = ("not run", "untested")  # by `make reproduce`, unlike `make reproduce-all`
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,7 @@ class Committed:
 
 
 def _paired(table: Table, theirs: str) -> pd.DataFrame:
-    """The rows that both have, as text. Their columns get the suffix ' then'."""
+    """The rows that both have and both ran, as text. Their columns get the suffix ' then'."""
     columns = [*table.keys, *table.held]
     try:
         ours, then = (
@@ -69,7 +70,8 @@ def _paired(table: Table, theirs: str) -> pd.DataFrame:
         )
     except ValueError:  # no such table, or one of another layout
         return pd.DataFrame()
-    return ours.merge(then, on=list(table.keys), suffixes=("", " then"))
+    pairs = ours.merge(then, on=list(table.keys), suffixes=("", " then"))
+    return pairs[~pairs.isin(_LEFT_OUT).any(axis=1)]
 
 
 def _differences(table: Table, pairs: pd.DataFrame) -> Iterator[str]:

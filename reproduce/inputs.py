@@ -18,7 +18,7 @@ Cases = dict[str, ltgs.Problem]
 
 CASES = tuple(build.CASES)
 SEED = 0
-# How far each plant's figure may be off, either way. docs/data.md gives the grounds.
+# How far each plant's figure may be off, either way. docs/paper-notes.md gives the grounds.
 DOUBTS = {"k": 0.06, "net head": 0.03, "useful storage": 0.05, "incremental inflow": 0.02}
 
 

@@ -88,8 +88,8 @@ SECTIONS = (
         "What the unpublished data can explain",
         {"objectives": uncertainty.objectives_table, "survival": uncertainty.survival_table},
         "The operator revises its plant registry, and the authors' edition is not public. "
-        "[The notes on the data](../docs/data.md#other-editions) compare the editions that we have, and "
-        "`--registry` reruns this report on any other.",
+        "[The notes on the paper](../docs/paper-notes.md#other-editions) compare the editions that we have, "
+        "and `--registry` reruns this report on any other.",
     ),
     Section("Tables 4-8", tables.RESULTS),
     Section(
@@ -129,6 +129,7 @@ EXHIBITS = {name: make for section in SECTIONS for name, make in section.exhibit
 
 def begin(runs: Runs) -> None:
     """Set all the slow work going. What needs `newton` comes later, when it has been compiled."""
+    tables.begin_trials(runs)
     runs.begin_sixes(_SETTINGS)
     for study in (profiles, tables, uncertainty, hessian, factorization, shift, beyond, bounds):
         study.begin(runs)
@@ -142,7 +143,7 @@ def compose(runs: Runs, shown: Mapping[str, Table | Chart], origin: str, seconds
         f"large-scale hydrothermal systems*, as reproduced by {origin}.",
         summary.screen(runs),
         "## About this report",
-        "`make reproduce` writes it; [the manual](../docs/reproducing.md) says how. Every table is in "
+        f"`{runs.command}` wrote it; [the manual](../docs/reproducing.md) says how. Every table is in "
         "[tables/](tables) as CSV, Markdown and LaTeX. The paper's misprints and our choices are in "
         "[the notes on the paper](../docs/paper-notes.md), and the methods and solvers are in "
         "[the bibliography](../docs/references.bib).",

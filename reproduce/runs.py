@@ -36,6 +36,13 @@ class Runs:
     jobs: Jobs = field(default_factory=Jobs)
     certificates: Path | None = None  # the folder of these cases' multipliers; None: search for them
 
+    @property
+    def command(self) -> str:
+        """What a reader would type to make these runs."""
+        flags = ["--all-windows"] * self.all_windows + [f"--draws {self.draws}"] * (self.draws != DRAWS)
+        flags += [f"--slsqp-seconds {self.slsqp_seconds:g}"] if self.slsqp_seconds else []
+        return " ".join(["python -m reproduce", *flags])
+
     def problem(self, case: str, window: str = "dry") -> ltgs.Problem:
         return self.cases[case].window(PERIODS.get(window, window))
 

@@ -55,7 +55,7 @@ def races(runs: Runs, case: str) -> dict[str, Callable[[], Comparison]]:
 
 
 def sqp_trial(runs: Runs, case: str, period: str) -> Callable[[], ltgs.Result] | None:
-    """SLSQP on a larger case, in the memory of the authors' machine. Grande takes hours, if it is tried."""
+    """SLSQP on a larger case, in the memory of the authors' machine. Grande is slow, and may be left out."""
     if case == "grande" and runs.slsqp_seconds is None:
         return None
     limits = {"memory_limit_gb": printed.MEMORY_GB, "time_limit": runs.slsqp_seconds or math.inf}
@@ -65,6 +65,10 @@ def sqp_trial(runs: Runs, case: str, period: str) -> Callable[[], ltgs.Result] |
 def begin(runs: Runs) -> None:
     for case in CASES:
         races(runs, case)
+
+
+def begin_trials(runs: Runs) -> None:
+    """These take longer than all else together, so they go first."""
     for period in PERIODS:
         sqp_trial(runs, "grande", period)
 
@@ -135,7 +139,7 @@ def _methods(number: int, case: str, runs: Runs) -> Table:
         if (trial := sqp_trial(runs, case, period)) and trial().message:
             note += f" `slsqp`, {period}: {trial().message.rstrip('.')}."
     if any(row["Status"] == "not run" for row in rows):
-        note += " `slsqp` needs hours here, which `make reproduce-all` gives it."
+        note += " `slsqp` is too slow here for `make reproduce`; `make reproduce-all` runs it."
     title = f"Table {number}. Methods compared on {case.title()}"
     held, fragile = _HELD | {"Objective, ours": COST}, "which of its many optima `linprog` returns"
     return Table(title, pd.DataFrame(rows), note, keys=("Period", "Method"), held=held, fragile=fragile)

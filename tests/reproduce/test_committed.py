@@ -32,6 +32,15 @@ def test_order_times_and_rounding_do_not_count(root):
     ]
 
 
+@pytest.mark.parametrize("status", ["not run", "untested"])
+def test_what_only_the_longer_run_makes_is_no_difference(root, status):
+    now = table(("a", status, None, None), ("b", "stalled", None, 1.0))
+    assert Committed.read().against({"t": now}).splitlines()[2:] == [
+        "  Nothing differs.",
+        "  With no counterpart: t (1 of 2 rows).",
+    ]
+
+
 def test_each_difference_is_placed(root):
     now = table(("a", "optimal", 1001.5, 1.0), ("b", "optimal", 7.5, 1.0), ("c", "optimal", 1.0, 1.0))
     assert Committed.read().against({"t": now, "new": now}).splitlines()[1:] == [
