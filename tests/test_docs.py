@@ -1,0 +1,96 @@
+"""The manual against the product."""
+
+import csv
+import io
+import re
+from datetime import datetime
+from pathlib import Path
+
+import pytest
+
+import ltgs
+from reproduce.machine import git
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", ROOT / "figures/REPORT.md", *sorted(ROOT.glob("docs/**/*.md"))]
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text("utf-8"), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_every_link_leads_somewhere(page):
+    for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        target = page.parent / path if path else page
+        assert target.exists() and (not anchor or anchor in anchors(target)), f"{path}#{anchor}"
+
+
+def test_the_layouts_shown_hold_the_same_flows(tmp_path):
+    (tmp_path / "case.toml").write_text("demand_mw = 1000")
+    (tmp_path / "plants.csv").write_text(
+        "id,downstream,capacity_mw,storage_min_hm3,storage_max_hm3,discharge_max_m3s,k,forebay_0,tailrace_0\n"
+        + "".join(f"{plant},,1000,0,5000,1500,0.009,80,0\n" for plant in (6, 7))
+    )
+    found = []
+    for table in re.findall(r"```csv\n(.*?)```", (ROOT / "docs/tables.md").read_text("utf-8"), re.DOTALL):
+        (tmp_path / "inflows.csv").write_text(table)
+        found.append(ltgs.load(tmp_path, start="2020-01", months=1).inflow_m3s.tolist())
+    assert found == [[[1500, 1650]]] * 3
+
+
+def headlines(read):
+    """What the README must say, by the report's tables and the benchmark's page."""
+
+    def rows(name):
+        return list(csv.DictReader(io.StringIO(read(f"figures/tables/{name}.csv"))))
+
+    def on_brazil(method, column, form):
+        runs = [row for row in rows("table4") if (row["Case"], row["Method"]) == ("Brazil", method)]
+        return ", ".join(form(float(row[column])) for row in runs)
+
+    def rounded_up(gap):
+        return f"{gap + 0.05:.1f}%"
+
+    factor = re.search(r"the paper's are (about \d+ times ours)", read("figures/REPORT.md"))[1]
+    (lowest,) = (row for row in rows("claims") if "minimum" in row["Claim"] and "1982" in row["Paper"])
+    gaps = {(row["Case"], row["Period"]): float(row["Gap, newton, %"]) for row in rows("bounds")}
+    widest = gaps.pop(("Brazil", "wet"))
+    speed = re.findall(
+        r"^\| brazil \w+ .*\) +\| +([\d.]+) \|$", read("docs/benchmarks/speed.md"), re.MULTILINE
+    )
+    ratios = sorted(round(float(ratio)) for ratio in speed)
+    return [
+        f"| {factor} |",
+        f"The factor of {factor.removesuffix(' times ours')} in",
+        f"| {month(lowest['Paper'])} | {month(lowest['Ours'])} |",
+        "| {} | {}, with".format(
+            *(
+                on_brazil("ipm-diagonal", f"Iterations, {whose}", "{:.0f}".format)
+                for whose in ("paper", "ours")
+            )
+        ),
+        f"| {on_brazil('ipm-diagonal', 'Time (s), paper', '{:.0f} s'.format)} (Matlab",
+        f"| {on_brazil('ipm-diagonal', 'Time (s), ours', '{:.1f} s'.format)} |",
+        f"| {on_brazil('newton', 'Time (s), ours', lambda seconds: f'{1000 * seconds:.0f} ms')};",
+        f"[{ratios[0]} to {ratios[1]} times IPOPT's speed]",
+        f"within {rounded_up(max(gaps.values()))} of the global one in five",
+        f"within {rounded_up(widest)} on wet Brazil",
+    ]
+
+
+def month(text):
+    return f"{datetime.strptime(re.search('[0-9]{4}-[0-9]{2}', text)[0], '%Y-%m'):%B %Y}"
+
+
+def test_the_readmes_figures_are_the_reports():
+    """`make reproduce` replaces the files with another machine's, so the committed ones will also do."""
+    readme = " ".join((ROOT / "README.md").read_text("utf-8").split())
+    readers = [lambda path: (ROOT / path).read_text("utf-8")]
+    if git("cat-file", "-e", "HEAD:figures/REPORT.md") is not None:
+        readers.append(lambda path: git("show", f"HEAD:{path}"))
+    elif "commit unknown" in readers[0]("figures/REPORT.md"):
+        pytest.skip("the report has been made anew, and without git the committed one is gone")
+    unsaid = [[line for line in headlines(read) if line not in readme] for read in readers]
+    assert not min(unsaid, key=len)
