@@ -152,8 +152,9 @@ def test_a_plant_may_be_called_total(case):
         ("limits.csv", f"plant,{TWELVE}\n1{',900' * 12}", "could be storage_min_hm3 or storage_max_hm3"),
         ("thermal.csv", "id,cost_per_mwh ($/kWh),generation_max_mw\ngas,1,1", "must be a price per MWh"),
         ("demand.csv", "month,Sul (GWh),Sertão,Hub\n2030-11,1,1,1", "its unit is 'GWh'"),
+        ("demand.csv", "month,Sul,Sertão,Hub,Norte (kW)\n2030-11,1,1,1,1", "its unit is 'kW'"),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_what_cannot_be_read_is_named(system, name, table, cause):
     system.write(name, table)

@@ -131,6 +131,10 @@ def _load_headings(table: Table, wanted: Wanted, dates: DateColumns) -> list[str
         return []
     columns = {key(heading): c for c, heading in enumerate(table.header) if heading and c not in dates.used}
     loads = [c for name, c in columns.items() if name in wanted.keys or _is_load(name, table.cells(c))]
+    for column in loads:  # `load (GWh)` would otherwise be an area of that name
+        heading = table.header[column]
+        if "w" in split_unit(heading)[1].lower() and not wanted.roster.readings(heading):
+            table.check_unit(column, wanted.unit)
     return [table.header[column] for column in loads or columns.values()]
 
 

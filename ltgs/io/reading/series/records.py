@@ -60,14 +60,10 @@ def monthly_series(table: Table, column: int, records: list[Record], roster: Ros
     if end <= first:
         raise InputError(f"{table.source}: there is no whole month that every {roster.what} has")
     if len(spans) > 1:
-        short = (
-            r.of
-            for r, (start, x) in zip(records, parts, strict=True)
-            if len(x) < max(b - a for a, b in spans)
-        )
+        shortest = records[int(np.argmin([len(values) for _, values in parts]))]
         table.warn(
             f"only {spell(first)} to {spell(end - 1)} is read, which every {roster.what} has; the record is "
-            f"shorter{next(short, ' for some')}"
+            f"shortest{shortest.of}"
         )
     limits.enforce(table.source, end - first, limits.MONTHS, "months")
     values = np.full((end - first, len(roster.names)), np.nan)

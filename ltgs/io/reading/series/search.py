@@ -67,11 +67,9 @@ def _fit(wanted: Wanted, ids: set[str], cells: list[Any]) -> Fit | None:
     named = len({position for cell in filled(cells) for position in wanted.roster.readings(cell)})
     subject = bool(keys.intersection(wanted.subjects))
     valued = any(word in key(split_unit(c)[0]) for c in cells for word in wanted.words if len(word) > 1)
-    if dated and (named >= enough or (subject and valued)):
-        return Fit((), _WHOLE, 1)
-    if is_unnamed(cells[0]) and (named >= enough or (subject and valued)):
-        return Fit((), _WHOLE)
-    if dated or yearly or (named and (is_unnamed(cells[0]) or any(map(_has_letter, cells)))):
+    if (dated or is_unnamed(cells[0])) and (named >= enough or (subject and valued)):
+        return Fit((), _WHOLE, dated)
+    if dated or yearly or named:
         return Fit((), named + bool(keys.intersection(MONTH_HEADINGS)), dated + yearly + subject + valued)
     return None
 
