@@ -121,6 +121,7 @@ LAYOUTS = {
     "a row of units": lambda: with_row(plain(), "-,m3/s,m³/s"),
     "rows of totals": lambda: with_row(plain(), "Total 2019,9,9", 13) + "\nMédia,1,1",
     "daily": lambda: daily().to_csv(),
+    "daily, beside months": lambda: daily().assign(month=daily().index.to_period("M")).to_csv(),
     "daily, day first": lambda: daily().to_csv(date_format="%d/%m/%Y"),
     "daily, month first": lambda: daily().to_csv(date_format="%m/%d/%Y"),
     "daily, in parts": lambda: (
@@ -229,6 +230,13 @@ def test_a_single_plant_needs_no_name(read, table):
     assert read(table, "\n".join(PLANTS.splitlines()[:2]).replace("Furnas,7", "Furnas,")).equals(FLOWS[["6"]])
 
 
+def test_a_number_tells_plants_of_one_name_apart(read):
+    twins = PLANTS.replace("Peixoto", "Furnas")
+    assert read(FLOWS.to_csv(header=["FURNAS (6)", "FURNAS (7)"]), twins).equals(FLOWS)
+    with pytest.raises(ltgs.InputError, match="no column for the flows of plant '7'"):
+        read(FLOWS[["6"]].to_csv(header=["FURNAS (6)"]), twins)
+
+
 def test_days_missing_are_named(read, caplog):
     days = daily().loc["2019-01-02":"2020-12-30"].drop(pd.Timestamp("2019-03-31"))
     days.loc["2020-02-01", "7"] = np.nan
@@ -290,6 +298,9 @@ REFUSED = {
     ),
     "could be 'FURNAS' in column 'nom_reservatorio' or '6' in column 'cod_usina'": lambda: text(
         open_data().replace({"cod_usina": {"6": "7", "7": "6"}})
+    ),
+    "the row could be plant 6 (Furnas) or plant 7 (Peixoto)": lambda: text(
+        long(FLOWS[["6"]]).assign(name="Peixoto")
     ),
     "the values could be in column 'observed' or 'modelled'": lambda: text(
         long().assign(x=1), header=["date", "plant", "observed", "modelled"]

@@ -149,12 +149,13 @@ def test_a_plant_may_be_called_total(case):
             "from,to,month,capacity_mw\nSul,Hub,2031-01-01,1\nSul,Hub,2031-01-02,1",
             "2031-01 has it for 2 of its 31 days",
         ),
+        ("links.csv", f"from,to,year,dec,{TWELVE[:-4]}\nSul,Hub,2030{',9' * 12}", "or in the next"),
         ("limits.csv", f"plant,{TWELVE}\n1{',900' * 12}", "could be storage_min_hm3 or storage_max_hm3"),
         ("thermal.csv", "id,cost_per_mwh ($/kWh),generation_max_mw\ngas,1,1", "must be a price per MWh"),
         ("demand.csv", "month,Sul (GWh),Sertão,Hub\n2030-11,1,1,1", "its unit is 'GWh'"),
         ("demand.csv", "month,Sul,Sertão,Hub,Norte (kW)\n2030-11,1,1,1,1", "its unit is 'kW'"),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_what_cannot_be_read_is_named(system, name, table, cause):
     system.write(name, table)
