@@ -139,9 +139,11 @@ def _load_headings(table: Table, wanted: Wanted, dates: DateColumns) -> list[str
 
 
 def _is_load(heading: str, cells: list[Any]) -> bool:
-    aside = re.fullmatch("total(mw)?|unnamed:.*", heading)  # pandas calls a bare index "Unnamed: 0"
-    aside = aside or heading in (*YEAR_HEADINGS, *MONTH_HEADINGS, *DAY_HEADINGS)
-    return not aside and any(re.match(r"\s*[-+.,]?[0-9]", str(cell)) for cell in cells)
+    """pandas calls a bare index `Unnamed: 0`."""
+    dating = heading in (*YEAR_HEADINGS, *MONTH_HEADINGS, *DAY_HEADINGS)
+    if dating or re.fullmatch("total(mw)?|unnamed:.*", heading):
+        return False
+    return any(re.match(r"\s*[-+.,]?[0-9]", str(cell)) for cell in cells)
 
 
 def _area(label: str, mentioned: Collection[str]) -> str:
