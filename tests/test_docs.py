@@ -27,6 +27,14 @@ def test_every_link_leads_somewhere(page):
         assert target.exists() and (not anchor or anchor in anchors(target)), f"{path}#{anchor}"
 
 
+@pytest.mark.parametrize("page", ["README.md", "docs/scenarios.md"])
+def test_a_pages_python_runs(page):
+    names = {}
+    for example in re.findall(r"```python\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL):
+        exec(example, names)
+    assert ltgs.solve(names.get("problem") or names["result"].problem).status == "optimal"
+
+
 def test_the_layouts_shown_hold_the_same_flows(tmp_path):
     (tmp_path / "case.toml").write_text("demand_mw = 1000")
     (tmp_path / "plants.csv").write_text(

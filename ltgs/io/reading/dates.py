@@ -107,17 +107,22 @@ def _in_one_order(table: Table, column: int, readings: dict[int, Readings]) -> d
         return orders[0]
     other, chosen = sorted(orders, key=standing)
     tied = standing(other) == standing(chosen)
-    if not tied and standing(other) == (len(readings), 1):
-        days, months = (sorted(dates.values()) for dates in (other, chosen))
-        table.warn(
-            f"its dates are read as the months {spell(months[0].month)} to {spell(months[-1].month)}, but "
-            f"could be the days {days[0]} to {days[-1]}; write them as YYYY-MM or YYYY-MM-DD"
-        )
+    if not tied and len(other) == len(chosen):
+        doubt_order(table, chosen.values(), other.values())
     for row, both in readings.items():
         if row not in chosen or (tied and other.get(row) != chosen[row]):
             table.fault(row, column, two_readings(table.rows[row][1][column], both))
             chosen.pop(row, None)
     return chosen
+
+
+def doubt_order(table: Table, chosen: Collection[Date], other: Collection[Date]) -> None:
+    """The first days of a year's months, read the other way, are the first days of its January."""
+    if len({date.month for date in other}) == 1:
+        table.warn(
+            f"its dates are read as the months {spell(min(chosen).month)} to {spell(max(chosen).month)}, but "
+            f"could be the days {min(other)} to {max(other)}; write them as YYYY-MM or YYYY-MM-DD"
+        )
 
 
 def _from_parts(table: Table, months: int, years: int, days: int | None) -> list[Date | None]:

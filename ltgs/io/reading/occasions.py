@@ -9,7 +9,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from ltgs.io.reading.dates import not_a_year
+from ltgs.io.reading.dates import doubt_order, not_a_year
 from ltgs.io.reading.months import Date, Readings, date_readings, month_of_year, spell, two_readings, year_of
 from ltgs.io.reading.spelling import text
 from ltgs.io.reading.table import Table
@@ -48,6 +48,9 @@ def _read_dates(table: Table, column: int) -> NDArray[np.int64]:
         except ValueError as error:
             table.fault(row, column, f"{error}; or as 1 to 12 for every year; or leave it empty for always")
     order = _order({both for both in readings.values() if both[0] != both[1]})
+    if order is not None and all(map(all, readings.values())):
+        dated = [(one, other) for one, other in readings.values() if one and other and one.day]
+        doubt_order(table, [both[order] for both in dated], [both[1 - order] for both in dated])
     dates = [Date(UNREADABLE)] * len(cells)
     for row, both in readings.items():
         possible = set(filter(None, both if order is None else [both[order]]))

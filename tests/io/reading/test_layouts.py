@@ -240,7 +240,7 @@ def test_a_number_tells_plants_of_one_name_apart(read):
 def test_days_missing_are_named(read, caplog):
     days = daily().loc["2019-01-02":"2020-12-30"].drop(pd.Timestamp("2019-03-31"))
     days.loc["2020-02-01", "7"] = np.nan
-    for table in (days.to_csv(), text(long(days))):
+    for table in (days.to_csv(), text(long(days)), days.to_csv(na_rep="-9999")):
         caplog.clear()
         pd.testing.assert_frame_equal(
             read(table),

@@ -109,6 +109,14 @@ def test_a_monthly_table_in_another_layout(system, name, table):
     system.assert_unchanged()
 
 
+def test_months_that_could_be_days_are_doubted(system, caplog):
+    system.write(
+        "links.csv", "from,to,month,capacity_mw\n" + "".join(f"Sul,Hub,0{n}/01/2031,{n}\n" for n in "123")
+    )
+    assert system.load().grid.link_capacity_mw[:, 0].tolist() == [0, 0, 1, 2, 3, 0]
+    assert "months 2031-01 to 2031-03, but could be the days 2031-01-01 to 2031-01-03" in caplog.text
+
+
 def test_an_unnamed_column_of_dates_is_not_ignored(system):
     system.write("links.csv", ",from,to,capacity_mw\n2030-12-01,Sul,Hub,50\n")
     assert system.load().grid.link_capacity_mw[:, 0].tolist() == [0, 50, 0, 0, 0, 0]

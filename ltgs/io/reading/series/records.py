@@ -19,6 +19,7 @@ from ltgs.model.production import Array
 
 _SHORTEST_MONTH = 28
 _LEAST_SHARE = 2 / 3  # of a month's days, for their mean to stand for it
+_NO_DATA = (-999, -9999, -99999)  # as gauging services write it, which a mean would hide
 
 
 class Record(NamedTuple):
@@ -121,7 +122,8 @@ class _Days:
     def means(self, record: Record) -> tuple[int, Array]:
         """Of whole months: one in which the record begins or ends is left out."""
         dates = list(filter(None, record.dates))
-        first, last, known = min(dates), max(dates), ~np.isnan(record.values)
+        first, last = min(dates), max(dates)
+        known = ~(np.isnan(record.values) | np.isin(record.values, _NO_DATA))
         sums, counts = np.zeros((2, last.month - first.month + 1, len(record.positions)))
         places = [date.month - first.month for date in dates]
         np.add.at(sums, places, np.where(known, record.values, 0))
