@@ -121,7 +121,7 @@ def test_failed_scenarios_are_recorded_and_errors_tried_again(monkeypatch, tmp_p
 
 def test_resuming_repeats_nothing_and_refuses_other_inputs(monkeypatch, tmp_path):
     whole = ltgs.sweep(FURNAS, synthetic=9)
-    seen = at_scenario(monkeypatch, 4, lambda: signal.raise_signal(signal.SIGINT))
+    seen = at_scenario(monkeypatch, 4, lambda: signal.default_int_handler(signal.SIGINT, None))
     with pytest.raises(KeyboardInterrupt):
         ltgs.sweep(FURNAS, synthetic=9, out=tmp_path)
     assert not (tmp_path / "sweep.csv").exists()
