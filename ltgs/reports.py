@@ -44,7 +44,7 @@ def table_names(problem: Problem) -> tuple[str, ...]:
     return _ALWAYS + _WITH_THERMAL + (_WITH_LINKS if len(problem.grid.link_from) else ())
 
 
-def check_folder(folder: Path, kind: Kind, names: Iterable[str] = ()) -> None:
+def check_folder(folder: Path, kind: Kind, names: Iterable[str]) -> None:
     """Refuse a folder before the work that would fill it, with the summary and the files `names`."""
     _refuse_mixing(folder, kind)
     check_writable(folder, ["summary.json", *names], _OF_FORMAT_2)

@@ -9,7 +9,7 @@ from ltgs.io.reading.faults import listed, quoted
 from ltgs.io.reading.grids import Row, filled, is_blank
 from ltgs.io.reading.months import is_date
 from ltgs.io.reading.numbers import possible_values
-from ltgs.io.reading.spelling import key, text
+from ltgs.io.reading.spelling import has_letter, key, text
 from ltgs.io.reading.table import Table
 from ltgs.io.reading.units import split_unit
 
@@ -22,7 +22,7 @@ _ROWS_SAMPLED = 20
 
 def is_summary(cell: object) -> bool:
     """Whether it is a word such as `Total` or `MED`."""
-    return isinstance(cell, str) and bool(re.search(r"[^\W\d]", cell) and _SUMMARIES.fullmatch(key(cell)))
+    return has_letter(cell) and bool(_SUMMARIES.fullmatch(key(cell)))
 
 
 def without_units(table: Table) -> Table:
@@ -70,6 +70,8 @@ def note_summaries(table: Table, rows: Sequence[Row]) -> None:
 
 
 def _skipping(table: Table, summaries: Sequence[int]) -> Table:
+    if not summaries:
+        return table
     note_summaries(table, table.keeping(summaries).rows)
     return table.keeping(sorted(set(range(len(table.rows))).difference(summaries)))
 

@@ -7,6 +7,7 @@ from functools import cache
 from itertools import islice
 from typing import NamedTuple
 
+from ltgs.errors import InputError
 from ltgs.io.reading.faults import quoted
 from ltgs.io.reading.grids import is_blank
 from ltgs.io.reading.months import (
@@ -68,15 +69,14 @@ def find_dates(table: Table, taken: Collection[str]) -> DateColumns | None:
     return DateColumns(months[0]) if months else None
 
 
-def begins_later(table: Table, months: Sequence[int]) -> str | None:
-    """Columns from October to September, say, leave open which year January is in. Returns that fault."""
+def refuse_later_start(table: Table, months: Sequence[int]) -> None:
+    """Columns from October to September, say, leave open which year January is in."""
     first = months.index(min(months))
-    if first == 0 or [*months[first:], *months[:first]] != sorted(months):
-        return None
-    return (
-        f"{table.source}, header: its months run from {table.title(months[first])}, so "
-        f"{table.title(months[0])} could be in the row's year or in the next; put January first"
-    )
+    if first > 0 and [*months[first:], *months[:first]] == sorted(months):
+        raise InputError(
+            f"{table.source}, header: its months run from {table.title(months[first])}, so "
+            f"{table.title(months[0])} could be in the row's year or in the next; put January first"
+        )
 
 
 def read_dates(table: Table, columns: DateColumns) -> list[Date | None]:

@@ -31,14 +31,15 @@ _NOT_READ = {
 class Grid:
     """The rows that are not empty: the `top` ones, where a header may be, and the `rest`, read on demand."""
 
-    def __init__(self, source: str, rows: Iterator[Row], delimiter: str | None = None, sheet: str = ""):
-        self.source, self.delimiter, self.sheet = source, delimiter, sheet
+    def __init__(
+        self, source: str, rows: Iterator[Row], delimiter: str | None = None, sheet: str = "", text: str = ""
+    ) -> None:
+        self.source, self.delimiter, self.sheet, self.text = source, delimiter, sheet, text
         self.rest = (row for row in rows if not all(map(is_blank, row[1])))
         self.top = list(islice(self.rest, _ROWS_SEARCHED))
 
 
-def read_grids(path: Path, aligned: bool = False) -> list[Grid]:
-    """With `aligned`, a text is split at its spaces instead."""
+def read_grids(path: Path) -> list[Grid]:
     data = read_bytes(path, limits.TABLE_BYTES)
     if data.startswith(b"PK\x03\x04"):
         return [Grid(f"{path}, sheet {name!r}", rows, sheet=name) for name, rows in read_sheets(data, path)]
@@ -47,12 +48,18 @@ def read_grids(path: Path, aligned: bool = False) -> list[Grid]:
             raise InputError(f"{path}: is {kind}; save it as .xlsx or CSV")
     if path.suffix.lower() == ".dat" and data[2:4] == b"\0\0" and not data.startswith(b"\xff\xfe"):
         raise InputError(f"{path}: is binary, as a deck's vazoes.dat is; ltgs import-newave reads a deck")
-    text = decode(data, path)
-    if aligned:
-        text = "\n".join(" ".join(line.split()) for line in text.split("\n"))
-    delimiters = " " if aligned else ",;\t|"
-    limits.enforce(path, text.count("\n") + max(map(text.count, delimiters)), limits.TABLE_CELLS, "cells")
-    return [Grid(str(path), _split(text, delimiter, path), delimiter) for delimiter in delimiters]
+    return _text_grids(decode(data, path), ",;\t|", str(path))
+
+
+def split_at_spaces(grid: Grid) -> Grid:
+    """The same text, taken as columns that are aligned with spaces."""
+    text = "\n".join(" ".join(line.split()) for line in grid.text.split("\n"))
+    return _text_grids(text, " ", grid.source)[0]
+
+
+def _text_grids(text: str, delimiters: str, source: str) -> list[Grid]:
+    limits.enforce(source, text.count("\n") + max(map(text.count, delimiters)), limits.TABLE_CELLS, "cells")
+    return [Grid(source, _split(text, delimiter, source), delimiter, text=text) for delimiter in delimiters]
 
 
 def is_blank(cell: object) -> bool:
@@ -63,7 +70,7 @@ def filled(cells: list[Any]) -> list[Any]:
     return [cell for cell in cells if not is_blank(cell)]
 
 
-def _split(text: str, delimiter: str, path: Path) -> Iterator[Row]:
+def _split(text: str, delimiter: str, source: str) -> Iterator[Row]:
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     line = 1
     try:
@@ -73,4 +80,4 @@ def _split(text: str, delimiter: str, path: Path) -> Iterator[Row]:
                 yield line, cells
             line = reader.line_num + 1
     except csv.Error as error:
-        raise InputError(f"{path}, row {line}: {error}; is a closing quote missing?") from error
+        raise InputError(f"{source}, row {line}: {error}; is a closing quote missing?") from error

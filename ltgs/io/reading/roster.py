@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ltgs.io.reading.faults import LISTED_PER_KIND, quoted
-from ltgs.io.reading.spelling import key, text
+from ltgs.io.reading.spelling import has_letter, key, text
 from ltgs.io.reading.table import Table
 from ltgs.io.reading.units import split_unit, wrong_unit
 
@@ -69,7 +69,7 @@ class Roster:
         alias, own = key(self._aliases.get(position, "")), key(self.names[position])
         bare = [split_unit(label)[0] for label in labels]
         words = [key(part) for label in bare for part in _parts(label) or [label]]
-        words = [word for word in words if word != own and re.search(r"[^\W\d]", word)]
+        words = [word for word in words if word != own and has_letter(word)]
         if alias and words and not any(_alike(word, alias) for word in [*words, *map(key, bare)]):
             shown = " / ".join(map(quoted, filter(None, bare)))
             table.warn(f"{shown} is read as {self.describe(position)}, by its id, though the names differ")

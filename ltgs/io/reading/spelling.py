@@ -27,3 +27,7 @@ def key(cell: object) -> str:
     if re.match("-[0-9]", plain):  # -1 is not plant 1
         return plain
     return re.sub(r"(?<![0-9])[ _./()\[\]-]|[ _./()\[\]-](?![0-9])", "", plain) or plain
+
+
+def has_letter(cell: object) -> bool:
+    return isinstance(cell, str) and bool(re.search(r"[^\W\d]", cell))

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from ltgs.errors import InputError
 from ltgs.io.reading import limits
-from ltgs.io.reading.dates import begins_later
+from ltgs.io.reading.dates import refuse_later_start
 from ltgs.io.reading.grids import Row
 from ltgs.io.reading.months import MONTH_HEADINGS, YEAR_HEADINGS, month_columns
 from ltgs.io.reading.spelling import key
@@ -25,8 +25,8 @@ def unfolded(table: Table, numbers: Sequence[str], required: Sequence[str]) -> T
     if not spread:
         return table
     limits.enforce(table.source, len(table.rows) * len(spread), limits.MONTHLY_ROWS, "values")
-    if months and headings.intersection(YEAR_HEADINGS) and (cause := begins_later(table, months)):
-        raise InputError(cause)
+    if months and headings.intersection(YEAR_HEADINGS):
+        refuse_later_start(table, months)
     naming, quantities = _quantities(table, absent, lacking, "a column per month" if months else "values")
     names = list(dict.fromkeys(quantities))
     for column in spread:

@@ -190,6 +190,11 @@ def test_the_flow_editors_text(read, header):
     assert read(header + "\r\n".join(lines)).equals(whole)
 
 
+def test_a_file_is_decoded_once(read, caplog):
+    read(("Vazões\n" + text(by_year(), header=False)).encode("cp1252"))
+    assert caplog.text.count("Windows-1252") == 1
+
+
 @pytest.mark.parametrize(
     ("layout", "said"),
     [

@@ -7,7 +7,7 @@ from ltgs.io.reading.dates import DATE_HEADINGS, DateColumns, read_dates
 from ltgs.io.reading.grids import is_blank
 from ltgs.io.reading.months import YEAR_HEADINGS
 from ltgs.io.reading.series.records import Record
-from ltgs.io.reading.series.subjects import Labelings, rows_by_series
+from ltgs.io.reading.series.subjects import Labelings, gather_series
 from ltgs.io.reading.series.values import value_column
 from ltgs.io.reading.series.wanted import Wanted
 from ltgs.io.reading.spelling import key
@@ -36,7 +36,7 @@ def long_labelings(table: Table, wanted: Wanted, dates: DateColumns) -> Labeling
 
     def names_all(labels: set[str]) -> bool:
         named = {p for label in labels for p in wanted.roster.readings(label)} if len(labels) <= most else ()
-        return len(named) >= (max(len(wanted.roster.names), 1) if wanted.every else 1)
+        return len(named) >= wanted.enough
 
     return {c: table.texts(c) for c in others if names_all(set(table.texts(c)))} or headed
 
@@ -48,10 +48,9 @@ def read_long(
     for row, labels in enumerate(zip(*labelings.values(), strict=True)):
         if not any(labels):
             table.fault(row, min(labelings), f"the cell is empty; every row needs its {wanted.roster.what}")
-    rows = rows_by_series(table, wanted, labelings)
-    if not rows:
+    table, spans = gather_series(table, wanted, labelings)
+    if not spans:
         raise InputError
-    table = table.keeping(row for own in rows.values() for row in own)
     others = [column for column in _undated(table, dates) if column not in labelings]
     if (column := value_column(table, wanted, others, by_heading=False)) is None:
         raise InputError(f"{table.source}, header: it has dates and names, but no column of values")
@@ -59,15 +58,14 @@ def read_long(
     if table.others({*dates.used, *labelings, column}):
         table.note(f"the values are read from column {table.title(column)}")
     read, values = read_dates(table, dates), wanted.numbers(table, [column], decimal, gaps=True)
-    records, first, cells = [], 0, table.cells(column)
-    for position, own in rows.items():
-        kept = [row for row in range(first, first + len(own)) if not is_blank(cells[row])]
+    records, cells = [], table.cells(column)
+    for position, rows in spans.items():
+        kept = [row for row in rows if not is_blank(cells[row])]
         of = f" for {wanted.roster.describe(position)}"
         if not kept:
-            table.fault(first, column, f"every cell is empty{of}")
+            table.fault(rows[0], column, f"every cell is empty{of}")
         else:
             records.append(Record([position], kept, [read[row] for row in kept], values[np.array(kept)], of))
-        first += len(own)
     return table, records
 
 

@@ -1,6 +1,5 @@
 """Finding a table of dated values, whichever layout it has."""
 
-import re
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -8,13 +7,13 @@ from typing import Any
 from ltgs.errors import InputError
 from ltgs.io.reading.dates import DATE_HEADINGS, is_unnamed
 from ltgs.io.reading.faults import Faults
-from ltgs.io.reading.grids import Grid, filled, read_grids
+from ltgs.io.reading.grids import Grid, filled, read_grids, split_at_spaces
 from ltgs.io.reading.headers import Fit, Headed, best_header, from_frame, from_grid, no_header, with_rows
 from ltgs.io.reading.months import MONTH_HEADINGS, YEAR_HEADINGS, month_columns, year_of
 from ltgs.io.reading.numbers import possible_values
 from ltgs.io.reading.series.unread import refuse_headless, spells_date
 from ltgs.io.reading.series.wanted import Wanted
-from ltgs.io.reading.spelling import key
+from ltgs.io.reading.spelling import has_letter, key
 from ltgs.io.reading.table import Table
 from ltgs.io.reading.units import split_unit
 
@@ -32,7 +31,7 @@ def find_table(source: Any, wanted: Wanted, faults: Faults) -> Table:
     grids, fit = read_grids(source), partial(_fit, wanted, wanted.keys)
     headed = best_header(grids, wanted.role, fit)
     if not (headed and (_is_whole(headed) or set(map(key, headed.header)).intersection(DATE_HEADINGS))):
-        aligned = read_grids(source, aligned=True) if grids and grids[0].delimiter else []
+        aligned = [split_at_spaces(grid) for grid in grids[:1] if grid.delimiter]
         spaced = best_header(aligned, wanted.role, fit)
         if found := spaced if spaced and _is_whole(spaced) else _editors_export([*grids, *aligned]):
             headed = found
@@ -54,9 +53,9 @@ def _is_whole(headed: Headed) -> bool:
 
 def _fit(wanted: Wanted, ids: set[str], cells: list[Any]) -> Fit | None:
     """It is `sure` with a column `month` and one for each id, so that no other layout displaces that one."""
-    if len(cells) < 2 or not (is_unnamed(cells[0]) or any(map(_has_letter, cells))):
+    if len(cells) < 2 or not (is_unnamed(cells[0]) or any(map(has_letter, cells))):
         return None  # numbers can be ids as well as flows, so a row of them alone is no header
-    keys, enough = set(map(key, cells)), max(len(ids), 1) if wanted.every else 1
+    keys, enough = set(map(key, cells)), wanted.enough
     if keys.intersection(MONTH_HEADINGS) - ids and len(keys & ids) >= enough:
         return Fit((len(keys & ids.union(MONTH_HEADINGS)),))
     if any(map(spells_date, cells)):
@@ -72,10 +71,6 @@ def _fit(wanted: Wanted, ids: set[str], cells: list[Any]) -> Fit | None:
     if dated or yearly or named:
         return Fit((), named + bool(keys.intersection(MONTH_HEADINGS)), dated + yearly + subject + valued)
     return None
-
-
-def _has_letter(cell: object) -> bool:
-    return isinstance(cell, str) and bool(re.search(r"[^\W\d]", cell))
 
 
 def _editors_export(grids: list[Grid]) -> Headed | None:

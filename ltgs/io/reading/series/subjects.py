@@ -19,8 +19,18 @@ class _Match(NamedTuple):
     rows: list[int]
 
 
-def rows_by_series(table: Table, wanted: Wanted, labelings: Labelings) -> dict[int, list[int]]:
-    """By position. Where several columns name a series, as by its code and its name, they must agree."""
+def gather_series(table: Table, wanted: Wanted, labelings: Labelings) -> tuple[Table, dict[int, range]]:
+    """The rows that are wanted, series by series, and by position where each one's are among them."""
+    kept: list[int] = []
+    spans = {}
+    for position, rows in _rows_by_series(table, wanted, labelings).items():
+        spans[position] = range(len(kept), len(kept) + len(rows))
+        kept += rows
+    return table.keeping(kept), spans
+
+
+def _rows_by_series(table: Table, wanted: Wanted, labelings: Labelings) -> dict[int, list[int]]:
+    """Where several columns name a series, as by its code and its name, they must agree."""
     roster, found = wanted.roster, dict[int, _Match]()
     for column, labels in labelings.items():
         groups = _grouped(labels)

@@ -4,7 +4,6 @@ from collections.abc import Callable, Sequence
 
 from ltgs.errors import InputError
 from ltgs.io.reading.dates import is_unnamed
-from ltgs.io.reading.months import YEAR_HEADINGS
 from ltgs.io.reading.numbers import possible_values
 from ltgs.io.reading.series.wanted import Wanted
 from ltgs.io.reading.spelling import key
@@ -26,7 +25,7 @@ def value_column(table: Table, wanted: Wanted, among: Sequence[int], by_heading:
         lambda c: words[c] in wanted.words,
         lambda c: any(word in words[c] for word in wanted.words if len(word) > 1),
         lambda c: not by_heading and units[c] and not wrong_unit(units[c], wanted.unit),
-        lambda c: not by_heading and not is_unnamed(table.header[c]) and words[c] not in YEAR_HEADINGS,
+        lambda c: not by_heading and not is_unnamed(table.header[c]),
     ]
     fitting = next(filter(None, (list(filter(test, numeric)) for test in tests)), [])
     if not fitting:

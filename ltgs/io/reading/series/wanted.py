@@ -40,6 +40,11 @@ class Wanted:
     def keys(self) -> set[str]:
         return set(map(key, self.roster.names.values()))
 
+    @property
+    def enough(self) -> int:
+        """How many of the series a header or a column must name."""
+        return max(len(self.roster.names), 1) if self.every else 1
+
     def numbers(self, table: Table, columns: Sequence[int], decimal: str | None, gaps: bool) -> Array:
         """With `gaps`, a cell may be empty."""
         values = read_numbers(table, columns, decimal, columns if gaps else ())

@@ -6,11 +6,11 @@ import numpy as np
 
 from ltgs.errors import InputError
 from ltgs.io.reading.asides import is_summary, note_summaries
-from ltgs.io.reading.dates import DATE_HEADINGS, begins_later, is_unnamed, not_a_year
+from ltgs.io.reading.dates import DATE_HEADINGS, is_unnamed, not_a_year, refuse_later_start
 from ltgs.io.reading.grids import Row, filled, is_blank
 from ltgs.io.reading.months import YEAR_HEADINGS, Date, spell, year_of
 from ltgs.io.reading.series.records import Record
-from ltgs.io.reading.series.subjects import Labelings, rows_by_series
+from ltgs.io.reading.series.subjects import Labelings, gather_series
 from ltgs.io.reading.series.wanted import Wanted
 from ltgs.io.reading.spelling import key, text
 from ltgs.io.reading.table import Table
@@ -30,8 +30,7 @@ class Years(NamedTuple):
 
 def arrange_years(table: Table, wanted: Wanted, months: list[int]) -> Years:
     """A name may stand in each row, or once for a block of rows: above them, or in the first."""
-    if cause := begins_later(table, months):
-        raise InputError(cause)
+    refuse_later_start(table, months)
     year = _year_column(table, months)
     others = [column for column in range(len(table.header)) if column != year and column not in months]
     naming = [column for column in others if key(table.header[column]) in wanted.subjects]
@@ -62,26 +61,24 @@ def read_years(years: Years, wanted: Wanted, decimal: str | None) -> tuple[Table
     table, labelings = years.table, years.labelings
     note_summaries(table, years.summaries)
     if labelings:
-        rows = rows_by_series(table, wanted, labelings)
+        table, spans = gather_series(table, wanted, labelings)
     elif len(wanted.roster.names) == 1:
-        rows = {0: list(range(len(table.rows)))}
+        spans = {0: range(len(table.rows))}
     else:
         numbered = "; if the columns 1 to 12 are plants instead, a row per year is not read"
         raise InputError(
             f"{table.source}: it has a row per year and a column per month, but does not say whose they are; "
             f"add a column '{wanted.roster.what}'{numbered * key(table.header[years.months[0]]).isdigit()}"
         )
-    table = table.keeping(row for own in rows.values() for row in own)
     for column in years.months:
         table.check_unit(column, wanted.unit)
     table.warn_ignored(
         [h for h in table.others({years.year, *years.months, *labelings}) if not is_summary(h)]
     )
-    values, records, first = wanted.numbers(table, years.months, decimal, gaps=True), [], 0
-    for position, own in rows.items():
+    values, records = wanted.numbers(table, years.months, decimal, gaps=True), []
+    for position, rows in spans.items():
         of = f" for {wanted.roster.describe(position)}" * bool(labelings)
-        records.append(_record(table, years, range(first, first + len(own)), values, position, of))
-        first += len(own)
+        records.append(_record(table, years, rows, values, position, of))
     _doubt_zeros(table, records)
     return table, records
 
