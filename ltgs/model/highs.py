@@ -10,13 +10,14 @@ import subprocess
 import sys
 import threading
 import warnings
-from time import perf_counter, process_time, sleep
+from time import perf_counter, sleep
 from typing import Any
 
 import psutil
 from scipy.optimize import OptimizeResult, OptimizeWarning, linprog
 
 from ltgs.child import last_words, run_module
+from ltgs.stopwatch import Stopwatch
 
 OUT_OF_TIME, FAILED = 1, 4  # SciPy's statuses
 _SMALL_ROWS = 10_000
@@ -49,13 +50,13 @@ def solve_lp(time_limit: float, **program: Any) -> OptimizeResult:
 
 def _solve(program: dict[str, Any], time_limit: float) -> OptimizeResult:
     options = program.get("options", {}) | {"time_limit": max(time_limit, 1e-9)}  # HiGHS can take 0 for none
-    began, cpu_began = perf_counter(), process_time()
+    watch = Stopwatch()
     with warnings.catch_warnings():
         warnings.simplefilter(
             "ignore", OptimizeWarning
         )  # SciPy passes HiGHS's own options on, with a warning
         answer = linprog(**program | {"options": options})
-    answer.update(seconds=perf_counter() - began, cpu_seconds=process_time() - cpu_began)
+    answer.update(watch.read())
     if "memory limit" in answer.message.lower():
         raise MemoryError("HiGHS could not hold the linear program")
     return answer

@@ -9,7 +9,7 @@ from ltgs.model.evaluate import Evaluation, assess
 from ltgs.model.problem import Problem
 from ltgs.model.shortage import Undecided, describe_shortage, plainly_feasible
 from ltgs.solvers.method import STATUSES, Method, Solution
-from ltgs.solvers.stopwatch import Stopwatch
+from ltgs.stopwatch import Stopwatch
 
 Outcome = tuple[Solution, Evaluation | None]
 

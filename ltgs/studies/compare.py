@@ -14,8 +14,8 @@ from ltgs.model.problem import Problem, checked
 from ltgs.result import Result
 from ltgs.solvers.method import Solution
 from ltgs.solvers.registry import find, require_features
-from ltgs.solvers.stopwatch import Stopwatch
 from ltgs.solving import solve
+from ltgs.stopwatch import Stopwatch
 from ltgs.studies.comparison import Comparison, Windows
 from ltgs.studies.scenarios import Historical
 from ltgs.studies.settings import Setting, Vary, differences, read_settings

@@ -17,7 +17,7 @@ from ltgs.solvers.ipm.options import Options
 from ltgs.solvers.ipm.start import starting_point
 from ltgs.solvers.ipm.table1 import Iteration
 from ltgs.solvers.method import Solution
-from ltgs.solvers.stopwatch import Stopwatch
+from ltgs.stopwatch import Stopwatch
 
 _libraries = cache(ThreadpoolController)
 

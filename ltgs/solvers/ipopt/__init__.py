@@ -18,7 +18,7 @@ from ltgs.solvers.interrupts import held_interrupt
 from ltgs.solvers.ipopt.program import Program
 from ltgs.solvers.method import Method, Solution
 from ltgs.solvers.options import option
-from ltgs.solvers.stopwatch import Stopwatch
+from ltgs.stopwatch import Stopwatch
 
 _STATUSES = {
     "Solve_Succeeded": "optimal",

@@ -22,7 +22,7 @@ from ltgs.solvers.newton.river import River
 from ltgs.solvers.newton.schedule import schedule
 from ltgs.solvers.newton.tridiagonal import Tridiagonal
 from ltgs.solvers.newton.work import Work
-from ltgs.solvers.stopwatch import Stopwatch
+from ltgs.stopwatch import Stopwatch
 
 
 class Descent(NamedTuple):

@@ -13,7 +13,7 @@ from ltgs.model.production import Array
 from ltgs.solvers.method import Solution
 from ltgs.solvers.slsqp import Options
 from ltgs.solvers.slsqp.scaled import Scaled
-from ltgs.solvers.stopwatch import Stopwatch
+from ltgs.stopwatch import Stopwatch
 
 _STATUSES = {0: "optimal", 9: "iteration_limit"}
 _LONGEST_SECONDS = 1e6  # within the watchdog's range on every platform
