@@ -16,6 +16,7 @@ from ltgs.model.problem import Problem
 from ltgs.solvers.baseline import Form
 from ltgs.solvers.interrupts import held_interrupt
 from ltgs.solvers.ipopt.program import Program
+from ltgs.solvers.ipopt.threads import one_blas_thread
 from ltgs.solvers.method import Method, Solution
 from ltgs.solvers.options import option
 from ltgs.stopwatch import Stopwatch
@@ -46,9 +47,10 @@ def run(problem: Problem, options: Options) -> Solution:
         clock, errors = _clock(casadi, interrupts), Path(folder, "errors")
         errors.touch()
         solver = casadi.nlpsol("ltgs", "ipopt", program.model, _settings(problem, options, clock, errors))
-        watch = Stopwatch()
-        found = {} if interrupts else solver(**program.arguments)
-        times = watch.read()
+        with one_blas_thread():
+            watch = Stopwatch()
+            found = {} if interrupts else solver(**program.arguments)
+            times = watch.read()
         starved = b"out of memory" in errors.read_bytes()  # which IPOPT's status does not tell
     stats = solver.stats()
     status = _STATUSES.get(stats["return_status"], "stalled")

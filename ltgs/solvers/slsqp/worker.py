@@ -6,6 +6,7 @@ import sys
 from itertools import count
 
 from scipy.optimize import Bounds, minimize
+from threadpoolctl import threadpool_limits
 
 from ltgs.model.evaluate import evaluate
 from ltgs.model.problem import Problem
@@ -65,4 +66,6 @@ def _solve(problem: Problem, options: Options) -> None:
 
 
 if __name__ == "__main__":
-    _solve(*pickle.load(sys.stdin.buffer))
+    # BLAS threads wait for each other, which makes a solve many times slower on a busy machine.
+    with threadpool_limits(1):
+        _solve(*pickle.load(sys.stdin.buffer))
