@@ -1,7 +1,12 @@
-"""The two clocks that a solve is timed on."""
+"""Wall-clock time and CPU time of a solve, also where the CPU clock is coarse, as on Windows."""
 
+import math
+from functools import cache
 from time import perf_counter, process_time
 from typing import TypedDict
+
+_LEAST_TICKS = 50  # an error of one tick is then at most 2% of the interval
+_MOST_READINGS = 1_000_000  # these take longer than a tick of any working clock
 
 
 class Times(TypedDict):
@@ -13,7 +18,42 @@ class Stopwatch:
     """Runs from its creation. A reading has the names of the fields of `Solution`."""
 
     def __init__(self) -> None:
+        cpu_tick_seconds()  # measured before the clocks start, so that no reading includes it
         self.began, self._cpu_began = perf_counter(), process_time()
 
     def read(self) -> Times:
-        return {"seconds": perf_counter() - self.began, "cpu_seconds": process_time() - self._cpu_began}
+        seconds, cpu_reading = perf_counter() - self.began, process_time() - self._cpu_began
+        return {"seconds": seconds, "cpu_seconds": estimate_cpu_seconds(seconds, cpu_reading)}
+
+
+def estimate_cpu_seconds(seconds: float, cpu_reading: float) -> float:
+    """The CPU time of an interval of `seconds` in which the CPU clock advanced by `cpu_reading`.
+
+    If the interval is too short for that clock, this is the wall-clock time. It is capped at one tick
+    above the reading, because any more must have been spent waiting.
+    """
+    if too_short_for_cpu_clock(seconds):
+        return min(seconds, cpu_reading + cpu_tick_seconds())
+    return cpu_reading
+
+
+def too_short_for_cpu_clock(seconds: float) -> bool:
+    return seconds < _LEAST_TICKS * cpu_tick_seconds()
+
+
+@cache
+def cpu_tick_seconds() -> float:
+    """The smaller of two observed steps of the CPU clock; infinite if the clock does not advance.
+
+    `time.get_clock_info` cannot tell: on Windows it reports 100 ns, but the clock advances every 15.6 ms.
+    The observation takes at most two ticks, which is a few microseconds on Linux.
+    """
+    return min(_next_step(), _next_step())
+
+
+def _next_step() -> float:
+    first = process_time()
+    for _ in range(_MOST_READINGS):
+        if (step := process_time() - first) > 0:
+            return step
+    return math.inf

@@ -1,5 +1,6 @@
 """`ltgs.compare`: several methods, or several settings of one, on the same problem or the same windows."""
 
+import logging
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import partial
 from itertools import product
@@ -15,13 +16,16 @@ from ltgs.result import Result
 from ltgs.solvers.method import Solution
 from ltgs.solvers.registry import find, require_features
 from ltgs.solving import solve
-from ltgs.stopwatch import Stopwatch
+from ltgs.stopwatch import Stopwatch, cpu_tick_seconds, too_short_for_cpu_clock
 from ltgs.studies.comparison import Comparison, Windows
 from ltgs.studies.scenarios import Historical
 from ltgs.studies.settings import Setting, Vary, differences, read_settings
 from ltgs.studies.timing import interleave
 
 _MOST_REPEATS = 10_000
+_COARSE_TICK_SECONDS = 1e-4
+
+log = logging.getLogger(__name__)
 
 
 @overload
@@ -90,7 +94,22 @@ def compare(
         task = bar.add_task("Solving", total=len(problems) * repeat * len(settings))
         advance = partial(bar.update, task, advance=1, refresh=True) if progress else lambda: None
         comparisons = [_race(each, settings, repeat, advance) for each in problems]
+    _note_coarse_clock(comparisons)
     return comparisons[0] if windows is None else Windows(problem, comparisons)
+
+
+def _note_coarse_clock(comparisons: Iterable[Comparison]) -> None:
+    """Tell the user if a coarse CPU clock made the wall-clock time stand in for some CPU times."""
+    results = [result for each in comparisons for rounds in each.repeats.values() for result in rounds]
+    short = sum(too_short_for_cpu_clock(result.seconds) for result in results)
+    if short and cpu_tick_seconds() >= _COARSE_TICK_SECONDS:
+        log.warning(
+            "note: the CPU clock ticks every %.3g ms, which is too coarse for %d of %d solves. Their CPU "
+            "times are estimated from the wall clock, so compare them on an idle machine",
+            1000 * cpu_tick_seconds(),
+            short,
+            len(results),
+        )
 
 
 def _windows(problem: Problem, count: int | str) -> list[Problem]:

@@ -19,7 +19,7 @@ from ltgs.solvers.ipopt.program import Program
 from ltgs.solvers.ipopt.threads import one_blas_thread
 from ltgs.solvers.method import Method, Solution
 from ltgs.solvers.options import option
-from ltgs.stopwatch import Stopwatch
+from ltgs.stopwatch import Stopwatch, estimate_cpu_seconds
 
 _STATUSES = {
     "Solve_Succeeded": "optimal",
@@ -58,6 +58,7 @@ def run(problem: Problem, options: Options) -> Solution:
         raise MemoryError("MUMPS could not hold IPOPT's factorization")
     log = stats.get("iterations", {})
     watching = stats.get("t_wall_callback_fun", 0.0)  # our clock's own time, which IPOPT is not charged
+    watching_cpu = estimate_cpu_seconds(watching, stats.get("t_proc_callback_fun", 0.0))
     moments = np.array(clock.moments) - watch.began - np.linspace(0, watching, len(clock.moments))
     moments = np.maximum.accumulate(moments)  # only the total is known, and the calls are not all equal
     return Solution(
@@ -69,7 +70,7 @@ def run(problem: Problem, options: Options) -> Solution:
             for k, moment in enumerate(moments[: len(log.get("obj", ()))].tolist())
         ],
         seconds=times["seconds"] - watching,
-        cpu_seconds=max(times["cpu_seconds"] - stats.get("t_proc_callback_fun", 0.0), 0.0),
+        cpu_seconds=max(times["cpu_seconds"] - watching_cpu, 0.0),
         message="" if status == "optimal" else f"IPOPT ended with {stats['return_status']}",
     )
 
