@@ -3,6 +3,7 @@
 import numpy as np
 
 from ltgs.model.production import Array
+from ltgs.solvers.ipm.blocks import eigendecomposition, inverse_of_sum
 from ltgs.solvers.ipm.form import Form
 from ltgs.solvers.ipm.options import Options
 
@@ -29,8 +30,7 @@ def inverse_of_d(form: Form, H: Array, barrier: Array, options: Options) -> Arra
     diagonal = form.spread(barrier) + ~form.free
     if options.hessian == "diagonal":
         return diagonal_blocks(form.free / (corrected(H[_DIAGONAL], options.curvature) + diagonal))
-    eigenvalues, vectors = np.linalg.eigh(H.transpose(2, 3, 0, 1))
-    convex = (vectors * corrected(eigenvalues, options.curvature)[..., None, :]) @ vectors.swapaxes(2, 3)
+    eigenvalues, vectors = eigendecomposition(H)
+    convex = np.einsum("ktn,kitn,kjtn->ijtn", corrected(eigenvalues, options.curvature), vectors, vectors)
     kept = form.free & form.free[:, None]
-    D = convex.transpose(2, 3, 0, 1) * kept + diagonal_blocks(diagonal)
-    return np.linalg.inv(D.transpose(2, 3, 0, 1)).transpose(2, 3, 0, 1) * kept
+    return inverse_of_sum(convex * kept, diagonal) * kept
