@@ -46,7 +46,9 @@ def simulate(use_clocks, tick):
 @pytest.mark.parametrize(("tick", "longest_delay"), [(TICK, 2.01 * TICK), (1e-9, 1e-5)])
 def test_the_tick_is_observed_once_and_outside_any_reading(use_clocks, tick, longest_delay):
     machine = simulate(use_clocks, tick)
-    assert stopwatch.Stopwatch().read()["seconds"] < 2e-6
+    outer = stopwatch.Stopwatch()
+    stopwatch.Stopwatch().read()
+    assert outer.read()["seconds"] < 4e-6
     assert stopwatch.cpu_tick_seconds() == pytest.approx(max(tick, 1e-6), rel=0.01)
     assert (delay := machine.wall) < longest_delay
     stopwatch.Stopwatch().read()
