@@ -43,9 +43,27 @@ class Proof(NamedTuple):
 
 
 def admissible(problem: Problem, multipliers: Multipliers) -> Multipliers:
-    """π must not be negative, nor above the price of thermal generation if that is constant."""
-    most = np.inf if problem.cost.quadratic else problem.cost.linear * problem.discount
-    return multipliers._replace(load=np.clip(multipliers.load, 0, most))
+    """Keep π at least 0, and at most the marginal cost in each month whose cost is linear."""
+    a, b = discounted_cost(problem)
+    return multipliers._replace(load=np.clip(multipliers.load, 0, np.where(a > 0, np.inf, b)))
+
+
+def discounted_cost(problem: Problem) -> Array:
+    """Return a and b by month, where Ψ(g) = a·g² + b·g.
+
+    A coefficient that underflows has lost its precision. It is set to 0, which can only lower the bound.
+    """
+    coefficients = np.outer(problem.cost, problem.discount)
+    return np.where(coefficients < np.finfo(float).tiny, 0.0, coefficients)
+
+
+def _load_terms(problem: Problem, price: Array) -> Array:
+    """Return πD + min(Ψ(g) - πg) by month, for an admissible π. A term that overflows is -inf."""
+    a, b = discounted_cost(problem)
+    excess = np.maximum(price - b, 0)
+    with np.errstate(over="ignore"):
+        thermal_mw = np.divide(excess, 2 * a, out=np.zeros_like(a), where=a > 0)
+        return price * problem.demand_mw - excess * thermal_mw / 2  # excess² could underflow to 0
 
 
 def prove(
@@ -58,8 +76,7 @@ def prove(
 ) -> Proof:
     """With the work of about `cells` cells of one reservoir. `each` may run the chains side by side."""
     multipliers = admissible(problem, multipliers)
-    (a, b), price = np.outer(problem.cost, problem.discount), multipliers.load
-    load = price * problem.demand_mw - (np.maximum(price - b, 0) ** 2 / (4 * a) if a.all() else 0)
+    load = _load_terms(problem, multipliers.load)
     earnings = list(each(lambda chain: earnings_of(problem, chain, multipliers), chains))
     rough, fair = (np.array(list(each(partial(most_earned, cells=count), earnings))) for count in _TRIALS)
     # Errors fall as 1/cells and work grows as cells², so the chains share it by their errors' cube roots.

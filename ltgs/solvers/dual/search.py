@@ -1,10 +1,11 @@
 """Raising the bound: L-BFGS on a smoothed dual, as the temperature falls and the grids grow finer."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import cholesky, solve_triangular
+from scipy.linalg import LinAlgError, cholesky, solve_triangular
 from scipy.optimize import minimize
 
 from ltgs.model.problem import Problem
@@ -65,9 +66,11 @@ class Search:
             if this.steps != steps:
                 self.networks.clear()  # before the next take their memory
                 self.networks, steps = self._networks(this.steps), this.steps
-            if (highest := self._judged(best)) < (1 - _CLOSE_ENOUGH) * self.schedule.cost:
-                prices = self._climb(prices, this, hurry)
-                best = prices if self._judged(prices) > highest else best
+            # The Hessian overflows if the cost is extremely small or large. The best prices then stay.
+            with np.errstate(all="ignore"), suppress(LinAlgError):
+                if (highest := self._judged(best)) < (1 - _CLOSE_ENOUGH) * self.schedule.cost:
+                    prices = self._climb(prices, this, hurry)
+                    best = prices if self._judged(prices) > highest else best
             water = np.zeros_like(start.water)
             water[:, self.buyers] = best[:, 1:-1]
             yield admissible(self.problem, Multipliers(best[:, 0], water))
