@@ -11,6 +11,7 @@ from ltgs.model.production import Array, Curves, level
 from ltgs.solvers.dual.chains import Chain
 
 _PIECES = 256  # of the storage range, to enclose the forebay curve
+_LEVEL_ROUNDING = 64 * 2.0**-53  # of the sum of a polynomial's absolute terms; docs/bound.md derives it
 
 
 class Output(NamedTuple):
@@ -81,8 +82,20 @@ def _ceiling_mw(problem: Problem, plant: int, forebay_m: float, z: Array) -> Arr
     at_nodes = best_mw(level(curves.tailrace, np.minimum(u, held)), u)
     # Where a tailrace runs away, the best head of the whole segment gives a smaller error.
     crude = best_mw(-_most(-curves.tailrace, *ends), right) - np.minimum(at_nodes[:, :-1], at_nodes[:, 1:])
-    error = np.pad(np.minimum(interpolation_error(bend, right - left), crude), ((0, 0), (1, 1)))
+    error = np.minimum(interpolation_error(bend, right - left), crude)
+    # The evaluator's head may exceed the one computed here by the rounding errors of both curves.
+    head_error = _level_error_m(curves.forebay, problem.plants.storage_max_hm3[plant])
+    head_error = head_error + _level_error_m(curves.tailrace, ends[1])
+    error = np.pad(error + curves.k * kept * q * head_error, ((0, 0), (1, 1)))
     return at_nodes + np.maximum(error[:, :-1], error[:, 1:])
+
+
+def _level_error_m(coefficients: Array, largest: Array) -> Array:
+    """Bound the rounding errors of the proof and the evaluator in a level, for arguments up to `largest`.
+
+    The error follows the size of the polynomial's terms, which is far above the level's if they cancel.
+    """
+    return _LEVEL_ROUNDING * level(np.abs(coefficients), np.abs(largest))
 
 
 def _most(coefficients: Array, left: Array, right: Array) -> Array:
