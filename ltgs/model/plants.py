@@ -109,4 +109,7 @@ class Plants(Editable):
         for low, high in RANGES:
             for i in np.flatnonzero(getattr(self, low) > getattr(self, high)):
                 raise InputError(f"{low}: is above {high} at plant {self.ids[i]}")
+        for i in np.flatnonzero(self.storage_max_hm3 < 0):  # the evaluator scales its tolerance by this
+            value = self.storage_max_hm3[i]
+            raise InputError(f"storage_max_hm3: {value:g} at plant {self.ids[i]} must not be negative")
         _ = self.upstream_first  # which refuses rivers that never reach the sea

@@ -111,6 +111,13 @@ def test_an_edit_that_spoils_the_problem_is_refused(edit, cause):
     assert ltgs.evaluate(result.problem, *schedule(result)).feasible
 
 
+def test_a_negative_maximum_storage_is_refused():
+    problem = edited(edited(river(), "plants.storage_min_hm3", 0, -100), "plants.storage_max_hm3", 0, -5)
+    problem.initial_storage_hm3[0] = problem.final_storage_hm3[0] = -50
+    with pytest.raises(ltgs.InputError, match="storage_max_hm3: -5 at plant top must not be negative"):
+        ltgs.solve(problem)
+
+
 @pytest.mark.parametrize("name", DERIVED)
 @pytest.mark.parametrize("passed", [lambda p: p, copy.deepcopy, lambda p: pickle.loads(pickle.dumps(p))])
 def test_a_derived_array_refuses_an_edit(name, passed):
