@@ -1,4 +1,4 @@
-"""The one error that bad input raises, and helpers that word it."""
+"""The errors that the command line reports without a traceback, and helpers that word them."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -23,6 +23,10 @@ class InputError(ValueError):
 
     def __str__(self) -> str:
         return "\n".join(self.faults)
+
+
+class BoundError(RuntimeError):
+    """A lower bound exceeds the cost of a feasible schedule, so it is false. The command exits with 1."""
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

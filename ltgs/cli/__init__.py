@@ -9,7 +9,7 @@ import typer
 
 from ltgs.cli import commands
 from ltgs.cli.streams import guarded_output
-from ltgs.errors import InputError
+from ltgs.errors import BoundError, InputError
 
 app = typer.Typer(
     help="Long-term generation scheduling of hydrothermal systems.",
@@ -31,3 +31,6 @@ def main() -> None:
         for fault in error.faults:
             print(f"error: {fault}", file=sys.stderr)
         sys.exit(2)
+    except BoundError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(1)

@@ -11,10 +11,11 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 from threadpoolctl import threadpool_limits
 
-from ltgs.errors import InputError
-from ltgs.model.features import FEATURES, PAPER_FORM, unsupported
+from ltgs.errors import BoundError, InputError
+from ltgs.model.evaluate import assess
 from ltgs.model.problem import Problem, checked
 from ltgs.result import Result
+from ltgs.solvers.dual.assumptions import check_assumptions
 from ltgs.solvers.dual.chains import chains_of
 from ltgs.solvers.dual.proof import CELLS, Multipliers, admissible, prove
 from ltgs.solvers.dual.search import ROUNDS, Schedule, Search
@@ -42,10 +43,14 @@ def bound(
         A bound, with `objective`, `lower_bound` and `gap`, which are None if there is no schedule; the
         best schedule as `result`; the tables `multipliers` and `parts`; and `summary()` and `save(folder)`.
 
+    Raises:
+        InputError: if the problem breaks an assumption of the proof.
+        RuntimeError: if the bound exceeds the cost of a feasible schedule, which means that it is false.
+
     >>> ltgs.bound(ltgs.load("furnas", months=12)).gap < 0.0005
     True
     """
-    _require_boundable(checked(problem, "bound"))
+    check_assumptions(checked(problem, "bound"))
     if (
         isinstance(time_limit, bool)
         or not isinstance(time_limit, int | float | np.number)
@@ -55,10 +60,10 @@ def bound(
     began, chains = perf_counter(), chains_of(problem)
     given = None if multipliers is None else from_table(problem, chains, multipliers)
     result = solve(problem, starts=_STARTS, time_limit=float(np.clip(time_limit / 4, 5, 3600)))
+    no_parts = pd.DataFrame(columns=["plants", "names", "gap"])
     if not (result.feasible and result.objective):  # no schedule, or one that costs nothing
         table = as_table(problem, chains, Multipliers(np.zeros(problem.months), 0 * problem.inflow_m3s))
-        parts = pd.DataFrame(columns=["plants", "names", "gap"])
-        return Bound(result, 0.0 if result.feasible else None, table, parts, perf_counter() - began)
+        return Bound(result, 0.0 if result.feasible else None, table, no_parts, perf_counter() - began)
 
     def left() -> float:
         return began + time_limit - perf_counter()
@@ -82,30 +87,47 @@ def bound(
         cells = int(CELLS * math.sqrt(min(max(left(), 0) / (0.8 * _PROOF_SECONDS), 1)))
         proof = prove(problem, chains, stored, cells, lambda: left() < 0, pool.map)
         bar.update(task, description="Proved", completed=len(ROUNDS) + 1)
+    if proof.lower_bound > result.objective:
+        _check_against_schedule(result, stored, cells)
+        message = (
+            "the schedule is feasible only within the evaluator's tolerance, and costs less than the proved "
+            f"bound of {proof.lower_bound:.12g}; its cost is given as the bound"
+        )
+        return Bound(result, result.objective, table, no_parts, perf_counter() - began, message)
     hurried = rounds < len(ROUNDS) or cells < CELLS or left() < 0
     message = "the time limit cut the work short; more time may raise the bound" * hurried
     parts = gap_parts(result, chains, stored, proof)
     return Bound(result, proof.lower_bound, table, parts, perf_counter() - began, message)
 
 
-def _require_boundable(problem: Problem) -> None:
-    faults = [
-        f"bound does not support the feature '{name}' ({FEATURES[name].meaning}), which '{problem.name}' uses"
-        for name in unsupported(problem, PAPER_FORM)
-    ]
-    curves = problem.plants.curves
-    if min(curves.k.min(), curves.head_loss_quadratic.min(), (1 - curves.head_loss_fraction).min()) < 0:
-        faults.append("bound needs k and head_loss_quadratic from 0 up, and head_loss_fraction up to 1")
-    if faults:
-        raise InputError(*faults)
+def _check_against_schedule(result: Result, multipliers: Multipliers, cells: int) -> None:
+    """Raise `BoundError` unless the evaluator's tolerance explains why the bound exceeds this result's cost.
+
+    A schedule that is feasible only within the tolerance may cost less than a true bound. So clip it to its
+    limits, and change the inflows to balance it exactly. No true bound on that problem can exceed its cost.
+    """
+    problem, limits = result.problem, result.problem.bounds
+    storage = result.array("storage_hm3").clip(limits.storage_min_hm3, limits.storage_max_hm3)
+    discharge = result.array("discharge_m3s").clip(limits.discharge_min_m3s, limits.discharge_max_m3s)
+    spill = result.array("spill_m3s").clip(0)
+    stored = (storage - problem.opening_storage_hm3(storage)) / problem.hm3_per_m3s[:, None]
+    balanced = problem.replace(inflow_m3s=stored + problem.plants.incremental(discharge + spill))
+    cost = assess(balanced, storage, discharge, spill).objective
+    lower_bound = prove(balanced, chains_of(balanced), multipliers, cells).lower_bound
+    if lower_bound > cost:
+        raise BoundError(
+            f"the lower bound for '{problem.name}', {lower_bound:.12g}, exceeds the cost of a feasible "
+            f"schedule, {cost:.12g}, so it is false. This is a fault in ltgs; please report it with the case"
+        )
 
 
 def _marginal_prices(result: Result) -> Multipliers:
+    """The solver's multipliers. A month whose discount weight underflows has no marginal cost, and gets 0."""
     problem = result.problem
-    load = result.totals["marginal_cost"].to_numpy() * problem.discount
-    return Multipliers(
-        load, np.nan_to_num(result.array("water_value_per_hm3")) * problem.hm3_per_m3s[:, None]
-    )
+    with np.errstate(all="ignore"):
+        load = result.totals["marginal_cost"].to_numpy() * problem.discount
+    water = np.nan_to_num(result.array("water_value_per_hm3")) * problem.hm3_per_m3s[:, None]
+    return Multipliers(np.where(np.isfinite(load), load, 0.0), water)
 
 
 def _schedule(result: Result) -> Schedule:
