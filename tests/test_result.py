@@ -140,3 +140,10 @@ def test_without_a_schedule_the_tables_keep_their_columns(tmp_path):
     for name in ("schedule", "totals", "areas", "dispatch", "exchanges"):
         saved = pd.read_csv(tmp_path / f"{name}.csv")
         assert saved.empty and list(saved) == list(getattr(solved, name))
+
+
+def test_a_month_whose_discount_underflows_has_a_finite_marginal_cost():
+    result = ltgs.solve(ltgs.load("furnas", months=336).replace(discount_rate=1e12))
+    last = result.totals.iloc[-1]
+    assert result.status == "optimal" and result.problem.discount[-1] == 0
+    assert last.marginal_cost == pytest.approx(0.08 * last.thermal_mw)

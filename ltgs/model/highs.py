@@ -29,7 +29,7 @@ _KILLED = -9  # as by a system that has run out of memory
 def solve_lp(time_limit: float, **program: Any) -> OptimizeResult:
     """SciPy's `linprog(**program)`, with its `seconds` and `cpu_seconds` added. May raise MemoryError."""
     began = perf_counter()
-    if len(program["b_eq"]) <= _SMALL_ROWS:
+    if len(program["b_eq"]) + len(program.get("b_ub", ())) <= _SMALL_ROWS:
         answer = _solve(program, min(time_limit, _MOMENT_SECONDS))
         if answer.status != OUT_OF_TIME or time_limit <= _MOMENT_SECONDS:
             return answer

@@ -9,6 +9,9 @@ from numpy.typing import NDArray
 from ltgs.errors import InputError, suggestion
 from ltgs.model.arguments import shaped
 from ltgs.model.plants import RANGES, Plants
+from ltgs.model.production import Array, generation_mw
+
+_HALVINGS = 50
 
 
 class Limits(NamedTuple):
@@ -60,3 +63,18 @@ def changed_limits(old: Limits | None, new: Any, shape: tuple[int, int]) -> Limi
         raise InputError(f"limits: there is no limit '{name}'. {suggestion(str(name), Limits._fields)}")
     values = {name: new.get(name, getattr(old, name, np.nan)) for name in Limits._fields}
     return Limits(*(shaped(f"limits: {name}", value, shape) for name, value in values.items()))
+
+
+def within_capacity(
+    plants: Plants, limits: Limits, mean_storage_hm3: Array, discharge_m3s: Array, release_m3s: Array
+) -> Array:
+    """The discharge, lowered by bisection to what the cap allows at this head, but not below its minimum."""
+
+    def allowed(flow: Array) -> Array:
+        return generation_mw(plants.curves, mean_storage_hm3, flow, release_m3s) <= limits.capacity_mw
+
+    low, high = np.where(allowed(discharge_m3s), discharge_m3s, limits.discharge_min_m3s), discharge_m3s
+    for _ in range(_HALVINGS if (low < high).any() else 0):
+        fits = allowed(middle := (low + high) / 2)
+        low, high = np.where(fits, middle, low), np.where(fits, high, middle)
+    return low

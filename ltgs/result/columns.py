@@ -12,6 +12,7 @@ from ltgs.model.production import Array, marginal_cost
 
 Columns = dict[str, Any]
 
+_LEAST_WEIGHT = 1e-150  # a month discounted below this has no usable multiplier
 _TOTALS = ("demand_mw", "hydro_mw", "thermal_mw", "cost", "storage_hm3", "surplus_mw")
 _SUPPLIES = ("hydro_mw", "thermal_mw", "deficit_mw", "import_mw")
 
@@ -22,13 +23,18 @@ def marginal_costs(problem: Problem, evaluation: Evaluation, price_per_mw: Array
     Where hydro is marginal, only the solver's multiplier knows the price. Without one, this is the cost of
     one more MW were hydro to stay as it is.
     """
-    if price_per_mw is not None:
-        weight = problem.discount * (problem.hours if problem.grid else 1)
-        return np.maximum(np.reshape(price_per_mw, problem.area_demand_mw.shape), 0) / weight[:, None]
     if evaluation.dispatch:
-        return evaluation.dispatch.next_cost_per_mwh
-    thermal = evaluation.thermal_mw[:, None]
-    return np.where(thermal > 0, marginal_cost(problem.cost, thermal), 0.0)
+        at_fixed_hydro = evaluation.dispatch.next_cost_per_mwh
+    else:
+        thermal = evaluation.thermal_mw[:, None]
+        at_fixed_hydro = np.where(thermal > 0, marginal_cost(problem.cost, thermal), 0.0)
+    if price_per_mw is None:
+        return at_fixed_hydro
+    price = np.maximum(np.reshape(price_per_mw, problem.area_demand_mw.shape), 0)
+    weight = (problem.discount * (problem.hours if problem.grid else 1))[:, None]
+    with np.errstate(all="ignore"):
+        undiscounted = price / weight
+    return np.where(weight > _LEAST_WEIGHT, undiscounted, at_fixed_hydro)
 
 
 def by_month(problem: Problem, items: Mapping[str, Sequence[str]], values: Mapping[str, Any]) -> Columns:

@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from ltgs.model import balance
@@ -39,3 +40,9 @@ class Form:
             fall = fall_per_m3s[: len(self.right)].reshape(self.problem.inflow_m3s.shape)
             arrays["water_value_per_hm3"] = fall / self.problem.hm3_per_m3s[:, None]
         return arrays
+
+
+def area_sums(problem: Problem, area: NDArray[np.int64]) -> sparse.csr_array:
+    """The matrix that sums a flattened array (months, items) into (months, areas), given each item's area."""
+    member = np.arange(problem.area_demand_mw.shape[1])[:, None] == area
+    return sparse.csr_array(sparse.kron(sparse.eye_array(problem.months), 1.0 * member, "csr"))

@@ -10,20 +10,14 @@ from ltgs.model.features import PAPER_FORM
 from ltgs.model.problem import Problem
 from ltgs.model.production import Array, Curves, net_head_m
 from ltgs.solvers import newton
-from ltgs.solvers.baseline import Form
+from ltgs.solvers.linear_program import ALGORITHMS, LinearProgram
 from ltgs.solvers.method import Method, Solution
 from ltgs.solvers.options import option
-
-_ALGORITHMS = {
-    "ipm": ("highs-ipm", {"run_crossover": "off"}),
-    "ipm-crossover": ("highs-ipm", {}),
-    "dual-simplex": ("highs-ds", {}),
-}
 
 
 @dataclass(frozen=True)
 class Options:
-    algorithm: str = option("ipm", "HiGHS's algorithm, for the absolute cost.", choices=tuple(_ALGORITHMS))
+    algorithm: str = option("ipm", "HiGHS's algorithm, for the absolute cost.", choices=tuple(ALGORITHMS))
     cost: str = option(
         "absolute",
         "Equation (16), or the case's own cost with fixed productivity, which `newton` solves.",
@@ -75,40 +69,12 @@ def _least_cost(fixed: Problem, limits: newton.Options) -> Solution:
 
 def _least_absolute(problem: Problem, productivity: Array, options: Options) -> Solution:
     """Each month's mismatch is a shortfall less a surplus, and their discounted sum is minimized."""
-    from ltgs.model import highs  # slow to import
-
-    form, months = Form(problem), sparse.eye_array(problem.months)
+    program, months = LinearProgram(problem), sparse.eye_array(problem.months)
+    for name in ("shortfall", "surplus"):
+        program.add_variables(name, 0.0, np.inf, problem.discount)
     hydro = sparse.kron(np.array([[0.0, 1.0, 0.0]]), sparse.kron(months, productivity[None]))
-    matrix = sparse.block_array([[form.matrix, None, None], [hydro, months, -months]], format="csc")
-    right, zeros = np.r_[form.right, problem.demand_mw], np.zeros(2 * problem.months)
-    algorithm, settings = _ALGORITHMS[options.algorithm]
-    found = highs.solve_lp(
-        options.time_limit,
-        c=np.r_[np.zeros(len(form.lower)), problem.discount, problem.discount],
-        A_eq=matrix,
-        b_eq=right,
-        bounds=np.c_[np.r_[form.lower, zeros], np.r_[form.upper, zeros + np.inf]],
-        method=algorithm,
-        options=settings,
-    )
-    times = {"seconds": found.seconds, "cpu_seconds": found.cpu_seconds}
-    if not found.success:
-        status = "time_limit" if found.status == highs.OUT_OF_TIME else "stalled"
-        return Solution(status, iterations=found.nit, message=found.message, **times)
-    last = {
-        "iteration": found.nit,
-        "seconds": times["seconds"],
-        "objective": evaluate(problem, *form.schedule(found.x)).objective,
-        "primal_infeasibility": float(np.abs(found.con).max()),
-    }
-    return Solution(
-        "optimal",
-        **form.answer(found.x, -found.eqlin.marginals),
-        iterations=found.nit,
-        history=[last],  # SciPy shows none of HiGHS's earlier iterates
-        details={"lp_objective": found.fun},
-        **times,
-    )
+    program.add_equalities("demand", problem.demand_mw, schedule=hydro, shortfall=months, surplus=-months)
+    return program.solve(options.algorithm, options.time_limit).solution
 
 
 METHODS = (

@@ -25,6 +25,7 @@ _BUILT_IN = {
     "ipm-pc": "ipm",
     "slsqp": "slsqp",
     "linprog": "linprog",
+    "piecewise": "piecewise",
     "ipopt": "ipopt",
 }
 _added: dict[str, Method] = {}

@@ -122,12 +122,11 @@ def _check_against_schedule(result: Result, multipliers: Multipliers, cells: int
 
 
 def _marginal_prices(result: Result) -> Multipliers:
-    """The solver's multipliers. A month whose discount weight underflows has no marginal cost, and gets 0."""
     problem = result.problem
-    with np.errstate(all="ignore"):
-        load = result.totals["marginal_cost"].to_numpy() * problem.discount
-    water = np.nan_to_num(result.array("water_value_per_hm3")) * problem.hm3_per_m3s[:, None]
-    return Multipliers(np.where(np.isfinite(load), load, 0.0), water)
+    load = result.totals["marginal_cost"].to_numpy() * problem.discount
+    return Multipliers(
+        load, np.nan_to_num(result.array("water_value_per_hm3")) * problem.hm3_per_m3s[:, None]
+    )
 
 
 def _schedule(result: Result) -> Schedule:

@@ -6,13 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ltgs.model.evaluate import TOLERANCE, flow_scale_m3s
-from ltgs.model.limits import Limits, overriding
+from ltgs.model.limits import Limits, overriding, within_capacity
 from ltgs.model.plants import Plants
 from ltgs.model.problem import Problem
-from ltgs.model.production import Array, generation_mw
+from ltgs.model.production import Array
 from ltgs.model.shortage import least_release_m3s
-
-_HALVINGS = 50
 
 
 class Month(NamedTuple):
@@ -102,7 +100,7 @@ def operate(problem: Problem, month: int, opening_hm3: Array, decision: Decision
     discharge = np.minimum(release, planned.discharge_m3s + np.maximum(release - decided, 0))
     discharge = np.clip(discharge, limits.discharge_min_m3s, limits.discharge_max_m3s)
     if problem.cap_generation:
-        discharge = _within_capacity(plants, limits, (opening_hm3 + storage) / 2, discharge, release)
+        discharge = within_capacity(plants, limits, (opening_hm3 + storage) / 2, discharge, release)
     return Month(storage, discharge, np.maximum(release - discharge, 0))
 
 
@@ -126,18 +124,3 @@ class _River(NamedTuple):
             release[path] += (storage[source] - left) / volume
             storage[source] = left
             paths.extend([*path, feeder] for feeder in np.flatnonzero(plants.downstream == source).tolist())
-
-
-def _within_capacity(
-    plants: Plants, limits: Limits, mean_storage_hm3: Array, discharge_m3s: Array, release_m3s: Array
-) -> Array:
-    """The discharge, lowered by bisection to what the cap allows at this head, but not below its minimum."""
-
-    def allowed(flow: Array) -> Array:
-        return generation_mw(plants.curves, mean_storage_hm3, flow, release_m3s) <= limits.capacity_mw
-
-    low, high = np.where(allowed(discharge_m3s), discharge_m3s, limits.discharge_min_m3s), discharge_m3s
-    for _ in range(_HALVINGS if (low < high).any() else 0):
-        fits = allowed(middle := (low + high) / 2)
-        low, high = np.where(fits, middle, low), np.where(fits, high, middle)
-    return low

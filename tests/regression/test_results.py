@@ -24,6 +24,7 @@ PINS = {
     "ipm-printed": (FURNAS, 1e-3, 0.25),
     "slsqp": (FURNAS, 1e-5, 0.5),
     "linprog": (RUNS, 0.25, 0.5),  # the program has many optima, and (1) prices them differently
+    "piecewise": (RUNS, 1e-4, 0.5),
 }
 WET_BRAZIL = 2e-5  # it has several local optima
 CONVERGING = [(method, *run) for method, (runs, *_) in PINS.items() for run in runs]
@@ -46,7 +47,7 @@ def test_run(method, case, period, pin):
         "objective": (result.objective, accuracy(method, case, period), 0),
         "iterations": (result.iterations, PINS[method][2], 2),
     }
-    if method == "linprog":
+    if method in ("linprog", "piecewise"):
         figures["lp_objective"] = (result.details["lp_objective"], 1e-4, 0)
     else:  # regenerating the pins cannot bless a wrong optimum
         peer = solved("ipopt", case, period).objective

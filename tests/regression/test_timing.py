@@ -12,7 +12,7 @@ import ltgs
 pytestmark = pytest.mark.timing
 
 FACTOR = 3  # how far a ratio may move, either way
-EVERYWHERE = ("newton", "ipm-diagonal", "ipm-full", "ipm-pc", "ipopt", "linprog")
+EVERYWHERE = ("newton", "ipm-diagonal", "ipm-full", "ipm-pc", "ipopt", "linprog", "piecewise")
 RUNS = [(method, case) for method in EVERYWHERE for case in ("furnas", "grande", "brazil")]
 
 

@@ -52,7 +52,7 @@ def test_a_false_claim_of_infeasibility_is_not_believed(problem):
     assert solve(problem, status="infeasible").status == "stalled"
 
 
-@pytest.mark.parametrize("method", ["newton", "ipm-diagonal", "ipopt", "linprog", "slsqp"])
+@pytest.mark.parametrize("method", ["newton", "ipm-diagonal", "ipopt", "linprog", "slsqp", "piecewise"])
 def test_an_infeasible_problem_is_named_so_by_every_method(problem, method):
     dry = problem.replace(inflow_m3s=1, initial_storage_hm3=problem.plants.storage_min_hm3)
     result = ltgs.solve(dry, method)

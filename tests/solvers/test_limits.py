@@ -59,7 +59,7 @@ def add_failing_fast(solver):
     registry._added["mine"] = replace(registry._added["mine"], fails_fast=True)
 
 
-@pytest.mark.parametrize("method", ["newton", "ipm-diagonal", "ipopt", "linprog", "slsqp"])
+@pytest.mark.parametrize("method", ["newton", "ipm-diagonal", "ipopt", "linprog", "slsqp", "piecewise"])
 def test_a_search_without_time_decides_nothing(dry, method):
     result = ltgs.solve(dry, method, time_limit=1e-9)
     assert result.status == "time_limit"

@@ -11,7 +11,7 @@ from ltgs.model import balance
 from ltgs.model.dispatch import dispatch
 from ltgs.model.grid import Grid
 from ltgs.model.production import Array, Curves, generation_mw, monthly_cost, thermal_mw
-from ltgs.solvers.baseline import Form
+from ltgs.solvers.baseline import Form, area_sums
 
 
 class Program:
@@ -83,8 +83,7 @@ class Program:
         deficit = self._unknowns(first.deficit_mw, 0.0, np.inf)
 
         def summed(values: Any, area: NDArray[np.int64]) -> Any:
-            member = np.arange(len(grid.areas))[:, None] == area
-            return self._times(sparse.kron(sparse.eye_array(problem.months), 1.0 * member, "csr"), values)
+            return self._times(area_sums(problem, area), values)
 
         supply = summed(generation, grid.plant_area) + summed(thermal, grid.unit_area) + deficit
         supply += summed(flow, grid.link_to) - summed(flow, grid.link_from)
