@@ -15,7 +15,7 @@ import ltgs
 from data.certify import CERTIFICATES
 from ltgs.io.paths import user_path
 from ltgs.studies.workers import cores
-from reproduce import inputs, machine, report, trajectories
+from reproduce import inputs, machine, report, trajectories, webpage
 from reproduce.committed import Committed
 from reproduce.exhibit import Chart, Table
 from reproduce.jobs import processes
@@ -43,15 +43,15 @@ def _make(names: list[str], runs: Runs, out: Path) -> dict[str, Table | Chart]:
     return made
 
 
-def _whole(runs: Runs, out: Path, origin: str) -> dict[str, Table | Chart]:
+def _whole(runs: Runs, out: Path) -> dict[str, Table | Chart]:
     began = perf_counter()
     report.begin(runs)
     # The figures need few runs, and are drawn while the rest are solved. The claims need nearly all.
     order = sorted(report.EXHIBITS, key=lambda name: (name not in trajectories.FIGURES, name == "claims"))
     made = _make(order, runs, out)
-    (out / "REPORT.md").write_text(
-        report.compose(runs, made, origin, perf_counter() - began), encoding="utf-8"
-    )
+    pages = report.pages(runs, made, perf_counter() - began)
+    for name, text in (pages | {"report.html": webpage.html(pages, out)}).items():
+        (out / name).write_text(text, encoding="utf-8")
     return made
 
 
@@ -77,7 +77,9 @@ def main(
     registry: Annotated[
         Path | None, typer.Option(metavar="HIDR.DAT", help="Take the plants' unprinted figures from this.")
     ] = None,
-    all_windows: Annotated[bool, typer.Option("--all-windows", help="Profile every window.")] = False,
+    all_windows: Annotated[
+        bool, typer.Option("--all-windows", help="Use every window, and the slow set-ups.")
+    ] = False,
     draws: Annotated[int, typer.Option(min=1, max=10_000, help="Draws of the uncertain inputs.")] = DRAWS,
     slsqp_seconds: Annotated[
         float | None, typer.Option(help="Try SLSQP on Grande, with this limit on each run.")
@@ -86,7 +88,7 @@ def main(
         int | None, typer.Option(min=1, max=60, help="Processes; one per core by default.")
     ] = None,
 ) -> None:
-    """Regenerate the paper's tables and figures, our studies and REPORT.md."""
+    """Regenerate the paper's tables and figures, our studies and the report."""
     for name in set(names or ()) - set(NAMES):
         raise typer.BadParameter(f"there is no '{name}'. Choose from {', '.join(NAMES)}")
     if slsqp_seconds is not None and not slsqp_seconds > 0:
@@ -106,8 +108,10 @@ def main(
                 cases,
                 jobs=pool,
                 certificates=None if registry else CERTIFICATES,
+                code=origin,
+                earlier_sqp="" if registry else committed.tables.get("sqp", ""),
             )
-            made = _make(chosen, runs, out) if chosen else _whole(runs, out, origin)
+            made = _make(chosen, runs, out) if chosen else _whole(runs, out)
     except ltgs.InputError as error:
         _fail(2, *(f"error: {fault}" for fault in error.faults))
     except OSError as error:

@@ -13,7 +13,7 @@ from reproduce.exhibit import Table, csv_text
 
 _FOLDER = "figures/tables"
 _MOST_SHOWN = 8  # differences in one table
-_LEFT_OUT = ("not run", "untested")  # by `make reproduce`, unlike `make reproduce-all`
+_LEFT_OUT = ("not run",)  # by `make reproduce`, unlike `make reproduce-all`
 
 
 @dataclass(frozen=True)

@@ -32,16 +32,24 @@ def number(value: Any) -> str:
     return f"{value:,.0f}" if 1e3 <= abs(value) < 1e5 else f"{value:.4g}"
 
 
+def rounded(value: float, digits: int = 2) -> str:
+    """A measurement to that many significant digits, but with all its whole digits and no exponent."""
+    if not math.isfinite(value):
+        return "-"
+    whole_digits = math.floor(math.log10(abs(float(f"{value:.{digits}g}")))) + 1 if value else digits
+    return f"{value:,.{max(digits - whole_digits, 0)}f}"
+
+
 def span(values: Any, form: str = ".3g") -> str:
     """The range of some numbers, in words. Those that are missing are left out."""
-    known = pd.Series(list(values), dtype=float).dropna()
+    known = pd.Series(list(values), dtype=float).replace(math.inf, math.nan).dropna()
     if known.empty:
         return "unknown"
     return " to ".join(dict.fromkeys([f"{known.min():{form}}", f"{known.max():{form}}"]))
 
 
 def listed(values: Any, form: str = ".4g") -> str:
-    return ", ".join("-" if math.isnan(value) else f"{value:{form}}" for value in values)
+    return ", ".join(f"{value:{form}}" if math.isfinite(value) else "-" for value in values)
 
 
 def spreads(values: Any, form: str = ".3g") -> str:
@@ -76,6 +84,11 @@ class Table:
     keys: Sequence[str] = ()  # the columns that name a row
     held: Mapping[str, float] = field(default_factory=dict)  # what another run should repeat, and how closely
     fragile: str = ""  # which of those values can hang on rounding
+    shown: pd.DataFrame | None = None  # a compact form of `frame`, for Markdown and LaTeX
+
+    @property
+    def _printed(self) -> pd.DataFrame:
+        return self.frame if self.shown is None else self.shown
 
     def save(self, out: Path, name: str) -> None:
         folder = out / "tables"
@@ -89,11 +102,11 @@ class Table:
     def markdown(self, name: str) -> str:
         if self.csv_only:
             return f"{self.title}: [{name}.csv](tables/{name}.csv)."
-        return f"**{self.title}**\n\n{markdown_grid(self.frame)}\n\n{self.note}".strip()
+        return f"**{self.title}**\n\n{markdown_grid(self._printed)}\n\n{self.note}".strip()
 
     def _latex(self) -> str:
-        cells = self.frame.map(number)
-        head, body = _grid(self.frame, cells, "latex_booktabs").split("\n", 1)
+        cells = self._printed.map(number)
+        head, body = _grid(self._printed, cells, "latex_booktabs").split("\n", 1)
         sides = re.findall(r"[lr]", head.removeprefix(r"\begin{tabular}"))
         columns = "".join(
             "p{5.5cm}" if cells[name].str.len().max() > _LONGEST_UNWRAPPED else side

@@ -48,7 +48,7 @@ def code() -> str:
     return f"ltgs {ltgs.__version__}, commit {commit.strip()}{edited}"
 
 
-def _processor() -> str:
+def processor() -> str:
     with suppress(OSError):
         for line in Path("/proc/cpuinfo").read_text().splitlines():
             if line.startswith("model name"):
@@ -62,7 +62,7 @@ def describe() -> str:
         with suppress(PackageNotFoundError):
             software.append(f"{package} {version(package)}")
     return (
-        f"- Hardware: {_processor()}, {psutil.cpu_count()} logical cores, "
+        f"- Hardware: {processor()}, {psutil.cpu_count()} logical cores, "
         f"{psutil.virtual_memory().total / 2**30:.0f} GiB, {platform.system()} {platform.machine()}.\n"
         f"- Software: {', '.join(software)}."
     )

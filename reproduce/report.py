@@ -1,32 +1,44 @@
-"""REPORT.md: its sections, and the work behind them."""
+"""The pages of the report: REPORT.md and its appendices, their exhibits, and the work behind them."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 import pandas as pd
 
 from ltgs.studies.settings import differences, spelt
-from reproduce import beyond, claims, machine, summary, tables, topology, trajectories
+from reproduce import beyond, claims, summary, tables, topology, trajectories
+from reproduce.claims import exhibits as verdicts
 from reproduce.exhibit import COST, COUNT, EXACT, Chart, Table
 from reproduce.runs import IPM, RUN, SIX, Runs, distinct
 from reproduce.studies import (
     ablation,
     bounds,
     capacity,
+    cross_terms,
     factorization,
     hessian,
     linear,
+    linear_models,
     periods,
+    piecewise_setup,
     profiles,
     readings,
     shift,
+    sqp,
     uncertainty,
 )
 
 Maker = Callable[[Runs], Table | Chart]
 
 _SETTINGS = distinct(
-    [ablation.SHIPPED, *hessian.SETTINGS, *ablation.SETTINGS, *readings.SETTINGS, claims.method.PREDICTOR]
+    [
+        ablation.SHIPPED,
+        *hessian.SETTINGS,
+        *shift.SETTINGS,
+        *ablation.SETTINGS,
+        *readings.SETTINGS,
+        claims.method.PREDICTOR,
+    ]
 )
 
 
@@ -46,13 +58,35 @@ def _every_run(runs: Runs) -> Table:
         for setting, six in zip(_SETTINGS, runs.sixes(_SETTINGS), strict=True)
         for (case, period), result in zip(SIX, six, strict=True)
     ]
-    title, fragile = "The six runs of every setting above", "the end of a long run that lacks a safeguard"
+    title, fragile = (
+        "The six runs of every setting of the paper's method",
+        "the end of a long run that lacks a safeguard",
+    )
     held = {"Status": EXACT, "Objective": COST, "Iterations": COUNT}
     return Table(title, pd.DataFrame(rows), csv_only=True, keys=("Setting", *RUN), held=held, fragile=fragile)
 
 
-SECTIONS = (
-    Section("Claims", {"claims": claims.table}),
+PAPER = (
+    Section("Tables 4-8", tables.RESULTS),
+    Section(
+        "Figures 1-19",
+        {"figure1": topology.figure1, **trajectories.FIGURES},
+        "These are our own schedules, in the paper's order. Its curves were not available to lay under them.",
+    ),
+    Section("The inputs: Tables 2 and 3", tables.INPUTS),
+)
+STUDIES = (
+    Section(
+        "Linear models",
+        {
+            "piecewise-setup": piecewise_setup.table,
+            "linear-windows": linear_models.windows_table,
+            "linear-algorithms": linear.algorithms_table,
+            "linear-parts": linear.parts_table,
+        },
+        "These support [the comparison in the report](REPORT.md#linear-models-against-the-exact-one). "
+        "[The manual](../docs/baselines.md#piecewise) says how the piecewise-linear model is built.",
+    ),
     Section(
         "Full against diagonal D",
         {
@@ -60,8 +94,10 @@ SECTIONS = (
             "profiles-pair": profiles.pair_chart,
             "hessian": hessian.table,
             "hessian-convergence": hessian.chart,
+            "cross-terms": cross_terms.table,
         },
     ),
+    Section("Negative curvature", {"curvature": shift.rules_table, "shift": shift.table}),
     Section(
         "How close to the global optimum",
         {"bounds": bounds.table},
@@ -76,7 +112,6 @@ SECTIONS = (
             "iterations-range": readings.range_table,
             "readings": readings.table,
             "sigma": readings.sigma_table,
-            "shift": shift.table,
             "printed": ablation.printed_table,
             "ablation": ablation.table,
             "runs": _every_run,
@@ -91,24 +126,11 @@ SECTIONS = (
         "[The notes on the paper](../docs/paper-notes.md#other-editions) compare the editions that we have, "
         "and `--registry` reruns this report on any other.",
     ),
-    Section("Tables 4-8", tables.RESULTS),
-    Section(
-        "Figures 1-19",
-        {"figure1": topology.figure1, **trajectories.FIGURES},
-        "These are our own schedules, in the paper's order. Its curves were not available to lay under them.",
-    ),
     Section(
         "Historical windows",
-        {
-            "profiles": profiles.chart,
-            "windows": profiles.table,
-            "window-runs": profiles.runs_table,
-            "periods": periods.table,
-        },
+        {"windows": profiles.table, "window-runs": profiles.runs_table, "periods": periods.table},
     ),
-    Section(
-        "The linear model", {"linear-algorithms": linear.algorithms_table, "linear-parts": linear.parts_table}
-    ),
+    Section("Sequential quadratic programming", {"sqp": sqp.table}),
     Section("Installed capacity", {"capacity": capacity.table}),
     Section(
         "Beyond the paper",
@@ -122,34 +144,44 @@ SECTIONS = (
         "planning again each month, but runs neither; [the manual](../docs/scenarios.md) gives our rules. "
         "The last table adds a limit that its model lacks.",
     ),
-    Section("The inputs: Tables 2 and 3", tables.INPUTS),
 )
-EXHIBITS = {name: make for section in SECTIONS for name, make in section.exhibits.items()}
+# These stand in no section: `summary` and `pages` place them.
+_PLACED: dict[str, Maker] = {
+    "claims": verdicts.table,
+    "linear-models": linear_models.table,
+    "linear-losses": linear_models.chart,
+    "profiles": profiles.chart,
+}
+EXHIBITS: dict[str, Maker] = _PLACED | {
+    name: make for section in (*PAPER, *STUDIES) for name, make in section.exhibits.items()
+}
 
 
 def begin(runs: Runs) -> None:
-    """Set all the slow work going. What needs `newton` comes later, when it has been compiled."""
-    tables.begin_trials(runs)
+    """Set all the slow work going, the longest first. What needs `newton` waits until it is compiled."""
+    sqp.begin(runs)
     runs.begin_sixes(_SETTINGS)
-    for study in (profiles, tables, uncertainty, hessian, factorization, shift, beyond, bounds):
+    studies = linear_models, profiles, bounds, tables, uncertainty, hessian, factorization, shift, beyond
+    for study in (*studies, piecewise_setup):
         study.begin(runs)
 
 
-def compose(runs: Runs, shown: Mapping[str, Table | Chart], origin: str, seconds: float) -> str:
-    """`origin` says which code and which data made the exhibits."""
-    parts = [
-        "# Reproduction report",
-        "Azevedo, Oliveira and Soares (2008), *Interior point method for long-term generation scheduling of "
-        f"large-scale hydrothermal systems*, as reproduced by {origin}.",
-        summary.screen(runs),
-        "## About this report",
-        f"`{runs.command}` wrote it; [the manual](../docs/reproducing.md) says how. Every table is in "
-        "[tables/](tables) as CSV, Markdown and LaTeX. The paper's misprints and our choices are in "
-        "[the notes on the paper](../docs/paper-notes.md), and the methods and solvers are in "
-        "[the bibliography](../docs/references.bib).",
-        f"{machine.describe()}\n- The whole run took {seconds:.0f} s. Every time below is the CPU time of "
-        "a solve on one thread, without reading or compiling. Other solves may have run beside it.",
-    ]
-    for heading, names, lead in SECTIONS:
-        parts += [f"## {heading}", lead, *(shown[name].markdown(name) for name in names)]
-    return "\n\n".join(filter(None, parts)) + "\n"
+def pages(runs: Runs, shown: Mapping[str, Table | Chart], seconds: float) -> dict[str, str]:
+    """The Markdown of each page by its file name, beginning with REPORT.md."""
+
+    def appendix(title: str, *parts: str) -> list[str]:
+        return [f"# {title}", f"An appendix to [the reproduction report](REPORT.md), by {runs.code}.", *parts]
+
+    def sections(chosen: Iterable[Section]) -> Iterator[str]:
+        for heading, names, lead in chosen:
+            yield from (f"## {heading}", lead, *(shown[name].markdown(name) for name in names))
+
+    parts = {
+        "REPORT.md": summary.parts(runs, shown, seconds),
+        "appendix-criteria.md": appendix(
+            "Appendix A: the claims and their criteria", verdicts.KEY, verdicts.in_full(claims.every(runs))
+        ),
+        "appendix-paper.md": appendix("Appendix B: the paper's tables and figures", *sections(PAPER)),
+        "appendix-studies.md": appendix("Appendix C: our studies", *sections(STUDIES)),
+    }
+    return {name: "\n\n".join(filter(None, page)) + "\n" for name, page in parts.items()}

@@ -11,6 +11,7 @@ import numpy as np
 import ltgs
 from ltgs.io.case import PERIODS
 from ltgs.studies.comparison import SOLVED_WITHIN, Comparison
+from ltgs.studies.scenarios import Historical
 from ltgs.studies.settings import Setting
 from ltgs.studies.timing import Spread
 from reproduce import inputs
@@ -35,6 +36,8 @@ class Runs:
     nonlinear: str = IPM  # the method whose optima stand for the nonlinear model
     jobs: Jobs = field(default_factory=Jobs)
     certificates: Path | None = None  # the folder of these cases' multipliers; None: search for them
+    code: str = "ltgs"  # the version and commit, for the report to cite
+    earlier_sqp: str = ""  # the table `sqp` of an earlier run on these cases, as CSV
 
     @property
     def command(self) -> str:
@@ -45,6 +48,12 @@ class Runs:
 
     def problem(self, case: str, window: str = "dry") -> ltgs.Problem:
         return self.cases[case].window(PERIODS.get(window, window))
+
+    def windows(self, case: str, sample: int) -> list[str]:
+        """The first months of the historical windows: all of them, or `sample` evenly spaced ones."""
+        starts = Historical(self.problem(case)).names
+        places = np.linspace(0, len(starts) - 1, len(starts) if self.all_windows else sample)
+        return [starts[round(place)] for place in places]
 
     def solve(self, case: str, window: str, method: str = IPM, **options: Any) -> ltgs.Result:
         return self.begin(case, window, Setting(method, options), here=True)()

@@ -1,73 +1,62 @@
-"""The report's first screen. Its prose states methods only: every outcome in it is computed."""
+"""REPORT.md: the few pages that a reviewer reads whole."""
 
-from collections import Counter
+from collections.abc import Mapping
 
-from reproduce import claims, printed
-from reproduce.claims.verdict import VERDICTS, Claim
-from reproduce.exhibit import listed, span
-from reproduce.runs import IPM, Runs, costs_apart, iterations
-from reproduce.studies import ablation, hessian, readings
+from reproduce import claims, findings, machine
+from reproduce.claims import exhibits as verdicts
+from reproduce.exhibit import Chart, Table
+from reproduce.runs import IPM, Runs
 
-_HEADINGS = dict(zip(VERDICTS, ("Holds", "Holds in part", "Does not hold", *VERDICTS[3:]), strict=True))
-
-
-def by_verdict(judged: list[Claim]) -> list[str]:
-    """A line for each verdict that was given. Claims that share a name are counted under it."""
-    sharing = Counter(claim.brief for claim in judged)
-    lines = []
-    for verdict, heading in _HEADINGS.items():
-        if found := Counter(claim.brief for claim in judged if claim.verdict == verdict):
-            names = (f"{n} of the {sharing[x]} {x}" if sharing[x] > 1 else x for x, n in found.items())
-            lines.append(f"- **{heading.capitalize()} ({found.total()}):** {'; '.join(names)}.")
-    return lines
+_LIMITS = (
+    "The thresholds of the verdicts are ours, and were not set blind to the results.",
+    "The data are not the authors' files. All but the capacities and upper bounds come from the operator's "
+    "later public files, matched to the paper's unnamed plants by inference.",
+    f"Unless we say *as printed*, the paper's method is `{IPM}`, which has our safeguards.",
+    "We had the paper's text and tables only, so its Figures 2-19 could not be laid over ours.",
+    "SciPy's SLSQP stands in for Matlab's fmincon of 2008. We report its time and memory, but they neither "
+    "confirm nor refute the paper's.",
+)
 
 
-def _full_against_diagonal(runs: Runs) -> str:
-    pairs, tight = hessian.pairs(runs), hessian.pairs(runs, hessian.TIGHT)
-    slowdowns = [slowdown.median for slowdown in hessian.slowdowns(runs)]
-    loose_apart, tight_apart = (
-        max((hessian.storage_apart(*pair) > hessian.APART for pair in each), key=sum)
-        for each in (pairs, tight)
-    )
-    return (
-        "**Full against diagonal D.** With all else equal, full D takes "
-        f"{span(hessian.iteration_ratios(pairs), '.2f')} times the "
-        f"iterations. Its CPU time is {span(slowdowns[:2], '.1f')} times diagonal D's on Furnas, and "
-        f"{span(slowdowns[2:], '.1f')} times on Grande and Brazil. The costs agree within "
-        f"{max(costs_apart(*pair) for pair in pairs):.0e}, but up to "
-        f"{loose_apart.sum()} of {len(loose_apart)} reservoirs differ by over {hessian.APART:.0%} of their "
-        f"useful storage. Tightening the paper's tolerance of {hessian.PAPERS_TOLERANCE:g} to "
-        f"{hessian.TIGHT:g} brings that count to {tight_apart.sum()}, and full D then takes "
-        f"{span(hessian.iteration_ratios(tight), '.1f')} times the iterations."
-    )
-
-
-def _iterations(runs: Runs) -> str:
-    ranges = readings.range_table(runs).frame["Their iterations"]
-    return (
-        f"**Iterations.** The paper has {listed(printed.iterations()[0])} on its six runs, and we have "
-        f"{listed(map(iterations, runs.six()))}. It leaves the units, σ and the stopping test open. Over "
-        f"{len(readings.SETTINGS)} readings of them dry Furnas takes {ranges.iloc[0]} and wet Brazil "
-        f"{ranges.iloc[-1]}, so a count that matches is no evidence of the same method."
-    )
-
-
-def screen(runs: Runs) -> str:
+def parts(runs: Runs, shown: Mapping[str, Table | Chart], seconds: float) -> list[str]:
+    """The paragraphs of the page, in Markdown."""
     judged = claims.every(runs)
-    limits = (
-        "The thresholds of the verdicts are ours, and were not set blind to the results.",
-        f"`{IPM}`, which stands for the paper's method, has {len(ablation.SAFEGUARDS)} safeguards that the "
-        "paper lacks. `ipm-printed` has none.",
-        "The data are not the authors' files: all but the capacities and upper bounds are from the "
-        "operator's later public files, matched to the paper's unnamed plants by inference.",
-        "Figures 2-19 could not be laid over the paper's curves. We had its text and tables only, and "
-        "tested what it says of them.",
+    main = (
+        findings.linear_models,
+        findings.full_against_diagonal,
+        findings.negative_curvature,
+        findings.convergence,
+        findings.optima,
     )
-    parts = (
-        f"{len(judged)} [verdicts](#claims) on what the paper claims:",
-        "\n".join(by_verdict(judged)),
-        _full_against_diagonal(runs),
-        _iterations(runs),
-        "**Before you quote this.** " + " ".join(limits),
-    )
-    return "\n\n".join(parts)
+    return [
+        "# Reproduction report",
+        "Azevedo, Oliveira and Soares (2008), *Interior point method for long-term generation scheduling of "
+        f"large-scale hydrothermal systems*, as reproduced by {runs.code}.",
+        "The paper schedules hydro plants month by month over five years, so that thermal generation costs "
+        "least. Its six runs are Furnas (1 plant), Grande (15) and Brazil (74), each in a dry and a wet "
+        "period. Its Newton matrix D holds the Hessian H of the cost: *full* D keeps the cross terms of H, "
+        "and *diagonal* D drops them. `newton` is our own solver, and *the optimum* is the schedule that it "
+        "finds.",
+        "## Findings",
+        *(f"{number}. {finding(runs)}" for number, finding in enumerate(main, start=1)),
+        "## Linear models against the exact one",
+        *(shown[name].markdown(name) for name in ("linear-losses", "linear-models")),
+        findings.limits_of_piecewise(runs),
+        "## The methods over the historical record",
+        shown["profiles"].markdown("profiles"),
+        "## Claims",
+        f"We judged {len(judged)} claims: {verdicts.counted(judged)}. [Appendix A](appendix-criteria.md) "
+        "gives the paper's figure, ours and the criterion for each.",
+        verdicts.short_table(judged),
+        "## Before you quote this",
+        "\n".join(f"- {limit}" for limit in _LIMITS),
+        "## About this report",
+        "The appendices hold [the criteria](appendix-criteria.md), [the paper's tables and figures]"
+        "(appendix-paper.md) beside ours, and [our studies](appendix-studies.md). See also [every table]"
+        "(tables) as CSV, Markdown and LaTeX, [the notes on the paper](../docs/paper-notes.md) and "
+        "[the bibliography](../docs/references.bib).",
+        f"- Command: [`{runs.command}`](../docs/reproducing.md), which took {seconds:,.0f} s.\n"
+        f"{machine.describe()}\n"
+        "- Times are CPU times of a solve on one thread, without reading or compiling. Other solves may have "
+        "run beside it.",
+    ]

@@ -1,18 +1,16 @@
 """Tables 2-8: the paper's figure, ours, and their ratio."""
 
-import math
 from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 import pandas as pd
 
-import ltgs
 from ltgs.studies.comparison import Comparison
-from ltgs.studies.settings import Setting
 from reproduce import printed
 from reproduce.exhibit import COST, COUNT, EXACT, Table
 from reproduce.runs import CASES, IPM, PERIODS, ROUNDS, RUN, SIX, Runs, cost
+from reproduce.studies import sqp
 
 STAND_INS = {"linprog": "Linprog", "slsqp": "Fmincon", IPM: "IPM", "newton": "IPM"}
 _ROUNDS = {"furnas": ROUNDS, "grande": ROUNDS, "brazil": 3}
@@ -54,37 +52,23 @@ def races(runs: Runs, case: str) -> dict[str, Callable[[], Comparison]]:
     return {period: runs.race(case, period, labels, _ROUNDS[case]) for period in PERIODS}
 
 
-def sqp_trial(runs: Runs, case: str, period: str) -> Callable[[], ltgs.Result] | None:
-    """SLSQP on a larger case, in the memory of the authors' machine. Grande is slow, and may be left out."""
-    if case == "grande" and runs.slsqp_seconds is None:
-        return None
-    limits = {"memory_limit_gb": printed.MEMORY_GB, "time_limit": runs.slsqp_seconds or math.inf}
-    return runs.begin(case, period, Setting("slsqp", limits))
-
-
 def begin(runs: Runs) -> None:
     for case in CASES:
         races(runs, case)
-
-
-def begin_trials(runs: Runs) -> None:
-    """These take longer than all else together, so they go first."""
-    for period in PERIODS:
-        sqp_trial(runs, "grande", period)
 
 
 def _run_row(runs: Runs, case: str, period: str, method: str, paper: pd.Series) -> dict[str, Any]:
     race = races(runs, case)[period]()
     if method in race.results:
         result, seconds = race.results[method], race.table.set_index("label").cpu_seconds[method]
-    elif trial := sqp_trial(runs, case, period):
-        result, seconds = trial(), trial().cpu_seconds
+        status = result.status
+        ours = {"seconds": seconds, "iterations": result.iterations, "objective": cost(result)}
     else:
-        return {"Period": period, "Method": method, "Status": "not run"}
-    ours = {"seconds": seconds, "iterations": result.iterations, "objective": cost(result)}
-    row = {"Period": period, "Method": method, "Status": result.status}
+        trial = sqp.trial(runs, case, period)
+        status, ours = trial.status, trial._asdict()
+    row = {"Period": period, "Method": method, "Status": status}
     for column, value in paper.items():
-        row |= _beside(_HEADINGS[str(column)], value, ours[str(column)], result.status == "optimal")
+        row |= _beside(_HEADINGS[str(column)], value, ours[str(column)], status == "optimal")
     return row
 
 
@@ -135,11 +119,8 @@ def _methods(number: int, case: str, runs: Runs) -> Table:
         f"{_RATIO} `linprog` stands in for Matlab's linprog, `slsqp` for fmincon, and `{IPM}` is the paper's "
         f"IPM. {_NEWTON} Times are as in Table 4. Every objective is the nonlinear cost (13)."
     )
-    for period in PERIODS if case != "furnas" else ():
-        if (trial := sqp_trial(runs, case, period)) and trial().message:
-            note += f" `slsqp`, {period}: {trial().message.rstrip('.')}."
-    if any(row["Status"] == "not run" for row in rows):
-        note += " `slsqp` is too slow here for `make reproduce`; `make reproduce-all` runs it."
+    if case != "furnas":
+        note += f" {sqp.remarks(runs, case)}"
     title = f"Table {number}. Methods compared on {case.title()}"
     held, fragile = _HELD | {"Objective, ours": COST}, "which of its many optima `linprog` returns"
     return Table(title, pd.DataFrame(rows), note, keys=("Period", "Method"), held=held, fragile=fragile)

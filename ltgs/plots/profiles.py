@@ -40,10 +40,10 @@ def profile_figure(title: str, table: pd.DataFrame) -> Figure:
         end = 1.2 * wide.replace(np.inf, 1).max(axis=None)
         for panel, shown in zip(column, rows, strict=True):
             for label in wide.columns.difference(shown):
-                _curve(panel, wide[label], end, color="0.82", linewidth=0.8)
+                draw_curve(panel, wide[label], end, color="0.82", linewidth=0.8)
             for label, look in zip(shown, style.looks(), strict=False):
-                _curve(panel, wide[label], end, label=" " + names[label], linewidth=1.8, **look)
-        _ratio_axis(column[-1], end, f"{words}, as a multiple of the least")
+                draw_curve(panel, wide[label], end, label=" " + names[label], linewidth=1.8, **look)
+        ratio_axis(column[-1], end, f"{words}, as a multiple of the least")
     figure.supylabel("Windows solved (%)", fontsize="medium")
     if overlaid:
         style.legend(figure, columns=1)
@@ -57,12 +57,12 @@ def _wrapped(name: str) -> str:
     return fill(name.replace(":", ": "), 34, break_on_hyphens=False)
 
 
-def _curve(panel: Axes, multiples: pd.Series, end: float, **look: Any) -> None:
+def draw_curve(panel: Axes, multiples: pd.Series, end: float, **look: Any) -> None:
     factors = np.r_[1, np.sort(multiples[np.isfinite(multiples)]), end]
     panel.step(factors, [100 * (multiples <= factor).mean() for factor in factors], where="post", **look)
 
 
-def _ratio_axis(panel: Axes, end: float, label: str) -> None:
+def ratio_axis(panel: Axes, end: float, label: str) -> None:
     panel.set(xscale="log", xlim=(1, end), ylim=(-4, 104), xlabel=label)
     near = FixedLocator([1, 1.1, 1.2, 1.5, 2, 3, 4])
     style.plain_ticks(panel.xaxis, near if end < 5 else LogLocator(subs=(1, 2, 5) if end < 500 else (1,)))

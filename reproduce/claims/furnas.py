@@ -9,6 +9,8 @@ from reproduce.claims.verdict import Claim
 from reproduce.exhibit import listed, span
 from reproduce.runs import Runs
 
+GROUP = "The Furnas schedules have the features that the paper describes"
+SAME_SHAPE = 0.9  # the least correlation between two curves of the same shape
 _NEAR = 0.01  # of a variable's range: an interior point never quite touches a bound
 
 
@@ -33,8 +35,7 @@ def _months(runs: Runs, period: str) -> pd.DataFrame:
 def _feature(
     statement: str, paper: str, ours: str, criterion: str, checks: list[Any], misses_allowed: int = 0
 ) -> Claim:
-    brief = "features of the Furnas schedules"
-    return Claim(statement, brief, "5.1", paper, ours, criterion, checks, misses_allowed)
+    return Claim(statement, "5.1", paper, ours, criterion, checks, misses_allowed, group=GROUP)
 
 
 def _within(month: pd.Period, of: str, months: int) -> bool:
@@ -91,8 +92,9 @@ def _generation_follows_release(dry: pd.DataFrame) -> Claim:
         "Dry Furnas: generation has the shape of release, but oscillates more",
         "in words",
         f"correlation {correlation:.3f}; monthly change {moves.generation:.2%} against {moves.release:.2%}",
-        "Correlation of 0.9 or more; mean monthly change, relative to the mean, over 1.1 times release's",
-        [correlation >= 0.9, moves.generation > 1.1 * moves.release],
+        f"Correlation of {SAME_SHAPE:g} or more; mean monthly change, relative to the mean, over 1.1 times "
+        "release's",
+        [correlation >= SAME_SHAPE, moves.generation > 1.1 * moves.release],
     )
 
 

@@ -12,9 +12,10 @@ from reproduce import printed
 from reproduce.claims.verdict import SIZE, Claim, of_one_size, ratio_claims
 from reproduce.exhibit import listed, span
 from reproduce.runs import IPM, Runs, costs_apart, iterations, solved
-from reproduce.studies import hessian, readings
+from reproduce.studies import ablation, hessian, profiles, readings
 
 PREDICTOR = Setting("ipm-pc", {})
+CONVERGES = "The algorithm converges on all six runs"
 _JITTER, _STEADY = 4e-12, 0.1
 
 
@@ -25,7 +26,6 @@ def claims(runs: Runs) -> Iterator[Claim]:
     shares = list(map(iterations, runs.sixes([PREDICTOR])[0])) / counts
     yield Claim(
         "Predictor-corrector does not pay",
-        "predictor-corrector gains little",
         "4.3",
         "no figure",
         f"factorizations with predictor_corrector=true over without: {listed(shares, '.2f')}",
@@ -39,7 +39,6 @@ def iteration_claims(ours: np.ndarray) -> Iterator[Claim]:
     paper = printed.iterations()
     yield Claim(
         "It takes the iterations of Table 4 (size)",
-        "the iteration counts",
         "Tables 4, 6-8",
         " or ".join(map(listed, paper)),
         listed(ours),
@@ -48,7 +47,6 @@ def iteration_claims(ours: np.ndarray) -> Iterator[Claim]:
     )
     yield from ratio_claims(
         "Wet periods take more iterations, in general",
-        ("which period takes more iterations", "the size of the wet-dry difference in iterations"),
         "5.1, Tables 4, 6-8",
         "wet over dry",
         paper[:, 1::2] / paper[:, ::2],
@@ -60,7 +58,6 @@ def same_optimum(pairs: list[tuple[ltgs.Result, ltgs.Result]]) -> Iterator[Claim
     differences = [costs_apart(*pair) for pair in pairs]
     yield Claim(
         "Diagonal D reaches the same cost as full D",
-        "diagonal and full D reach the same cost",
         "5.1",
         "the same solutions",
         f"they differ by {span(differences, '.0e')}",
@@ -70,7 +67,6 @@ def same_optimum(pairs: list[tuple[ltgs.Result, ltgs.Result]]) -> Iterator[Claim
     apart = [hessian.storage_apart(*pair) > hessian.APART for pair in pairs]
     yield Claim(
         "Diagonal D reaches the same schedule as full D",
-        "diagonal and full D reach the same schedule",
         "5.1",
         "the same solutions",
         "reservoirs that differ: " + ", ".join(f"{each.sum()} of {len(each)}" for each in apart),
@@ -93,8 +89,7 @@ def as_printed(runs: Runs) -> Claim:
     best = runs.six("newton")
     tries = [list(map(_converges_steadily, six, best)) for six in runs.sixes(settings)]
     return Claim(
-        "The algorithm converges on all six runs",
-        "convergence as printed",
+        CONVERGES,
         "5.1, Table 4",
         "6 of 6",
         f"ipm-printed: {span(map(sum, tries))} of 6, over {len(settings)} choices of sigma and unit; "
@@ -103,3 +98,17 @@ def as_printed(runs: Runs) -> Claim:
         f"again, in as many iterations to {_STEADY:.0%}, with the inflows times 1 + {_JITTER:g}",
         max(tries, key=sum),
     )
+
+
+def robustness(runs: Runs) -> Iterator[Claim]:
+    for method, form in ((ablation.PRINTED.method, "as printed"), (IPM, "with our safeguards")):
+        counts = profiles.solved_by_case(runs, method)
+        yield Claim(
+            f"The method is robust, {form}",
+            "Abstract, 1",
+            "in words",
+            f"windows that {method} solves: " + ", ".join(f"{good} of {tried}" for good, tried in counts),
+            f"On each case, it ends optimal within {SOLVED_WITHIN:g} of the best cost in every historical "
+            "window tried",
+            [good == tried for good, tried in counts],
+        )

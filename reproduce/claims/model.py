@@ -1,12 +1,13 @@
-"""Claims about the problem: its size, its periods and its optimal cost."""
+"""Claims about the problem: its size, its periods, and the shape and cost of its optima."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
 from reproduce import printed
+from reproduce.claims.furnas import SAME_SHAPE
 from reproduce.claims.verdict import SIZE, Claim, of_one_size
-from reproduce.exhibit import listed, span
+from reproduce.exhibit import listed
 from reproduce.runs import CASES, Runs, cost
 from reproduce.studies import periods
 
@@ -14,12 +15,10 @@ from reproduce.studies import periods
 def claims(runs: Runs) -> Iterator[Claim]:
     yield _dimensions(runs)
     yield _extremes(runs)
+    yield _resemblance(runs)
     paper, ours = printed.method("IPM")["objective"], list(map(cost, runs.six(runs.nonlinear)))
-    ratios = paper / ours
     yield Claim(
         "The optimal costs are those of Tables 6-8 (size)",
-        f"the optimal costs: the paper's are about {float(f'{ratios.median():.1g}'):g} times ours "
-        f"({span(ratios, '.0f')}), by a factor that nothing in it accounts for",
         "Tables 6-8",
         listed(paper),
         listed(ours),
@@ -34,7 +33,6 @@ def _dimensions(runs: Runs) -> Claim:
     theirs, mine = ("; ".join(f"{n:,} by {m:,}" for n, m in sizes) for sizes in (paper, ours))
     return Claim(
         "The cases have the variables and equalities of Table 5",
-        "the problem's dimensions",
         "Table 5",
         theirs,
         mine,
@@ -47,10 +45,23 @@ def _extremes(runs: Runs) -> Claim:
     ranks = periods.table(runs).frame["Rank, to 2007"]
     return Claim(
         "1952-57 is the driest period on record and 1980-85 the wettest",
-        "the two periods are the driest and the wettest",
         "5.1",
         "rank 1",
         f"ranks {listed(ranks)}",
         "Each ranks first by the case's inflow energy, among May-to-April five-year windows of 1931-2007",
         list(ranks == 1),
+    )
+
+
+def _resemblance(runs: Runs) -> Claim:
+    hydro = [result.array("generation_mw").sum(axis=1) for result in runs.six(runs.nonlinear)]
+    furnas, larger = hydro[:2], hydro[2:]
+    correlations = [np.corrcoef(curve, furnas[k % 2])[0, 1] for k, curve in enumerate(larger)]
+    return Claim(
+        "The generation of Grande and Brazil resembles that of Furnas",
+        "5.1, Figures 8-11",
+        "in words",
+        f"correlation with Furnas, for Grande and Brazil, each dry then wet: {listed(correlations, '.2f')}",
+        f"In each run, monthly generation has a correlation of {SAME_SHAPE:g} or more with that of Furnas",
+        [correlation >= SAME_SHAPE for correlation in correlations],
     )

@@ -15,10 +15,8 @@ def claim(runs: Runs) -> Claim:
         not (wait().objective or 0) >= (1 - _NEAR) * cost(result)
         for wait, result in zip(bounds.begin(runs), runs.six(), strict=True)
     ]
-    proved = sum(gap <= _NEAR for gap in gaps)
     return Claim(
         "The method's schedules are optimal",
-        f"the schedules are optimal ({proved} of {len(gaps)} are proved to within {_NEAR:.0%})",
         "5",
         "in words",
         f"certified gaps {listed(gaps, '.3%')}; for newton {listed(ours, '.3%')}",

@@ -1,16 +1,15 @@
-"""Claims about SQP and about the linear model."""
+"""Claims about SQP and about linear models."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
-import ltgs
 from ltgs.studies.comparison import SOLVED_WITHIN
 from reproduce import printed, tables
-from reproduce.claims.verdict import Claim, ratio_claims
-from reproduce.exhibit import listed
-from reproduce.runs import IPM, PERIODS, Runs, costs_apart, cpu_ratio
-from reproduce.studies import linear
+from reproduce.claims.verdict import SIZE, Claim, ratio_claims, slower
+from reproduce.exhibit import listed, spreads
+from reproduce.runs import IPM, Runs, costs_apart, cpu_ratio
+from reproduce.studies import linear, linear_models, sqp
 
 
 def sqp_claims(runs: Runs) -> Iterator[Claim]:
@@ -18,44 +17,55 @@ def sqp_claims(runs: Runs) -> Iterator[Claim]:
     differences = [costs_apart(race.results[IPM], race.results["slsqp"]) for race in races]
     yield Claim(
         "SQP finds the same Furnas optimum",
-        "SQP finds the same Furnas cost",
         "5.2, Table 6",
         "equal to four digits",
         f"slsqp differs by {listed(differences, '.0e')}",
         f"Within {SOLVED_WITHIN:g}, dry and wet",
         [difference <= SOLVED_WITHIN for difference in differences],
     )
-    yield from ratio_claims(
-        "SQP is far slower on Furnas",
-        ("SQP is slower on Furnas", "the size of SQP's slowdown"),
-        "5.2, Table 6",
-        "CPU time of slsqp, scaled and with exact gradients, over the method's",
-        printed.over_ipm("Fmincon", "seconds")["furnas"],
-        [cpu_ratio(race, "slsqp", IPM) for race in races],
+    slowdowns = [cpu_ratio(race, "slsqp", IPM) for race in races]
+    statement, paper = "SQP is far slower on Furnas", printed.over_ipm("Fmincon", "seconds")["furnas"]
+    facts = "5.2, Table 6", listed(paper, ".3g"), f"CPU time of slsqp over the method's: {spreads(slowdowns)}"
+    criterion = "Dry and wet, slsqp takes more CPU time"
+    yield Claim(f"{statement} (direction)", *facts, criterion, list(map(slower, slowdowns)))
+    yield _not_comparable(f"{statement} (size)", *facts)
+    for case, table in (("grande", 7), ("brazil", 8)):
+        trials = sqp.trials(runs, case)
+        outcomes = ", ".join(
+            trial.status + f" after {trial.seconds:,.0f} s" * bool(trial.seconds > 0) for trial in trials
+        )
+        yield _not_comparable(
+            f"SQP cannot solve {case.title()}, for lack of memory",
+            f"5.2, Table {table}",
+            f"no result, in {printed.MEMORY_GB:g} GB",
+            f"slsqp's arrays need {trials[0].memory_gb:.2g} GB; dry and wet: {outcomes}",
+        )
+
+
+def _not_comparable(statement: str, place: str, paper: str, ours: str) -> Claim:
+    reason = "There is none, since we run SLSQP, scaled and with exact gradients, and not the fmincon of 2008"
+    return Claim(statement, place, paper, ours, reason, [], without_checks="not comparable")
+
+
+def piecewise_claims(runs: Runs) -> Iterator[Claim]:
+    """Section 3 doubts that piecewise-linear models reach the optimum, but the paper does not run one."""
+    losses = linear_models.losses(runs, linear_models.PIECEWISE)
+    paper, ours = linear_models.printed_losses(), f"loss of piecewise: {listed(losses, '.2%')}"
+    yield Claim(
+        "A piecewise-linear model misses the optimum (direction)",
+        "3",
+        "in words",
+        ours,
+        f"In each run it loses more than {SOLVED_WITHIN:.1%}, the paper's tolerance",
+        list(losses > SOLVED_WITHIN),
     )
-    yield from (out_of_memory(runs, case, table) for case, table in (("grande", 7), ("brazil", 8)))
-
-
-def lacks_memory(result: ltgs.Result) -> bool | None:
-    """Our own time limit, or a machine whose memory others hold, is no evidence either way."""
-    if result.details["memory_gb"] > printed.MEMORY_GB:
-        return True
-    return False if result.status == "optimal" else None
-
-
-def out_of_memory(runs: Runs, case: str, table: int) -> Claim:
-    tried = [trial() for period in PERIODS if (trial := tables.sqp_trial(runs, case, period))]
-    need = runs.solve(case, "dry", "slsqp", memory_limit_gb=1e-9).details["memory_gb"]
-    outcomes = ", ".join(r.status + f" after {r.seconds:.0f} s" * bool(r.seconds) for r in tried)
-    return Claim(
-        f"SQP cannot solve {case.title()}, for lack of memory",
-        f"SQP lacks the memory for {case.title()}",
-        f"5.2, Table {table}",
-        f"no result, in {printed.MEMORY_GB:g} GB",
-        f"slsqp's arrays need {need:.2g} GB; {outcomes or 'only make reproduce-all runs it'}",
-        "Dry and wet: passes if slsqp needs more than the authors' memory; fails if it ends optimal in it",
-        list(map(lacks_memory, tried)),
-        without_checks="untested",
+    yield Claim(
+        "The case against linear models extends to a piecewise-linear one (size)",
+        "3, 5.2",
+        f"not run; its linear model loses {listed(paper, '.0%')}",
+        ours,
+        f"In each run it loses at least as much as the paper's linear model, divided by {SIZE:g}",
+        list(losses >= paper / SIZE),
     )
 
 
@@ -64,7 +74,6 @@ def linear_claims(runs: Runs) -> Iterator[Claim]:
     costs, storage, change = np.divide(theirs, ours).T
     yield from ratio_claims(
         "The linear model costs more",
-        ("the linear model costs more", "the size of the linear model's loss"),
         "5.2, Tables 6-8",
         "linear over nonlinear",
         printed.over_ipm("Linprog", "objective"),
@@ -76,7 +85,6 @@ def linear_claims(runs: Runs) -> Iterator[Claim]:
     ):
         yield Claim(
             f"The linear model {words}",
-            f"the linear model {words}",
             "5.2, Figures 12-19",
             "in figures",
             f"linear over nonlinear: {listed(ratios, '.2f')}",

@@ -3,12 +3,11 @@
 from collections.abc import Iterator
 
 from reproduce import printed, tables
-from reproduce.claims.verdict import Claim, between
+from reproduce.claims.verdict import MARGIN, Claim, much_slower, slower
 from reproduce.exhibit import listed, span, spreads
 from reproduce.runs import IPM, Runs
 from reproduce.studies import factorization, hessian
 
-_MUCH = 2
 _WITH_BLOCKS = ("grande", "brazil")
 
 
@@ -18,29 +17,26 @@ def claims(runs: Runs) -> Iterator[Claim]:
         slowdowns = [factorization.slowdown(runs, case, kind) for case in _WITH_BLOCKS]
         yield Claim(
             f"Exploiting the block structure pays, against {rival}",
-            f"the block structure beats {rival}",
             "4.2, 5.2",
             "no figure",
             f"{kind} over block: CPU time {spreads(slowdowns)}; "
             f"operations {listed((count[kind] / count['block'] for count in counted), '.3g')}",
             f"On Grande and on Brazil, factorization={kind} takes more CPU time",
-            [between(slowdown, 1) for slowdown in slowdowns],
+            list(map(slower, slowdowns)),
         )
     slowdowns = hessian.slowdowns(runs)
     shares = hessian.iteration_ratios(hessian.pairs(runs))
     yield Claim(
         "Diagonal D is much faster than full D",
-        "diagonal D is much faster",
         "5.1",
         "no figure",
         f"full over diagonal: CPU time {spreads(slowdowns)}; factorizations {listed(shares, '.2f')}",
-        f"In each run, full D takes over {_MUCH} times the CPU time, both with curvature=absolute",
-        [between(slowdown, _MUCH) for slowdown in slowdowns],
+        f"In each run, full D takes over {MARGIN:g} times the CPU time, both with curvature=absolute",
+        list(map(much_slower, slowdowns)),
     )
     times = tables.table4(runs).frame.query("Method == @IPM", local_dict={"IPM": IPM})["Time (s), ours"]
     yield Claim(
         "The runs take the times of Table 4",
-        "the times",
         "Table 4",
         f"{span(printed.PERFORMANCE['seconds'])} s",
         f"{span(times)} s",

@@ -22,8 +22,8 @@ def table(runs: Runs) -> Table:
     sixes = [*runs.sixes(SETTINGS), runs.six("newton")]
     rows = [{"Step": step} | counts.row(runs, six) for step, six in zip(steps, sixes, strict=True)]
     note = (
-        f"Each row keeps the changes above it. {counts.KEY} The last step is not one change: `newton` has "
-        "the exact Hessian, no equality constraints, compiled kernels and a tighter tolerance."
+        f"Each row keeps the changes above it. {counts.KEY_WITH_PRINTED} The last step is not one change: "
+        "`newton` has the exact Hessian, no equality constraints, compiled kernels and a tighter tolerance."
     )
     return Table("From the printed method to newton", pd.DataFrame(rows), note)
 

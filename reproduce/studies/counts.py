@@ -12,8 +12,11 @@ from reproduce.runs import SIX, Runs, excess, solved
 NAMES = [f"{case.title()} {period}" for case, period in SIX]
 KEY = (
     "The six middle columns give iterations. A run that did not end `optimal` shows its status, and one that "
-    f"ended more than {SOLVED_WITHIN:g} above `newton`'s objective shows 'early'; neither counts as solved. "
-    "On Grande and Brazil, how long `ipm-printed` goes on after its gap has closed hangs on rounding."
+    f"ended more than {SOLVED_WITHIN:g} above `newton`'s objective shows 'early'; neither counts as solved."
+)
+KEY_WITH_PRINTED = (
+    f"{KEY} On Grande and Brazil, how long `ipm-printed` goes on after its gap has closed depends on "
+    "rounding."
 )
 
 

@@ -13,16 +13,17 @@ from ltgs.solvers.ipm.options import Options
 from ltgs.studies.comparison import Comparison
 from ltgs.studies.timing import Spread
 from reproduce.exhibit import EXACT, Table, spreads
-from reproduce.runs import CASES, IPM, ROUNDS, Runs, cpu_ratio
+from reproduce.runs import CASES, IPM, Runs, cpu_ratio
 
 _ITERATIONS = 3  # a whole dense run on Brazil would take minutes
+_ROUNDS = {"furnas": 15, "grande": 15, "brazil": 5}  # a short time needs more rounds to be steady
 _LABELS = {
     kind: f"{IPM}:max_iterations={_ITERATIONS}:factorization={kind}" for kind in ("block", "sparse", "dense")
 }
 
 
 def begin(runs: Runs) -> dict[str, Callable[[], Comparison]]:
-    return {case: runs.race(case, "dry", list(_LABELS.values())) for case in CASES}
+    return {case: runs.race(case, "dry", list(_LABELS.values()), _ROUNDS[case]) for case in CASES}
 
 
 def slowdown(runs: Runs, case: str, kind: str) -> Spread:
@@ -59,8 +60,9 @@ def table(runs: Runs) -> Table:
     note = (
         f"The runs differ in the option `factorization` of `{IPM}` alone, and take the same steps. "
         "Operations are those of one factorization. CPU time is for the start and the first "
-        f"{_ITERATIONS} iterations of the dry period: the median (least to most) of {ROUNDS} interleaved "
-        "rounds. `block` and `dense` are LAPACK's Cholesky. `sparse` is SuperLU with minimum-degree "
+        f"{_ITERATIONS} iterations of the dry period: the median (least to most) of "
+        f"{_ROUNDS['grande']} interleaved rounds, or {_ROUNDS['brazil']} on Brazil. "
+        "`block` and `dense` are LAPACK's Cholesky. `sparse` is SuperLU with minimum-degree "
         "ordering, which also finds the zeros inside the blocks; a sparse Cholesky would halve its "
         "operations. With one plant a block is a single number, so no verdict rests on Furnas."
     )

@@ -80,7 +80,8 @@ def pair_table(runs: Runs) -> Table:
     note = (
         f"The two runs of a row differ in the option `hessian` alone; both are `{IPM}` with "
         "`curvature=absolute`. An iteration factorizes blocks of the same size in both, and full D adds an "
-        "eigendecomposition and an inverse for each plant and month. CPU time is the median (least to most) "
+        "eigendecomposition and an inverse for each plant and month, done for all 3×3 blocks at once. CPU "
+        "time is the median (least to most) "
         f"of {ROUNDS} interleaved rounds. Reservoirs are compared month by month, as a share of useful "
         f"storage. The paper's tolerance is {PAPERS_TOLERANCE:g}."
     )

@@ -38,8 +38,8 @@ def _table(title: str, settings: Sequence[Setting], shown: Sequence[str], note: 
         | counts.row(runs, six)
         for setting, six in zip(settings, runs.sixes(settings), strict=True)
     ]
-    differ = f"The two methods differ only in the safeguards, which `ipm-printed` has off. {counts.KEY}"
-    return Table(title, pd.DataFrame(rows), f"{note} {differ}")
+    differ = "The two methods differ only in the safeguards, which `ipm-printed` has off."
+    return Table(title, pd.DataFrame(rows), f"{note} {differ} {counts.KEY_WITH_PRINTED}")
 
 
 def table(runs: Runs) -> Table:

@@ -1,4 +1,4 @@
-"""Where the shift λ_m of section 4.3 comes from, and what it costs in iterations."""
+"""The shift λ_m of section 4.3: how it compares with other rules, and where it comes from."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -9,25 +9,52 @@ import numpy as np
 import pandas as pd
 
 import ltgs
-from ltgs.model.production import level
-from ltgs.solvers.ipm import objective
-from ltgs.solvers.ipm.form import Form
-from ltgs.solvers.ipm.options import Options
+from ltgs.model.production import Array, level
+from ltgs.studies.settings import Setting
 from reproduce.exhibit import COUNT, EXACT, Table
-from reproduce.runs import IPM, RUN, SIX, Runs, iterations
+from reproduce.runs import IPM, RUN, SIX, Runs, iterations, solved
+from reproduce.studies import counts
+from reproduce.studies.cross_terms import hessian_at
 
-_VARIABLES = {"storage_hm3": "storage", "discharge_m3s": "discharge", "spill_m3s": "spill"}
+_VARIABLES = ("storage", "discharge", "spill")
+RULES = {"shift": "The paper's shift", "uniform": "H + λI", "absolute": "Absolute values"}
+UNITS = ("hm3", "m3s-month", "km3")  # of storage; a shift adds one number to entries of different units
+SETTINGS = [Setting(IPM, {"curvature": rule, "storage_unit": unit}) for unit in UNITS for rule in RULES]
+
+
+def iterations_to_solve(runs: Runs) -> Array:
+    """In the shape (units, rules, six runs). A run that was not solved has infinity."""
+    needed = [
+        result.iterations if solved(result, best) else np.inf
+        for six in runs.sixes(SETTINGS)
+        for result, best in zip(six, runs.six("newton"), strict=True)
+    ]
+    return np.reshape(needed, (len(UNITS), len(RULES), -1))
+
+
+def rules_table(runs: Runs) -> Table:
+    rows = [
+        {"Storage in": setting.options["storage_unit"], "Rule": RULES[setting.options["curvature"]]}
+        | counts.row(runs, six)
+        for setting, six in zip(SETTINGS, runs.sixes(SETTINGS), strict=True)
+    ]
+    note = (
+        f"All are `{IPM}`, with `curvature` set to `shift`, `uniform` or `absolute`. With λ_m the most "
+        "negative entry of the diagonal H, the paper adds 1.01 |λ_m| to "
+        "the negative entries, and H + λI adds it to all. The last rule, which is ours, changes the sign of "
+        f"each negative entry. {counts.KEY}"
+    )
+    title = "Three rules for negative curvature"
+    return Table(title, pd.DataFrame(rows), note, keys=("Storage in", "Rule"), held={"Solved": EXACT})
 
 
 def _source(problem: ltgs.Problem) -> dict[str, Any]:
-    form, best = Form(problem, Options()), ltgs.solve(problem)
-    x = (np.array([best.array(name) for name in _VARIABLES]) - form.lower)[form.free]
-    entries = np.einsum("iitn->itn", objective.derivatives(form, x, full=False)[1])
+    entries = np.einsum("iitn->itn", hessian_at(ltgs.solve(problem)))
     variable, _, plant = np.unravel_index(entries.argmin(), entries.shape)
     return {
         "Plant": problem.plants.names[plant],
         "Its MW": problem.plants.capacity_mw[plant],
-        "Variable": list(_VARIABLES.values())[variable],
+        "Variable": _VARIABLES[variable],
         "Times the median": entries.min() / pd.Series(entries[entries < 0]).median(),
         "With its tailrace level": iterations(ltgs.solve(_levelled(problem, int(plant)), IPM)),
     }

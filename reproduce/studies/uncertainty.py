@@ -10,7 +10,7 @@ import pandas as pd
 
 from reproduce import claims, inputs, printed
 from reproduce.exhibit import COST, EXACT, Table, span
-from reproduce.runs import RUN, SIX, Runs, cost
+from reproduce.runs import DRAWS, RUN, SIX, Runs, cost
 
 _DRAWS_PER_SLOW_ONE = 13
 _PERCENTILES = (2.5, 97.5)
@@ -28,7 +28,7 @@ def _draw(cases: inputs.Cases, number: int, slow: bool) -> Draw:
 
 
 def begin(runs: Runs) -> list[Callable[[], Draw]]:
-    slow = max(1, runs.draws // _DRAWS_PER_SLOW_ONE)
+    slow = runs.draws // _DRAWS_PER_SLOW_ONE if runs.draws > DRAWS else 1
     return [runs.jobs.begin(("draw", k), partial(_draw, runs.cases, k, k < slow)) for k in range(runs.draws)]
 
 
@@ -82,8 +82,8 @@ def survival_table(runs: Runs) -> Table:
     ]
     note = (
         "The same draws. In them `newton` stands in for the paper's method wherever a claim is about the "
-        "optimum, except on Furnas. Claims about the method's path are slow to test, and get the first few "
-        "draws only. Those on CPU time, on SQP and on convergence as printed are not redrawn."
+        "optimum, except on Furnas. Claims about the method's path are slow to test, and get fewer "
+        "draws. The claims that this table lacks are not redrawn."
     )
     title, held = "Which verdicts survive", {"Same verdict": EXACT}
     return Table(title, pd.DataFrame(rows), note, keys=("Claim", "Draws"), held=held)

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 import ltgs
-from ltgs.studies.timing import Spread
 from reproduce import printed
-from reproduce.claims import furnas, method, model, rivals
+from reproduce.claims import curvature, furnas, method, model, rivals
 from reproduce.claims.verdict import ratio_claims
 from reproduce.runs import Runs
+from reproduce.studies import linear_models, profiles
 
 
 class Wasteful(Runs):
@@ -39,7 +39,10 @@ def test_verdicts_follow_the_schedule(monkeypatch):
 def test_the_papers_objectives_pass_unless_the_runs_are_unfinished(status, verdict):
     class Authors(Runs):
         def six(self, method):
-            return [SimpleNamespace(status=status, objective=x) for x in printed.method("IPM")["objective"]]
+            objectives = printed.method("IPM")["objective"]
+            return [
+                SimpleNamespace(status=status, objective=x, array=lambda _: np.tri(3)) for x in objectives
+            ]
 
     assert list(model.claims(Authors()))[-1].verdict == verdict
 
@@ -54,28 +57,34 @@ def test_a_wet_brazil_that_is_harder_than_the_dry_is_not_the_papers():
     assert direction.checks == [True, True, False]
 
 
-def test_the_papers_ratios_fail_none_of_their_criteria():
-    losses, slowdowns = printed.over_ipm("Linprog", "objective"), printed.over_ipm("Fmincon", "seconds")
-
-    def verdicts(paper, ours):
-        return [claim.verdict for claim in ratio_claims("", ("", ""), "", "", paper, ours)]
-
-    assert verdicts(losses, list(losses)) == ["reproduced", "reproduced"]
-    times = [Spread(x, x, x) for x in slowdowns["furnas"]]
-    assert verdicts(slowdowns["furnas"], times) == ["reproduced", "unsettled"]
+def test_the_papers_losses_pass_their_own_criteria():
+    losses = printed.over_ipm("Linprog", "objective")
+    assert [claim.verdict for claim in ratio_claims("", "", "", losses, list(losses))] == ["reproduced"] * 2
 
 
 @pytest.mark.parametrize(
-    ("status", "memory_gb", "outcome"),
-    [("time_limit", 0.4, None), ("too_large", 0.4, None), ("optimal", 0.4, False), ("too_large", 11, True)],
+    ("losses", "verdicts"),
+    [
+        (linear_models.printed_losses(), ["reproduced", "reproduced"]),
+        (np.full(6, 0.01), ["reproduced", "not reproduced"]),
+        (np.full(6, 0.0005), ["not reproduced", "not reproduced"]),
+    ],
 )
-def test_only_memory_is_evidence_about_memory(status, memory_gb, outcome):
-    assert rivals.lacks_memory(SimpleNamespace(status=status, details={"memory_gb": memory_gb})) is outcome
+def test_the_verdicts_on_piecewise_follow_its_losses(losses, verdicts, monkeypatch):
+    monkeypatch.setattr(linear_models, "losses", lambda runs, label: losses)
+    assert [claim.verdict for claim in rivals.piecewise_claims(None)] == verdicts
 
 
-@pytest.mark.parametrize(("seconds", "verdict"), [(None, "untested"), (0.01, "unsettled")])
-def test_sqp_on_grande_gets_no_verdict_from_a_time_out(seconds, verdict):
-    assert rivals.out_of_memory(Runs(slsqp_seconds=seconds), "grande", 7).verdict == verdict
+def test_the_shift_must_solve_a_run_to_win_it_and_each_rule_gets_its_best_unit():
+    in_hm3 = [[10, 10, np.inf], [20, np.inf, np.inf], [1, 1, 1]]
+    in_another = [[30, 30, np.inf], [10, 40, np.inf], [1, 1, 1]]
+    judged = curvature.shift_claims(np.array([in_hm3, in_another]))
+    assert [claim.checks for claim in judged] == [[True, True, False], [False, True, False]]
+
+
+def test_one_failed_window_counts_against_robustness(monkeypatch):
+    monkeypatch.setattr(profiles, "solved_by_case", lambda runs, name: [(84, 84), (83, 84), (84, 84)])
+    assert [claim.verdict for claim in method.robustness(None)] == ["partly"] * 2
 
 
 def test_equal_costs_do_not_pass_for_equal_schedules():

@@ -32,9 +32,8 @@ def test_order_times_and_rounding_do_not_count(root):
     ]
 
 
-@pytest.mark.parametrize("status", ["not run", "untested"])
-def test_what_only_the_longer_run_makes_is_no_difference(root, status):
-    now = table(("a", status, None, None), ("b", "stalled", None, 1.0))
+def test_what_only_the_longer_run_makes_is_no_difference(root):
+    now = table(("a", "not run", None, None), ("b", "stalled", None, 1.0))
     assert Committed.read().against({"t": now}).splitlines()[2:] == [
         "  Nothing differs.",
         "  With no counterpart: t (1 of 2 rows).",

@@ -4,7 +4,7 @@ import subprocess
 import pandas as pd
 import pytest
 
-from reproduce.exhibit import Table, listed, number, span
+from reproduce.exhibit import Table, listed, number, rounded, span
 
 AWKWARD = Table(
     "Table 9. 100% of a_b & c",
@@ -26,6 +26,11 @@ AWKWARD = Table(
 )
 def test_number(value, text):
     assert number(value) == text
+
+
+def test_rounded():
+    values = [0, 0.00123, 0.996, 9.96, 109.2, 2339.8, -15.2, float("nan")]
+    assert list(map(rounded, values)) == ["0", "0.0012", "1.0", "10", "109", "2,340", "-15", "-"]
 
 
 def test_missing_values_are_shown_or_left_out():

@@ -5,9 +5,9 @@ import re
 import pytest
 
 import ltgs
-from reproduce import report
+from reproduce import report, webpage
 from reproduce.claims.verdict import VERDICTS
-from reproduce.exhibit import Table
+from reproduce.exhibit import Chart, Table
 from reproduce.runs import CASES, Runs
 
 
@@ -18,27 +18,56 @@ class Small(Runs):
     def race(self, case, window, labels, rounds=1):
         return super().race("furnas", window, labels, 1)
 
+    def windows(self, case, sample):
+        return super().windows(case, 1)
+
 
 @pytest.fixture(scope="module")
 def made():
-    runs = Small(draws=1, cases=dict.fromkeys(CASES, ltgs.load("furnas")))
+    runs = Small(draws=1, code="ltgs 9.9, commit abc", cases=dict.fromkeys(CASES, ltgs.load("furnas")))
     report.begin(runs)
     elsewhere = re.compile(r"figure\d+|table[23]|beyond-.*")
     shown = {
         name: make(runs) if not elsewhere.fullmatch(name) else Table(name, None, csv_only=True)
         for name, make in report.EXHIBITS.items()
     }
-    return shown, report.compose(runs, shown, "ltgs 9.9, commit abc", 1.0)
+    return shown, report.pages(runs, shown, 1.0)
 
 
-def test_the_first_screen_is_short_and_counts_every_verdict(made):
-    shown, text = made
-    screen, verdicts = text.partition("\n## ")[0], shown["claims"].frame["Verdict"]
-    assert len(screen.split()) < 500
-    assert "ltgs 9.9, commit abc" in screen
-    counts = [int(count) for count in re.findall(r"\((\d+)\):\*\*", screen)]
-    assert counts == [(verdicts == verdict).sum() for verdict in VERDICTS if verdict in set(verdicts)]
-    assert not re.search(r"\b(nan|None)\b", text)
+def test_the_report_is_short_and_counts_every_verdict(made):
+    shown, pages = made
+    text, verdicts = pages["REPORT.md"], shown["claims"].frame["Verdict"]
+    assert len(re.findall(r"\S*\w\S*", text)) < 1700
+    assert max(len(line) for line in text.splitlines() if line.startswith("|")) < 160
+    for verdict in set(verdicts):
+        assert verdict in VERDICTS and f"{(verdicts == verdict).sum()} {verdict}" in text
+    for page in pages.values():
+        assert "ltgs 9.9, commit abc" in page and not re.search(r"\b(nan|inf|None)\b", page)
+
+
+def test_the_pages_show_every_exhibit_and_every_criterion(made):
+    shown, pages = made
+    whole = "".join(pages.values())
+    assert [name for name, each in shown.items() if whole.count(each.markdown(name)) != 1] == ["claims"]
+    assert all(text in pages["appendix-criteria.md"] for text in shown["claims"].frame["Criterion"])
+
+
+def test_sqps_memory_and_the_size_of_its_slowdown_are_not_comparable(made):
+    claims = made[0]["claims"].frame.query("Verdict == 'not comparable'")
+    assert len(claims) == 3 and claims["Claim"].str.startswith("SQP").all()
+
+
+def test_the_web_page_needs_no_other_file(made, tmp_path):
+    shown, pages = made
+    charts = [name for name, exhibit in shown.items() if isinstance(exhibit, Chart)]
+    for name in charts:
+        (tmp_path / f"{name}.png").write_bytes(b"png")
+    html = webpage.html(pages | {"more.md": "<script>alert(1)</script>"}, tmp_path)
+    assert re.findall(r'src="(.*?)"', html) == ["data:image/png;base64,cG5n"] * len(charts)
+    links, anchors = (re.findall(f' {name}="(.*?)"', html) for name in ("href", "id"))
+    assert len(links) > 5 and set(links) <= {f"#{anchor}" for anchor in anchors}
+    assert "the bibliography (docs/references.bib)" in html
+    assert "<table>" in html and "<script>" not in html
 
 
 def test_latex_tables_hold_nothing_that_pdflatex_refuses(made, tmp_path):

@@ -5,12 +5,25 @@ from functools import partial
 from types import SimpleNamespace
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import ltgs
+from ltgs.solvers.linprog import _with_fixed
+from reproduce.exhibit import csv_text
 from reproduce.jobs import processes
 from reproduce.runs import Runs, cpu_ratio
-from reproduce.studies import capacity, factorization, hessian, linear, uncertainty
+from reproduce.studies import (
+    capacity,
+    cross_terms,
+    factorization,
+    hessian,
+    linear,
+    linear_models,
+    profiles,
+    sqp,
+    uncertainty,
+)
 
 
 def test_a_run_is_solved_once_under_any_of_its_names():
@@ -83,3 +96,38 @@ def test_the_cost_of_the_cap_is_ipopts():
     assert wet["Hydro lost, MW"] == pytest.approx(
         free.totals.hydro_mw.mean() - capped.totals.hydro_mw.mean(), abs=0.1
     )
+
+
+@pytest.mark.parametrize("cost", ["absolute", "quadratic"])
+def test_a_linear_models_estimate_is_the_cost_of_its_schedule_at_constant_head(cost):
+    result = ltgs.solve(ltgs.load("grande", months=12), "linprog", cost=cost)
+    fixed = _with_fixed(result.problem, np.array(result.details["productivity"]))
+    priced = ltgs.evaluate(fixed, *map(result.array, ("storage_hm3", "discharge_m3s", "spill_m3s")))
+    assert linear_models.own_estimate(result) == pytest.approx(priced.objective)
+    assert linear_models.own_estimate(result) != pytest.approx(result.objective)
+
+
+def test_a_method_is_charged_until_its_cost_stays_accurate():
+    costs = [200, 100, 90, 100.2, 100.05, 100.001, 100]  # the second is right only in passing
+    history = pd.DataFrame({"iteration": range(7), "seconds": range(1, 8), "objective": costs})
+    result = SimpleNamespace(history=history, seconds=8.0, cpu_seconds=4.0)
+    assert profiles.effort_to_accuracy(result, 100) == (3.0, 4)
+
+
+def test_only_the_last_measure_of_the_cross_terms_is_free_of_units():
+    best = ltgs.solve(ltgs.load("furnas"))
+    in_hm3, in_m3 = (cross_terms.largest_ratios(cross_terms.hessian_at(best, unit)) for unit in ("hm3", "m3"))
+    assert in_m3 == pytest.approx((1e6 * in_hm3[0], in_hm3[1]))
+    H = np.array([[1.0, -6, 0], [-6, 4, 1], [0, 1, 16]])[..., None, None]
+    assert cross_terms.largest_ratios(H) == (6, 3)
+
+
+def test_slsqps_long_runs_are_carried_over_with_their_origin_unless_asked_for():
+    measured = sqp.table(Runs(slsqp_seconds=0.01, code="ltgs 1"))
+    assert list(measured.frame["Status"]) == ["time_limit"] * 2 + ["too_large"] * 2
+    assert "carried" not in measured.note
+    later = sqp.table(Runs(code="ltgs 2", earlier_sqp=csv_text(measured.frame)))
+    assert list(later.frame["Measured by"].str[:6]) == ["ltgs 1"] * 2 + ["ltgs 2"] * 2
+    assert "carried over from ltgs 1" in later.note
+    for unusable in ("", "other,columns\n1,2"):
+        assert sqp.trial(Runs(earlier_sqp=unusable), "grande", "dry").status == "not run"

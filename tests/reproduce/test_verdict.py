@@ -5,12 +5,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ltgs.studies.timing import Spread
-from reproduce.claims.verdict import Claim, between, of_one_size, ratio_claims
-from reproduce.summary import by_verdict
+from reproduce.claims.exhibits import short_table
+from reproduce.claims.verdict import Claim, much_slower, of_one_size, ratio_claims, slower
 
 
-def claim(checks, allowed=0, brief=""):
-    return Claim("", brief, "", "", "", "", checks, allowed)
+def claim(checks, allowed=0, statement="", group=""):
+    return Claim(statement, "", "", "", "", checks, allowed, group=group)
 
 
 def timed(ratio):
@@ -36,25 +36,20 @@ def test_verdict(checks, allowed, verdict):
 
 
 @pytest.mark.parametrize(
-    ("measure", "outcome"),
-    [
-        (2.1, True),
-        (2, False),
-        (math.nan, False),
-        (timed(4.1), True),
-        (timed(3.9), None),
-        (timed(1.1), None),
-        (timed(0.9), False),
-        (timed(math.nan), False),
-    ],
+    ("ratio", "merely", "much"),
+    [(2.1, True, True), (1.9, None, False), (1.03, None, False), (0.9, None, False), (0.4, False, False)],
 )
-def test_a_time_needs_a_margin_and_a_count_does_not(measure, outcome):
-    assert between(measure, 2) is outcome
+def test_times_that_are_about_equal_refute_much_slower_and_leave_slower_open(ratio, merely, much):
+    assert slower(timed(ratio)) is merely and much_slower(timed(ratio)) is much
+
+
+def test_a_failed_run_is_not_slower():
+    assert slower(timed(math.nan)) is much_slower(timed(math.nan)) is False
 
 
 @given(st.floats(0.01, 100), st.floats(0.26, 3.9))
 def test_noise_never_turns_a_pass_into_a_failure(ratio, noise):
-    assert {between(timed(ratio), 1), between(timed(ratio * noise), 1)} != {True, False}
+    assert {slower(timed(ratio)), slower(timed(ratio * noise))} != {True, False}
 
 
 def test_size_takes_either_printing():
@@ -74,12 +69,10 @@ def test_size_takes_either_printing():
     ],
 )
 def test_direction_and_size_are_judged_apart(paper, ours, verdicts):
-    assert [each.verdict for each in ratio_claims("", ("", ""), "", "", [paper], [ours])] == verdicts
+    assert [each.verdict for each in ratio_claims("", "", "", [paper], [ours])] == verdicts
 
 
-def test_the_summary_counts_every_claim_once():
-    judged = [claim([True], brief="a"), claim([True], brief="bs"), claim([None], brief="bs")]
-    assert by_verdict(judged) == [
-        "- **Holds (2):** a; 1 of the 2 bs.",
-        "- **Unsettled (1):** 1 of the 2 bs.",
-    ]
+def test_the_short_table_counts_every_claim_once():
+    judged = [claim([True], group="g"), claim([False], statement="a"), claim([None, True], group="g")]
+    rows = [[cell.strip() for cell in row.split("|")[1:-1]] for row in short_table(judged).splitlines()[2:]]
+    assert rows == [["g", "1 reproduced, 1 unsettled", "2 of 3, 1 open"], ["a", "not reproduced", "0 of 1"]]
