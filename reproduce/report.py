@@ -18,6 +18,7 @@ from reproduce.studies import (
     factorization,
     hessian,
     linear,
+    linear_chart,
     linear_models,
     periods,
     piecewise_setup,
@@ -149,7 +150,7 @@ STUDIES = (
 _PLACED: dict[str, Maker] = {
     "claims": verdicts.table,
     "linear-models": linear_models.table,
-    "linear-losses": linear_models.chart,
+    "linear-losses": linear_chart.chart,
     "profiles": profiles.chart,
 }
 EXHIBITS: dict[str, Maker] = _PLACED | {

@@ -3,7 +3,6 @@
 import csv
 import io
 import re
-from datetime import datetime
 from pathlib import Path
 
 import pytest
@@ -49,47 +48,21 @@ def test_the_layouts_shown_hold_the_same_flows(tmp_path):
 
 
 def headlines(read):
-    """What the README must say, by the report's tables and the benchmark's page."""
-
-    def rows(name):
-        return list(csv.DictReader(io.StringIO(read(f"figures/tables/{name}.csv"))))
-
-    def on_brazil(method, column, form):
-        runs = [row for row in rows("table4") if (row["Case"], row["Method"]) == ("Brazil", method)]
-        return ", ".join(form(float(row[column])) for row in runs)
-
-    def rounded_up(gap):
-        return f"{gap + 0.05:.1f}%"
-
-    factor = re.search(r"the paper's are (about \d+ times ours)", read("figures/REPORT.md"))[1]
-    (lowest,) = (row for row in rows("claims") if "minimum" in row["Claim"] and "1982" in row["Paper"])
-    gaps = {(row["Case"], row["Period"]): float(row["Gap, newton, %"]) for row in rows("bounds")}
+    """What the README must say, by the report and the benchmark's page."""
+    findings = re.findall(r"^\d\. \*\*(.*?)\*\*", read("figures/REPORT.md"), re.MULTILINE)
+    bounds = csv.DictReader(io.StringIO(read("figures/tables/bounds.csv")))
+    gaps = {(row["Case"], row["Period"]): float(row["Gap, newton, %"]) for row in bounds}
     widest = gaps.pop(("Brazil", "wet"))
-    speed = re.findall(
-        r"^\| brazil \w+ .*\) +\| +([\d.]+) \|$", read("docs/benchmarks/speed.md"), re.MULTILINE
+    dry, wet = re.findall(
+        r"^\| brazil \w+ \| ([\d.]+) .*\) +\| +([\d.]+) \|$", read("docs/benchmarks/speed.md"), re.MULTILINE
     )
-    ratios = sorted(round(float(ratio)) for ratio in speed)
+    times, ratios = (f"{float(a):.0f} and {float(b):.0f}" for a, b in zip(dry, wet, strict=True))
     return [
-        f"| {factor} |",
-        f"The factor of {factor.removesuffix(' times ours')} in",
-        f"| {month(lowest['Paper'])} | {month(lowest['Ours'])} |",
-        "| {} | {}, with".format(
-            *(
-                on_brazil("ipm-diagonal", f"Iterations, {whose}", "{:.0f}".format)
-                for whose in ("paper", "ours")
-            )
-        ),
-        f"| {on_brazil('ipm-diagonal', 'Time (s), paper', '{:.0f} s'.format)} (Matlab",
-        f"| {on_brazil('ipm-diagonal', 'Time (s), ours', '{:.1f} s'.format)} |",
-        f"| {on_brazil('newton', 'Time (s), ours', lambda seconds: f'{1000 * seconds:.0f} ms')};",
-        f"[{ratios[0]} to {ratios[1]} times IPOPT's speed]",
-        f"within {rounded_up(max(gaps.values()))} of the global one in five",
-        f"within {rounded_up(widest)} on wet Brazil",
+        *(f"{number}. {findings[number - 1]}" for number in range(1, 6)),
+        f"in {times} ms, which is {ratios} times IPOPT's speed",
+        f"within {max(gaps.values()) + 0.05:.1f}% of the global one in five",
+        f"within {widest + 0.05:.1f}% on wet Brazil",
     ]
-
-
-def month(text):
-    return f"{datetime.strptime(re.search('[0-9]{4}-[0-9]{2}', text)[0], '%Y-%m'):%B %Y}"
 
 
 def test_the_readmes_figures_are_the_reports():

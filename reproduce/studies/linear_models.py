@@ -2,35 +2,31 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
-from matplotlib.ticker import FixedLocator, LogLocator
 
 import ltgs
 from ltgs.model.production import Array, monthly_cost, thermal_mw
-from ltgs.plots import style
 from ltgs.studies.comparison import Comparison
 from reproduce import printed
-from reproduce.exhibit import COUNT, Chart, Table, rounded
+from reproduce.exhibit import COUNT, Table, rounded
 from reproduce.runs import CASES, PERIODS, SIX, Runs, cost, warm_compare
 
 PAPERS_LP, TRUE_COST, PIECEWISE, EXACT_MODEL = "linprog", "linprog:cost=quadratic", "piecewise", "newton"
-_MODELS = {
+MODELS = {
     PAPERS_LP: "The paper's LP",
     TRUE_COST: "Fixed productivity, true cost",
     PIECEWISE: "Piecewise linear",
     EXACT_MODEL: "Exact",
 }
-_LOSS, _ESTIMATE, _TIME = "Loss, %", "Error of its estimate, %", "CPU time (s)"
+_LOSS, _ESTIMATE, TIME = "Loss, %", "Error of its estimate, %", "CPU time (s)"
 _ROUNDS = {"furnas": 3, "grande": 1, "brazil": 1}
 _WINDOWS = {"furnas": 8, "grande": 4, "brazil": 1}  # unless all are asked for; Brazil's LP is slow
 
 
 def _race(runs: Runs, case: str, period: str) -> Callable[[], Comparison]:
-    return runs.race(case, period, list(_MODELS), _ROUNDS[case])
+    return runs.race(case, period, list(MODELS), _ROUNDS[case])
 
 
 def _loss(race: Comparison, label: str) -> float:
@@ -38,8 +34,8 @@ def _loss(race: Comparison, label: str) -> float:
 
 
 def _window_losses(problem: ltgs.Problem) -> dict[str, float]:
-    race = warm_compare(problem, list(_MODELS))
-    return {label: _loss(race, label) for label in _MODELS}
+    race = warm_compare(problem, list(MODELS))
+    return {label: _loss(race, label) for label in MODELS}
 
 
 def _begin_windows(runs: Runs, case: str) -> dict[str, Callable[[], dict[str, float]]]:
@@ -81,7 +77,7 @@ def own_estimate(result: ltgs.Result) -> float:
     return float(problem.discount @ monthly_cost(problem.cost, thermal_mw(problem.demand_mw, hydro)))
 
 
-def _six_runs(runs: Runs) -> pd.DataFrame:
+def six_runs(runs: Runs) -> pd.DataFrame:
     """A row per case, model and period."""
     rows = [
         {
@@ -90,17 +86,17 @@ def _six_runs(runs: Runs) -> pd.DataFrame:
             "period": period,
             _LOSS: 100 * _loss(race, label),
             _ESTIMATE: 100 * (own_estimate(race.results[label]) / cost(race.results[EXACT_MODEL]) - 1),
-            _TIME: race.table.set_index("label").cpu_seconds[label],
+            TIME: race.table.set_index("label").cpu_seconds[label],
         }
         for case, period in SIX
         for race in [_race(runs, case, period)()]
-        for label in _MODELS
+        for label in MODELS
     ]
     return pd.DataFrame(rows).set_index(["case", "label", "period"])
 
 
 def estimate_errors(runs: Runs, label: str) -> Array:
-    return _six_runs(runs)[_ESTIMATE].xs(label, level="label").to_numpy() / 100
+    return six_runs(runs)[_ESTIMATE].xs(label, level="label").to_numpy() / 100
 
 
 def _sample(windows: pd.DataFrame) -> str:
@@ -109,9 +105,9 @@ def _sample(windows: pd.DataFrame) -> str:
 
 
 def table(runs: Runs) -> Table:
-    six, windows, rows, shown = _six_runs(runs), 100 * window_losses(runs), [], []
+    six, windows, rows, shown = six_runs(runs), 100 * window_losses(runs), [], []
     for case in CASES:
-        for label, model in _MODELS.items():
+        for label, model in MODELS.items():
             pair, seen = six.xs((case, label), level=("case", "label")), windows.loc[case, label]
             spread = seen.agg(["median", "min", "max"])
             names = {"Case": case.title(), "Model": model}
@@ -144,7 +140,7 @@ def table(runs: Runs) -> Table:
 
 
 def _cell(column: str, value: float) -> str:
-    if column == _TIME or not value or abs(value) >= 10 or np.isnan(value):
+    if column == TIME or not value or abs(value) >= 10 or np.isnan(value):
         return rounded(value)
     return f"{value:.1f}"
 
@@ -153,49 +149,3 @@ def windows_table(runs: Runs) -> Table:
     frame = window_losses(runs).drop(columns=EXACT_MODEL).reset_index()
     title = "The loss of each model in each window, as a share of the optimum"
     return Table(title, frame, csv_only=True, keys=("case", "start"), held={PIECEWISE: COUNT})
-
-
-def chart(runs: Runs) -> Chart:
-    six, windows, paper = _six_runs(runs), 100 * window_losses(runs), 100 * printed_losses().reshape(-1, 2)
-    figure, (panels,) = style.canvas("", 1, 3, (10, 4.1), sharey=True, width_ratios=(1.35, 1, 1))
-    for number, (case, colour) in enumerate(
-        zip(CASES, (style.BLUE, style.VERMILION, style.GREEN), strict=True)
-    ):
-        heights = np.arange(len(_MODELS)) + 0.24 * (number - 1)
-        for panel, column in zip(panels, six, strict=True):
-            for period, face in zip(PERIODS, (colour, "white"), strict=True):
-                values = [six[column][case, label, period] for label in _MODELS]
-                look = {"color": colour, "markerfacecolor": face, "markersize": 5.5, "clip_on": False}
-                panel.plot(values, heights, "o", label=f"{case.title()}, {period}", zorder=3, **look)
-        seen = windows.loc[case]
-        panels[0].hlines(heights, seen.min(), seen.max(), colour, alpha=0.3, linewidth=5)
-        panels[0].plot(
-            paper[number], heights[[0, 0]], "kx", markersize=5, zorder=4, label="as the paper reports"
-        )
-    panels[0].plot([], [], color=style.GREY, alpha=0.5, linewidth=5, label="range over the windows")
-    _label_axes(panels, max(windows.max(axis=None), paper.max()))
-    # The two entries that belong to no case go last.
-    handles, labels = panels[0].get_legend_handles_labels()
-    entries: dict[str, Any] = dict(sorted(zip(labels, handles, strict=True), key=lambda e: e[0].islower()))
-    figure.legend(entries.values(), entries, loc="outside lower center", ncols=4, frameon=False)
-    note = "The scale of the loss is linear up to 1% and logarithmic beyond."
-    return Chart("What each model loses, how well it knows its cost, and how long it takes", figure, note)
-
-
-def _label_axes(panels: list[Axes], largest_loss: float) -> None:
-    loss, estimate, time = panels
-    loss.set_xscale("symlog", linthresh=1, linscale=0.5)
-    loss.set(
-        xlabel="Loss: cost above the optimum (%)",
-        xlim=(0, 1.3 * largest_loss),
-        ylim=(len(_MODELS) - 0.5, -0.5),
-    )
-    style.plain_ticks(loss.xaxis, FixedLocator([0, 0.5, 1, 2, 5, 10, 20, 50, 100, 200]))
-    loss.set_yticks(range(len(_MODELS)), [model.replace(", ", ",\n") for model in _MODELS.values()])
-    estimate.set_xlabel("Error of its estimate (%)")
-    time.set(xscale="log", xlabel=_TIME)
-    style.plain_ticks(time.xaxis, LogLocator(numticks=10))
-    for panel in panels:
-        panel.grid(False, axis="y")
-        for row in range(1, len(_MODELS)):
-            panel.axhline(row - 0.5, color="0.85", linewidth=0.8)
