@@ -32,12 +32,12 @@ def number(value: Any) -> str:
     return f"{value:,.0f}" if 1e3 <= abs(value) < 1e5 else f"{value:.4g}"
 
 
-def rounded(value: float, digits: int = 2) -> str:
-    """A measurement to that many significant digits, but with all its whole digits and no exponent."""
+def rounded(value: float) -> str:
+    """A measurement to two significant digits, but with all its whole digits and no exponent."""
     if not math.isfinite(value):
         return "-"
-    whole_digits = math.floor(math.log10(abs(float(f"{value:.{digits}g}")))) + 1 if value else digits
-    return f"{value:,.{max(digits - whole_digits, 0)}f}"
+    whole_digits = math.floor(math.log10(abs(float(f"{value:.2g}")))) + 1 if value else 2
+    return f"{value:,.{max(2 - whole_digits, 0)}f}"
 
 
 def span(values: Any, form: str = ".3g") -> str:

@@ -10,8 +10,8 @@ import numpy as np
 
 import ltgs
 from ltgs.io.case import PERIODS
+from ltgs.studies.compare import historical_windows
 from ltgs.studies.comparison import SOLVED_WITHIN, Comparison
-from ltgs.studies.scenarios import Historical
 from ltgs.studies.settings import Setting
 from ltgs.studies.timing import Spread
 from reproduce import inputs
@@ -51,9 +51,8 @@ class Runs:
 
     def windows(self, case: str, sample: int) -> list[str]:
         """The first months of the historical windows: all of them, or `sample` evenly spaced ones."""
-        starts = Historical(self.problem(case)).names
-        places = np.linspace(0, len(starts) - 1, len(starts) if self.all_windows else sample)
-        return [starts[round(place)] for place in places]
+        chosen = historical_windows(self.problem(case), "all" if self.all_windows else sample)
+        return [problem.start for problem in chosen]
 
     def solve(self, case: str, window: str, method: str = IPM, **options: Any) -> ltgs.Result:
         return self.begin(case, window, Setting(method, options), here=True)()

@@ -20,6 +20,7 @@ from ltgs.child import last_words, run_module
 from ltgs.stopwatch import Stopwatch
 
 OUT_OF_TIME, FAILED = 1, 4  # SciPy's statuses
+OUT_OF_ITERATIONS = 5  # ours: SciPy reports this as it does the time limit
 _SMALL_ROWS = 10_000
 _MOMENT_SECONDS = 1.5
 _LONGEST_WAIT_SECONDS = 1e6  # within the range of a timeout on every platform
@@ -57,6 +58,8 @@ def _solve(program: dict[str, Any], time_limit: float) -> OptimizeResult:
         )  # SciPy passes HiGHS's own options on, with a warning
         answer = linprog(**program | {"options": options})
     answer.update(watch.read())
+    if "Iteration limit" in answer.message:
+        answer.status = OUT_OF_ITERATIONS
     if "memory limit" in answer.message.lower():
         raise MemoryError("HiGHS could not hold the linear program")
     return answer

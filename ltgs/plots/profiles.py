@@ -37,7 +37,7 @@ def profile_figure(title: str, table: pd.DataFrame) -> Figure:
     figure, panels = style.canvas(title, len(rows), len(_EFFORTS), (10, height), sharex="col", sharey=True)
     for column, (effort, words) in zip(panels.T, _EFFORTS.items(), strict=True):
         wide = ratios(table, effort)
-        end = 1.2 * wide.replace(np.inf, 1).max(axis=None)
+        end = axis_end(wide)
         for panel, shown in zip(column, rows, strict=True):
             for label in wide.columns.difference(shown):
                 draw_curve(panel, wide[label], end, color="0.82", linewidth=0.8)
@@ -55,6 +55,11 @@ def profile_figure(title: str, table: pd.DataFrame) -> Figure:
 
 def _wrapped(name: str) -> str:
     return fill(name.replace(":", ": "), 34, break_on_hyphens=False)
+
+
+def axis_end(multiples: pd.DataFrame) -> float:
+    """Where the axis of these `ratios` ends: a little beyond the largest finite one."""
+    return 1.2 * multiples.replace(np.inf, 1).max(axis=None)
 
 
 def draw_curve(panel: Axes, multiples: pd.Series, end: float, **look: Any) -> None:

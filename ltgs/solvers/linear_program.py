@@ -74,8 +74,8 @@ class LinearProgram:
         )
         effort = {"iterations": found.nit, "seconds": found.seconds, "cpu_seconds": found.cpu_seconds}
         if not found.success:
-            limit = "iteration_limit" if "Iteration limit" in found.message else "time_limit"
-            status = limit if found.status == highs.OUT_OF_TIME else "stalled"  # SciPy has one code for both
+            limits = {highs.OUT_OF_TIME: "time_limit", highs.OUT_OF_ITERATIONS: "iteration_limit"}
+            status = limits.get(found.status, "stalled")
             return Answer(Solution(status, message=found.message, **effort), {}, {}, {})
 
         values = _split(found.x, {name: block.shape[1] for name, block in self._variables.items()})

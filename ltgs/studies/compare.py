@@ -85,7 +85,7 @@ def compare(
     checked(problem, "compare")
     settings = read_settings(methods, vary)
     repeat = whole_number("repeat", repeat, 1, _MOST_REPEATS)
-    problems = [problem] if windows is None else _windows(problem, windows)
+    problems = [problem] if windows is None else historical_windows(problem, windows)
     for method, each in product(dict.fromkeys(setting.method for setting in settings.values()), problems):
         require_features(find(method), each)
     columns = (*Progress.get_default_columns(), MofNCompleteColumn())
@@ -112,7 +112,7 @@ def _note_coarse_clock(comparisons: Iterable[Comparison]) -> None:
         )
 
 
-def _windows(problem: Problem, count: int | str) -> list[Problem]:
+def historical_windows(problem: Problem, count: int | str) -> list[Problem]:
     """The first and the last of the record, and the rest evenly between them."""
     record = Historical(problem)
     if not (most := len(record.names)):

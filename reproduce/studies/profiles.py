@@ -9,7 +9,7 @@ import pandas as pd
 
 import ltgs
 from ltgs.plots import style
-from ltgs.plots.profiles import draw_curve, ratio_axis, ratios
+from ltgs.plots.profiles import axis_end, draw_curve, ratio_axis, ratios
 from ltgs.studies.comparison import SOLVED_WITHIN
 from reproduce.exhibit import COST, COUNT, EXACT, Chart, Table
 from reproduce.runs import CASES, IPM, Runs, cost, solved, warm_compare
@@ -129,7 +129,7 @@ def _chart(title: str, names: dict[str, str], note: str, runs: Runs) -> Chart:
     for row, effort in zip(panels, _EFFORTS, strict=True):
         for panel, case in zip(row, CASES, strict=True):
             multiples = ratios(frame[frame["case"] == case], effort)
-            end = 1.2 * multiples.replace(np.inf, 1).max(axis=None)
+            end = axis_end(multiples)
             for label, look, dash in zip(names, style.looks(), _DASHES, strict=False):
                 look |= {"label": names[label], "linestyle": dash, "linewidth": 1.4}
                 draw_curve(panel, multiples[label], end, **look)

@@ -65,10 +65,12 @@ def cut_forced_generation(program: LinearProgram, schedule: Array, name: str) ->
     Returns whether any row was added.
     """
     problem, (storage, discharge, spill) = program.form.problem, schedule
+    if not problem.cap_generation:
+        return False
     mean, release, bounds = problem.mean_storage_hm3(storage), discharge + spill, problem.bounds
     forced = derivatives(problem.plants.curves, mean, bounds.discharge_min_m3s, release)
     above = forced.h - bounds.capacity_mw > TOLERANCE / 2 * power_scale_mw(problem)
-    if not (problem.cap_generation and above.any()):
+    if not above.any():
         return False
     tangents = np.stack([forced.h - forced.r * mean - forced.u * release, forced.r, forced.u, forced.u], -1)
     own = sparse.eye_array(above.size, format="csr")[np.flatnonzero(above)]
