@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, TypeVar
 
 import numpy as np
@@ -40,6 +41,7 @@ def assemble(settings: Settings, faults: Faults) -> Problem:
     plants = read(PlantTable, settings.plants, _unread_columns(settings), *usual)
     named = (plants.ids, plants.names) if plants else ((), ())
     record = read(read_inflows, settings.inflows, *named, settings.inflow_kind, *usual)
+    record = record and replace(record, wraps=bool(settings.wrap_inflows))
     overrides = read(read_overrides, settings.limits, plants, *usual)
     thermal, links = read(ThermalTable, settings.thermal, *usual), read(LinkTable, settings.links, *usual)
     demand = settings.demand_mw
@@ -54,7 +56,7 @@ def assemble(settings: Settings, faults: Faults) -> Problem:
         grid = read(read_grid, areas, plants, thermal, links, settings.deficit_per_mwh)
     if record and _window_is_known(settings, demand):
         start, months = _window(settings, record, demand, faults)
-        read(_enforce_size, grid, months)
+        read(_enforce_size, grid, months + settings.post_study_months)
     faults.raise_any()
     assert plants and record
     problem = cut(_case(settings, plants, record, demand, all_limits(overrides, plants), grid), start, months)
@@ -80,14 +82,16 @@ def _areas(table: Table, mentioned: set[str], settings: Settings) -> list[str]:
 
 
 def _window_is_known(settings: Settings, demand: Any) -> bool:
-    """After a fault in `inflow_start` or the demand, a window could only be guessed, and add false ones."""
+    """After a fault in the demand or in a key that shapes the window, checking it would add false faults."""
+    if settings.post_study_months is None or settings.wrap_inflows is None:
+        return False
     if settings.inflow_start is None:
         return "inflow_start" not in settings.given
     return demand is not None or settings.start is not None
 
 
 def _window(settings: Settings, record: Series, demand: Any, faults: Faults) -> tuple[str, int]:
-    """By default, all the months for which there are both inflows and demand."""
+    """The study's first month and its length."""
     dated = [demand] if isinstance(demand, Series) else []
     start, inflow_start = settings.start, settings.inflow_start
     if not start and inflow_start and dated:
@@ -98,12 +102,24 @@ def _window(settings: Settings, record: Series, demand: Any, faults: Faults) -> 
         with faults.caught():
             check_inflow_start(inflow_start, start)
     cuts = [(record, inflow_start or start), *((series, start) for series in dated)]
-    remaining = min(series.dates[-1] - np.datetime64(first) for series, first in cuts)
-    months = settings.months or max(1, int(remaining.astype(int)) + 1)
+    months = settings.months or _longest_study(cuts, settings.post_study_months)
+    with faults.caught():
+        horizon = months + settings.post_study_months
+        limits.enforce("post_study_months", horizon, limits.MONTHS, "months with those of the study")
     for series, month in cuts:
         with faults.caught():
-            series.cut(month, months)
+            series.cut(month, months, settings.post_study_months)
     return start, months
+
+
+def _longest_study(cuts: list[tuple[Series, str]], post_study_months: int) -> int:
+    """The most months that each series can supply from its first month, with the post-study months to spare.
+
+    A record that wraps never runs out. If no other series is dated, the study stops where it would wrap.
+    """
+    left = {series: int((series.dates[-1] - np.datetime64(first)).astype(int)) + 1 for series, first in cuts}
+    finite = [months - post_study_months for series, months in left.items() if not series.wraps]
+    return max(1, min(finite or left.values()))
 
 
 def _enforce_size(grid: Grid, months: int) -> None:
@@ -122,7 +138,7 @@ def _case(
 ) -> Case:
     plants = table.plants()
     if settings.inflow_kind == "natural":
-        record = Series(record.source, record.start, np.ascontiguousarray(plants.incremental(record.values)))
+        record = replace(record, values=np.ascontiguousarray(plants.incremental(record.values)))
     initial, final = (
         plants.storage_at(np.nan_to_num(table.numbers[name], nan=getattr(settings, name)))
         for name in ("initial_storage", "final_storage")
@@ -142,4 +158,5 @@ def _case(
         settings.cap_generation,
         settings.discount_rate,
         settings.release_shortfall_per_hm3,
+        settings.post_study_months,
     )

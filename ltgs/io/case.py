@@ -36,7 +36,7 @@ def load(
         period: the paper's `dry` or `wet`, for a built-in case. It stands for `inflow_start` if the case
             has one, and otherwise for `start`.
         start: the first month, as YYYY-MM, if not the case's own.
-        months: how many, likewise.
+        months: how many the study has, likewise. The case's post-study months follow them.
         inflow_start: where in the record the inflows begin, in the same month of the year as `start`.
 
     Returns:
@@ -120,7 +120,8 @@ def locate(case: str | os.PathLike[str]) -> Path:
 def beyond_format_1(problem: Problem) -> bool:
     """Whether it has anything that format 2 adds."""
     added = problem.limits, problem.grid, problem.inflow_start, problem.cap_generation, problem.discount_rate
-    return any(added) or problem.release_shortfall_per_hm3 is not None
+    extended = problem.post_study_months, problem.case.inflow_m3s.wraps
+    return any(added) or any(extended) or problem.release_shortfall_per_hm3 is not None
 
 
 def _is_built_in(case: object) -> bool:

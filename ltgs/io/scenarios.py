@@ -1,6 +1,7 @@
 """Reading a folder of the user's inflow scenarios."""
 
 import logging
+from dataclasses import replace
 from pathlib import Path
 
 from ltgs.errors import InputError
@@ -52,6 +53,7 @@ def _scenario(problem: Problem, series: Series, natural: bool) -> Problem:
             f"{series.source}: starts in {start}; it must include {problem.inflow_start or problem.start}, "
             "or start in that month of another year"
         )
-    flows = series.cut(start, problem.months)
+    series = replace(series, wraps=problem.case.inflow_m3s.wraps)
+    flows = series.cut(start, problem.study_months, problem.post_study_months)
     moved = {"inflow_start" if beyond_format_1(problem) else "start": start}
     return problem.replace(**moved, inflow_m3s=problem.plants.incremental(flows) if natural else flows)

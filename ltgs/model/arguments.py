@@ -29,6 +29,14 @@ def check_amount(name: str, amount: object) -> None:
         raise InputError(f"{name}: expected a finite number that is not negative, not {amount!r}")
 
 
+def check_post_study_months(count: object, months: int) -> None:
+    if isinstance(count, bool) or not isinstance(count, int | np.integer) or not 0 <= count < months:
+        raise InputError(
+            f"post_study_months: expected a whole number from 0 to {months - 1}, which leaves the study at "
+            f"least one of the problem's {months} months, not {count!r}"
+        )
+
+
 def shaped(name: str, value: Any, shape: tuple[int, ...]) -> Array:
     """A new array. A number fills it."""
     try:

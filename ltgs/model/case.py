@@ -1,6 +1,7 @@
 """A system with its whole inflow record, from which problems are cut."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,19 +23,43 @@ class Series:
     source: str  # where they came from, for messages
     start: str  # YYYY-MM
     values: Array
+    wraps: bool = False  # whether the series goes on from its start once it has run out
 
     @property
     def dates(self) -> NDArray[np.datetime64]:
         return np.datetime64(self.start, "M") + np.arange(len(self.values))
 
-    def cut(self, start: str, months: int) -> Array:
-        first = int((np.datetime64(start, "M") - np.datetime64(self.start, "M")).astype(int))
-        if first < 0 or first + months > len(self.values):
+    def covers(self, start: str, months: int) -> bool:
+        """Whether the series has a row for each of these consecutive months."""
+        first, length = self._row_of(start), len(self.values)
+        return 0 <= first < length and (first + months <= length or (self.wraps and length >= 12))
+
+    def rows(self, start: str, months: int) -> NDArray[np.int64]:
+        """The positions in `values` of consecutive months that the series `covers`.
+
+        In a series that wraps, the last row is followed by the first row of the next month of the year.
+        """
+        rows, length = self._row_of(start) + np.arange(months), len(self.values)
+        beyond, restart = rows >= length, length % 12
+        rows[beyond] = restart + (rows[beyond] - length) % (length - restart)
+        return rows
+
+    def _row_of(self, month: str) -> int:
+        return int((np.datetime64(month, "M") - np.datetime64(self.start, "M")).astype(int))
+
+    def cut(self, start: str, months: int, post_study_months: int = 0) -> Array:
+        """A copy of the rows of a study's months and of the post-study months that follow them."""
+        if not self.covers(start, months + post_study_months):
+            window = f"the window of {months} months from {start}"
+            if post_study_months:
+                window += f", with the {post_study_months} post_study_months after it,"
             raise InputError(
-                f"{self.source}: the window of {months} months from {start} is outside the record, "
-                f"which runs from {self.start} to {self.dates[-1]}"
+                f"{self.source}: {window} is outside the record, which runs from {self.start} to "
+                f"{self.dates[-1]}"
+                + "; wrap_inflows needs 12 months or more"
+                * (self.wraps and len(self.values) < 12)
             )
-        return self.values[first : first + months].copy()
+        return self.values[self.rows(start, months + post_study_months)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,3 +79,25 @@ class Case:
     cap_generation: bool = False
     discount_rate: float = 0.0
     release_shortfall_per_hm3: float | None = None
+    post_study_months: int = 0
+
+    def monthly_fields(self, start: str, months: int, inflow_start: str | None) -> dict[str, Any]:
+        """The fields of a problem that have a row per month, for a study and its post-study months."""
+        inflow = self.inflow_m3s.cut(inflow_start or start, months, self.post_study_months)
+        edges = np.datetime64(start, "M") + np.arange(len(inflow) + 1)
+        dates = edges[:-1]
+        if isinstance(self.demand_mw, Series):
+            demand = self.demand_mw.cut(start, months, self.post_study_months)
+        else:
+            demand = self.demand_mw[dates.astype(int) % 12]
+        if self.calendar_months:
+            hours = np.diff(edges.astype("datetime64[h]")).astype(float)
+        else:
+            hours = np.full(len(dates), float(HOURS_PER_MEAN_MONTH))
+        return {
+            "inflow_m3s": inflow,
+            "demand_mw": demand,
+            "hm3_per_m3s": hours * HM3_PER_M3S_HOUR,
+            "limits": self.limits and Limits(*(limit.during(dates) for limit in self.limits)),
+            "grid": self.grid and self.grid.with_monthly(lambda timetable: timetable.during(dates)),
+        }

@@ -13,8 +13,14 @@ from numpy.typing import NDArray
 
 from ltgs.errors import InputError, suggestion
 from ltgs.model import production
-from ltgs.model.arguments import check_amount, check_inflow_start, check_month, shaped
-from ltgs.model.case import HM3_PER_M3S_HOUR, HOURS_PER_MEAN_MONTH, Case, Series
+from ltgs.model.arguments import (
+    check_amount,
+    check_inflow_start,
+    check_month,
+    check_post_study_months,
+    shaped,
+)
+from ltgs.model.case import HM3_PER_M3S_HOUR, Case
 from ltgs.model.derived import Editable, derived
 from ltgs.model.grid import GRID_ARRAYS, Grid
 from ltgs.model.labels import in_order
@@ -34,6 +40,8 @@ class Problem(Editable):
 
     Two-dimensional arrays, here and in schedules, have the shape (months, plants). The arrays of a problem
     and of its plants may be edited in place; those that are worked out from them are read-only.
+
+    The arrays and `months` cover the whole horizon, which is the study and any post-study months after it.
 
     >>> problem = ltgs.load("grande")
     >>> problem.inflow_m3s.shape
@@ -60,13 +68,21 @@ class Problem(Editable):
     cap_generation: bool = False
     discount_rate: float = 0.0  # a year
     release_shortfall_per_hm3: float | None = None  # None if the minimum releases are hard
+    post_study_months: int = 0  # the last months, which are solved but left out of the results
 
     def __repr__(self) -> str:
-        return f"<Problem {self.name!r}: {len(self.plants)} plants, {self.months} months from {self.start}>"
+        window = f"{self.study_months} months from {self.start}"
+        if self.post_study_months:
+            window += f" and {self.post_study_months} post-study months"
+        return f"<Problem {self.name!r}: {len(self.plants)} plants, {window}>"
 
     @property
     def months(self) -> int:
         return len(self.inflow_m3s)
+
+    @property
+    def study_months(self) -> int:
+        return self.months - self.post_study_months
 
     @property
     def dates(self) -> NDArray[np.datetime64]:
@@ -108,7 +124,7 @@ class Problem(Editable):
 
         The arguments are those of `ltgs.load`. One that is left out stays as it is.
         """
-        months = self.months if months is None else months
+        months = self.study_months if months is None else months
         return cut(self.case, start or self.start, months, inflow_start or self.inflow_start)
 
     def replace(self, **changes: Any) -> "Problem":
@@ -203,6 +219,7 @@ class Problem(Editable):
             check_amount("release_shortfall_per_hm3", self.release_shortfall_per_hm3)
         if not isinstance(self.cap_generation, bool | np.bool_):
             raise InputError(f"cap_generation: expected True or False, not {self.cap_generation!r}")
+        check_post_study_months(self.post_study_months, self.months)
         if self.inflow_start is not None:
             check_month("inflow_start", self.inflow_start)
         if self.limits:
@@ -255,48 +272,38 @@ def _floor(problem: Problem) -> Array:
 
 
 def cut(case: Case, start: str, months: int, inflow_start: str | None = None) -> Problem:
-    """The problem of one window of a case, checked. `inflow_start` replaces the case's own."""
+    """The problem of a study of `months` months, checked. `inflow_start` replaces the case's own."""
     check_month("start", start)
     if isinstance(months, bool) or not isinstance(months, int | np.integer) or months < 1:
         raise InputError(f"months: expected a whole number from 1 up, not {months!r}")
     if (inflow_start := inflow_start or case.inflow_start) is not None:
         check_inflow_start(inflow_start, start)
-    inflow = case.inflow_m3s.cut(inflow_start or start, months)
-    edges = np.datetime64(start, "M") + np.arange(months + 1)
-    if isinstance(case.demand_mw, Series):
-        demand = case.demand_mw.cut(start, months)
-    else:
-        demand = case.demand_mw[edges[:-1].astype(int) % 12]
-    if case.calendar_months:
-        hours = np.diff(edges.astype("datetime64[h]")).astype(float)
-    else:
-        hours = np.full(months, float(HOURS_PER_MEAN_MONTH))
     problem = Problem(
-        case.name,
-        case.plants,
-        start,
-        inflow,
-        demand,
-        hours * HM3_PER_M3S_HOUR,
-        case.initial_storage_hm3.copy(),
-        case.final_storage_hm3.copy(),
-        case.cost,
+        name=case.name,
+        plants=case.plants,
+        start=start,
+        **case.monthly_fields(start, months, inflow_start),
+        initial_storage_hm3=case.initial_storage_hm3.copy(),
+        final_storage_hm3=case.final_storage_hm3.copy(),
+        cost=case.cost,
         case=case,
         inflow_start=inflow_start,
-        limits=case.limits and Limits(*(limit.during(edges[:-1]) for limit in case.limits)),
-        grid=case.grid and case.grid.with_monthly(lambda timetable: timetable.during(edges[:-1])),
         cap_generation=case.cap_generation,
         discount_rate=case.discount_rate,
         release_shortfall_per_hm3=case.release_shortfall_per_hm3,
+        post_study_months=case.post_study_months,
     )
     problem.snapshot()
     return problem
 
 
 def part(problem: Problem, first: int, months: int, **changes: Any) -> Problem:
-    """Some consecutive months of a problem, with `changes` as for `replace`. Discounting begins anew."""
+    """Some consecutive months of a problem, with `changes` as for `replace`.
+
+    Discounting begins anew, and none of the months is a post-study month.
+    """
     kept, record = monthly(problem, lambda rows: rows[first : first + months]), problem.inflow_start
-    kept["start"] = str(problem.dates[first])
+    kept |= {"start": str(problem.dates[first]), "post_study_months": 0}
     kept["inflow_start"] = record and str(np.datetime64(record, "M") + first)
     return problem.replace(**kept | changes)
 

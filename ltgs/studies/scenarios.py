@@ -10,6 +10,7 @@ from threadpoolctl import threadpool_limits
 
 from ltgs.errors import InputError
 from ltgs.io.case import beyond_format_1
+from ltgs.model.horizon import duration
 from ltgs.model.problem import Problem
 from ltgs.studies.autoregression import Autoregression, calendar
 
@@ -34,10 +35,9 @@ class Historical:
 
     def __init__(self, base: Problem) -> None:
         record, self._base = base.case.inflow_m3s, base
-        starts = record.dates[: max(0, len(record.values) - base.months + 1)]
-        self.names = (
-            starts[calendar(record.start, len(starts)) == calendar(base.start, 1)].astype(str).tolist()
-        )
+        in_season = calendar(record.start, len(record.values)) == calendar(base.start, 1)
+        starts = record.dates[in_season].astype(str).tolist()
+        self.names = [start for start in starts if record.covers(start, base.months)]
         self.inputs: Any = (base, record.start, record.values)
 
     def problem(self, index: int) -> Problem:
@@ -71,9 +71,9 @@ class Given:
         if not isinstance(problems, Mapping) or not problems:
             raise InputError("scenarios: expected a dict from names to problems, with at least one")
         for name, problem in problems.items():
-            if not isinstance(problem, Problem) or problem.months != base.months:
+            if not isinstance(problem, Problem) or duration(problem) != duration(base):
                 raise InputError(
-                    f"scenarios: '{name}' is not a problem of {base.months} months; "
+                    f"scenarios: '{name}' is not a problem of {duration(base)}; "
                     "make one with problem.replace(inflow_m3s=...)"
                 )
             try:

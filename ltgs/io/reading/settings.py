@@ -23,7 +23,14 @@ _NEWEST_FORMAT = 2
 MONTHLY_TABLES = ("limits", "thermal", "links")
 _PRICES = ("deficit_per_mwh", "discount_rate", "release_shortfall_per_hm3")
 _COST_KEYS = (*Cost._fields, *_PRICES)
-_FORMAT_2_KEYS = (*MONTHLY_TABLES, "inflow_start", "cap_generation", *_PRICES)
+_FORMAT_2_KEYS = (
+    *MONTHLY_TABLES,
+    "inflow_start",
+    "cap_generation",
+    "post_study_months",
+    "wrap_inflows",
+    *_PRICES,
+)
 
 
 @dataclass
@@ -48,6 +55,8 @@ class Settings:
     links: Any = None  # likewise
     inflow_start: str | None = None
     cap_generation: bool = False
+    post_study_months: int = 0
+    wrap_inflows: bool = False
     deficit_per_mwh: float = 0.0
     discount_rate: float = 0.0
     release_shortfall_per_hm3: float | None = None
@@ -203,10 +212,12 @@ def _fraction(value: object) -> float:
     return fraction
 
 
-def horizon(value: object) -> int:
+def horizon(value: object, least: int = 1) -> int:
     months = _amount(value)
-    if not months.is_integer() or not 1 <= months <= limits.MONTHS:
-        raise ValueError(f"expected a whole number from 1 to the limit of {limits.MONTHS:,}, not {value}")
+    if not months.is_integer() or not least <= months <= limits.MONTHS:
+        raise ValueError(
+            f"expected a whole number from {least} to the limit of {limits.MONTHS:,}, not {value}"
+        )
     return int(months)
 
 
@@ -243,5 +254,7 @@ _RULES: dict[str, Callable[[Any], Any]] = {
     "cost": _cost,
     "inflow_start": one_month,
     "cap_generation": _one_of(True, False),
+    "post_study_months": lambda value: horizon(value, least=0),
+    "wrap_inflows": _one_of(True, False),
     **dict.fromkeys(MONTHLY_TABLES, lambda table: table),
 }
