@@ -12,8 +12,6 @@ from ltgs.io.newave.rivers import Listing
 from ltgs.model.production import Array, Curves, level, tailrace_turning_flow
 
 HELD = "tailrace_max_flow_m3s"
-# Flows and ratings are whole numbers, and a release that is forced onto a kink can make the solver circle.
-JUST_BELOW = 0.999
 RATINGS = ("capacity_mw", "discharge_max_m3s")
 
 

@@ -10,7 +10,7 @@ from scipy.special import comb
 
 from ltgs.errors import InputError
 from ltgs.io.newave.deck import Deck
-from ltgs.io.newave.plant import HELD, JUST_BELOW, Plant
+from ltgs.io.newave.plant import HELD, Plant
 from ltgs.io.newave.tailraces import ignores_spill
 from ltgs.io.newave.text import Text
 from ltgs.model.production import Array, level, tailrace_turning_flow
@@ -101,7 +101,7 @@ def _fit(plant: Plant, curve: Curve) -> float:
     full = plant.row["discharge_max_m3s"]
     (least, most, *last) = curve.segments[-1]
     valid = min(most, tailrace_turning_flow(np.array(last), max(full, least)))
-    top = JUST_BELOW * min(full if ignores_spill(plant) else max(full, plant.flow_m3s.max()), valid)
+    top = min(full if ignores_spill(plant) else max(full, plant.flow_m3s.max()), valid)
     flow = np.minimum(np.r_[plant.flow_m3s, np.linspace(0, full, len(plant.flow_m3s))], top)
     basis = np.column_stack([rising(flow / top) for rising in _RISING])
     weights = lsq_linear(basis, curve.level_m(flow), ([-np.inf, 0, 0, 0, 0], np.inf), "bvls").x

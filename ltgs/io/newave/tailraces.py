@@ -3,7 +3,7 @@
 import numpy as np
 
 from ltgs.io.newave.notes import Notes
-from ltgs.io.newave.plant import HELD, JUST_BELOW, Plant
+from ltgs.io.newave.plant import HELD, Plant
 from ltgs.model.production import marginal_head_m, slope
 
 _SAMPLES = np.linspace(0, 1, 1001)
@@ -19,7 +19,7 @@ def hold_tailraces(plants: list[Plant], notes: Notes) -> None:
     sloping = [plant for plant in plants if plant.curves.tailrace[1:].any()]
     apart = [plant for plant in sloping if ignores_spill(plant)]
     for plant in apart:
-        plant.row[HELD] = min(JUST_BELOW * plant.row["discharge_max_m3s"], plant.curves.tailrace_max_flow_m3s)
+        plant.row[HELD] = min(plant.row["discharge_max_m3s"], plant.curves.tailrace_max_flow_m3s)
     notes.assume(
         "spill does not raise the tailrace, as the registry says, so its level is held from the maximum "
         "discharge on at",

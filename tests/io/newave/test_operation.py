@@ -197,7 +197,7 @@ def test_a_fit_ends_at_the_largest_flow_that_counts_or_where_the_curve_turns_ove
     if not flag:  # a bend beyond the turbines' range must not spoil the fit within it
         deck.texts["polinjus.csv"] = family(4, (0, (100, 100, 0.01), (120, 51, 0.5), (999, 111, 0)))
     problem = deck.study()
-    assert problem.plants.curves.tailrace_max_flow_m3s[3] == approx(held, rel=0.002)
+    assert problem.plants.curves.tailrace_max_flow_m3s[3] == approx(held)
     assert tailrace_m(problem, 3, 50) == approx(100.5 + float(square) * 2500)
 
 

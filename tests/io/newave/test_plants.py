@@ -109,7 +109,7 @@ def test_spill_raises_the_tailrace_only_if_the_registry_says_so(deck, flag, lost
     curves = deck.load().plants.curves
     dry, spilling = (generation_mw(curves, 900, 100, release)[-1] for release in (100, 300))
     assert dry - spilling == pytest.approx(lost_mw)
-    assert curves.tailrace_max_flow_m3s[-1] not in range(1000)  # or an inflow could sit on the kink
+    assert curves.tailrace_max_flow_m3s[-1] == (np.inf if flag else 100)
     assert ("spill does not raise" in deck.notes) == (not flag)
 
 
