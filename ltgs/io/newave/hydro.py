@@ -38,6 +38,8 @@ def read_hydro(deck: Deck, general: General | None, last_month: np.datetime64 | 
     """With a `last_month`, also what is built by then. Without, the plants as the study finds them."""
     place, content = deck.binary("hidr.dat")
     registry, flows = binary.read_registry(place, content), binary.read_flows(*deck.binary("vazoes.dat"))
+    if general:
+        general.note_gauge_count(deck.notes, flows.shape[1])
     text = deck.text("confhd.dat")
     listed, notes = rivers.read_configuration(text), deck.notes
     twins = rivers.fictitious(listed, registry)

@@ -1,5 +1,6 @@
 """`ltgs.import_newave`: a deck as an ordinary case folder."""
 
+import logging
 import os
 from pathlib import Path
 
@@ -16,6 +17,8 @@ from ltgs.io.output import require_empty, staged
 from ltgs.io.paths import user_path
 from ltgs.model.arguments import check_amount, check_month
 from ltgs.model.production import Cost
+
+log = logging.getLogger(__name__)
 
 
 def import_newave(
@@ -112,6 +115,8 @@ def _write(deck: Deck, hydro: Hydro, draft: convert.Draft, folder: Path) -> list
             faults = (fault.replace(f"{stage}{os.sep}", "") for fault in error.faults)
             raise InputError(*(f"{deck.source}: would give a faulty case: {f}" for f in faults)) from error
         (stage / "import.txt").write_text("\n".join([*deck.notes.lines(), ""]), "utf-8", newline="\n")
+    for warning in deck.notes.warnings:
+        log.warning("warning: %s", warning)
     first = month_of(hydro.first_year, 1)
     others = f", {len(grid.unit_ids)} thermal plants and {len(grid.areas)} areas" if grid else ""
     return [

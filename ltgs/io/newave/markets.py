@@ -101,9 +101,9 @@ def _narrowed(line: str) -> str:
 
 
 def _additional(deck: Deck, general: General) -> list[Record]:
-    if not general.switch("considera_carga_adicional", 1):
-        deck.notes.assume("no additional loads, as dger.dat says")
-    elif text := deck.wanted("c_adic.dat", "no additional loads"):
+    if not general.switch("considera_carga_adicional"):
+        return []
+    if text := deck.wanted("c_adic.dat", "no additional loads"):
         lines, rows = year_lines(text, 2, _last_end(deck, text, 2))
         return text.records(text.parse("Cadic", [*HEADER[:2], *lines, _END]).cargas, rows)
     return []

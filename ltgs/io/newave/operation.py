@@ -25,11 +25,11 @@ def _limits(plant: Plant, general: General) -> dict[str, Array]:
         raise InputError(f"hidr.dat or modif.dat, plant {plant.label}: TEIF and IP must be from 0 to 100")
     available = (1 - entry["teif"] / 100) * (1 - entry["ip"] / 100)
     limits = {name: available * plant.installed(name, dates) for name in RATINGS}
-    if general.switch("restricao_turbinamento", 0) in _LIMITS_TURBINES:
+    if general.switch("restricao_turbinamento") in _LIMITS_TURBINES:
         most = changes.during("TURBMAXT", dates, np.inf)
         limits["discharge_max_m3s"] = np.minimum(limits["discharge_max_m3s"], most)
     least = np.zeros(len(dates))
-    if not general.switch("desconsidera_vazao_minima", 0):
+    if not general.switch("desconsidera_vazao_minima"):
         least = changes.during("VAZMINT", dates, max(entry["vazao_minima_historica"], 0))
     limits = {name: values.round(3) for name, values in limits.items()}
     limits["release_min_m3s"] = least * plant.exists(dates)

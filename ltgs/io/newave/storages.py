@@ -11,20 +11,14 @@ from ltgs.model.production import Array
 
 def set_ends(plants: list[Plant], general: General, subsystems: list[int], final: float | None) -> None:
     """From confhd.dat or, if dger.dat says so, from its own percentage for each of the `subsystems`."""
-    by_plant = general.switch("calcula_volume_inicial", 1)
-    shared = dict(zip(subsystems, general.switch("volume_inicial_subsistema", []), strict=False))
     for plant in plants:
         record, share = plant.listing.record, 0.0
         if plant.is_reservoir and plant.exists(general.dates())[0]:
-            percent = (
-                record.number("volume_inicial_percentual", "V.INIC", 100)
-                if by_plant
-                else shared.get(record["ree"])
-            )
-            if percent is None or not 0 <= percent <= 100:
-                raise general.text.fault(
-                    23, f"expected an initial storage for REE {record['ree']:g}, from 0 to 100"
-                )
+            if general.switch("calcula_volume_inicial"):
+                percent = record.number("volume_inicial_percentual", "V.INIC", 100)
+            else:
+                subsystem = record.code("ree", "REE")
+                percent = general.initial_percent(subsystems.index(subsystem), subsystem)
             share = round(percent / 100, 6)
         plant.row |= {"initial_storage": share, "final_storage": share if final is None else final}
 

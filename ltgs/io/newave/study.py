@@ -27,6 +27,7 @@ def study(deck: Deck, general: General, hydro: Hydro, inflow_start: str | None, 
     dates, notes = general.dates(), deck.notes
     inflow_start = _inflow_start(deck, hydro, dates, inflow_start)
     _note_scope(notes, general, inflow_start, final)
+    general.note_switches(notes)
     markets = read_markets(deck, general)
     deficit_per_mwh = max((cost for area in markets.submarkets.values() for cost, _ in area.tiers), default=0)
     units = read_units(deck, general, markets) + _stand_ins(markets, deficit_per_mwh, notes)
@@ -88,7 +89,7 @@ def _note_scope(notes: Notes, general: General, inflow_start: str, final: float 
     notes.assume(f"each lake ends with at least {target} (--final-storage), or at its last ceiling")
     notes.assume("outage rates lower each hydro plant's discharge and capacity; generation is capped at that")
     notes.omit("uncertainty; a plan that knows its inflows is not NEWAVE's stochastic policy")
-    if years := general.switch("num_anos_pos_estudo", 0):
+    if years := general.switch("num_anos_pos_estudo"):
         notes.omit(f"the {years} years after the study, for which the final targets stand")
 
 
@@ -109,9 +110,7 @@ def _operate(
     hold_tailraces(plants, notes)
     levels.shift_tailraces(plants, measured, dates, notes)
     flows, limits = net_flows_m3s(deck, general, hydro), operation.monthly_limits(plants, general)
-    if general.switch("desconsidera_vazao_minima", 0):
-        notes.assume("no minimum releases, as dger.dat says")
-    else:
+    if not general.switch("desconsidera_vazao_minima"):
         notes.assume("a plant's minimum release is the registry's lowest flow, unless modif.dat gives one")
     storages.set_ends(plants, general, list(subsystems), final)
     storages.ease_floors(plants, flows[seasons(dates)[0] :], limits, notes)

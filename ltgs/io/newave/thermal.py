@@ -119,7 +119,7 @@ def _changes(deck: Deck, growing: set[int]) -> defaultdict[int, list[Record]]:
 
 def _maintenance(deck: Deck, general: General) -> tuple[dict[int, list[Record]], np.ndarray]:
     """Each plant's stops, and the months in which they take the place of its planned outage rate."""
-    dates, years, stops = general.dates(), general.switch("num_anos_manutencao_utes", 1), defaultdict(list)
+    dates, years, stops = general.dates(), general.switch("num_anos_manutencao_utes"), defaultdict(list)
     text = (
         deck.wanted("manutt.dat", "term.dat's planned outage rates from the first month") if years else None
     )

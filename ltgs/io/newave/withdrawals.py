@@ -43,9 +43,7 @@ def _uses_m3s(deck: Deck, general: General, hydro: Hydro) -> Array:
     """dsvagua.dat, by month and plant. The file has a withdrawal as negative, and a return as positive."""
     dates = general.dates()
     uses = np.zeros((len(dates), len(hydro.plants)))
-    if not general.switch("outros_usos_da_agua", 1):
-        deck.notes.assume("no withdrawals, as dger.dat says")
-    elif text := deck.wanted("dsvagua.dat", "no withdrawals"):
+    if general.switch("outros_usos_da_agua") and (text := deck.wanted("dsvagua.dat", "no withdrawals")):
         position, skipped = {plant.listing.code: n for n, plant in enumerate(hydro.plants)}, set()
         rows = text.rows(2, text.end(2, "9999"))
         for n in rows:
