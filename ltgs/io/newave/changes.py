@@ -26,7 +26,6 @@ _SCALARS = {
     "PERDHIDR": "perdas",
     "TEIF": "teif",
     "IP": "ip",
-    "VAZMIN": "vazao_minima_historica",
 }
 _BY_SET = {"NUMMAQ": "maquinas_conjunto", "POTEFE": "potencia_nominal_conjunto"}
 _CURVES = {"VOLCOTA": "volume_cota", "COTAREA": "cota_area"}
@@ -35,7 +34,7 @@ _VOLUMES: dict[str, tuple[str, Callable[[float, float], float]]] = {
     "VOLMAX": ("volume_maximo", min),
 }
 OF_THE_PLANT = ("NUMCNJ", "NUMMAQ", "POTEFE", "PRODESP", "PERDHIDR", "VOLCOTA", "VOLMIN", "VOLMAX")
-OF_ITS_OPERATION = ("TEIF", "IP", "VAZMIN", "COTAREA", "COEFEVAP")
+OF_ITS_OPERATION = ("TEIF", "IP", "COTAREA", "COEFEVAP")
 
 
 class Change(NamedTuple):

@@ -6,6 +6,7 @@ from ltgs.errors import InputError
 from ltgs.io.newave.deck import Deck
 from ltgs.io.newave.general import General
 from ltgs.io.newave.hydro import Hydro
+from ltgs.io.newave.notes import Notes
 from ltgs.io.newave.plant import RATINGS, Plant
 from ltgs.model.case import HM3_PER_M3S_HOUR
 from ltgs.model.production import Array, net_head_m
@@ -13,10 +14,35 @@ from ltgs.model.production import Array, net_head_m
 _LIMITS_TURBINES = (1, 2)  # dger.dat's switch: both ways, or from above alone
 
 
-def monthly_limits(plants: list[Plant], general: General) -> dict[str, Array]:
+def monthly_limits(
+    plants: list[Plant], general: General, bypass_m3s: Array, notes: Notes
+) -> dict[str, Array]:
     """Columns of limits.csv, each in the shape (months, plants)."""
     own = [_limits(plant, general) for plant in plants]
-    return {name: np.column_stack([limits[name] for limits in own]) for name in own[0]}
+    limits = {name: np.column_stack([limits[name] for limits in own]) for name in own[0]}
+    return limits | {"release_min_m3s": _minimum_releases_m3s(plants, general, bypass_m3s, notes)}
+
+
+def _minimum_releases_m3s(plants: list[Plant], general: General, bypass_m3s: Array, notes: Notes) -> Array:
+    """modif.dat's value, or else the registry's lowest natural flow less the flow that bypasses the plant.
+
+    A bypass flow stays in the river, and the natural flow includes it. It has been taken out of the inflows
+    already, so asking the plant to release it as well would count it twice.
+    """
+    dates, least, lowered = general.dates(), np.zeros_like(bypass_m3s), []
+    if general.switch("desconsidera_vazao_minima"):
+        return least
+    for n, plant in enumerate(plants):
+        lasting = [change.number() for change in plant.changes.take("VAZMIN")]
+        stated = plant.changes.during("VAZMINT", dates, lasting[-1] if lasting else np.nan)
+        lowest = max(plant.entry["vazao_minima_historica"], 0)
+        relief = np.minimum(bypass_m3s[:, n], lowest) * np.isnan(stated) * plant.exists(dates)
+        least[:, n] = np.where(np.isnan(stated), (lowest - relief).round(3), stated) * plant.exists(dates)
+        if relief.round(3).any():
+            lowered.append(f"{plant.label} (by up to {relief.max():.3g} m³/s)")
+    notes.assume("a plant's minimum release is the registry's lowest flow, unless modif.dat gives one")
+    notes.change("a bypass flow counts towards the registry's minimum release, which is lowered at", lowered)
+    return least
 
 
 def _limits(plant: Plant, general: General) -> dict[str, Array]:
@@ -28,11 +54,7 @@ def _limits(plant: Plant, general: General) -> dict[str, Array]:
     if general.switch("restricao_turbinamento") in _LIMITS_TURBINES:
         most = changes.during("TURBMAXT", dates, np.inf)
         limits["discharge_max_m3s"] = np.minimum(limits["discharge_max_m3s"], most)
-    least = np.zeros(len(dates))
-    if not general.switch("desconsidera_vazao_minima"):
-        least = changes.during("VAZMINT", dates, max(entry["vazao_minima_historica"], 0))
     limits = {name: values.round(3) for name, values in limits.items()}
-    limits["release_min_m3s"] = least * plant.exists(dates)
     for name, key, usual in (("storage_min_hm3", "VMINT", low), ("storage_max_hm3", "VMAXT", high)):
         volume = np.full(len(dates), usual)
         if plant.is_reservoir:

@@ -15,7 +15,8 @@ from ltgs.io.newave.notes import Notes
 from ltgs.io.newave.tailraces import hold_tailraces
 from ltgs.io.newave.thermal import Unit, read_units
 from ltgs.io.newave.timetables import timetable
-from ltgs.io.newave.withdrawals import net_flows_m3s
+from ltgs.io.newave.uses import read_uses
+from ltgs.io.newave.withdrawals import bypass_m3s, net_flows_m3s
 from ltgs.model.arguments import check_inflow_start
 from ltgs.model.case import Series
 from ltgs.model.production import Array
@@ -109,9 +110,9 @@ def _operate(
     measured = polinjus.use_families(deck, plants)
     hold_tailraces(plants, notes)
     levels.shift_tailraces(plants, measured, dates, notes)
-    flows, limits = net_flows_m3s(deck, general, hydro), operation.monthly_limits(plants, general)
-    if not general.switch("desconsidera_vazao_minima"):
-        notes.assume("a plant's minimum release is the registry's lowest flow, unless modif.dat gives one")
+    uses = read_uses(deck, general, hydro)
+    flows = net_flows_m3s(hydro, uses, dates, notes)
+    limits = operation.monthly_limits(plants, general, bypass_m3s(plants, uses, dates), notes)
     storages.set_ends(plants, general, list(subsystems), final)
     storages.ease_floors(plants, flows[seasons(dates)[0] :], limits, notes)
     return flows, limits

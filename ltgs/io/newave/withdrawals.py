@@ -1,66 +1,76 @@
-"""Consumptive uses and evaporation, as fixed flows taken out of the record."""
+"""Withdrawals, returns and evaporation, as fixed flows taken out of the record."""
 
 import numpy as np
 
 from ltgs.errors import InputError
 from ltgs.io.newave.changes import MONTHS
-from ltgs.io.newave.deck import Deck
-from ltgs.io.newave.general import Dates, General, seasons
+from ltgs.io.newave.general import Dates, seasons
 from ltgs.io.newave.hydro import Hydro
+from ltgs.io.newave.notes import Notes
 from ltgs.io.newave.plant import Plant
-from ltgs.io.newave.years import within
+from ltgs.io.newave.uses import Uses
 from ltgs.model.case import HM3_PER_M3S_HOUR, HOURS_PER_MEAN_MONTH
 from ltgs.model.production import Array, level
 
 _USUAL_STORAGE = 0.65  # NEWAVE's own mean, as a share of the useful storage
+_PRECISION_M3S = 1e-3  # of inflows.csv
 
 
-def net_flows_m3s(deck: Deck, general: General, hydro: Hydro) -> Array:
-    """The natural flows, less each month of the year's mean losses at and above each plant."""
-    dates, natural = general.dates(), hydro.natural_m3s.astype(float)
-    uses = _uses_m3s(deck, general, hydro)
+def net_flows_m3s(hydro: Hydro, uses: Uses, dates: Dates, notes: Notes) -> Array:
+    """The record's natural flows, less each month of the year's mean losses at and above each plant.
+
+    Losses take no more than the river has. The file does not say which withdrawal a return comes from. So a
+    return is reduced by the withdrawals above it that the river could not supply, and it never exceeds the
+    water that is withdrawn at and above its plant and not yet returned.
+    """
+    natural = hydro.natural_m3s.astype(float)
     evaporation = np.column_stack([_evaporation_m3s(plant, dates) for plant in hydro.plants])
-    by_season = np.zeros((12, len(hydro.plants)))
-    np.add.at(by_season, seasons(dates), uses + evaporation)
-    by_season /= np.maximum(np.bincount(seasons(dates), minlength=12), 1)[:, None]
-
-    lost, unmet = by_season[np.arange(len(natural)) % 12], 0.0
-    for plant in sorted(hydro.plants, key=lambda plant: -len(plant.course)):
-        here = plant.course[0]
-        unmet += np.maximum(lost[:, here] - natural[:, here], 0).mean()
-        lost[:, here] = np.minimum(lost[:, here], natural[:, here])
-        lost[:, plant.course[1:2]] += lost[:, [here]]
-    deck.notes.assume(
-        f"inflows.csv is net of withdrawals ({uses.sum(axis=1).mean():,.0f} m³/s in all) and of evaporation "
-        f"from lakes {_USUAL_STORAGE:.0%} full ({evaporation.sum(axis=1).mean():,.0f} m³/s), each the "
-        f"study's mean for its month of the year; {unmet:,.1f} m³/s of that, on average, is more than the "
-        "river has, and is not taken"
+    # These have a row for each month of the record. The loop adds what each plant passes on to the next.
+    withdrawn, returned, evaporated = (
+        _by_season(flow, dates)[np.arange(len(natural)) % 12]
+        for flow in (uses.withdrawn_m3s, uses.returned_m3s, evaporation)
     )
-    return np.round(natural - lost, 3)
+    unsupplied = np.zeros_like(natural)
+    net, not_taken, reduced = np.empty_like(natural), 0.0, []
+    for plant in sorted(hydro.plants, key=lambda plant: -len(plant.course)):
+        here, below = plant.course[0], plant.course[1:2]
+        cancelled = np.minimum(returned[:, here], unsupplied[:, here])
+        credited = np.minimum(returned[:, here] - cancelled, withdrawn[:, here])
+        if (cut := (returned[:, here] - credited).max()) > _PRECISION_M3S:
+            reduced.append(f"{plant.label} (by up to {cut:.3g} m³/s)")
+        asked = withdrawn[:, here] - credited
+        taken = np.minimum(asked, (natural[:, here] - evaporated[:, here]).clip(0))
+        vapour = np.minimum(evaporated[:, here], natural[:, here])
+        net[:, here] = natural[:, here] - vapour - taken
+        not_taken += (asked - taken + evaporated[:, here] - vapour).mean()
+        withdrawn[:, below] += taken[:, None]
+        evaporated[:, below] += vapour[:, None]
+        unsupplied[:, below] += (unsupplied[:, here] - cancelled + asked - taken)[:, None]
+    notes.assume(
+        f"inflows.csv is net of withdrawals ({(uses.withdrawn_m3s - uses.returned_m3s).sum(1).mean():,.0f} "
+        f"m³/s in all) and of evaporation from lakes {_USUAL_STORAGE:.0%} full "
+        f"({evaporation.sum(axis=1).mean():,.0f} m³/s), each the study's mean for its month of the year; "
+        f"{not_taken:,.1f} m³/s of that, on average, is more than the river has, and is not taken"
+    )
+    notes.change("a return flow is reduced in the months when less was withdrawn above it, at", reduced)
+    return np.round(net, 3) + 0.0  # adding zero turns -0.0 into 0.0
 
 
-def _uses_m3s(deck: Deck, general: General, hydro: Hydro) -> Array:
-    """dsvagua.dat, by month and plant. The file has a withdrawal as negative, and a return as positive."""
-    dates = general.dates()
-    uses = np.zeros((len(dates), len(hydro.plants)))
-    if general.switch("outros_usos_da_agua") and (text := deck.wanted("dsvagua.dat", "no withdrawals")):
-        position, skipped = {plant.listing.code: n for n, plant in enumerate(hydro.plants)}, set()
-        rows = text.rows(2, text.end(2, "9999"))
-        for n in rows:
-            if not text.lines[n][:4].isdecimal():
-                raise text.fault(n, "expected a year in columns 1 to 4")
-            text.lines[n] = text.lines[n][:98]  # without its comment
-        for record in text.table("Dsvagua", "desvios", rows):
-            code = record.code("codigo_usina", "USIN")
-            passed_on = record["considera_desvio_usina_NC"] == 1
-            if (at := position.get(hydro.receiver.get(code, code) if passed_on else code)) is None:
-                skipped.add(code)
-            else:
-                uses[:, at] -= np.nan_to_num(within(dates, record, record.cells("valor", 9, 7, signed=True)))
-        deck.notes.omit(
-            f"{deck.name('dsvagua.dat')}, for plants that are left out", map(str, sorted(skipped))
-        )
-    return uses
+def bypass_m3s(plants: list[Plant], uses: Uses, dates: Dates) -> Array:
+    """The flow that passes beside each plant and is left out of its inflows, shaped (months, plants)."""
+    own, total = _by_season(uses.bypass_m3s, dates), np.zeros((12, len(plants)))
+    for plant in sorted(plants, key=lambda plant: -len(plant.course)):
+        here = plant.course[0]
+        total[:, here] = np.maximum(total[:, here] + own[:, here], 0)
+        total[:, plant.course[1:2]] += total[:, [here]]
+    return total[seasons(dates)]
+
+
+def _by_season(values: Array, dates: Dates) -> Array:
+    """The study's mean for each month of the year, from January. It is 0 for a month that the study lacks."""
+    total = np.zeros((12, values.shape[1]))
+    np.add.at(total, seasons(dates), values)
+    return total / np.maximum(np.bincount(seasons(dates), minlength=12), 1)[:, None]
 
 
 def _evaporation_m3s(plant: Plant, dates: Dates) -> Array:
