@@ -6,11 +6,14 @@ from typer import Argument, Option
 
 
 def command(
-    deck: Annotated[Path, Argument(metavar="DECK", help="A deck's folder, or its zip archive.")],
+    source: Annotated[Path, Argument(metavar="DECK", help="A folder or a zip archive that holds the deck.")],
     out: Annotated[Path, Argument(metavar="OUT_DIR", help="A new or empty folder.")],
     full: Annotated[
         bool, Option("--full", help="The deck's own study, and not the paper's model on its plants.")
     ] = False,
+    deck: Annotated[
+        str | None, Option(metavar="NAME", help="Which deck to take, if DECK holds several.")
+    ] = None,
     inflow_start: Annotated[
         str | None,
         Option(metavar="YYYY-MM", help="With --full: the inflows' first month; in 1952 by default."),
@@ -33,8 +36,9 @@ def command(
     import ltgs
 
     lines = ltgs.import_newave(
-        deck,
+        source,
         out,
+        deck=deck,
         full=full,
         inflow_start=inflow_start,
         final_storage=final_storage,

@@ -1,8 +1,8 @@
-"""Finding a deck in a zip archive. Members are read into memory, so their names never reach a disk."""
+"""Listing the files of folders and zip archives. An archive is read in memory, and never unpacked to disk."""
 
 import zlib
 from collections import defaultdict
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from functools import partial
 from io import BytesIO
 from pathlib import Path
@@ -21,50 +21,44 @@ class Member(NamedTuple):
     """A file of a folder or an archive."""
 
     name: str
-    place: str  # for messages
+    place: str  # its path, which goes on through any archives
     read: Callable[[], bytes]
 
 
-def _is_deck(names: Collection[str]) -> bool:
-    """Of lower-case names. Other models' decks have a registry too, and often come in the same download."""
-    return "hidr.dat" in names and any(name.startswith(("confhd.", "dger.")) for name in names)
-
-
-def deck_in_archive(path: Path) -> list[Member]:
-    """The members of the one folder that holds a deck. Inner archives are opened only if none does."""
-    archives = [Member(path.name, str(path), partial(read_bytes, path, limits.ARCHIVE_BYTES))]
-    budget = _Budget(path)
-    for _ in range(limits.ARCHIVE_DEPTH):
-        folders = {place: files for archive in archives for place, files in _folders(archive, budget).items()}
-        decks = [place for place, files in folders.items() if _is_deck([file.name.lower() for file in files])]
-        if len(decks) > 1:
-            raise InputError(f"{path}: holds {len(decks)} decks; unpack it, and name one: {', '.join(decks)}")
-        if decks:
-            return folders[decks[0]]
-        archives = [file for files in folders.values() for file in files if _is_archive(file.name)]
-    raise InputError(
-        f"{path}: has no folder with hidr.dat and confhd.dat or dger.dat, within "
-        f"{limits.ARCHIVE_DEPTH} levels of zip archives"
-    )
-
-
-def _is_archive(name: str) -> bool:
-    return name.lower().endswith(".zip") and not name.startswith("._")  # macOS's attributes of a file
-
-
-class _Budget:
-    """What a download and the archives within it have taken so far."""
+class Budget:
+    """The files and bytes that a download and the archives within it have taken so far."""
 
     def __init__(self, path: Path) -> None:
         self._path, self._members, self._bytes = path, 0, 0
 
     def spend(self, members: int = 0, size: int = 0) -> None:
+        """Refuse what would exceed a limit. What is refused is not counted."""
+        limits.enforce(self._path, self._members + members, limits.ARCHIVE_MEMBERS, "files")
+        limits.enforce(self._path, self._bytes + size, limits.ARCHIVE_BYTES, "bytes unpacked")
         self._members, self._bytes = self._members + members, self._bytes + size
-        limits.enforce(self._path, self._members, limits.ARCHIVE_MEMBERS, "files")
-        limits.enforce(self._path, self._bytes, limits.ARCHIVE_BYTES, "bytes unpacked")
 
 
-def _folders(archive: Member, budget: _Budget) -> dict[str, list[Member]]:
+def is_archive(name: str) -> bool:
+    return name.lower().endswith(".zip") and not name.startswith("._")  # macOS's attributes of a file
+
+
+def on_disk(path: Path, archive: bool) -> Member:
+    limit = limits.ARCHIVE_BYTES if archive else limits.DECK_FILE_BYTES
+    return Member(path.name, str(path), partial(read_bytes, path, limit))
+
+
+def list_folder(folder: Path) -> tuple[list[Member], list[Path]]:
+    """Its files, and its subfolders."""
+    try:
+        is_folder = {path: path.is_dir() for path in sorted(folder.iterdir())}
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be read: {error.strerror}") from error
+    files = [on_disk(path, is_archive(path.name)) for path in is_folder if not is_folder[path]]
+    return files, [path for path in is_folder if is_folder[path]]
+
+
+def list_archive(archive: Member, budget: Budget) -> dict[str, list[Member]]:
+    """The files in each of its folders, by the folder's place."""
     content = archive.read()
     try:
         opened = ZipFile(BytesIO(content))
@@ -73,15 +67,16 @@ def _folders(archive: Member, budget: _Budget) -> dict[str, list[Member]]:
     budget.spend(members=len(opened.infolist()))
     folders = defaultdict(list)
     for info in opened.infolist():
-        place = printable(f"{archive.place}/{info.filename}".replace("\\", "/"))
+        inner = printable(info.filename).replace("\\", "/")
+        place = f"{archive.place}/{inner}"
         folder, _, name = place.rpartition("/")
         if name:
             folders[folder].append(Member(name, place, partial(_unpack, opened, info, place, budget)))
     return folders
 
 
-def _unpack(opened: ZipFile, info: ZipInfo, place: str, budget: _Budget) -> bytes:
-    if not _is_archive(info.filename):
+def _unpack(opened: ZipFile, info: ZipInfo, place: str, budget: Budget) -> bytes:
+    if not is_archive(info.filename):
         limits.enforce(place, info.file_size, limits.DECK_FILE_BYTES, "bytes")
     budget.spend(size=info.file_size)
     # Only for these two methods does zipfile keep its memory within the size that is asked for.

@@ -1,15 +1,12 @@
 """A deck's files, under the names that caso.dat and arquivos.dat give them."""
 
-import os
-from functools import partial
 from pathlib import Path
 
 from ltgs.errors import InputError
-from ltgs.io.newave.archive import Member, deck_in_archive
+from ltgs.io.newave.archive import Member
+from ltgs.io.newave.locate import TOP, locate
 from ltgs.io.newave.notes import Notes, printable
 from ltgs.io.newave.text import Text
-from ltgs.io.reading import limits
-from ltgs.io.reading.files import read_bytes
 
 _RENAMED = (
     *("dger", "sistema", "confhd", "modif", "conft", "term", "clast", "exph", "expt", "manutt", "c_adic"),
@@ -31,9 +28,10 @@ _MEANINGS = {
 class Deck:
     """A file is asked for by its usual name, and found in any letter case."""
 
-    def __init__(self, source: Path) -> None:
+    def __init__(self, source: Path, name: str | None = None) -> None:
+        """`name` chooses the deck, if the folder or archive `source` holds several."""
         self.source, self.notes = source, Notes()
-        self._members = _listing(source) if os.path.isdir(source) else deck_in_archive(source)
+        self.place, self._members, self._chosen = locate(source, name, self.notes)
         self._read: set[str] = set()
         self._names: dict[str, str] = {}
         if case := self.optional("caso.dat"):
@@ -47,7 +45,8 @@ class Deck:
     @property
     def title(self) -> str:
         path = self.source.resolve()
-        name = printable(path.name if path.is_dir() else path.stem)
+        name = path.name if path.is_dir() else path.stem
+        name = printable(name if self._chosen in (None, TOP) else f"{name}, {self._chosen}")
         return name if "newave" in name.lower() else f"NEWAVE {name}"
 
     def rename(self, usual: str, name: str | None) -> None:
@@ -63,7 +62,7 @@ class Deck:
         if len(found) != 1:
             role = f" (its {usual})" * (name != usual)
             raise InputError(
-                f"{self.source}: a deck needs one file named {name}{role}, and this has {len(found)}"
+                f"{self.place}: a deck needs one file named {name}{role}, and this has {len(found)}"
             )
         self._read.add(name)
         return found[0].place, found[0].read()
@@ -87,11 +86,3 @@ class Deck:
 
     def _found(self, usual: str) -> list[Member]:
         return [member for member in self._members if member.name.lower() == self.name(usual)]
-
-
-def _listing(folder: Path) -> list[Member]:
-    try:
-        paths = [path for path in folder.iterdir() if not path.is_dir()]
-    except OSError as error:
-        raise InputError(f"{folder}: cannot be read: {error.strerror}") from error
-    return [Member(path.name, str(path), partial(read_bytes, path, limits.DECK_FILE_BYTES)) for path in paths]

@@ -22,9 +22,10 @@ log = logging.getLogger(__name__)
 
 
 def import_newave(
-    deck: str | os.PathLike[str],
-    folder: str | os.PathLike[str],
+    source: str | os.PathLike[str] | None = None,
+    folder: str | os.PathLike[str] | None = None,
     *,
+    deck: str | os.PathLike[str] | None = None,
     full: bool = False,
     inflow_start: str | None = None,
     final_storage: float | None = None,
@@ -35,8 +36,9 @@ def import_newave(
     """Turn a NEWAVE deck into a case folder. It needs the extra `newave`.
 
     Args:
-        deck: its folder, or its zip archive.
-        folder: a new or empty one.
+        source: a folder or a zip archive that holds the deck.
+        folder: a new or empty one, for the case. It is required.
+        deck: which deck to take, if `source` holds several. Without `source`, it is the deck's own path.
         full: the deck's own study, in format 2. Otherwise the paper's model on the deck's plants.
         inflow_start: with `full`, the first month of the inflows; by default in 1952.
         final_storage: with `full`, the share of useful storage to end with; by default the initial one.
@@ -52,25 +54,32 @@ def import_newave(
     >>> lines = ltgs.import_newave("deck.zip", "official", full=True)  # doctest: +SKIP
     >>> result = ltgs.solve(ltgs.load("official"))  # doctest: +SKIP
     """
-    source, target = user_path("deck", deck), user_path("folder", folder)
+    if source is None:
+        source, deck = deck, None
+    if not isinstance(deck, str | os.PathLike | None):
+        raise InputError(f"deck: expected the name of a deck, not {deck!r}")
+    path, target = user_path("source", source), user_path("folder", folder)
+    chosen = None if deck is None else os.fspath(deck)
     simple = _given(demand_mw=demand_mw, quadratic=quadratic, linear=linear)
     for name, amount in (simple | _given(final_storage=final_storage)).items():
         check_amount(name, amount)
     for name in simple if full else _given(inflow_start=inflow_start, final_storage=final_storage):
         raise InputError(f"{name}: is {'not' if full else 'only'} for the deck's own study (--full)")
     if not full:
-        return import_deck(source, target, simple.pop("demand_mw", None), Cost(**simple))
+        return import_deck(path, target, simple.pop("demand_mw", None), Cost(**simple), chosen)
     if final_storage is not None and final_storage > 1:
         raise InputError(f"final_storage: {final_storage:g} is above 1; give a fraction of useful storage")
     if inflow_start is not None:
         check_month("inflow_start", inflow_start)
-    return import_study(source, target, inflow_start, final_storage)
+    return import_study(path, target, inflow_start, final_storage, chosen)
 
 
-def import_deck(source: Path, folder: Path, demand_mw: float | None, cost: tuple[float, float]) -> list[str]:
+def import_deck(
+    source: Path, folder: Path, demand_mw: float | None, cost: tuple[float, float], name: str | None = None
+) -> list[str]:
     """The paper's model on the deck's plants."""
     require_empty(folder)
-    deck = Deck(source)
+    deck = Deck(source, name)
     text = deck.wanted("dger.dat", "the flows begin in 1931")
     hydro = read_hydro(deck, General(text) if text else None, None)
     hold_tailraces(hydro.plants, deck.notes)
@@ -91,10 +100,12 @@ def import_deck(source: Path, folder: Path, demand_mw: float | None, cost: tuple
     return _write(deck, hydro, convert.paper_case(plants, natural, hydro.first_year, settings, cost), folder)
 
 
-def import_study(source: Path, folder: Path, inflow_start: str | None, final: float | None) -> list[str]:
+def import_study(
+    source: Path, folder: Path, inflow_start: str | None, final: float | None, name: str | None
+) -> list[str]:
     """The deck's own study."""
     require_empty(folder)
-    deck = Deck(source)
+    deck = Deck(source, name)
     general = General(deck.text("dger.dat"))
     hydro = read_hydro(deck, general, general.dates()[-1])
     return _write(deck, hydro, study(deck, general, hydro, inflow_start, final), folder)
@@ -113,7 +124,7 @@ def _write(deck: Deck, hydro: Hydro, draft: convert.Draft, folder: Path) -> list
             grid = load(stage).grid
         except InputError as error:
             faults = (fault.replace(f"{stage}{os.sep}", "") for fault in error.faults)
-            raise InputError(*(f"{deck.source}: would give a faulty case: {f}" for f in faults)) from error
+            raise InputError(*(f"{deck.place}: would give a faulty case: {f}" for f in faults)) from error
         (stage / "import.txt").write_text("\n".join([*deck.notes.lines(), ""]), "utf-8", newline="\n")
     for warning in deck.notes.warnings:
         log.warning("warning: %s", warning)

@@ -65,7 +65,7 @@ def study(deck: Deck, general: General, hydro: Hydro, inflow_start: str | None, 
 
 
 def _inflow_start(deck: Deck, hydro: Hydro, dates: Dates, given: str | None) -> str:
-    record = Series(f"{deck.source}, vazoes.dat", str(month_of(hydro.first_year, 1)), hydro.natural_m3s)
+    record = Series(f"{deck.place}, vazoes.dat", str(month_of(hydro.first_year, 1)), hydro.natural_m3s)
     if given is None:
         starts = record.dates[seasons(dates)[0] : max(len(record.values) - len(dates) + 1, 0) : 12]
         if not len(starts) or len(record.values) < 12:
