@@ -1,4 +1,4 @@
-"""The studies of official decks, which the user supplies: the two commands of docs/newave.md, and more."""
+"""The studies of official decks, which the user supplies: the import, the sweep, and more."""
 
 import subprocess
 import sys

@@ -24,6 +24,13 @@ def command(
             min=0, max=1, help="With --full: the share of useful storage to end with; by default the initial."
         ),
     ] = None,
+    post_study_years: Annotated[
+        int,
+        Option(
+            metavar="N",
+            help="With --full: repeat the last year N times, and move the final target to their end.",
+        ),
+    ] = 0,
     demand: Annotated[float | None, Option(min=0, help="In MW; by default the capacity.")] = None,
     quadratic: Annotated[
         float | None, Option(min=0, help="A month's cost per MW² of non-hydro; 0.04 by default.")
@@ -42,6 +49,7 @@ def command(
         full=full,
         inflow_start=inflow_start,
         final_storage=final_storage,
+        post_study_years=post_study_years,
         demand_mw=demand,
         quadratic=quadratic,
         linear=linear,

@@ -4,14 +4,14 @@ import logging
 import os
 from pathlib import Path
 
-from ltgs.errors import InputError
+from ltgs.errors import InputError, whole_number
 from ltgs.io.case import load
 from ltgs.io.newave import convert
 from ltgs.io.newave.changes import tally
 from ltgs.io.newave.deck import Deck
 from ltgs.io.newave.general import General, month_of
 from ltgs.io.newave.hydro import Hydro, read_hydro
-from ltgs.io.newave.study import study
+from ltgs.io.newave.study import Options, study
 from ltgs.io.newave.tailraces import hold_tailraces
 from ltgs.io.output import require_empty, staged
 from ltgs.io.paths import user_path
@@ -19,6 +19,8 @@ from ltgs.model.arguments import check_amount, check_month
 from ltgs.model.production import Cost
 
 log = logging.getLogger(__name__)
+
+_MOST_POST_STUDY_YEARS = 100
 
 
 def import_newave(
@@ -29,6 +31,7 @@ def import_newave(
     full: bool = False,
     inflow_start: str | None = None,
     final_storage: float | None = None,
+    post_study_years: int = 0,
     demand_mw: float | None = None,
     quadratic: float | None = None,
     linear: float | None = None,
@@ -42,6 +45,8 @@ def import_newave(
         full: the deck's own study, in format 2. Otherwise the paper's model on the deck's plants.
         inflow_start: with `full`, the first month of the inflows; by default in 1952.
         final_storage: with `full`, the share of useful storage to end with; by default the initial one.
+        post_study_years: with `full`, how many times the study's last year is repeated after it. The final
+            storage then applies at the end of those years, and results still cover the study.
         demand_mw: without `full`; by default the plants' capacity.
         quadratic, linear: without `full`, the coefficients of the cost; by default 0.04 and 0.
 
@@ -51,8 +56,8 @@ def import_newave(
     Raises:
         InputError: with the file and the cause, and then nothing is written.
 
-    >>> lines = ltgs.import_newave("deck.zip", "official", full=True)  # doctest: +SKIP
-    >>> result = ltgs.solve(ltgs.load("official"))  # doctest: +SKIP
+    >>> lines = ltgs.import_newave("deck.zip", "official", full=True, post_study_years=5)  # doctest: +SKIP
+    >>> series = ltgs.sweep(ltgs.load("official"))  # doctest: +SKIP
     """
     if source is None:
         source, deck = deck, None
@@ -63,7 +68,9 @@ def import_newave(
     simple = _given(demand_mw=demand_mw, quadratic=quadratic, linear=linear)
     for name, amount in (simple | _given(final_storage=final_storage)).items():
         check_amount(name, amount)
-    for name in simple if full else _given(inflow_start=inflow_start, final_storage=final_storage):
+    years = whole_number("post_study_years", post_study_years, 0, _MOST_POST_STUDY_YEARS)
+    of_study = _given(inflow_start=inflow_start, final_storage=final_storage, post_study_years=years or None)
+    for name in simple if full else of_study:
         raise InputError(f"{name}: is {'not' if full else 'only'} for the deck's own study (--full)")
     if not full:
         return import_deck(path, target, simple.pop("demand_mw", None), Cost(**simple), chosen)
@@ -71,7 +78,7 @@ def import_newave(
         raise InputError(f"final_storage: {final_storage:g} is above 1; give a fraction of useful storage")
     if inflow_start is not None:
         check_month("inflow_start", inflow_start)
-    return import_study(path, target, inflow_start, final_storage, chosen)
+    return import_study(path, target, Options(inflow_start, final_storage, years), chosen)
 
 
 def import_deck(
@@ -100,15 +107,13 @@ def import_deck(
     return _write(deck, hydro, convert.paper_case(plants, natural, hydro.first_year, settings, cost), folder)
 
 
-def import_study(
-    source: Path, folder: Path, inflow_start: str | None, final: float | None, name: str | None
-) -> list[str]:
+def import_study(source: Path, folder: Path, options: Options, name: str | None) -> list[str]:
     """The deck's own study."""
     require_empty(folder)
     deck = Deck(source, name)
     general = General(deck.text("dger.dat"))
     hydro = read_hydro(deck, general, general.dates()[-1])
-    return _write(deck, hydro, study(deck, general, hydro, inflow_start, final), folder)
+    return _write(deck, hydro, study(deck, general, hydro, options), folder)
 
 
 def _given(**options: object) -> dict:

@@ -61,6 +61,11 @@ class Plant:
     def exists(self, dates: Dates) -> Any:
         return dates >= (dates[0] if self.built is None else self.built)
 
+    def grows_after(self, month: np.datetime64) -> bool:
+        """Whether its lake or any of its machines is still awaited in that month."""
+        starts = [self.built, *(machine.month for machine in self.machines)]
+        return any(start is not None and start > month for start in starts)
+
     def installed(self, rating: str, dates: Dates) -> Array:
         """One of `RATINGS`, in each month."""
         awaited = sum((dates < machine.month) * getattr(machine, rating) for machine in self.machines)

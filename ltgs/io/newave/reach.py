@@ -1,7 +1,6 @@
 """Lowering the floors that some series of the record could not reach. In a case, floors are hard."""
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from ltgs.io.newave.plant import Plant
 from ltgs.model.case import HM3_PER_M3S_HOUR, HOURS_PER_MEAN_MONTH
@@ -11,19 +10,18 @@ _ROOM = 1e-3  # of the useful storage: an interior-point method needs an interio
 
 
 def within_reach(
-    plants: list[Plant], flows_m3s: Array, initial: Array, floor: Array, ceiling: Array
+    plants: list[Plant], series_m3s: Array, initial: Array, floor: Array, ceiling: Array
 ) -> Array:
     """The floors (months, plants), no higher than one way of operating reaches in every series.
 
-    `flows_m3s` are natural, and start in the study's month of the year. Each lake keeps what its later floors
+    `series_m3s` are natural flows, shaped (series, months, plants). Each lake keeps what its later floors
     ask for, and refills from whatever flows at it and at every plant below it. The lowest lakes go first.
     """
-    series = sliding_window_view(flows_m3s, len(floor), axis=0)[::12]  # (series, plants, months)
     wanted = np.minimum(np.maximum.accumulate(floor[::-1])[::-1], ceiling)
     lakes = sorted((plant.course for plant in plants if plant.is_reservoir), key=len)
-    storage, least = np.tile(initial, (len(series), 1)), np.empty_like(floor)
+    storage, least = np.tile(initial, (len(series_m3s), 1)), np.empty_like(floor)
     for t in range(len(floor)):
-        spare = series[:, :, t] * HM3_PER_M3S_HOUR * HOURS_PER_MEAN_MONTH
+        spare = series_m3s[:, t] * HM3_PER_M3S_HOUR * HOURS_PER_MEAN_MONTH
         for course in lakes:
             spare[:, course] += np.maximum(storage[:, course[:1]] - wanted[t, course[0]], 0)
         np.minimum(storage, wanted[t], out=storage)

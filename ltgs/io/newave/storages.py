@@ -23,8 +23,11 @@ def set_ends(plants: list[Plant], general: General, subsystems: list[int], final
         plant.row |= {"initial_storage": share, "final_storage": share if final is None else final}
 
 
-def ease_floors(plants: list[Plant], flows_m3s: Array, limits: dict[str, Array], notes: Notes) -> None:
-    """Lower the monthly floors in `limits`, and the final targets, where they are out of reach."""
+def ease_floors(plants: list[Plant], series_m3s: Array, limits: dict[str, Array], notes: Notes) -> None:
+    """Lower the monthly floors in `limits`, and the final targets, where they are out of reach.
+
+    `series_m3s` are natural flows, shaped (series, months, plants). The targets are for the last month.
+    """
     low, high = np.array([plant.storage_range_hm3 for plant in plants]).T
     initial, target = (
         low + np.array([plant.row[f"{end}_storage"] for plant in plants]) * (high - low)
@@ -33,7 +36,7 @@ def ease_floors(plants: list[Plant], flows_m3s: Array, limits: dict[str, Array],
     stated, ceiling = limits["storage_min_hm3"], limits["storage_max_hm3"]
     floor = stated.copy()
     floor[-1] = np.maximum(floor[-1], target := np.minimum(target, ceiling[-1]))
-    reached = within_reach(plants, flows_m3s, initial, floor, ceiling)
+    reached = within_reach(plants, series_m3s, initial, floor, ceiling)
     limits["storage_min_hm3"] = eased = np.minimum(stated, reached)
     lowered = eased < stated
     for t in range(1, len(eased)):  # to follow the driest series upwards, a simulation would need foresight

@@ -1,5 +1,7 @@
 """`ltgs import-newave --full`: the deck's own study, as a case of format 2."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
@@ -8,7 +10,8 @@ from ltgs.io.newave import levels, operation, polinjus, storages
 from ltgs.io.newave.changes import OF_ITS_OPERATION
 from ltgs.io.newave.convert import Draft, inflow_table
 from ltgs.io.newave.deck import Deck
-from ltgs.io.newave.general import Dates, General, month_of, seasons
+from ltgs.io.newave.general import General, month_of
+from ltgs.io.newave.horizon import Horizon
 from ltgs.io.newave.hydro import Hydro
 from ltgs.io.newave.markets import Markets, read_markets, read_subsystems
 from ltgs.io.newave.notes import Notes
@@ -24,32 +27,50 @@ from ltgs.model.production import Array
 _DRY_YEAR = 1952
 
 
-def study(deck: Deck, general: General, hydro: Hydro, inflow_start: str | None, final: float | None) -> Draft:
-    dates, notes = general.dates(), deck.notes
-    inflow_start = _inflow_start(deck, hydro, dates, inflow_start)
-    _note_scope(notes, general, inflow_start, final)
+class Options(NamedTuple):
+    """The user's choices, as `ltgs.import_newave` describes them."""
+
+    inflow_start: str | None
+    final_storage: float | None
+    post_study_years: int
+
+
+def study(deck: Deck, general: General, hydro: Hydro, options: Options) -> Draft:
+    horizon, notes, final = (
+        _horizon(deck, general, options.post_study_years),
+        deck.notes,
+        options.final_storage,
+    )
+    inflow_start = _inflow_start(
+        _record(deck, hydro, horizon, hydro.natural_m3s), horizon, options.inflow_start
+    )
+    _note_scope(notes, general, horizon, inflow_start, final)
     general.note_switches(notes)
     markets = read_markets(deck, general)
     deficit_per_mwh = max((cost for area in markets.submarkets.values() for cost, _ in area.tiers), default=0)
     units = read_units(deck, general, markets) + _stand_ins(markets, deficit_per_mwh, notes)
-    flows, limits = _operate(deck, general, hydro, read_subsystems(deck, markets), final)
+    flows, limits = _operate(deck, general, hydro, horizon, read_subsystems(deck, markets), final)
     plants = hydro.table()
     own = {name: plants[name].to_numpy() for name in ("storage_min_hm3", "storage_max_hm3")}
-    demand = {area.name: area.net_load_mw.clip(0).round(3) for area in markets.submarkets.values()}
+    demand = {
+        area.name: horizon.extend(area.net_load_mw.clip(0).round(3)) for area in markets.submarkets.values()
+    }
     tables = {
         "plants": plants,
         "inflows": inflow_table(plants, flows, hydro.first_year),
-        "demand_mw": pd.DataFrame({"month": dates.astype(str), **demand}),
-        "limits": timetable(pd.DataFrame({"plant": plants["id"]}), 1, dates, limits, own),
-        "thermal": _thermal_table(units, dates),
+        "demand_mw": pd.DataFrame({"month": horizon.dates.astype(str), **demand}),
+        "limits": timetable(pd.DataFrame({"plant": plants["id"]}), 1, horizon, limits, own),
+        "thermal": _thermal_table(units, horizon),
         "links": timetable(
             pd.DataFrame(list(markets.links), columns=["from", "to"]),
             2,
-            dates,
-            {"capacity_mw": np.array(list(markets.links.values())).T},
+            horizon,
+            {"capacity_mw": horizon.extend(np.array(list(markets.links.values())).T)},
         ),
     }
-    settings = {"format": 2, "name": deck.title, "start": str(dates[0]), "months": len(dates)}
+    settings = {"format": 2, "name": deck.title, "start": str(horizon.study[0]), "months": len(horizon.study)}
+    if horizon.post_study_years:
+        settings |= {"post_study_months": 12 * horizon.post_study_years, "wrap_inflows": True}
     settings |= {
         "inflow_start": inflow_start,
         "inflow_kind": "natural",
@@ -64,23 +85,36 @@ def study(deck: Deck, general: General, hydro: Hydro, inflow_start: str | None, 
     return Draft(tables, settings, cost)
 
 
-def _inflow_start(deck: Deck, hydro: Hydro, dates: Dates, given: str | None) -> str:
-    record = Series(f"{deck.place}, vazoes.dat", str(month_of(hydro.first_year, 1)), hydro.natural_m3s)
-    if given is None:
-        starts = record.dates[seasons(dates)[0] : max(len(record.values) - len(dates) + 1, 0) : 12]
-        if not len(starts) or len(record.values) < 12:
-            raise InputError(
-                f"{record.source}: has no whole year, or no {len(dates)} months like the study's"
-            )
-        dry = month_of(_DRY_YEAR, seasons(dates)[0] + 1)
-        return str(dry if dry in starts else starts[0])
-    check_inflow_start(given, str(dates[0]))
-    record.cut(given, len(dates))
-    return given
-
-
-def _note_scope(notes: Notes, general: General, inflow_start: str, final: float | None) -> None:
+def _horizon(deck: Deck, general: General, post_study_years: int) -> Horizon:
     dates = general.dates()
+    if post_study_years and len(dates) < 12:
+        raise InputError(
+            f"post_study_years: the study of {deck.place} runs from {dates[0]} to {dates[-1]}, so it has no "
+            "whole last year to repeat"
+        )
+    return Horizon(dates, post_study_years)
+
+
+def _record(deck: Deck, hydro: Hydro, horizon: Horizon, flows_m3s: Array) -> Series:
+    return horizon.series(f"{deck.place}, vazoes.dat", str(month_of(hydro.first_year, 1)), flows_m3s)
+
+
+def _inflow_start(record: Series, horizon: Horizon, given: str | None) -> str:
+    first, months = str(horizon.study[0]), len(horizon.study)
+    if given is not None:
+        check_inflow_start(given, first)
+        record.cut(given, months, 12 * horizon.post_study_years)
+        return given
+    if not (starts := horizon.starts(record)) or len(record.values) < 12:
+        raise InputError(f"{record.source}: has no whole year, or no {months} months like the study's")
+    dry = f"{_DRY_YEAR}{first[4:]}"
+    return dry if dry in starts else starts[0]
+
+
+def _note_scope(
+    notes: Notes, general: General, horizon: Horizon, inflow_start: str, final: float | None
+) -> None:
+    dates, years = horizon.study, horizon.post_study_years
     target = "its initial storage" if final is None else f"{final:.1%} of its useful storage"
     notes.assume(
         f"{len(dates)} months of 730 hours from {dates[0]}, discounted at "
@@ -90,15 +124,33 @@ def _note_scope(notes: Notes, general: General, inflow_start: str, final: float 
     notes.assume(f"each lake ends with at least {target} (--final-storage), or at its last ceiling")
     notes.assume("outage rates lower each hydro plant's discharge and capacity; generation is capped at that")
     notes.omit("uncertainty; a plan that knows its inflows is not NEWAVE's stochastic policy")
-    if years := general.switch("num_anos_pos_estudo"):
-        notes.omit(f"the {years} years after the study, for which the final targets stand")
+    if years:
+        notes.assume(
+            f"the horizon runs on to {horizon.dates[-1]} (--post-study-years), with the demand, thermal "
+            f"plants, links and limits of {str(dates[-1])[:4]} in every year; the final targets are at its "
+            "end, inflows that run past the record go on from its start, and results cover the study"
+        )
+        notes.omit(
+            "the deck's own data for the years after the study, which are its lines POS and dger.dat's "
+            "switches on seasonality"
+        )
+    elif stated := general.switch("num_anos_pos_estudo"):
+        notes.omit(
+            f"the {stated} years after the study, for which the final targets stand "
+            f"(--post-study-years {stated} adds them)"
+        )
 
 
 def _operate(
-    deck: Deck, general: General, hydro: Hydro, subsystems: dict[int, str], final: float | None
+    deck: Deck,
+    general: General,
+    hydro: Hydro,
+    horizon: Horizon,
+    subsystems: dict[int, str],
+    final: float | None,
 ) -> tuple[Array, dict[str, Array]]:
-    """Complete the plants' rows. Returns their flows, and their limits."""
-    plants, dates, notes = hydro.plants, general.dates(), deck.notes
+    """Complete the plants' rows. Returns their flows, and their limits over the whole horizon."""
+    plants, dates, notes = hydro.plants, horizon.study, deck.notes
     for plant in plants:
         record = plant.listing.record
         if (subsystem := record.code("ree", "REE")) not in subsystems:
@@ -114,7 +166,16 @@ def _operate(
     flows = net_flows_m3s(hydro, uses, dates, notes)
     limits = operation.monthly_limits(plants, general, bypass_m3s(plants, uses, dates), notes)
     storages.set_ends(plants, general, list(subsystems), final)
-    storages.ease_floors(plants, flows[seasons(dates)[0] :], limits, notes)
+    limits = {name: horizon.extend(values) for name, values in limits.items()}
+    history = _record(deck, hydro, horizon, flows)
+    series = np.array([history.cut(start, len(horizon.dates)) for start in horizon.starts(history)])
+    storages.ease_floors(plants, series, limits, notes)
+    if horizon.post_study_years:
+        notes.warn(
+            "each post-study year repeats the last year's expansion, so it starts without the new machines "
+            "or the new lake of",
+            (plant.label for plant in plants if plant.grows_after(dates[-12])),
+        )
     return flows, limits
 
 
@@ -142,9 +203,10 @@ def _stand_ins(markets: Markets, deficit_per_mwh: float, notes: Notes) -> list[U
     return surpluses + tiers
 
 
-def _thermal_table(units: list[Unit], dates: Dates) -> pd.DataFrame:
+def _thermal_table(units: list[Unit], horizon: Horizon) -> pd.DataFrame:
     items = pd.DataFrame([unit[:3] for unit in units], columns=Unit._fields[:3])
     columns = {
-        name: np.array([getattr(unit, name) for unit in units]).T.round(3) for name in Unit._fields[3:]
+        name: horizon.extend(np.array([getattr(unit, name) for unit in units]).T.round(3))
+        for name in Unit._fields[3:]
     }
-    return timetable(items, 1, dates, columns)
+    return timetable(items, 1, horizon, columns)
