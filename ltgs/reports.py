@@ -17,16 +17,18 @@ if TYPE_CHECKING:
 
 Kind = Literal["result", "sweep", "bound"]  # a result is that of a solve, a comparison or a simulation
 
-_ALWAYS, _WITH_THERMAL, _WITH_LINKS = ("schedule", "totals", "history"), ("areas", "dispatch"), ("exchanges",)
-# Beside a result, users may keep files of their own under these names. So a summary lists those it wrote.
-_OF_FORMAT_2 = (
-    *(f"{name}.csv" for name in (*_WITH_THERMAL, *_WITH_LINKS)),
+_IN_EVERY_RELEASE = ("schedule", "totals", "history")
+_WITH_THERMAL = ("areas", "dispatch")
+# Beside a result, users may keep files of their own under names that earlier releases did not write. So a
+# summary lists those of these files that were written with it.
+_LISTED = (
+    *(f"{name}.csv" for name in (*_WITH_THERMAL, "exchanges", "costs", "missed_releases")),
     *(f"{name}.png" for name in ("dispatch", "exchanges", "limits", "marginal_cost")),
 )
 # An earlier run's file must not pass for part of this one.
 _NOT_ALWAYS_WRITTEN = (
-    *(f"{name}.csv" for name in (*_ALWAYS, "comparison")),
-    *_OF_FORMAT_2,
+    *(f"{name}.csv" for name in (*_IN_EVERY_RELEASE, "comparison")),
+    *_LISTED,
     "convergence.png",
     "generation.png",
     "profiles.png",
@@ -37,17 +39,20 @@ _NOT_ALWAYS_WRITTEN = (
 )
 
 
-def table_names(problem: Problem) -> tuple[str, ...]:
+def table_names(problem: Problem) -> list[str]:
     """The tables that are written for a solve of this problem."""
-    if problem.grid is None:
-        return _ALWAYS
-    return _ALWAYS + _WITH_THERMAL + (_WITH_LINKS if len(problem.grid.link_from) else ())
+    names = [*_IN_EVERY_RELEASE, "costs"]
+    if problem.release_shortfall_per_hm3 is not None:
+        names.append("missed_releases")
+    if problem.grid:
+        names += [*_WITH_THERMAL, "exchanges"] if len(problem.grid.link_from) else _WITH_THERMAL
+    return names
 
 
 def check_folder(folder: Path, kind: Kind, names: Iterable[str]) -> None:
     """Refuse a folder before the work that would fill it, with the summary and the files `names`."""
     _refuse_mixing(folder, kind)
-    check_writable(folder, ["summary.json", *names], _OF_FORMAT_2)
+    check_writable(folder, ["summary.json", *names], _LISTED)
 
 
 def _refuse_mixing(folder: Path, kind: Kind) -> None:
@@ -74,11 +79,11 @@ def write_report(
     """Write summary.json and a file for each name, whole or not at all, and remove the `obsolete` files."""
     folder = user_path("folder", folder)
     _refuse_mixing(folder, kind)
-    with staged(folder, obsolete, if_listed=_OF_FORMAT_2) as stage:
+    with staged(folder, obsolete, if_listed=_LISTED) as stage:
         for name, table in tables.items():
             write_csv(table, stage / f"{name}.csv")
         for name, figure in figures.items():
             figure.savefig(stage / f"{name}.png", dpi=130)
-        files = [name for name in _OF_FORMAT_2 if (stage / name).exists()]
+        files = [name for name in _LISTED if (stage / name).exists()]
         whole = {"format": 1, **summary} | ({"files": files} if files else {})
         (stage / "summary.json").write_text(to_json(whole) + "\n", encoding="utf-8")

@@ -97,6 +97,17 @@ def test_the_quadratics_marginal_cost_is_the_cost_of_more_load(method):
     assert found == pytest.approx(rise_per_mw(problem, (13,)), rel=1e-3)
 
 
+@pytest.mark.parametrize("method", ["newton", "ipopt", "piecewise"])
+def test_at_a_kink_the_price_lies_between_the_costs_of_less_and_of_more_load(method):
+    """The river's 45 MW and the cheap unit's 100 MW meet the demand exactly, so the slope jumps there."""
+    problem = small().replace(demand_mw=145, discount_rate=0)
+    less, same, more = (ltgs.solve(problem.replace(demand_mw=145 + step), method) for step in (-1, 0, 1))
+    hours = problem.hours.sum()
+    saved, added = (same.objective - less.objective) / hours, (more.objective - same.objective) / hours
+    assert (saved, added) == pytest.approx((30, 80), rel=1e-4)
+    assert same.totals.marginal_cost.between(saved - 0.01, added + 0.01).all()
+
+
 def test_the_tables_of_several_areas_agree():
     result = ltgs.solve(EXAMPLE)
     areas, links, totals = result.areas.set_index(["month", "area"]), result.exchanges, result.totals
@@ -119,7 +130,7 @@ def test_a_later_result_leaves_none_of_the_new_files(cli, tmp_path):
     before = {path.name for path in tmp_path.glob("out/*")}
     ltgs.solve(ltgs.load("furnas", months=2)).save(tmp_path / "out")
     assert before - {path.name for path in tmp_path.glob("out/*")} == {
-        *("areas.csv", "dispatch.csv", "exchanges.csv"),
+        *("areas.csv", "dispatch.csv", "exchanges.csv", "missed_releases.csv"),
         *("dispatch.png", "marginal_cost.png", "exchanges.png", "limits.png"),
     }
 
@@ -137,7 +148,7 @@ def test_a_users_own_file_under_a_new_name_is_neither_removed_nor_replaced(tmp_p
 def test_without_a_schedule_the_tables_keep_their_columns(tmp_path):
     failed, solved = (ltgs.solve(each, "ipopt") for each in (EXAMPLE.replace(inflow_m3s=-100), EXAMPLE))
     failed.save(tmp_path)
-    for name in ("schedule", "totals", "areas", "dispatch", "exchanges"):
+    for name in ("schedule", "totals", "costs", "missed_releases", "areas", "dispatch", "exchanges"):
         saved = pd.read_csv(tmp_path / f"{name}.csv")
         assert saved.empty and list(saved) == list(getattr(solved, name))
 

@@ -14,6 +14,6 @@ InflowStart = Annotated[
     str | None,
     Option(metavar="YYYY-MM", help="Where in the record the inflows begin, if not the case's own."),
 ]
-Months = Annotated[int | None, Option(metavar="N", help="The number of months, if not the case's own.")]
+Months = Annotated[int | None, Option(metavar="N", help="The months of the study, if not the case's own.")]
 Out = Annotated[Path | None, Option(metavar="DIR", help="Write tables and plots to this folder.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON value and nothing else.")]

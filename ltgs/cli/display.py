@@ -9,10 +9,21 @@ from typing import TYPE_CHECKING, Any
 import typer
 
 if TYPE_CHECKING:
+    import pandas as pd
+
+    from ltgs.model.problem import Problem
     from ltgs.reports import Kind
 
-_FORMATS = {"objective": ",.2f", "above_best": ".1e", "iterations": "d", "seconds": ".3g"}
-_TEXTS = ("start", "inflow start", "method", "status", "options that differ")
+_FORMATS = {
+    "objective": ",.2f",
+    "horizon_objective": ",.2f",
+    "above_best": ".1e",
+    "iterations": "d",
+    "seconds": ".3g",
+}
+_TEXTS = ("start", "inflow start", "method", "status", "options that differ", "part", "plant")
+_PLANTS_SHOWN = 5
+_LEAST_SHOWN_HM3 = 0.005  # a smaller missed release is a solver's rounding, and would print as zero
 
 
 def saved(work: Callable[[], Any], out: Path | None, kind: "Kind", names: Sequence[str]) -> Any:
@@ -29,18 +40,29 @@ def saved(work: Callable[[], Any], out: Path | None, kind: "Kind", names: Sequen
     return outcome
 
 
+def table_files(problem: "Problem") -> list[str]:
+    """The names of the tables that `--out` gets from a solve of this problem."""
+    from ltgs.reports import table_names
+
+    return [f"{name}.csv" for name in table_names(problem)]
+
+
 def run(
-    work: Callable[[], Any], out: Path | None, as_json: bool, table: str = "schedule.csv"
+    work: Callable[[], Any], out: Path | None, as_json: bool, files: Sequence[str]
 ) -> list[dict[str, Any]]:
     """Do `work`, which returns a result or a comparison; save and print that, and return its summaries."""
     from ltgs.io.output import to_json
 
-    summary = saved(work, out, "result", [table]).summary()
+    outcome = saved(work, out, "result", files)
+    summary = outcome.summary()
     rows = summary if isinstance(summary, list) else [summary]
     if as_json:
         typer.echo(to_json(summary))
     else:
-        _print_table(rows)
+        typer.echo(_heading(rows))
+        _print_table([_cells(row, "inflow start" if _inflows_moved(rows) else "start") for row in rows])
+        if not isinstance(summary, list) and summary["costs"]:
+            print_costs(summary["costs"], outcome.missed_releases, "cost")
     for row in rows:
         if row["status"] != "optimal":
             cause = f": {row['message']}" if row["message"] else ""
@@ -49,23 +71,68 @@ def run(
     return rows
 
 
-def _print_table(rows: Sequence[Mapping[str, Any]]) -> None:
+def print_costs(parts: Mapping[str, float], missed_releases: "pd.DataFrame", title: str) -> None:
+    """Print the cost by its parts, and the plants whose missed releases cost the most."""
+    total = sum(parts.values())
+    typer.echo()
+    _print_table(
+        [
+            {"part": part.replace("_", " "), title: f"{cost:,.2f}", "share": f"{cost / (total or 1):.1%}"}
+            for part, cost in parts.items()
+            if cost or part == "thermal"
+        ]
+    )
+    missing = missed_releases[missed_releases.release_shortfall_hm3 >= _LEAST_SHOWN_HM3]
+    if missing.empty:
+        return
+    typer.echo()
+    _print_table(
+        [
+            {
+                "plant": " ".join(dict.fromkeys((row["plant"], row["name"]))),
+                "missed release, hm³": f"{row['release_shortfall_hm3']:,.2f}",
+                title: f"{row['cost']:,.2f}",
+                "of which unavoidable": f"{row['unavoidable_cost']:,.2f}",
+            }
+            for row in missing.nlargest(_PLANTS_SHOWN, ["cost", "release_shortfall_hm3"]).to_dict("records")
+        ]
+    )
+    if len(missing) > _PLANTS_SHOWN:
+        typer.echo(f"{len(missing)} plants miss releases; --out lists them all in missed_releases.csv")
+
+
+def post_study(summary: Mapping[str, Any]) -> str:
+    """The words that follow a study's window in a heading, if it has post-study months."""
+    return f" and {count} post-study months" if (count := summary["post_study_months"]) else ""
+
+
+def _print_table(cells: Sequence[Mapping[str, str]]) -> None:
+    """Print rows of text under their keys. A column that is empty in every row is left out."""
     from rich.console import Console
     from rich.table import Column, Table
 
-    moved = any(row["inflow_start"] != row["start"] for row in rows)
-    cells = [_cells(row, "inflow start" if moved else "start") for row in rows]
     shown = [name for name in cells[0] if any(row[name] for row in cells)]
     columns = (Column(name, justify="left" if name in _TEXTS else "right") for name in shown)
     table = Table(*columns, box=None, pad_edge=False)
     for row in cells:
         table.add_row(*map(row.get, shown))
-    heading = "{case}, {months} months from " + ("{start}, with the inflows from " if moved else "")
-    heading += "each start" if _has_windows(rows[0]) else "{inflow_start}"
-    if rows[0].get("repeat", 1) > 1:
-        heading += "; times are the median (least to most) of {repeat} interleaved runs"
-    typer.echo(heading.format_map(rows[0]))
     Console(markup=False, emoji=False, width=1000).print(table)  # wide, so that no figure is ever cut short
+
+
+def _heading(rows: Sequence[Mapping[str, Any]]) -> str:
+    first = rows[0]
+    inflows = "each start" if _has_windows(first) else first["inflow_start"]
+    start = first["start"] if _inflows_moved(rows) else inflows
+    heading = f"{first['case']}, {first['months']} months from {start}{post_study(first)}"
+    if _inflows_moved(rows):
+        heading += f", with the inflows from {inflows}"
+    if first.get("repeat", 1) > 1:
+        heading += f"; times are the median (least to most) of {first['repeat']} interleaved runs"
+    return heading
+
+
+def _inflows_moved(rows: Sequence[Mapping[str, Any]]) -> bool:
+    return any(row["inflow_start"] != row["start"] for row in rows)
 
 
 def _has_windows(row: Mapping[str, Any]) -> bool:
@@ -78,7 +145,7 @@ def _cells(row: Mapping[str, Any], window_title: str) -> dict[str, str]:
     cells = {window_title: row["inflow_start"]} if _has_windows(row) else {}
     cells |= {"method": row.get("label", row["method"]), "status": row["status"]}
     for name, form in _FORMATS.items():
-        if name in row:
+        if name in row and (name != "horizon_objective" or row["post_study_months"]):
             cells[name.replace("_", " ")] = "-" if row[name] is None else format(row[name], form)
     if row.get("repeat", 1) > 1:
         for clock, title in (("seconds", "seconds"), ("cpu_seconds", "CPU seconds")):

@@ -3,7 +3,7 @@
 import json
 import os
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Iterator, Set
 from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
@@ -23,17 +23,15 @@ class Journal:
             "REPLACE INTO scenario VALUES (?, ?, ?)", (index, row["status"], json.dumps(row))
         )
 
-    def finished(self, needing: str | None = None) -> set[int]:
-        """An error or a lack of memory may have been the machine's, so its scenario is tried again.
+    def finished(self) -> set[int]:
+        """An error or a lack of memory may have been the machine's, so its scenario is tried again."""
+        query = "SELECT position FROM scenario WHERE status NOT IN ('error', 'too_large')"
+        return {position for (position,) in self._database.execute(query)}
 
-        So is a solved one that an earlier release stored without the key `needing`.
-        """
-        query = "SELECT position, status, outcome FROM scenario WHERE status NOT IN ('error', 'too_large')"
-        return {
-            position
-            for position, status, outcome in self._database.execute(query)
-            if needing is None or status != "optimal" or needing in json.loads(outcome)
-        }
+    def lacking(self, keys: Set[str]) -> set[int]:
+        """The solved scenarios that an earlier release stored without some of these keys."""
+        rows = self._database.execute("SELECT position, outcome FROM scenario WHERE status = 'optimal'")
+        return {position for position, outcome in rows if not keys <= json.loads(outcome).keys()}
 
     def rows(self) -> Iterator[dict[str, Any]]:
         for (row,) in self._database.execute("SELECT outcome FROM scenario ORDER BY position"):

@@ -1,6 +1,6 @@
 """The one judge of every method's schedule: it checks every constraint, prices it, and knows no solver."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from ltgs.errors import InputError
 from ltgs.model.derived import derived
 from ltgs.model.dispatch import Dispatch, dispatch
+from ltgs.model.horizon import study_of
 from ltgs.model.limits import Limits
 from ltgs.model.problem import Problem, brief_bounds, by_plant, checked
 from ltgs.model.production import Array, generation_mw, monthly_cost, net_head_m, thermal_mw
@@ -41,6 +42,16 @@ class Evaluation:
     def feasible(self) -> bool:
         return not self.fault
 
+    def first_months(self, count: int) -> "Evaluation":
+        """The figures of the first `count` months. Feasibility is still that of the whole schedule."""
+
+        def shortened(record: Any) -> Any:
+            values = {field.name: getattr(record, field.name) for field in fields(record)}
+            return replace(record, **{k: v[:count] for k, v in values.items() if isinstance(v, np.ndarray)})
+
+        found = self.dispatch and shortened(self.dispatch)
+        return replace(shortened(self), objective=float(self.cost[:count].sum()), dispatch=found)
+
 
 @derived("inflow_m3s", "plants.downstream", "plants.storage_min_hm3", "plants.storage_max_hm3")
 def flow_scale_m3s(problem: Problem) -> Array:
@@ -69,7 +80,8 @@ def evaluate(
         problem: from `ltgs.load` or `ltgs.build`.
         storage_hm3, discharge_m3s, spill_m3s: each of the shape (months, plants), with storage at the
             month's end. A DataFrame's columns are matched by the plants' ids or names, if it has those,
-            and its rows by month.
+            and its rows by month. If the problem has post-study months and the schedule leaves them out,
+            as a result's does, the study alone is checked and priced, without the final target.
 
     Returns:
         An evaluation, with `objective`, `feasible`, `violation`, `fault` (what is broken, and where) and
@@ -82,17 +94,23 @@ def evaluate(
     """
     checked(problem, "evaluate")
     given = {"storage_hm3": storage_hm3, "discharge_m3s": discharge_m3s, "spill_m3s": spill_m3s}
-    return assess(problem, *(by_plant(problem, name, value) for name, value in given.items()))
+    schedule = _as_arrays(*(by_plant(problem, name, value) for name, value in given.items()))
+    covers_the_study_alone = schedule[0].shape[:1] == (problem.study_months,)
+    return assess(study_of(problem) if covers_the_study_alone else problem, *schedule)
+
+
+def _as_arrays(*schedule: ArrayLike) -> list[Array]:
+    try:
+        return [np.asarray(values, float) for values in schedule]
+    except (TypeError, ValueError) as error:
+        raise InputError(f"storage, discharge and spill must be arrays of numbers: {error}") from None
 
 
 def assess(
     problem: Problem, storage_hm3: ArrayLike, discharge_m3s: ArrayLike, spill_m3s: ArrayLike
 ) -> Evaluation:
     """`evaluate`, for a problem that is known to be sound."""
-    try:
-        storage, discharge, spill = (np.asarray(x, float) for x in (storage_hm3, discharge_m3s, spill_m3s))
-    except (TypeError, ValueError) as error:
-        raise InputError(f"storage, discharge and spill must be arrays of numbers: {error}") from None
+    storage, discharge, spill = _as_arrays(storage_hm3, discharge_m3s, spill_m3s)
     if not storage.shape == discharge.shape == spill.shape == problem.inflow_m3s.shape:
         raise InputError(
             f"storage, discharge and spill need the shape (months, plants) = {problem.inflow_m3s.shape}, "

@@ -6,8 +6,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ltgs.model.costs import PARTS, cost_parts, missed_by_plant
 from ltgs.model.dispatch import Dispatch
 from ltgs.model.evaluate import Evaluation
+from ltgs.model.horizon import study_of
 from ltgs.model.problem import Problem
 from ltgs.model.production import Array
 from ltgs.reports import table_names, write_report
@@ -29,12 +31,17 @@ _HISTORY = ("iteration", "seconds", "objective", "gap", "primal_infeasibility", 
 class Result:
     """What `ltgs.solve` returns. Without a schedule, `objective` is None and the tables have no rows.
 
+    The tables, the arrays and `objective` cover the study. Any post-study months count only in `feasible`,
+    `horizon_objective` and `horizon`.
+
     Attributes:
         status, message: how it ended.
         objective, feasible, evaluation: the schedule as `ltgs.evaluate` judges it.
+        horizon_objective: the cost with that of the post-study months, which is what the method minimized.
         method, options: what was run, defaults included.
         iterations, seconds, cpu_seconds, details: of the solve alone.
-        schedule, totals, history, areas, dispatch, exchanges: DataFrames, as `save` writes them.
+        schedule, totals, costs, missed_releases, history, areas, dispatch, exchanges: DataFrames, as `save`
+            writes them.
 
     >>> result = ltgs.solve(ltgs.load("grande", months=12))
     >>> result.array("storage_hm3").shape
@@ -59,10 +66,13 @@ class Result:
         self.seconds = float(solution.seconds or 0.0)
         self.cpu_seconds = float(solution.cpu_seconds or 0.0)
         self.details = dict(solution.details)
+        self._solution, self._horizon_evaluation = solution, evaluation
+        self.horizon_objective = evaluation.objective if evaluation else None
+        if evaluation and problem.post_study_months:
+            evaluation = evaluation.first_months(problem.study_months)
+        self.evaluation = evaluation
         self.objective = evaluation.objective if evaluation else None
         self.feasible = bool(evaluation and evaluation.feasible)
-        self._solution = solution
-        self.evaluation = evaluation
 
     def __repr__(self) -> str:
         return (
@@ -74,14 +84,26 @@ class Result:
         """What was solved: the caller's own problem or, once that is edited, a read-only copy as it was."""
         return self._given.as_it_was(self._snapshot)
 
+    @property
+    def horizon(self) -> "Result":
+        """The same result with the post-study months in its tables, its arrays and its `objective`."""
+        if not self._given.post_study_months:
+            return self
+        whole = self.problem.replace(post_study_months=0)
+        return Result(whole, self.method, self.options, self._solution, self._horizon_evaluation)
+
+    @property
+    def _study(self) -> Problem:
+        return study_of(self.problem)
+
     def array(self, column: str) -> Array:
         """A numeric column of `schedule`, in the shape (months, plants). What is not known is NaN."""
         if column not in (names := self._quantities()):
             raise KeyError(f"{column!r} is not one of {', '.join(names)}")
-        source = self.evaluation if column in ("generation_mw", _MISSED) else self._solution
+        source = self._horizon_evaluation if column in ("generation_mw", _MISSED) else self._solution
         values = np.empty(self._given.inflow_m3s.shape)
         values[:] = np.nan if (known := getattr(source, column, None)) is None else known
-        return values
+        return values[: self._given.study_months]
 
     def _quantities(self) -> tuple[str, ...]:
         return _QUANTITIES if self._given.release_shortfall_per_hm3 is None else (*_QUANTITIES, _MISSED)
@@ -91,35 +113,56 @@ class Result:
         """A row per month and plant. Storage is at the month's end."""
         plants = self._given.plants
         values = {name: self.evaluation and self.array(name) for name in self._quantities()}
-        return _frame(columns.by_month(self._given, {"plant": plants.ids, "name": plants.names}, values))
+        return _frame(columns.by_month(self._study, {"plant": plants.ids, "name": plants.names}, values))
 
     @cached_property
     def totals(self) -> "pd.DataFrame":
         """A row per month, summed over the plants and areas."""
         storage = self.array("storage_hm3")
-        return _frame(columns.totals(self.problem, self.evaluation, storage, self._marginal_costs()))
+        return _frame(columns.totals(self._study, self.evaluation, storage, self._marginal_costs()))
+
+    @cached_property
+    def costs(self) -> "pd.DataFrame":
+        """A row per month and part of the cost. The rows add up to `objective`."""
+        return _frame(columns.costs(self._study, self.evaluation))
+
+    @cached_property
+    def missed_releases(self) -> "pd.DataFrame":
+        """A row per plant, summed over the months; none unless missing a minimum release has a price."""
+        study, shortfall = self._study, self.evaluation.release_shortfall_hm3 if self.evaluation else None
+        by_plant = None if shortfall is None else missed_by_plant(study, shortfall)
+        return _frame(columns.missed_releases(study, by_plant))
+
+    def _cost_totals(self) -> dict[str, float] | None:
+        if self.evaluation is None:
+            return None
+        return dict(zip(PARTS, cost_parts(self._study, self.evaluation).sum(axis=0).tolist(), strict=True))
 
     @cached_property
     def areas(self) -> "pd.DataFrame":
         """A row per month and area; none without thermal plants."""
-        return _frame(columns.areas(self.problem, self._dispatched(), self._marginal_costs()))
+        return _frame(columns.areas(self._study, self._dispatched(), self._marginal_costs()))
 
     @cached_property
     def dispatch(self) -> "pd.DataFrame":
         """A row per month and thermal plant."""
-        return _frame(columns.dispatch(self.problem, self._dispatched()))
+        return _frame(columns.dispatch(self._study, self._dispatched()))
 
     @cached_property
     def exchanges(self) -> "pd.DataFrame":
         """A row per month and link."""
-        return _frame(columns.exchanges(self.problem, self._dispatched()))
+        return _frame(columns.exchanges(self._study, self._dispatched()))
 
     def _dispatched(self) -> Dispatch | None:
         return self.evaluation.dispatch if self.evaluation else None
 
     def _marginal_costs(self) -> Array | None:
+        if self.evaluation is None:
+            return None
         price = self._solution.price_per_mw if self.status == "optimal" else None
-        return columns.marginal_costs(self.problem, self.evaluation, price) if self.evaluation else None
+        if price is not None:
+            price = np.reshape(price, self._given.area_demand_mw.shape)[: self._given.study_months]
+        return columns.marginal_costs(self._study, self.evaluation, price)
 
     @cached_property
     def history(self) -> "pd.DataFrame":
@@ -133,7 +176,7 @@ class Result:
             "case": self._given.name,
             "method": self.method,
             "start": self._given.start,
-            "months": self._given.months,
+            "months": self._given.study_months,
             "status": self.status,
             "objective": self.objective,
             "iterations": self.iterations,
@@ -146,13 +189,16 @@ class Result:
             "details": self.details,
             "version": __version__,
             "inflow_start": self._given.inflow_start or self._given.start,
+            "post_study_months": self._given.post_study_months,
+            "horizon_objective": self.horizon_objective,
+            "costs": self._cost_totals(),
         }
 
     def tables(self) -> "Tables":
         """All that the plots are told."""
         from ltgs.plots.tables import Tables  # imports pandas
 
-        return Tables(self.problem, *(getattr(self, name) for name in Tables._fields[1:]))
+        return Tables(self._study, *(getattr(self, name) for name in Tables._fields[1:]))
 
     def figures(self) -> dict[str, "Figure"]:
         """What `ltgs.plot` returns."""

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ltgs.model.costs import BY_PLANT, PARTS, cost_parts
 from ltgs.model.dispatch import Dispatch
 from ltgs.model.evaluate import Evaluation
 from ltgs.model.problem import Problem
@@ -30,7 +31,7 @@ def marginal_costs(problem: Problem, evaluation: Evaluation, price_per_mw: Array
         at_fixed_hydro = np.where(thermal > 0, marginal_cost(problem.cost, thermal), 0.0)
     if price_per_mw is None:
         return at_fixed_hydro
-    price = np.maximum(np.reshape(price_per_mw, problem.area_demand_mw.shape), 0)
+    price = np.maximum(price_per_mw, 0)
     weight = (problem.discount * (problem.hours if problem.grid else 1))[:, None]
     with np.errstate(all="ignore"):
         undiscounted = price / weight
@@ -62,6 +63,18 @@ def totals(
     if problem.grid:
         values["deficit_mw"] = found and found.deficit_mw.sum(axis=1)
     return by_month(problem, {}, values)
+
+
+def costs(problem: Problem, evaluation: Evaluation | None) -> Columns:
+    return by_month(problem, {"part": PARTS}, {"cost": evaluation and cost_parts(problem, evaluation)})
+
+
+def missed_releases(problem: Problem, by_plant: Array | None) -> Columns:
+    """A row per plant, from an array of the shape (plants, `BY_PLANT`). None gives no rows."""
+    values = np.empty((0, len(BY_PLANT))) if by_plant is None else by_plant
+    labels = {"plant": problem.plants.ids, "name": problem.plants.names}
+    columns = {name: np.array(words[: len(values)], object) for name, words in labels.items()}
+    return columns | dict(zip(BY_PLANT, values.T, strict=True))
 
 
 def areas(problem: Problem, found: Dispatch | None, marginal: Array | None) -> Columns:

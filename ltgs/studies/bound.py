@@ -33,7 +33,8 @@ def bound(
     """Prove a cost that no schedule can go below, and so how far the best of `newton` is from the optimum.
 
     Args:
-        problem: of format 1, or with monthly bounds and discounting.
+        problem: of format 1, or with monthly bounds and discounting. The bound is on the cost of its whole
+            horizon, with any post-study months.
         time_limit: in seconds, roughly. Less time gives a weaker bound, which still holds.
         multipliers: those of an earlier bound, as a DataFrame, a file or its folder, to repeat only the
             proof. Without them it searches for good ones first.
@@ -61,7 +62,8 @@ def bound(
     given = None if multipliers is None else from_table(problem, chains, multipliers)
     result = solve(problem, starts=_STARTS, time_limit=float(np.clip(time_limit / 4, 5, 3600)))
     no_parts = pd.DataFrame(columns=["plants", "names", "gap"])
-    if not (result.feasible and result.objective):  # no schedule, or one that costs nothing
+    best = result.horizon
+    if not (best.feasible and best.objective):  # no schedule, or one that costs nothing
         table = as_table(problem, chains, Multipliers(np.zeros(problem.months), 0 * problem.inflow_m3s))
         return Bound(result, 0.0 if result.feasible else None, table, no_parts, perf_counter() - began)
 
@@ -76,8 +78,8 @@ def bound(
     ):
         task, rounds = bar.add_task("Searching", total=len(ROUNDS) + 1), len(ROUNDS)
         if given is None:
-            given, rounds, reserve = _marginal_prices(result), 0, min(_PROOF_SECONDS, time_limit / 2)
-            search = Search(problem, chains, _schedule(result), pool.map)
+            given, rounds, reserve = _marginal_prices(best), 0, min(_PROOF_SECONDS, time_limit / 2)
+            search = Search(problem, chains, _schedule(best), pool.map)
             for better in search.improve(given, lambda: left() < reserve):
                 given, rounds = better, rounds + 1
                 bar.advance(task)
@@ -87,16 +89,16 @@ def bound(
         cells = int(CELLS * math.sqrt(min(max(left(), 0) / (0.8 * _PROOF_SECONDS), 1)))
         proof = prove(problem, chains, stored, cells, lambda: left() < 0, pool.map)
         bar.update(task, description="Proved", completed=len(ROUNDS) + 1)
-    if proof.lower_bound > result.objective:
-        _check_against_schedule(result, stored, cells)
+    if proof.lower_bound > best.objective:
+        _check_against_schedule(best, stored, cells)
         message = (
             "the schedule is feasible only within the evaluator's tolerance, and costs less than the proved "
             f"bound of {proof.lower_bound:.12g}; its cost is given as the bound"
         )
-        return Bound(result, result.objective, table, no_parts, perf_counter() - began, message)
+        return Bound(result, best.objective, table, no_parts, perf_counter() - began, message)
     hurried = rounds < len(ROUNDS) or cells < CELLS or left() < 0
     message = "the time limit cut the work short; more time may raise the bound" * hurried
-    parts = gap_parts(result, chains, stored, proof)
+    parts = gap_parts(best, chains, stored, proof)
     return Bound(result, proof.lower_bound, table, parts, perf_counter() - began, message)
 
 

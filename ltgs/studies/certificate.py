@@ -24,7 +24,10 @@ _DIGITS = 8
 
 @dataclass(frozen=True, repr=False)
 class Bound:
-    """No schedule costs less than `lower_bound`. Without a feasible schedule, the figures are None."""
+    """No schedule costs less than `lower_bound`. Without a feasible schedule, the figures are None.
+
+    The costs and the tables cover the whole horizon, with any post-study months.
+    """
 
     result: Result  # the best schedule found
     lower_bound: float | None
@@ -38,7 +41,7 @@ class Bound:
 
     @property
     def objective(self) -> float | None:
-        return self.result.objective if self.result.feasible else None
+        return self.result.horizon_objective if self.result.feasible else None
 
     @property
     def gap(self) -> float | None:
@@ -50,7 +53,8 @@ class Bound:
     def summary(self) -> dict[str, Any]:
         """The figures of `ltgs bound --json` and `summary.json`."""
         solved = self.result.summary()
-        return {name: solved[name] for name in ("case", "start", "months", "inflow_start", "status")} | {
+        shared = "case", "start", "months", "post_study_months", "inflow_start", "status"
+        return {name: solved[name] for name in shared} | {
             "objective": self.objective,
             "lower_bound": self.lower_bound,
             "gap": self.gap,
@@ -62,7 +66,8 @@ class Bound:
 
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Write what `ltgs bound --out` writes, whole or not at all."""
-        tables = {"multipliers": self.multipliers, "gap": self.parts, "schedule": self.result.schedule}
+        schedule = self.result.horizon.schedule
+        tables = {"multipliers": self.multipliers, "gap": self.parts, "schedule": schedule}
         write_report(folder, self.summary(), tables, {}, kind="bound")
 
 

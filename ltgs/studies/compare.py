@@ -11,6 +11,7 @@ from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 
 from ltgs.errors import InputError, whole_number
+from ltgs.model.horizon import duration
 from ltgs.model.problem import Problem, checked
 from ltgs.result import Result
 from ltgs.solvers.method import Solution
@@ -116,7 +117,7 @@ def historical_windows(problem: Problem, count: int | str) -> list[Problem]:
     """The first and the last of the record, and the rest evenly between them."""
     record = Historical(problem)
     if not (most := len(record.names)):
-        raise InputError(f"{problem.case.inflow_m3s.source}: has no window of {problem.months} months")
+        raise InputError(f"{problem.case.inflow_m3s.source}: has no window of {duration(problem)}")
     try:
         count = most if count == "all" else whole_number("windows", count, 1, most)
     except InputError as error:

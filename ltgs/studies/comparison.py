@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ltgs.model.horizon import duration, study_of
 from ltgs.model.problem import Problem
 from ltgs.reports import table_names, write_report
 from ltgs.result import Result
@@ -47,8 +48,11 @@ class Comparison:
         return f"<Comparison of {', '.join(self.results)} on {self.problem.name!r}>"
 
     def _excess(self, objective: Any) -> Any:
-        """Relative to the least cost of a feasible schedule, or to 1 if that is less; NaN without one."""
-        costs = [r.objective for r in self.results.values() if r.feasible and r.objective is not None]
+        """Relative to the least cost of a feasible schedule, or to 1 if that is less; NaN without one.
+
+        Costs are those of the whole horizon, since that is what the methods minimize.
+        """
+        costs = [result.horizon_objective or 0.0 for result in self.results.values() if result.feasible]
         best = min(costs, default=np.nan)
         return (objective - best) / max(best, 1)
 
@@ -64,7 +68,8 @@ class Comparison:
         """The figures of `ltgs compare --json`."""
         return [
             result.summary()
-            | {"label": label, "above_best": self._excess(result.objective) if result.feasible else None}
+            | {"label": label}
+            | {"above_best": self._excess(result.horizon_objective) if result.feasible else None}
             | {"differs": self.differs[label], "repeat": len(self.repeats[label]), **self._times(label)}
             for label, result in self.results.items()
         ]
@@ -72,7 +77,7 @@ class Comparison:
     @cached_property
     def table(self) -> "pd.DataFrame":
         """A row per setting."""
-        return _table(self.summary(), _COLUMNS)
+        return _table(self, _COLUMNS)
 
     def figures(self) -> dict[str, "Figure"]:
         """What `ltgs.plot` returns."""
@@ -82,7 +87,7 @@ class Comparison:
         for label, result in self.results.items():
             history = result.history.assign(distance=abs(self._excess(result.history.objective)))
             runs[label] = result.tables()._replace(history=history)
-        return comparison_figures(self.problem, runs, self.differs)
+        return comparison_figures(study_of(self.problem), runs, self.differs)
 
     def save(self, folder: str | PathLike[str]) -> None:
         """Write what `ltgs compare --out` writes, whole or not at all."""
@@ -111,14 +116,14 @@ class Windows:
     @cached_property
     def table(self) -> "pd.DataFrame":
         """A row per window and setting."""
-        return _table(self.summary(), list(dict.fromkeys(["start", *_COLUMNS, "solved", self._window])))
+        return _table(self, list(dict.fromkeys(["start", *_COLUMNS, "solved", self._window])))
 
     def figures(self) -> dict[str, "Figure"]:
         """What `ltgs.plot` returns."""
         from ltgs.plots.profiles import profile_figure  # imports Matplotlib
 
         problem, count = self.problem, len(self.comparisons)
-        title = f"{problem.name}: {count} historical window{'s' * (count > 1)} of {problem.months} months"
+        title = f"{problem.name}: {count} historical window{'s' * (count > 1)} of {duration(problem)}"
         return {"profiles": profile_figure(title, self.table.assign(start=self.table[self._window]))}
 
     def save(self, folder: str | PathLike[str]) -> None:
@@ -138,7 +143,9 @@ def _stacked(results: Mapping[str, Result], name: str) -> "pd.DataFrame":
     return pd.concat(filled or tables, names=["label"]).reset_index("label").reset_index(drop=True)
 
 
-def _table(rows: list[dict[str, Any]], columns: list[str]) -> "pd.DataFrame":
+def _table(subject: Comparison | Windows, columns: list[str]) -> "pd.DataFrame":
     import pandas as pd
 
-    return pd.DataFrame(rows)[columns].astype({"objective": float, "above_best": float})
+    horizon = ["horizon_objective"] if subject.problem.post_study_months else []
+    table = pd.DataFrame(subject.summary())[[*columns, *horizon]]
+    return table.astype(dict.fromkeys(["objective", "above_best", *horizon], float))

@@ -24,16 +24,34 @@ class Planner:
     def decide(self, month: int, storage_hm3: Array) -> Decision:
         inflow = self.expect(month)
         ahead = part(self.problem, month, len(inflow), inflow_m3s=inflow, initial_storage_hm3=storage_hm3)
+        plan, out_of_reach = self._plan(ahead)
+        self.out_of_reach += out_of_reach
+        self.guess = plan.array("storage_hm3")[1:] if plan.feasible and self.warm_start else None
+        return following(ahead, *map(plan.array, Month._fields)) if plan.feasible else holding_back(ahead, 0)
+
+    def after_the_study(self, storage_hm3: Array) -> list[Month]:
+        """The post-study months from this storage, in one plan that knows their real inflows.
+
+        Their cost puts a value on the water that the study leaves. There are fewer if the water runs out.
+        """
+        first, months = self.problem.study_months, self.problem.post_study_months
+        ahead = part(self.problem, first, months, initial_storage_hm3=storage_hm3)
+        plan, _ = self._plan(ahead)
+        if plan.feasible:
+            return [Month(*month) for month in zip(*map(plan.array, Month._fields), strict=True)]
+        return list(run_through(ahead, lambda month, _: holding_back(ahead, month)))
+
+    def _plan(self, ahead: Problem) -> tuple[Result, bool]:
+        """The best plan that can be found, and whether the true limits were out of reach."""
         plan = self._solve(ahead, self.guess)
         if plan.status != "optimal" and self.guess is not None and plan.status != "infeasible":
             plan = self._solve(ahead, None)
-        self.out_of_reach += plan.status == "infeasible"
+        out_of_reach = plan.status == "infeasible"
         if plan.status != "optimal" and (eased := _within_reach(ahead)):
             plan = self._solve(eased, None)
         if plan.status not in ("optimal", "infeasible") and not self.message:
             self.status, self.message = plan.status, f"the plan of {ahead.start} ended {plan.status}"
-        self.guess = plan.array("storage_hm3")[1:] if plan.feasible and self.warm_start else None
-        return following(ahead, *map(plan.array, Month._fields)) if plan.feasible else holding_back(ahead, 0)
+        return plan, out_of_reach
 
     def _solve(self, problem: Problem, guess: Array | None) -> Result:
         result = solve(problem, guess_storage_hm3=guess)

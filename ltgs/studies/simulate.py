@@ -2,13 +2,15 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
 from ltgs.errors import InputError, suggestion
 from ltgs.model.energy import stored_energy_gwh
-from ltgs.model.evaluate import TOLERANCE, evaluate, flow_scale_m3s, power_scale_mw
+from ltgs.model.evaluate import TOLERANCE, Evaluation, evaluate, flow_scale_m3s, power_scale_mw
+from ltgs.model.horizon import study_of
 from ltgs.model.problem import Problem, checked, part
 from ltgs.model.production import Array
 from ltgs.model.shortage import Undecided, describe_shortage, least_release_m3s
@@ -26,7 +28,8 @@ def simulate(problem: Problem, forecast: str = "par1", *, warm_start: bool = Tru
     """Each month, solve to the horizon on a forecast, and apply the first decision to the real inflow.
 
     Args:
-        problem: whose inflows are the real ones.
+        problem: whose inflows are the real ones. Only the study's months are operated. Any post-study
+            months are then solved once with known inflows, to put a value on the water that is left.
         forecast: `perfect`; `mean`, the record's for each month of the year; or `par1`, which adds last
             month's anomaly, fading.
         warm_start: begin each plan from the one before.
@@ -45,7 +48,9 @@ def simulate(problem: Problem, forecast: str = "par1", *, warm_start: bool = Tru
     expect = FORECASTS[forecast](problem)
     options = {"forecast": forecast, "warm_start": warm_start}
     planner = Planner(problem, expect, warm_start)
-    months = list(run_through(problem, planner.decide))
+    months = list(islice(run_through(problem, planner.decide), problem.study_months))
+    if problem.post_study_months and len(months) == problem.study_months:
+        months += planner.after_the_study(months[-1].storage_hm3)
     solution = Solution(
         planner.status,
         iterations=planner.iterations,
@@ -65,7 +70,7 @@ def simulate(problem: Problem, forecast: str = "par1", *, warm_start: bool = Tru
     evaluation = evaluate(reached, storage, discharge, spill)
     details = {
         **solution.details,
-        **_regret(problem, evaluation.objective, storage[-1]),
+        **_regret(problem, evaluation, storage),
         "months_target_out_of_reach": planner.out_of_reach,
     }
     if problem.limits or problem.cap_generation:
@@ -123,21 +128,26 @@ def _in_words(missed: list[dict[str, Any]]) -> str:
     return "; ".join(parts)
 
 
-def _regret(problem: Problem, cost: float, final_hm3: Array) -> dict[str, Any]:
-    """The cost against perfect foresight: with the problem's own target, and with the storage really left."""
+def _regret(problem: Problem, evaluation: Evaluation, storage_hm3: Array) -> dict[str, Any]:
+    """The cost against perfect foresight, measured in two ways.
+
+    The first covers the whole horizon, with the problem's own target. The second covers the study, with the
+    storage that the study really left as its target.
+    """
+    left_hm3, target_hm3 = storage_hm3[problem.study_months - 1], problem.storage_floor_hm3[-1]
     optimum, equal = (
-        result.objective if result.status == "optimal" else None
-        for result in map(solve, (problem, problem.replace(final_storage_hm3=final_hm3)))
+        result.horizon_objective if result.status == "optimal" else None
+        for result in map(solve, (problem, study_of(problem).replace(final_storage_hm3=left_hm3)))
     )
-    target = problem.storage_floor_hm3[-1]
+    study_cost = evaluation.first_months(problem.study_months).objective
     return {
         "optimum": optimum,
-        "regret": None if optimum is None else cost - optimum,
+        "regret": None if optimum is None else evaluation.objective - optimum,
         "optimum_equal_storage": equal,
-        "regret_equal_storage": None if equal is None else cost - equal,
-        "final_storage_hm3": float(final_hm3.sum()),
-        "target_storage_hm3": float(target.sum()),
-        "final_shortfall_hm3": float(np.maximum(target - final_hm3, 0).sum()),
-        "final_energy_gwh": float(stored_energy_gwh(problem.plants, final_hm3)),
-        "target_energy_gwh": float(stored_energy_gwh(problem.plants, target)),
+        "regret_equal_storage": None if equal is None else study_cost - equal,
+        "final_storage_hm3": float(left_hm3.sum()),
+        "target_storage_hm3": float(target_hm3.sum()),
+        "final_shortfall_hm3": float(np.maximum(target_hm3 - storage_hm3[-1], 0).sum()),
+        "final_energy_gwh": float(stored_energy_gwh(problem.plants, left_hm3)),
+        "target_energy_gwh": float(stored_energy_gwh(problem.plants, target_hm3)),
     }

@@ -1,5 +1,6 @@
 """`ltgs.sweep`: one system under many inflow scenarios."""
 
+import logging
 from collections.abc import Mapping
 from contextlib import closing
 from os import PathLike
@@ -8,12 +9,15 @@ from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 
 from ltgs.errors import InputError, whole_number
-from ltgs.io.journal import open_journal
+from ltgs.io.journal import Journal, open_journal
 from ltgs.io.paths import user_path
+from ltgs.model.horizon import duration
 from ltgs.model.problem import Problem, checked
 from ltgs.studies import workers
 from ltgs.studies.outcomes import Sweep, check_sweep_folder
 from ltgs.studies.scenarios import Given, Historical, Scenarios, Synthetic, fingerprint
+
+log = logging.getLogger(__name__)
 
 _MOST_SCENARIOS = 1_000_000
 _MOST_JOBS = 1024
@@ -53,7 +57,7 @@ def sweep(
     """
     chosen = _choose(problem, scenarios, synthetic, seed)
     if not chosen.names:
-        raise InputError(f"{problem.case.inflow_m3s.source}: has no window of {problem.months} months")
+        raise InputError(f"{problem.case.inflow_m3s.source}: has no window of {duration(problem)}")
     if jobs is not None and scheduler is not None:
         raise InputError("give either jobs or a scheduler, not both")
     jobs = 1 if jobs is None else whole_number("jobs", jobs, 1, _MOST_JOBS)
@@ -62,7 +66,7 @@ def sweep(
         check_sweep_folder(folder, problem)
     columns = (*Progress.get_default_columns(), MofNCompleteColumn())
     with open_journal(folder, fingerprint(_SAME_ROWS_SINCE, chosen.names, chosen.inputs)) as journal:
-        finished, count = journal.finished(needing="areas" if problem.grid else None), len(chosen.names)
+        finished, count = _reusable(journal), len(chosen.names)
         left = [index for index in range(count) if index not in finished]
         if scheduler is None or not left:
             rows = workers.locally(chosen, left, jobs)
@@ -77,6 +81,17 @@ def sweep(
         if folder:
             outcome.save(folder)
     return outcome
+
+
+def _reusable(journal: Journal) -> set[int]:
+    """The stored scenarios that need not be solved again."""
+    if outdated := journal.lacking(workers.ADDED_KEYS):
+        log.warning(
+            "note: an earlier version of ltgs stored %d of the scenarios without figures that a sweep now "
+            "reports, so they are solved again",
+            len(outdated),
+        )
+    return journal.finished() - outdated
 
 
 def _choose(

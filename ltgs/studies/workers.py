@@ -20,7 +20,9 @@ from typing import Any
 from threadpoolctl import threadpool_limits
 
 from ltgs.errors import InputError, import_extra
+from ltgs.model.costs import missed_by_plant
 from ltgs.model.energy import stored_energy_gwh
+from ltgs.model.horizon import study_of
 from ltgs.solving import solve
 from ltgs.studies.scenarios import Scenarios
 
@@ -30,6 +32,11 @@ Row = dict[str, Any]
 Rows = Generator[tuple[int, Row], None, None]
 Submit = Callable[[int], "Future[Row]"]
 
+ADDED_KEYS = frozenset({"areas", "costs"})  # of a solved row; journals of earlier releases lack them
+_FROM_SUMMARY = (
+    *("status", "objective", "horizon_objective", "costs", "iterations", "seconds", "message"),
+    *("start", "inflow_start"),
+)
 _QUEUED_PER_WORKER = 4
 _CONNECT_SECONDS = 10
 _IDLE_SECONDS = 2
@@ -49,7 +56,8 @@ def solve_one(scenarios: Scenarios, index: int) -> Row:
         result = solve(problem)
     except Exception as error:
         return _failure(f"{type(error).__name__}: {error}")
-    row = {key: getattr(result, key) for key in ("status", "objective", "iterations", "seconds", "message")}
+    summary = result.summary()
+    row = {key: summary[key] for key in _FROM_SUMMARY}
     if result.status == "optimal" and result.evaluation:
         row["thermal_mw"] = result.evaluation.thermal_mw.tolist()
         if found := result.evaluation.dispatch:
@@ -59,7 +67,10 @@ def solve_one(scenarios: Scenarios, index: int) -> Row:
             for name, months in (result.areas.groupby("area") if found else ())
         }
         row["stored_energy_gwh"] = stored_energy_gwh(problem.plants, result.array("storage_hm3")).tolist()
-    return row | {"start": problem.start, "inflow_start": problem.inflow_start or problem.start}
+        if (shortfall := result.evaluation.release_shortfall_hm3) is not None:
+            by_plant = zip(problem.plants.ids, missed_by_plant(study_of(problem), shortfall), strict=True)
+            row["missed_releases"] = {plant: missed.tolist() for plant, missed in by_plant if missed.any()}
+    return row
 
 
 def _failure(message: str) -> Row:

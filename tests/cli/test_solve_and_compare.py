@@ -10,7 +10,8 @@ def test_the_saved_schedule_costs_what_was_printed(cli, tmp_path):
     done = cli("solve", "furnas", "--period", "wet", "--set", "tolerance=1e-9", "--json", "--out", "out")
     summary = json.loads(done.stdout)
     assert (done.returncode, summary["status"], summary["options"]["tolerance"]) == (0, "optimal", 1e-9)
-    assert json.loads((tmp_path / "out/summary.json").read_text()) == {"format": 1, **summary}
+    saved = json.loads((tmp_path / "out/summary.json").read_text())
+    assert saved == {"format": 1, **summary, "files": ["costs.csv"]}
     schedule = pd.read_csv(tmp_path / "out/schedule.csv")
     columns = (schedule[[name]] for name in ("storage_hm3", "discharge_m3s", "spill_m3s"))
     priced = ltgs.evaluate(ltgs.load("furnas", "wet"), *columns)

@@ -8,7 +8,7 @@ from ltgs.cli import arguments, display
 
 _PARTS_SHOWN = 5
 _LINES = """\
-{case}, {months} months from {start}
+{case}, {months} months from {start}{post_study}
 best schedule  {objective:,.2f}
 lower bound    {lower_bound:,.2f}
 gap            {gap:.4%}
@@ -43,7 +43,7 @@ def command(
     if as_json:
         typer.echo(to_json(summary))
     elif found.gap is not None:
-        typer.echo(_LINES.format_map(summary))
+        typer.echo(_LINES.format(**summary, post_study=display.post_study(summary)))
         for place, part in enumerate(summary["parts"][:_PARTS_SHOWN]):
             typer.echo(f"{'' if place else 'of which':<15}{part['gap']:z.4%}  {part['names']}")
     if found.gap is None:

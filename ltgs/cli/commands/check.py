@@ -49,6 +49,8 @@ def command(
 def _summary(problem: "Problem") -> "Iterator[tuple[str, str]]":
     import numpy as np
 
+    from ltgs.model.horizon import study_of
+
     plants, record, grid = problem.plants, problem.case.inflow_m3s, problem.grid
     yield "case", problem.name
     capacity = f"{plants.capacity_mw.sum():.6g} MW{', capped' * problem.cap_generation}"
@@ -71,7 +73,10 @@ def _summary(problem: "Problem") -> "Iterator[tuple[str, str]]":
             yield "areas", ", ".join(grid.areas)
             yield "links", str(len(grid.link_from))
     taken = f", taken from {problem.inflow_start}" if problem.inflow_start else ""
-    yield "inflows", f"{record.start} to {record.dates[-1]}{taken}"
-    demand = problem.area_demand_mw.sum(axis=1).mean()
+    yield "inflows", f"{record.start} to {record.dates[-1]}{taken}{', wrapping around' * record.wraps}"
+    study = study_of(problem)
+    demand = study.area_demand_mw.sum(axis=1).mean()
     discounted = f", discounted at {100 * problem.discount_rate:g}% a year" if problem.discount_rate else ""
-    yield "window", f"{problem.start} to {problem.dates[-1]}, mean demand {demand:.6g} MW{discounted}"
+    yield "window", f"{study.start} to {study.dates[-1]}, mean demand {demand:.6g} MW{discounted}"
+    if problem.post_study_months:
+        yield "horizon", f"to {problem.dates[-1]}, with {problem.post_study_months} post-study months"

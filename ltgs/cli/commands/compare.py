@@ -40,7 +40,7 @@ def command(
         ),
         out,
         as_json,
-        "comparison.csv",
+        ["comparison.csv", *(display.table_files(problem) if windows is None else ())],
     )
     if all(summary["status"] != "optimal" for summary in summaries):
         raise typer.Exit(1)

@@ -21,10 +21,14 @@ def command(
     import ltgs
 
     problem = ltgs.load(case, period, start, months, inflow_start)
-    (summary,) = display.run(lambda: ltgs.simulate(problem, forecast), out, as_json)
-    for name, value in () if as_json else summary["details"].items():
-        value = len(value) if isinstance(value, list) else value
-        shown = f"{value:.6g}" if isinstance(value, float) else "-" if value is None else value
-        typer.echo(f"{name:<28}{shown}")
+    (summary,) = display.run(
+        lambda: ltgs.simulate(problem, forecast), out, as_json, display.table_files(problem)
+    )
+    if not as_json:
+        typer.echo()
+        for name, value in summary["details"].items():
+            value = len(value) if isinstance(value, list) else value
+            shown = f"{value:.6g}" if isinstance(value, float) else "-" if value is None else value
+            typer.echo(f"{name:<28}{shown}")
     if summary["status"] != "optimal":
         raise typer.Exit(1)

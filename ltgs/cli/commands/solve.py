@@ -25,6 +25,8 @@ def command(
 
     options = read_options(method, settings or ())
     problem = ltgs.load(case, period, start, months, inflow_start)
-    (summary,) = display.run(lambda: ltgs.solve(problem, method, **options), out, as_json)
+    (summary,) = display.run(
+        lambda: ltgs.solve(problem, method, **options), out, as_json, display.table_files(problem)
+    )
     if summary["status"] != "optimal":
         raise typer.Exit(1)

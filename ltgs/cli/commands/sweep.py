@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 from typer import Option
 
-from ltgs.cli import arguments
+from ltgs.cli import arguments, display
 
 
 def command(
@@ -44,7 +44,13 @@ def command(
     typer.echo(f"{summary['optimal']} of {summary['scenarios']} scenarios optimal; results are in {out}")
     for name, value in (summary["cost"] or {}).items():
         typer.echo(f"cost {name:<7} {value:.6g}")
+    if summary["costs"]:
+        if problem.post_study_months:
+            typer.echo(f"with the post-study months, the mean cost is {summary['horizon_cost']['mean']:.6g}")
+        means = {part: distribution["mean"] for part, distribution in summary["costs"].items()}
+        display.print_costs(means, outcome.missed_releases, "mean cost")
     if areas := summary.get("areas"):
+        typer.echo()
         width = max(map(len, ["area", *areas]))
         typer.echo(f"{'area':<{width}}  mean marginal cost  risk of deficit")
         for name, area in areas.items():

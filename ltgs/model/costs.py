@@ -1,0 +1,57 @@
+"""The cost of a schedule by its parts, and its missed minimum releases by plant. Costs are discounted."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ltgs.model.evaluate import TOLERANCE, Evaluation
+from ltgs.model.problem import Problem
+from ltgs.model.production import Array, monthly_cost
+
+PARTS = ("thermal", "deficit", "missed_releases", "unavoidable_missed_releases")
+BY_PLANT = ("release_shortfall_hm3", "cost", "unavoidable_hm3", "unavoidable_cost")
+
+
+def cost_parts(problem: Problem, evaluation: Evaluation) -> Array:
+    """The cost in the shape (months, `PARTS`). The parts do not overlap, and add up to each month's cost."""
+    thermal, deficit, missed, unavoidable = np.zeros((len(PARTS), problem.months))
+    if problem.grid and (found := evaluation.dispatch):
+        thermal = problem.hours * (problem.grid.cost_per_mwh * found.generation_mw).sum(axis=1)
+        deficit = problem.hours * problem.grid.deficit_per_mwh * found.deficit_mw.sum(axis=1)
+    else:
+        thermal = monthly_cost(problem.cost, evaluation.thermal_mw)
+    if (shortfall_hm3 := evaluation.release_shortfall_hm3) is not None:
+        penalty, fixed = shortfall_hm3 * _price_per_hm3(problem), release_is_fixed(problem)
+        missed, unavoidable = penalty.sum(axis=1, where=~fixed), penalty.sum(axis=1, where=fixed)
+    return np.column_stack((thermal, deficit, missed, unavoidable)) * problem.discount[:, None]
+
+
+def missed_by_plant(problem: Problem, shortfall_hm3: Array) -> Array:
+    """The missed releases in the shape (plants, `BY_PLANT`). The first two columns include the last two."""
+    price = _price_per_hm3(problem) * problem.discount
+    unavoidable_hm3 = shortfall_hm3 * release_is_fixed(problem)
+    return np.column_stack(
+        (
+            shortfall_hm3.sum(axis=0),
+            price @ shortfall_hm3,
+            unavoidable_hm3.sum(axis=0),
+            price @ unavoidable_hm3,
+        )
+    )
+
+
+def release_is_fixed(problem: Problem) -> NDArray[np.bool_]:
+    """By month and plant, whether every feasible schedule has the same release.
+
+    A release is the natural flow less the water that is stored at and above the plant during the month. It
+    is fixed if none of those plants has a choice of storage at the month's start or at its end. A plant has
+    no choice if its floor equals its ceiling, whether always (run of river) or by that month's limits.
+    """
+    bounds, slack_hm3 = problem.bounds, TOLERANCE * (1 + problem.plants.storage_max_hm3)
+    free_at_end = bounds.storage_max_hm3 - bounds.storage_min_hm3 > slack_hm3
+    free = free_at_end.copy()
+    free[1:] |= free_at_end[:-1]
+    return problem.plants.natural(free.astype(float)) == 0
+
+
+def _price_per_hm3(problem: Problem) -> float:
+    return problem.release_shortfall_per_hm3 or 0.0
