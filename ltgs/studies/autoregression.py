@@ -8,6 +8,8 @@ from ltgs.model.production import Array
 
 _LEAST_YEARS = 3
 _NEGLIGIBLE = 1e-3  # a pattern of flows this much weaker than the strongest is not carried to the next month
+_ROUNDING_M3S = 1e-6  # a negative flow or a standard deviation below this size is a rounding error
+_LEAST_VARIATION = 0.05  # a lognormal variable with this coefficient of variation is nearly normal
 
 
 def calendar(start: str, months: int) -> np.ndarray:
@@ -36,34 +38,67 @@ def _ratio(top: Array, bottom: Array) -> Array:
     return np.divide(top, bottom, out=np.zeros_like(top), where=bottom > 0)
 
 
+def _deviation(years: Array) -> Array:
+    """Return each plant's standard deviation, which is exactly 0 for a constant flow."""
+    deviation = years.std(axis=0)
+    return np.where(deviation > _ROUNDING_M3S, deviation, 0)
+
+
+def _lower_bound(years: Array) -> Array:
+    """Return each plant's lower bound for one month of the year, from flows of the shape (years, plants).
+
+    The flow above the bound is taken to be lognormal. The bound is 0 unless the month has a negative flow.
+    Then it is that of the three-parameter lognormal distribution, fitted by moments: the coefficient of
+    variation v = deviation / (mean - bound) solves v³ + 3v = skewness. The bound is never above a recorded
+    flow. Any bound keeps the mean and the variance.
+    """
+    mean, deviation, lowest = years.mean(axis=0), _deviation(years), years.min(axis=0)
+    skewness = _ratio(((years - mean) ** 3).mean(axis=0), deviation**3)
+    variation = np.maximum(2 * np.sinh(np.arcsinh(skewness / 2) / 3), _LEAST_VARIATION)
+    # A constant flow has no spread to scale, so any bound that is well below it will do.
+    bound = np.where(deviation > 0, np.minimum(mean - deviation / variation, lowest), 2 * lowest)
+    return np.where(lowest < 0, bound, 0)
+
+
 class Autoregression:
-    """Fitted by moments to a record of natural flows, in which NaN hides a month and negatives count as 0."""
+    """The model, fitted by moments to a record of natural flows in which NaN hides a month.
+
+    Flows may be negative, as they are net of evaporation or withdrawals. A plant is given negative flows only
+    in the months of the year in which its record has some.
+    """
 
     def __init__(self, natural_m3s: Series) -> None:
-        flows = np.maximum(natural_m3s.values, 0)
+        flows = natural_m3s.values
+        flows = np.where(flows < -_ROUNDING_M3S, flows, np.maximum(flows, 0))
         before = np.vstack([np.full_like(flows[:1], np.nan), flows[:-1]])
         self._pairs = _by_month(natural_m3s, np.hstack([flows, before]), _LEAST_YEARS)
         self._years = _by_month(natural_m3s, flows, _LEAST_YEARS)
         self._mean = np.array([years.mean(axis=0) for years in self._years])
-        self._deviation = np.array([years.std(axis=0) for years in self._years])
+        self._deviation = np.array([_deviation(years) for years in self._years])
+        self._floor = np.array([np.minimum(years.min(axis=0), 0) for years in self._years])
         self._correlation = np.array([_correlation(*np.hsplit(pair, 2)) for pair in self._pairs])
 
     def forecast(self, start: str, months: int, last_m3s: Array | None) -> Array:
-        """Each plant's linear prediction from its flow in the month before `start`; without it, the means."""
+        """Predict each plant's flows linearly from its flow in the month before `start`, or give the means.
+
+        No prediction is below 0, or below the month's lowest recorded flow if that is negative.
+        """
         month = calendar(start, months)
         if last_m3s is None:
             return self._mean[month]
         anomaly = _ratio(last_m3s - self._mean[month[0] - 1], self._deviation[month[0] - 1])
         decay = np.cumprod(self._correlation[month], axis=0)
-        return np.maximum(self._mean[month] + self._deviation[month] * decay * anomaly, 0)
+        return np.maximum(self._mean[month] + self._deviation[month] * decay * anomaly, self._floor[month])
 
     def sampler(self) -> "Sampler":
+        bound = np.array([_lower_bound(years) for years in self._years])
+        mean = self._mean - bound
         covariance, lag = [], []
         for m, (years, pair) in enumerate(zip(self._years, self._pairs, strict=True)):
             now, before = np.hsplit(pair, 2)
-            covariance.append(_log_covariance(years, years, self._mean[m], self._mean[m]))
-            lag.append(_log_covariance(now, before, self._mean[m], self._mean[m - 1]))
-        return Sampler(self._mean, np.array(covariance), np.array(lag))
+            covariance.append(_log_covariance(years - bound[m], years - bound[m], mean[m], mean[m]))
+            lag.append(_log_covariance(now - bound[m], before - bound[m - 1], mean[m], mean[m - 1]))
+        return Sampler(bound, mean, np.array(covariance), np.array(lag))
 
 
 def _log_covariance(x: Array, y: Array, mean_x: Array, mean_y: Array) -> Array:
@@ -73,17 +108,21 @@ def _log_covariance(x: Array, y: Array, mean_x: Array, mean_y: Array) -> Array:
 
 
 def _correlation(x: Array, y: Array) -> Array:
-    return _ratio(((x - x.mean(axis=0)) * (y - y.mean(axis=0))).mean(axis=0), x.std(axis=0) * y.std(axis=0))
+    return _ratio(((x - x.mean(axis=0)) * (y - y.mean(axis=0))).mean(axis=0), _deviation(x) * _deviation(y))
 
 
 class Sampler:
-    """Lognormal flows, from each month's means and its logarithms' covariances with itself and the last.
+    """Draws flows that exceed a lower `bound` by a lognormal amount.
+
+    For each month of the year, `mean` is the mean of that amount, `covariance` is that of its logarithms, and
+    `lag` is their covariance with those of the month before.
 
     The logarithms are `root @ w`, where w_t = carry @ w_t-1 + noise @ e_t has unit covariance. Where no such
     process has all the covariances, those within a month are kept and those with the last month give way.
     """
 
-    def __init__(self, mean: Array, covariance: Array, lag: Array) -> None:
+    def __init__(self, bound: Array, mean: Array, covariance: Array, lag: Array) -> None:
+        self._bound = bound
         self._median = mean * np.exp(-np.einsum("mii->mi", covariance) / 2)
         self._root = np.array([_root(c) for c in covariance])
         whiten = np.linalg.pinv(self._root, _NEGLIGIBLE)
@@ -101,7 +140,7 @@ class Sampler:
             if t:
                 state = _times(self._carry[m], state) + _times(self._noise[m], shocks[t])
             logs[t] = _times(self._root[m], state)
-        return self._median[month] * np.exp(logs)
+        return self._bound[month] + self._median[month] * np.exp(logs)
 
 
 def _times(matrix: Array, vector: Array) -> Array:
