@@ -13,6 +13,7 @@ from matplotlib.ticker import Locator, NullLocator
 
 from ltgs.model.problem import Problem
 from ltgs.model.production import Array
+from ltgs.plots.glyphs import GlyphCheckedFigure
 
 # Okabe and Ito's palette.
 BLUE, VERMILION, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
@@ -47,7 +48,7 @@ def canvas(
     title: str, rows: int, columns: int, size: tuple[float, float], **sharing: Any
 ) -> tuple[Figure, Any]:
     """A figure that pyplot does not hold on to, and its panels in an array of the shape (rows, columns)."""
-    figure = Figure(figsize=size, layout="constrained")
+    figure = GlyphCheckedFigure(figsize=size, layout="constrained")
     if title:
         figure.suptitle(literal(title, int(11 * size[0])))
     panels = figure.subplots(rows, columns, squeeze=False, **sharing)

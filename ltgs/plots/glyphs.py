@@ -1,0 +1,64 @@
+"""One plain warning for names that the plot font lacks, in place of Matplotlib's warning for each glyph."""
+
+import logging
+import re
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+from weakref import WeakSet
+
+from matplotlib.figure import Figure
+from matplotlib.text import Text
+
+log = logging.getLogger(__name__)
+
+_MISSING_GLYPH = r"Glyph ([0-9]+) .*missing from"
+_UNSUPPORTED_SCRIPT = r"Matplotlib currently does not support \w+ natively"
+
+# A command or a call makes all its figures before it draws any. So a warning covers every figure that exists
+# when it is given, and only a figure that is made later can cause another.
+_not_yet_covered: WeakSet[Figure] = WeakSet()
+
+
+class GlyphCheckedFigure(Figure):
+    """A figure that reports missing glyphs to the logger `ltgs`, whoever draws, measures or saves it."""
+
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        _not_yet_covered.add(self)
+
+    def draw(self, *arguments: Any, **options: Any) -> None:
+        with _reporting_missing_glyphs(self):
+            super().draw(*arguments, **options)
+
+    def get_tightbbox(self, *arguments: Any, **options: Any) -> Any:
+        with _reporting_missing_glyphs(self):
+            return super().get_tightbbox(*arguments, **options)
+
+
+@contextmanager
+def _reporting_missing_glyphs(figure: Figure) -> Iterator[None]:
+    """Collect Matplotlib's warnings about glyphs, and let any other warning pass."""
+    missing: set[str] = set()
+    show_other = warnings.showwarning
+
+    def collect(message: Warning | str, *details: Any, **named: Any) -> None:
+        if glyph := re.match(_MISSING_GLYPH, str(message)):
+            missing.add(chr(int(glyph[1])))
+        else:
+            show_other(message, *details, **named)
+
+    with warnings.catch_warnings():
+        warnings.filterwarnings("always", _MISSING_GLYPH)
+        warnings.filterwarnings("ignore", _UNSUPPORTED_SCRIPT)
+        warnings.showwarning = collect
+        yield
+    if missing and figure in _not_yet_covered:
+        _not_yet_covered.clear()
+        words = (word for text in figure.findobj(Text) for word in re.split(r"[\s,:]", text.get_text()))
+        log.warning(
+            "warning: the plot font cannot show some names, such as %r, so the figures have boxes in their "
+            "place; to show them, add a font that has these characters to font.family in your matplotlibrc",
+            next((word for word in words if missing.intersection(word)), min(missing)),
+        )

@@ -1,0 +1,69 @@
+"""Names that the plot font lacks give one warning for each command or call."""
+
+import io
+import warnings
+from dataclasses import replace
+
+import matplotlib as mpl
+import pytest
+
+import ltgs
+from ltgs.io.starter import write_starter
+from ltgs.plots.style import canvas
+
+pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+
+SAID = "warning: the plot font cannot show some names"
+
+
+def named(name):
+    problem = ltgs.load("furnas", months=12)
+    return problem.replace(name=name, plants=replace(problem.plants, names=(name,)))
+
+
+@pytest.mark.parametrize(
+    "study",
+    [
+        ltgs.solve,
+        lambda problem: ltgs.simulate(problem, "mean"),
+        lambda problem: ltgs.compare(problem, ["newton", "ipm-diagonal"]),
+        lambda problem: ltgs.sweep(problem, synthetic=3),
+    ],
+    ids=["solve", "simulate", "compare", "sweep"],
+)
+def test_each_save_warns_once(study, tmp_path, caplog):
+    outcome = study(named("三峡"))
+    for count in (1, 2):
+        outcome.save(tmp_path / str(count))
+        assert caplog.text.count(f"{SAID}, such as '三峡'") == count
+
+
+@pytest.mark.parametrize("options", [{"format": "pdf"}, {"format": "svg"}, {"bbox_inches": "tight"}])
+def test_the_figures_of_one_call_warn_once_however_they_are_saved(caplog, options):
+    for figure in ltgs.plot(ltgs.solve(named("टिहरी"))).values():
+        figure.savefig(io.BytesIO(), **options)
+    assert caplog.text.count(SAID) == 1
+
+
+def test_the_command_says_nothing_else(cli, tmp_path):
+    write_starter(tmp_path / "mine", "grande-thermal")
+    for table in (tmp_path / "mine").glob("*.csv"):
+        table.write_text(table.read_text("utf-8").replace("Upper", "上游").replace("FURNAS", "三峡"), "utf-8")
+    (line,) = cli("solve", "mine", "--months", 12, "--out", "out").stderr.splitlines()
+    assert line.startswith(SAID)
+
+
+def test_a_name_that_some_font_of_the_family_has_is_quiet(caplog):
+    canvas("São Simão, Волга", 1, 1, (4, 2))[0].savefig(io.BytesIO())
+    with mpl.rc_context({"font.family": ["DejaVu Sans", "STIXGeneral"]}):
+        canvas("の", 1, 1, (4, 2))[0].savefig(io.BytesIO())
+    assert SAID not in caplog.text
+    canvas("の", 1, 1, (4, 2))[0].savefig(io.BytesIO())
+    assert SAID in caplog.text
+
+
+def test_other_warnings_still_pass():
+    figure, _ = canvas("三峡", 3, 3, (0.3, 0.3))
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        figure.savefig(io.BytesIO())
+    assert caught and all("constrained_layout" in str(warning.message) for warning in caught)
