@@ -22,7 +22,7 @@ _not_yet_covered: WeakSet[Figure] = WeakSet()
 
 
 class GlyphCheckedFigure(Figure):
-    """A figure that reports missing glyphs to the logger `ltgs`, whoever draws, measures or saves it."""
+    """A figure that reports missing glyphs to the logger `ltgs`, whoever draws or saves it."""
 
     def __init__(self, *arguments: Any, **options: Any) -> None:
         super().__init__(*arguments, **options)
@@ -31,10 +31,6 @@ class GlyphCheckedFigure(Figure):
     def draw(self, *arguments: Any, **options: Any) -> None:
         with _reporting_missing_glyphs(self):
             super().draw(*arguments, **options)
-
-    def get_tightbbox(self, *arguments: Any, **options: Any) -> Any:
-        with _reporting_missing_glyphs(self):
-            return super().get_tightbbox(*arguments, **options)
 
 
 @contextmanager
