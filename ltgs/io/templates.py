@@ -14,6 +14,7 @@ name = {name}
 #   forebay_0 ... forebay_4    level in metres, by powers of storage in hm3; missing higher terms are 0
 #   tailrace_0 ... tailrace_4  level in metres, by powers of release in m3/s; likewise
 # Optional columns:
+#   gauge                      the label of the plant's flows, if that is not its id; plants may share one
 #   tailrace_max_flow_m3s      the level is constant beyond it; if empty, beyond the curve's peak
 #   discharge_min_m3s          the least flow through the turbines
 #   head_loss_m, head_loss_fraction, head_loss_quadratic
@@ -21,8 +22,8 @@ name = {name}
 #   initial_storage, final_storage      this plant's own, in place of those below
 {more_columns}plants = {plants}
 
-# CSV or .xlsx: a column `month` (YYYY-MM), then a column of m3/s for each plant id. Also read: a row
-# per date and plant; a row per plant and year, with twelve months; and daily rows, which are averaged.
+# CSV or .xlsx: a column `month` (YYYY-MM), then a column of m3/s for each plant's id or gauge. Also read:
+# a row per date and plant; a row per plant and year, with twelve months; and daily rows, which are averaged.
 inflows = {inflows}
 # "natural" flows include everything upstream; "incremental" ones only what joins below the plants above.
 inflow_kind = {inflow_kind}

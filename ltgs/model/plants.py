@@ -29,6 +29,7 @@ class Plants(Editable):
     discharge_min_m3s: Array
     discharge_max_m3s: Array
     curves: Curves  # `forebay` and `tailrace` have the shape (5, plants)
+    gauges: tuple[str, ...] = ()  # the label of each plant's flows, or "" for its id; () if no plant has one
 
     def __len__(self) -> int:
         return len(self.ids)

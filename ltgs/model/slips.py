@@ -1,12 +1,13 @@
-"""Numbers so far out of scale that their unit or their notation is likely wrong. Every command warns."""
+"""Numbers that are likely wrong in their unit, their notation or their source. Every command warns."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ltgs.model import production
-from ltgs.model.case import HM3_PER_M3S_HOUR
+from ltgs.model.case import HM3_PER_M3S_HOUR, Series
 from ltgs.model.plants import Plants
 from ltgs.model.problem import Problem
 
@@ -20,7 +21,13 @@ _PLANTS_NAMED = 5
 def slips(problem: Problem) -> list[str]:
     plants, record = problem.plants, problem.case.inflow_m3s
     flows = (f"{record.source}: {slip}" for slip in flow_slips(plants, record.values))
-    return [*flows, *_storage_slips(plants), *_demand_slips(problem)]
+    return [
+        *flows,
+        *_flows_counted_twice(plants, record),
+        *_storage_slips(plants),
+        *_demand_slips(problem),
+        *_zero_load(problem),
+    ]
 
 
 def flow_slips(plants: Plants, incremental_m3s: production.Array) -> Iterator[str]:
@@ -37,6 +44,26 @@ def flow_slips(plants: Plants, incremental_m3s: production.Array) -> Iterator[st
             f"the mean flow of {_named(plants, ratio > _FLOW_OF_ONE)} is up to {_times(ratio.max())} "
             "times its discharge_max_m3s; check the unit: both must be in m³/s"
         )
+
+
+def _flows_counted_twice(plants: Plants, record: Series) -> Iterator[str]:
+    """Find plants that share a gauge and each add its water to the system.
+
+    Natural flows that are shared along one river count once, since the lower plant's incremental flow is 0.
+    """
+    sharing = defaultdict(list)
+    for plant, gauge in enumerate(plants.gauges):
+        label, flows = gauge or plants.ids[plant], record.values[:, plant]
+        if flows.any():
+            sharing[label.casefold().lstrip("0"), flows.tobytes()].append(plant)
+    for group in sharing.values():
+        if len(group) > 1:
+            gauge = max(plants.gauges[plant] for plant in group)
+            yield (
+                f"{record.source}: {_named(plants, np.isin(np.arange(len(plants)), group))} share the gauge "
+                f"{gauge!r} and each receives all of its flow, so that water is counted {len(group)} times; "
+                "if it enters only once, give each plant its own incremental flows"
+            )
 
 
 def _storage_slips(plants: Plants) -> Iterator[str]:
@@ -77,6 +104,41 @@ def _demand_slips(problem: Problem) -> Iterator[str]:
             f"demand reaches {demand.max():.6g} MW, which is {_times(demand.max() / supply)} times what the "
             "plants can give; check the unit: it must be in MW"
         )
+
+
+def _zero_load(problem: Problem) -> Iterator[str]:
+    """Name the months of the window in which a table of demand seems to have 0 in place of missing data.
+
+    These are the months without load in any area, and those before an area's first load or after its last.
+    An area that is also at 0 between months of load is passed over, as a net load can be. So is a junction,
+    which never has load.
+    """
+    table = problem.case.demand_mw
+    if not isinstance(table, Series) or not table.values.any():
+        return
+    loaded = table.values.reshape(len(table.values), -1) > 0
+    unpublished, in_window = ~loaded.any(axis=1), np.isin(table.dates, problem.dates)
+    missing = {"": unpublished}
+    for area, name in enumerate(problem.grid.areas if problem.grid else ()):
+        months_loaded = np.flatnonzero(loaded[~unpublished, area])
+        if len(months_loaded) and (np.diff(months_loaded) == 1).all():
+            missing[f" of area {name}"] = ~loaded[:, area] & ~unpublished
+    found = [
+        f"the load{whose} is 0 in {_spans(table.dates[months & in_window])}"
+        for whose, months in missing.items()
+        if (months & in_window).any()
+    ]
+    if found:
+        yield (
+            f"{table.source}: {', and '.join(found)}; if these zeros stand for months that are not "
+            "published, give their load, or leave them out of the window"
+        )
+
+
+def _spans(months: NDArray[np.datetime64]) -> str:
+    """List the months, with each run of more than three given by its ends."""
+    runs = np.split(months, np.flatnonzero(np.diff(months).astype(int) > 1) + 1)
+    return ", ".join(f"{run[0]} to {run[-1]}" if len(run) > 3 else ", ".join(map(str, run)) for run in runs)
 
 
 def _over_turbines(plants: Plants, amount: production.Array) -> production.Array:

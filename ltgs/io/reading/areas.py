@@ -23,12 +23,8 @@ Placed = PlantTable | ThermalTable
 
 def mentioned_areas(*tables: Placed | LinkTable | None) -> set[str]:
     """Their keys. They help to read the header of the demand, whose columns have no fixed names."""
-    named: set[str] = set()
-    for table in tables:
-        for name in ("area", *ENDS):
-            if table and name in table.found:
-                named.update(table.table.keys(table.found[name]))
-    return named - {""}
+    columns = [(t.table, t.found[name]) for t in tables if t for name in ("area", *ENDS) if name in t.found]
+    return {name for table, column in columns for name in table.keys(column) if name}
 
 
 def read_grid(
@@ -43,7 +39,7 @@ def read_grid(
         areas = [_only_area([table for table in (plants, thermal) if table])]
     roster = Roster("area", dict(enumerate(areas)))
     plant_area = _placed(plants, np.arange(len(plants.table.rows)), roster) if plants else None
-    unit_area = _placed(thermal, thermal.units, roster) if thermal else None
+    unit_area = _placed(thermal, thermal.items, roster) if thermal else None
     starts, ends, capacity = np.zeros(0, np.int64), np.zeros(0, np.int64), Timetable.unset(0)
     if links and links.rows:
         if len(areas) == 1:

@@ -70,8 +70,6 @@ def note_summaries(table: Table, rows: Sequence[Row]) -> None:
 
 
 def _skipping(table: Table, summaries: Sequence[int]) -> Table:
-    if not summaries:
-        return table
     note_summaries(table, table.keeping(summaries).rows)
     return table.keeping(sorted(set(range(len(table.rows))).difference(summaries)))
 

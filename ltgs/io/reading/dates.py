@@ -2,7 +2,7 @@
 
 import datetime
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from functools import cache
 from itertools import islice
 from typing import NamedTuple
@@ -47,9 +47,9 @@ def is_unnamed(heading: object) -> bool:
     return bool(re.fullmatch("|unnamed:.*|index", key(heading)))
 
 
-def holds_dates(table: Table, column: int) -> bool:
+def holds_dates(table: Table, column: int, test: Callable[[object], bool] = is_date) -> bool:
     cells = list(islice((row[column] for _, row in table.rows if not is_blank(row[column])), _CELLS_SAMPLED))
-    return 2 * sum(map(is_date, cells)) > len(cells)
+    return 2 * sum(map(test, cells)) > len(cells)
 
 
 def find_dates(table: Table, taken: Collection[str]) -> DateColumns | None:
@@ -85,15 +85,21 @@ def read_dates(table: Table, columns: DateColumns) -> list[Date | None]:
         table.find([table.header[columns.date]])  # refuses a second such column
     if columns.year is not None:
         return _from_parts(table, columns.date, columns.year, columns.day)
-    cells, read = table.cells(columns.date), cache(date_readings)
-    readings = {}
-    for row, cell in enumerate(cells):
+    chosen = _in_one_order(table, columns.date, parse_dates(table, columns.date, date_readings))
+    return [chosen.get(row) for row in range(len(table.rows))]
+
+
+def parse_dates(
+    table: Table, column: int, parse: Callable[[object], Readings], advice: str = ""
+) -> dict[int, Readings]:
+    """Return {row: readings} for the cells that `parse` accepts, and record a fault for each other cell."""
+    readings, cached = {}, cache(parse)
+    for row, cell in enumerate(table.cells(column)):
         try:
-            readings[row] = read(cell) if isinstance(cell, str | datetime.date) else date_readings(cell)
+            readings[row] = cached(cell) if isinstance(cell, str | datetime.date) else parse(cell)
         except ValueError as error:
-            table.fault(row, columns.date, str(error))
-    chosen = _in_one_order(table, columns.date, readings)
-    return [chosen.get(row) for row in range(len(cells))]
+            table.fault(row, column, f"{error}{advice}")
+    return readings
 
 
 def _in_one_order(table: Table, column: int, readings: dict[int, Readings]) -> dict[int, Date]:
@@ -128,12 +134,9 @@ def doubt_order(table: Table, chosen: Collection[Date], other: Collection[Date])
 def _from_parts(table: Table, months: int, years: int, days: int | None) -> list[Date | None]:
     """A year that is left empty, as under a merged cell, is that of the row above if the month is later."""
     dates: list[Date | None] = []
-    texts = (
-        table.texts(years),
-        table.texts(months),
-        [""] * len(table.rows) if days is None else table.texts(days),
-    )
-    for row, (year_cell, month_cell, day_cell) in enumerate(zip(*texts, strict=True)):
+    day_cells = [""] * len(table.rows) if days is None else table.texts(days)
+    cells = zip(table.texts(years), table.texts(months), day_cells, strict=True)
+    for row, (year_cell, month_cell, day_cell) in enumerate(cells):
         above, month = dates[-1] if dates else None, month_of_year(month_cell)
         year = year_of(year_cell)
         if not year_cell and above and month is not None and month >= above.month % 12:

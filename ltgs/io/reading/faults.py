@@ -45,7 +45,7 @@ class Faults:
             if kind and count > LISTED_PER_KIND
         ]
         if self._messages:
-            raise InputError(*self._messages, *rest)
+            raise InputError(*dict.fromkeys(self._messages), *rest)  # plants may share a faulty cell
 
 
 def quoted(value: object) -> str:

@@ -2,13 +2,10 @@
 
 from typing import Any
 
-import numpy as np
-
 from ltgs.io.reading import limits
 from ltgs.io.reading.faults import Faults
 from ltgs.io.reading.monthly import Layout, MonthlyTable
 from ltgs.io.reading.resolution import Resolution
-from ltgs.io.reading.spelling import text
 
 ENDS = ("from", "to")
 _LAYOUT = Layout("links", ENDS, ("capacity_mw",), required=("capacity_mw",))
@@ -19,20 +16,14 @@ class LinkTable(MonthlyTable):
 
     def __init__(self, source: Any, decimal: str | None, faults: Faults) -> None:
         super().__init__(source, _LAYOUT, decimal, faults)
-        ends = list(zip(*(self.table.keys(self.found[end]) for end in ENDS), strict=True))
-        rows = {}
-        for row, (start, end) in enumerate(ends):
+        limits.enforce(self.table.source, self.count, limits.LINKS, "links")
+        starts, ends = (self.table.texts(self.found[end]) for end in ENDS)
+        self.rows = list({link: row for row, link in enumerate(self.items.tolist()) if link >= 0}.values())
+        for row, (start, end) in enumerate(zip(*(self.table.keys(self.found[e]) for e in ENDS), strict=True)):
             if start and start == end:
                 self.fault(row, "to", "the link ends where it starts; it must join two areas")
-            elif start and end:
-                rows[start, end] = row
-        limits.enforce(self.table.source, len(rows), limits.LINKS, "links")
-        positions = {pair: position for position, pair in enumerate(rows)}
-        self.rows = list(rows.values())
-        starts, finishes = (self.table.cells(self.found[end]) for end in ENDS)
-        names = [f"the link from {text(starts[row])} to {text(finishes[row])}" for row in self.rows]
-        resolution = Resolution(
-            self, np.array([positions.get(pair, -1) for pair in ends], dtype=np.int64), names
-        )
+                self.items[row] = -1
+        names = [f"the link from {starts[row]} to {ends[row]}" for row in self.rows]
+        resolution = Resolution(self, self.items, names)
         resolution.require("capacity_mw", "write 0 for none, or a large number for no limit")
         self.capacity_mw = resolution.timetable("capacity_mw", 0.0)

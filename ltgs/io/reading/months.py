@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ltgs.io.reading.faults import quoted
+from ltgs.io.reading.numbers import possible_values
 from ltgs.io.reading.spelling import key, text
 from ltgs.io.reading.units import split_unit
 
@@ -29,6 +30,7 @@ _NAMES = {
 _TIME = re.compile(
     r"[T ][0-9]{1,2}:[0-9]{2}(:[0-9.]+)?( ?[AP]M)?(Z|[+-]00:?00|[+-][0-9]{2}:?[0-9]{2})?$", re.I
 )
+_SHORT_YEAR = re.compile(r"([0-9]{1,2}[-/.])?([0-9]{1,2}|[^\W\d]{3})[-/.][0-9]{2}($|[ T])")
 _FILLERS = {"de", "of", "st", "nd", "rd", "th", "m"}
 
 
@@ -76,7 +78,8 @@ def date_readings(cell: object) -> Readings:
             return day_first, day_last
     if not plain:
         raise ValueError("the cell is empty; expected a month")
-    why = "has no four-digit year" if len(parts) in (2, 3) and not years else "is not a month"
+    short = len(parts) in (2, 3) and not years
+    why = "has no four-digit year (a two-digit year is ambiguous)" if short else "is not a month"
     raise ValueError(f"{quoted(text(cell))} {why}; write it as YYYY-MM, such as 1952-05")
 
 
@@ -85,6 +88,11 @@ def is_date(cell: object) -> bool:
         return any(date_readings(cell))
     except ValueError:
         return False
+
+
+def resembles_date(cell: object) -> bool:
+    """Whether the cell is a date, or would be one if its year had four digits instead of two."""
+    return is_date(cell) or (bool(_SHORT_YEAR.match(text(cell))) and not possible_values(cell))
 
 
 def two_readings(cell: object, readings: Readings) -> str:
@@ -128,9 +136,8 @@ def one_month(value: object) -> str:
 
 def date_of(year: int, month: str, day: str = "") -> Date | None:
     try:
-        date = datetime.date(
-            year, int(month) if month.isdigit() else _NAMES.get(key(month), 0), int(day or 1)
-        )
+        number = int(month) if month.isdigit() else _NAMES.get(key(month), 0)
+        date = datetime.date(year, number, int(day or 1))
     except (ValueError, OverflowError):
         return None
     return Date(12 * year + date.month - 1, date.day if day else 0)

@@ -40,7 +40,7 @@ def number(value: object) -> float:
 
 
 def read_numbers(
-    table: Table, columns: Sequence[int], decimal: str | None, optional: Collection[int] = ()
+    table: Table, columns: Sequence[int], decimal: str | None, optional: Collection[int], signed: bool = True
 ) -> Array:
     """The shape is (rows, columns), with NaN for a faulty cell or an empty `optional` one."""
     cells = [table.cells(column) for column in columns]
@@ -60,6 +60,9 @@ def read_numbers(
                     values[row, place] = known[cell] = number(_choose(cell, readings[cell], mark))
             except ValueError as error:
                 table.fault(row, column, str(error), "numbers")
+    for row, place in [] if signed else np.argwhere(values < 0).tolist():
+        table.fault(row, columns[place], f"{values[row, place]:.10g} must not be negative")
+        values[row, place] = np.nan
     return values
 
 

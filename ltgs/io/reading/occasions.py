@@ -4,12 +4,11 @@ An occasion is `ALWAYS`, 0 to 11 for January to December, or a date counted as i
 """
 
 import calendar
-from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ltgs.io.reading.dates import doubt_order, not_a_year
+from ltgs.io.reading.dates import doubt_order, not_a_year, parse_dates
 from ltgs.io.reading.months import Date, Readings, date_readings, month_of_year, spell, two_readings, year_of
 from ltgs.io.reading.spelling import text
 from ltgs.io.reading.table import Table
@@ -40,13 +39,8 @@ def describe(occasion: int) -> str:
 
 
 def _read_dates(table: Table, column: int) -> NDArray[np.int64]:
-    cells, read = table.cells(column), lru_cache(maxsize=None)(_readings)
-    readings = {}
-    for row, cell in enumerate(cells):
-        try:
-            readings[row] = read(cell) if isinstance(cell, str) else _readings(cell)
-        except ValueError as error:
-            table.fault(row, column, f"{error}; or as 1 to 12 for every year; or leave it empty for always")
+    advice = "; or as 1 to 12 for every year; or leave it empty for always"
+    cells, readings = table.cells(column), parse_dates(table, column, _readings, advice)
     order = _order({both for both in readings.values() if both[0] != both[1]})
     if order is not None and all(map(all, readings.values())):
         dated = [(one, other) for one, other in readings.values() if one and other and one.day]

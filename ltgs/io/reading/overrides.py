@@ -51,11 +51,8 @@ def all_limits(overrides: Limits | None, plants: PlantTable) -> Limits | None:
         values=np.where(np.isnan(release.values), own[release.items], release.values),
     )
     limits = limits._replace(release_min_m3s=release)
-    return (
-        None
-        if all(np.isnan(limit.yearly).all() and np.isnan(limit.values).all() for limit in limits)
-        else limits
-    )
+    unset = all(np.isnan(limit.yearly).all() and np.isnan(limit.values).all() for limit in limits)
+    return None if unset else limits
 
 
 def _refuse_outside_range(table: MonthlyTable, items: Indices, plants: PlantTable) -> None:
@@ -64,8 +61,6 @@ def _refuse_outside_range(table: MonthlyTable, items: Indices, plants: PlantTabl
     for name in names:
         values = table.numbers[name]
         for row in np.flatnonzero((items >= 0) & (low <= high) & ((values < low) | (values > high))).tolist():
-            cause = (
-                f"{text(values[row])} is outside the plant's own range, {text(low[row])} to {text(high[row])}"
-            )
-            table.fault(row, name, cause)
+            own = f"{text(low[row])} to {text(high[row])}"
+            table.fault(row, name, f"{text(values[row])} is outside the plant's own range, {own}")
             values[row] = np.nan

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ltgs.errors import InputError
 from ltgs.io.reading import limits
 from ltgs.io.reading.asides import without_totals
-from ltgs.io.reading.columns import judge_header
+from ltgs.io.reading.columns import columns_of, judge_header
 from ltgs.io.reading.faults import Faults, quoted
 from ltgs.io.reading.headers import read_table, with_rows
 from ltgs.io.reading.numbers import read_numbers
@@ -28,7 +28,7 @@ _MINIMA = ("discharge_min_m3s", "release_min_m3s")
 _FRACTIONS = ("initial_storage", "final_storage")
 _ZERO_IF_EMPTY = (*(f"{curve}_{i}" for curve in _CURVES for i in range(1, 5)), *_MINIMA, *_LOSSES)
 _OPTIONAL = (*_ZERO_IF_EMPTY, "tailrace_max_flow_m3s", *_FRACTIONS)
-_COLUMNS = ("id", "name", "downstream", *_REQUIRED, *_OPTIONAL, "area")
+_COLUMNS = ("id", "name", "downstream", *_REQUIRED, *_OPTIONAL, "area", "gauge")
 
 
 class PlantTable:
@@ -42,10 +42,7 @@ class PlantTable:
         before = len(faults)
         self.found = found = _find_columns(table, names, unread)
         self.sound_header = len(faults) == before
-        labels, needed, sizes = (
-            [found[name] for name in among if name in found]
-            for among in (("id", "name"), _REQUIRED, _SIZES[:1])
-        )
+        labels, needed, sizes = (columns_of(found, x) for x in (("id", "name"), _REQUIRED, _SIZES[:1]))
         self.table = table = with_rows(without_totals(table, labels, needed, sizes))
         self.numbers = _numbers(table, found, decimal)
         _check_ranges(table, found, self.numbers)
@@ -57,13 +54,16 @@ class PlantTable:
         self._rows = list(rows.values())
         names = table.texts(found.get("name", found["id"]))
         self.names = tuple(names[row] or id_ for row, id_ in zip(self._rows, self.ids, strict=True))
+        gauges = table.texts(found["gauge"]) if "gauge" in found else []
+        self.gauges = tuple(identifier(gauges[row]) for row in self._rows) if any(gauges) else ()
         if "downstream" in found:
             self._downstream = _downstream(table, found["downstream"], rows)
             _check_loops(table, found, self._downstream)
 
     def roster(self) -> Roster:
         """The plants with a sound id, by row."""
-        return Roster("plant", *(dict(zip(self._rows, x, strict=True)) for x in (self.ids, self.names)))
+        ids, names = (dict(zip(self._rows, x, strict=True)) for x in (self.ids, self.names))
+        return Roster("plant", ids, names)
 
     def plants(self) -> Plants:
         """Only for a table without faults."""
@@ -82,29 +82,29 @@ class PlantTable:
             numbers["discharge_min_m3s"],
             numbers["discharge_max_m3s"],
             Curves(numbers["k"], forebay, tailrace, held, *(numbers[loss] for loss in _LOSSES)),
+            self.gauges,
         )
 
 
 def _find_columns(table: Table, names: list[str], unread: Mapping[str, str]) -> dict[str, int]:
     found = table.find_measured(names)
-    ignored = judge_header(table, found, names, ("id", "downstream", *_REQUIRED), _objection)
-    needs = {key(name): need for name, need in unread.items()}
-    table.warn_ignored([heading for heading in ignored if key(heading) not in needs])
-    for heading in ignored:
-        if need := needs.get(key(heading)):
+    needs, judged = {key(name): need for name, need in unread.items()}, dict(found)
+    for column, heading in enumerate(table.header):
+        if column not in found.values() and re.fullmatch(r"(forebay|tailrace)[0-9]+", key(heading)):
+            table.header_fault(f"unknown column {quoted(heading)}: a curve has the powers 0 to 4")
+            judged[heading] = column
+        elif need := needs.get(key(heading)):
             table.warn(f"ignored the column {heading!r}, which needs {need}")
+            judged[heading] = column
+    table.warn_ignored(judge_header(table, judged, names, ("id", "downstream", *_REQUIRED)))
     return found
-
-
-def _objection(heading: str) -> str | None:
-    return "a curve has the powers 0 to 4" if re.fullmatch(r"(forebay|tailrace)[0-9]+", heading) else None
 
 
 def _numbers(table: Table, found: dict[str, int], decimal: str | None) -> dict[str, Array]:
     numbers = {name: np.full(len(table.rows), np.nan) for name in (*_REQUIRED, *_OPTIONAL)}
     names = [name for name in numbers if name in found]
     optional = {found[name] for name in names if name in _OPTIONAL}
-    values = read_numbers(table, [found[name] for name in names], decimal, optional)
+    values = read_numbers(table, columns_of(found, names), decimal, optional)
     numbers |= dict(zip(names, values.T.copy(), strict=True))
     return numbers | {name: np.nan_to_num(numbers[name]) for name in _ZERO_IF_EMPTY}
 
@@ -131,9 +131,7 @@ def _rows_by_id(table: Table, column: int) -> dict[str, int]:
         if not name:
             table.fault(row, column, "the cell is empty; every plant needs an id")
         elif name in ("0", "month"):
-            table.fault(
-                row, column, f"{shown} cannot be an id: 0 means no plant, and 'month' heads the months"
-            )
+            table.fault(row, column, f"{shown} cannot be an id: 0 means no plant, and 'month' heads dates")
         elif rows.setdefault(name, row) != row:
             table.fault(row, column, f"the id {shown} is repeated from row {table.rows[rows[name]][0]}")
     return rows

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from difflib import SequenceMatcher, get_close_matches
 
 import numpy as np
@@ -15,38 +15,53 @@ from ltgs.io.reading.units import split_unit, wrong_unit
 
 _CHOICES_LISTED = 12
 _TWO_PARTS = re.compile(r"(.+)[(\[]([^()\[\]]+)[)\]]|(\S+) [-–] (.+)")  # FURNAS (6), or 6 - FURNAS
-_EXACT, _SURE = 3, 2  # beside 1, for a name or a part alone
+_EXACT, _SURE, _PARTIAL = 3, 2, 1  # match scores: the whole label, the label less its unit, a name or part
 _ALIKE = 0.6
+
+Labels = Mapping[int, str]
 
 
 class Roster:
-    """Plants or areas, by position. `names` has their ids, and `aliases` what else they are called."""
+    """Plants or areas, by position. `names` has their ids, and `aliases` what else they are called.
 
-    def __init__(self, what: str, names: Mapping[int, str], aliases: Mapping[int, str] | None = None) -> None:
+    A plant that has one of the `gauges` is matched by that label alone, which other plants may share.
+    """
+
+    def __init__(
+        self, what: str, names: Labels, aliases: Labels | None = None, gauges: Sequence[str] = ()
+    ) -> None:
         self.what, self.names = what, names
-        self._positions = {key(name): position for position, name in names.items()}
+        self.gauges = {at: gauge for at, gauge in enumerate(gauges) if gauge}
+        self.labels = {**names, **self.gauges}
+        self._positions = {key(name): at for at, name in names.items() if at not in self.gauges}
         self._aliases = {at: name for at, name in (aliases or {}).items() if name not in ("", names[at])}
-        self._called: dict[str, list[int]] = defaultdict(list)
-        for position, name in self._aliases.items():
-            self._called[key(name)].append(position)
+        self._called = by_key({at: name for at, name in self._aliases.items() if at not in self.gauges})
+        self._gauged = by_key(self.gauges)
+        self.advice = "keep only one" + ", or give the plant's label in a column 'gauge'" * (what == "plant")
 
     def describe(self, position: int) -> str:
         alias = f" ({self._aliases[position]})" if position in self._aliases else ""
         return f"{self.what} {self.names[position]}{alias}"
 
     def readings(self, label: object) -> dict[int, int]:
-        """Whom the label may name, and how surely. An id as it stands goes before all else."""
+        """Return {position: match score} for all that the label may name. An exact label scores highest."""
+        bare = split_unit(label)[0]
+        forms = [*((part, _PARTIAL) for part in _parts(bare)), (bare, _SURE), (label, _EXACT)]
+        gauged = {at: score for form, score in forms for at in self._gauged.get(key(form), ())}
+        return self._by_id_or_name(label, bare) | gauged
+
+    def _by_id_or_name(self, label: object, bare: str) -> dict[int, int]:
         if key(label) in self._positions:
             return {self._positions[key(label)]: _EXACT}
-        bare = split_unit(label)[0]
         if key(bare) in self._positions:
             return {self._positions[key(bare)]: _SURE}
         if called := self._called.get(key(label)) or self._called.get(key(bare)):
-            return dict.fromkeys(called, 1)
-        counts = Counter(position for part in _parts(bare) for position in self._meant_by(key(part)))
+            return dict.fromkeys(called, _PARTIAL)
+        meant = ({*self._called.get(k, ()), self._positions.get(k, -1)} for k in map(key, _parts(bare)))
+        counts = Counter(position for positions in meant for position in positions if position >= 0)
         return {position: count for position, count in counts.items() if count == max(counts.values())}
 
-    def assign(self, table: Table, labels: Mapping[int, str], unit: str, kind: str) -> dict[int, int]:
+    def assign(self, table: Table, labels: Labels, unit: str, kind: str) -> dict[int, int]:
         """By position, which of the `labels` names it best. Each heads a `kind`, such as a column."""
         claims: dict[int, list[tuple[tuple[bool, int], int]]] = defaultdict(list)
         for place, label in labels.items():
@@ -57,26 +72,25 @@ class Roster:
         for position, found in sorted(claims.items()):
             place, *rivals = (place for rank, place in found if rank == max(found)[0])
             chosen[position] = place
-            if rivals:
+            if rivals and key(labels[place]) == key(labels[rivals[0]]):
+                table.find([labels[place]])  # refuses the repeated column
+            elif rivals:
                 both = f"the {kind} {quoted(labels[place])} or {quoted(labels[rivals[0]])}"
                 table.header_fault(f"{self.describe(position)} could be {both}; {self.advice}")
-            elif owners.setdefault(place, position) != position:
+            elif position not in self.gauges and owners.setdefault(place, position) != position:
                 table.header_fault(self._two_ways(labels[place], [owners[place], position]))
         return chosen
 
-    def doubt(self, table: Table, position: int, labels: Iterable[str]) -> None:
-        """Warn if an id was matched while the words beside it are another's name, as gauges' numbers are."""
+    def check_name(self, table: Table, position: int, labels: Iterable[str]) -> bool:
+        """Warn if the words in an item's labels are unlike its name. Return whether they were compared."""
         alias, own = key(self._aliases.get(position, "")), key(self.names[position])
         bare = [split_unit(label)[0] for label in labels]
-        words = [key(part) for label in bare for part in _parts(label) or [label]]
+        words = [key(part) for label in bare if key(label) != own for part in _parts(label) or [label]]
         words = [word for word in words if word != own and has_letter(word)]
         if alias and words and not any(_alike(word, alias) for word in [*words, *map(key, bare)]):
             shown = " / ".join(map(quoted, filter(None, bare)))
             table.warn(f"{shown} is read as {self.describe(position)}, by its id, though the names differ")
-
-    @property
-    def advice(self) -> str:
-        return f"keep only one, or give the {self.what} the id and the name that this table uses"
+        return bool(alias and words)
 
     def positions(self, table: Table, column: int) -> NDArray[np.int64]:
         """The position that each row names, or -1 if its cell is empty or faulty."""
@@ -84,7 +98,7 @@ class Roster:
         meant = {label: list(self.readings(label)) for label in dict.fromkeys(labels) if label}
         positions = {label: found[0] for label, found in meant.items() if len(found) == 1}
         for label, position in positions.items():
-            self.doubt(table, position, [label])
+            self.check_name(table, position, [label])
         unknown = [row for row, label in enumerate(labels) if label and label not in positions]
         for count, row in enumerate(unknown):
             label = labels[row]
@@ -94,9 +108,6 @@ class Roster:
                 hint = self._hint(label) if count < LISTED_PER_KIND else ""  # the rest are only counted
                 table.fault(row, column, f"unknown {self.what} {quoted(label)}. {hint}")
         return np.array([positions.get(label, -1) for label in labels], dtype=np.int64)
-
-    def _meant_by(self, name: str) -> set[int]:
-        return {*self._called.get(name, ()), self._positions.get(name, -1)} - {-1}
 
     def _two_ways(self, label: str, positions: list[int]) -> str:
         both = " or ".join(map(self.describe, positions[:2]))
@@ -108,6 +119,15 @@ class Roster:
             return f"Did you mean {quoted(self.names[guesses[close[0]]])}?"
         names = list(self.names.values())
         return f"Choose from: {', '.join(names[:_CHOICES_LISTED])}{', ..' * (len(names) > _CHOICES_LISTED)}."
+
+
+def by_key(labels: Labels) -> dict[str, list[int]]:
+    """Group the places of the labels that are not empty by their keys."""
+    keys, groups = {label: key(label) for label in set(labels.values())}, defaultdict(list)
+    for place, label in labels.items():
+        if label:
+            groups[keys[label]].append(place)
+    return groups
 
 
 def _parts(label: str) -> list[str]:

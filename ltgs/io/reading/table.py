@@ -57,15 +57,22 @@ class Table:
     def keeping(self, rows: Iterable[int]) -> "Table":
         return replace(self, rows=[self.rows[row] for row in rows])
 
-    def find(self, names: Iterable[str]) -> dict[str, int]:
-        """The position of each of `names` that heads a column."""
-        return self._find(names, dict(enumerate(self.header)))
+    def find(self, names: Iterable[str], headings: Mapping[int, str] | None = None) -> dict[str, int]:
+        """The position of each of `names` that heads a column, or that is among the `headings` given."""
+        wanted = {key(name): name for name in names}
+        found: dict[str, int] = {}
+        for position, heading in enumerate(self.header) if headings is None else headings.items():
+            name = wanted.get(key(heading))
+            if name is not None and found.setdefault(name, position) != position:
+                columns = f"{found[name] + 1} and {position + 1}"
+                self.header_fault(f"column {quoted(name)} is repeated, as columns {columns}")
+        return found
 
     def find_measured(self, names: Collection[str]) -> dict[str, int]:
         """Likewise, where a unit may follow the name. It must be the one that the name implies."""
         found = self.find(names)
         bare = {c: split_unit(heading)[0] for c, heading in enumerate(self.header) if c not in found.values()}
-        found |= self._find((name for name in names if name not in found), bare)
+        found |= self.find((name for name in names if name not in found), bare)
         for name, column in found.items():
             self.check_unit(column, unit_of(name), in_heading=column in bare)
         return found
@@ -81,14 +88,3 @@ class Table:
     def warn_ignored(self, headings: list[str]) -> None:
         if headings:
             self.warn(f"ignored the columns {listed(map(quoted, headings))}")
-
-    def _find(self, names: Iterable[str], headings: Mapping[int, str]) -> dict[str, int]:
-        wanted = {key(name): name for name in names}
-        found: dict[str, int] = {}
-        for position, heading in headings.items():
-            name = wanted.get(key(heading))
-            if name is not None and found.setdefault(name, position) != position:
-                self.header_fault(
-                    f"column {quoted(name)} is repeated, as columns {found[name] + 1} and {position + 1}"
-                )
-        return found

@@ -2,8 +2,6 @@
 
 from typing import Any
 
-import numpy as np
-
 from ltgs.io.reading import limits
 from ltgs.io.reading.faults import Faults, quoted
 from ltgs.io.reading.monthly import Layout, MonthlyTable
@@ -20,21 +18,18 @@ _LAYOUT = Layout(
 
 
 class ThermalTable(MonthlyTable):
-    """The units are in the order of their first rows. `units` has each row's, or -1."""
+    """The units are in the order of their first rows."""
 
     def __init__(self, source: Any, decimal: str | None, faults: Faults) -> None:
         super().__init__(source, _LAYOUT, decimal, faults)
         keys = self.table.keys(self.found["id"])
         if "total" in keys:
             self.fault(keys.index("total"), "id", "a row of totals would count as a plant; remove it")
-        positions = {name: position for position, name in enumerate(dict.fromkeys(filter(None, keys)))}
-        limits.enforce(self.table.source, len(positions), limits.THERMAL_PLANTS, "thermal plants")
-        self.units = np.array([positions.get(name, -1) for name in keys], dtype=np.int64)
-        self._count = len(positions)
+        limits.enforce(self.table.source, self.count, limits.THERMAL_PLANTS, "thermal plants")
         self.ids = tuple(map(identifier, self._agreed("id")))
         self.names = tuple(name or id_ for name, id_ in zip(self._agreed("name"), self.ids, strict=True))
         self._agreed("area")
-        resolution = Resolution(self, self.units, [f"thermal plant {id_}" for id_ in self.ids])
+        resolution = Resolution(self, self.items, [f"thermal plant {id_}" for id_ in self.ids])
         resolution.require("cost_per_mwh", "a thermal plant needs a cost whenever a row applies")
         resolution.require("generation_max_mw", "write 0 for a plant that is out of service")
         resolution.refuse_crossed("generation_min_mw", "generation_max_mw")
@@ -42,12 +37,12 @@ class ThermalTable(MonthlyTable):
 
     def _agreed(self, name: str) -> list[str]:
         """Each unit's text in this column. Any of its rows may give it, but no two differently."""
-        agreed = [""] * self._count
+        agreed = [""] * self.count
         if name not in self.found:
             return agreed
         keys, cells = self.table.keys(self.found[name]), self.table.cells(self.found[name])
         first: dict[int, int] = {}
-        for row, unit in enumerate(self.units.tolist()):
+        for row, unit in enumerate(self.items.tolist()):
             if unit < 0 or not keys[row]:
                 continue
             spelt = text(cells[row])

@@ -16,7 +16,7 @@ from ltgs.io.reading.headers import with_rows
 from ltgs.io.reading.months import MONTH_HEADINGS, YEAR_HEADINGS, month_columns
 from ltgs.io.reading.series import wanted as kinds
 from ltgs.io.reading.series.long import count_dates, long_labelings, read_long
-from ltgs.io.reading.series.records import monthly_series
+from ltgs.io.reading.series.records import monthly_series, step_in_days, warn_of_final_zeros
 from ltgs.io.reading.series.search import find_table
 from ltgs.io.reading.series.subjects import Labelings
 from ltgs.io.reading.series.unread import refuse_other_rows, refuse_undated
@@ -30,9 +30,15 @@ from ltgs.model.case import Series
 
 
 def read_inflows(
-    source: Any, ids: Sequence[str], names: Sequence[str], kind: str, decimal: str | None, faults: Faults
+    source: Any,
+    ids: Sequence[str],
+    names: Sequence[str],
+    kind: str,
+    decimal: str | None,
+    faults: Faults,
+    gauges: Sequence[str] = (),
 ) -> Series:
-    wanted = kinds.inflows(ids, names, kind)
+    wanted = kinds.inflows(ids, names, gauges, kind)
     return _series(find_table(source, wanted, faults), wanted, decimal)
 
 
@@ -53,12 +59,10 @@ def demand_areas(table: Table, mentioned: Collection[str], allowed: bool) -> lis
     """
     wanted = kinds.demand(sorted(mentioned))
     layout = _layout(table, wanted)
-    if isinstance(layout, Years):
-        labels = _most_mentioned(layout.labelings, wanted)
-    elif labelings := _long_demand(table, wanted, layout):
-        labels = _most_mentioned(labelings, wanted)
-    else:
-        labels = _load_headings(table, wanted, layout) if allowed else []
+    labelings = layout.labelings if isinstance(layout, Years) else _long_demand(table, wanted, layout)
+    labels = _most_mentioned(labelings, wanted)
+    if allowed and not labelings and not isinstance(layout, Years):
+        labels = _load_headings(table, wanted, layout)
     areas: dict[str, str] = {}
     for label in labels:
         areas.setdefault(key(area := _area(label, mentioned)), area)
@@ -91,17 +95,21 @@ def _series(table: Table, wanted: Wanted, decimal: str | None) -> Series:
         if not known:
             raise InputError  # the plants could not be read
         table, records = read_years(layout, wanted, decimal)
+        if wanted.signed:  # whole months of zero load are named later, by `ltgs.model.slips`
+            warn_of_final_zeros(table, records)
         return monthly_series(table, layout.year, records, wanted.roster)
     table = with_rows(without_summaries(table, layout.used))
     named = any(map(wanted.roster.readings, table.others(layout.used)))
     labelings = {} if named else long_labelings(table, wanted, layout)
     refuse_other_rows(table, layout, named or not known)
-    if not labelings:
-        records = read_wide(table, wanted, layout, decimal)
-    elif known:
+    if labelings and not known:
+        raise InputError
+    if labelings:
         table, records = read_long(table, wanted, layout, labelings, decimal)
     else:
-        raise InputError
+        records = read_wide(table, wanted, layout, decimal)
+    if not wanted.signed and records and step_in_days(records[0].dates):  # a monthly mean would hide them
+        warn_of_final_zeros(table, records)
     return monthly_series(table, layout.date, records, wanted.roster)
 
 

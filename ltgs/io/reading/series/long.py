@@ -45,10 +45,7 @@ def read_long(
     table: Table, wanted: Wanted, dates: DateColumns, labelings: Labelings, decimal: str | None
 ) -> tuple[Table, list[Record]]:
     """The rows that are wanted, and their records. An empty value is a date that its series lacks."""
-    for row, labels in enumerate(zip(*labelings.values(), strict=True)):
-        if not any(labels):
-            table.fault(row, min(labelings), f"the cell is empty; every row needs its {wanted.roster.what}")
-    table, spans = gather_series(table, wanted, labelings)
+    table, spans = gather_series(table, wanted, _filled_down(table, wanted, labelings))
     if not spans:
         raise InputError
     others = [column for column in _undated(table, dates) if column not in labelings]
@@ -69,12 +66,24 @@ def read_long(
     return table, records
 
 
+def _filled_down(table: Table, wanted: Wanted, labelings: Labelings) -> Labelings:
+    """Give every row its labels. If no label recurs, each stands for a block of rows, as in a merged cell."""
+    rows = list(zip(*labelings.values(), strict=True))
+    given = list(filter(any, rows))
+    in_blocks = 0 < len(set(given)) == len(given) < len(rows)
+    if in_blocks:
+        table.note(f"a row that names no {wanted.roster.what} is read as part of the block that it is in")
+    for row in (row for row, labels in enumerate(rows) if not any(labels)):
+        if in_blocks:
+            rows[row] = rows[row - 1] if row else given[0]
+        else:
+            table.fault(row, min(labelings), f"the cell is empty; every row needs its {wanted.roster.what}")
+    return {column: [labels[place] for labels in rows] for place, column in enumerate(labelings)}
+
+
 def _undated(table: Table, dates: DateColumns) -> list[int]:
-    return [
-        column
-        for column, heading in enumerate(table.header)
-        if column not in dates.used and key(heading) not in (*DATE_HEADINGS, *YEAR_HEADINGS)
-    ]
+    dating = (*DATE_HEADINGS, *YEAR_HEADINGS)
+    return [c for c, heading in enumerate(table.header) if c not in dates.used and key(heading) not in dating]
 
 
 def _check_units(table: Table, wanted: Wanted, values: int, others: list[int]) -> None:

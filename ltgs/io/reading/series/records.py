@@ -55,7 +55,8 @@ def monthly_series(table: Table, column: int, records: list[Record], roster: Ros
     parts = [
         days.means(record) if step else _sorted(record) for record, step in zip(records, steps, strict=True)
     ]
-    days.report()
+    if any(steps):
+        days.report()
     spans = {(start, start + len(values)) for start, values in parts}
     first, end = max(start for start, _ in spans), min(end for _, end in spans)
     if end <= first:
@@ -71,6 +72,14 @@ def monthly_series(table: Table, column: int, records: list[Record], roster: Ros
     for record, (start, monthly) in zip(records, parts, strict=True):
         values[:, record.positions] = monthly[first - start : end - start]
     return Series(table.source, spell(first), values)
+
+
+def warn_of_final_zeros(table: Table, records: list[Record]) -> None:
+    """The operator fills the rest of the last year with zeros, in its flow editor and in its open data."""
+    cells = [(d, x.any()) for r in records for d, x in zip(r.dates, r.values, strict=True) if d]
+    last = max((date for date, nonzero in cells if nonzero), default=None)
+    if last and (later := [date for date, _ in cells if date > last]):
+        table.warn(f"every value from {min(later)} on is 0; if they are not known, leave them out")
 
 
 def _sorted(record: Record) -> tuple[int, Array]:
@@ -115,7 +124,7 @@ class _Days:
     """Averages daily records, and then tells of them all at once."""
 
     def __init__(self, table: Table, roster: Roster) -> None:
-        self._table, self._roster, self._averaged = table, roster, False
+        self._table, self._roster = table, roster
         self._cut: set[int] = set()
         self._lacking: dict[tuple[int, int], list[int]] = defaultdict(list)  # by month and days present
 
@@ -134,18 +143,15 @@ class _Days:
             present = counts[month - first.month]
             for place in np.flatnonzero(present < days_in(month)).tolist():
                 self._lacking[month, int(present[place])].append(record.positions[place])
-        self._averaged = True
         kept = slice(whole.start - first.month, whole.stop - first.month)
         return whole.start, sums[kept] / np.maximum(counts[kept], 1)
 
     def report(self) -> None:
         table, doubtful = self._table, []
-        if self._averaged:
-            table.note("its daily rows are averaged into months")
+        table.note("its daily rows are averaged into months")
         if self._cut:
-            table.warn(
-                f"left out {listed(map(spell, sorted(self._cut)))}, with days missing at the record's ends"
-            )
+            cut = listed(map(spell, sorted(self._cut)))
+            table.warn(f"left out {cut}, with days missing at the record's ends")
         for (month, present), positions in sorted(self._lacking.items()):
             names = listed(self._roster.names[position] for position in positions)
             whose = f" for {self._roster.what} {names}" * (len(positions) < len(self._roster.names))

@@ -18,11 +18,11 @@ from ltgs.io.reading.table import Table
 from ltgs.io.reading.units import split_unit
 
 _WHOLE = 1_000_000  # the `likely` of a header that has all that its layout needs
-_EDITORS_HEADER = "name year jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905
+_EDITORS_HEADER = "gauge year jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905
 
 
 def find_table(source: Any, wanted: Wanted, faults: Faults) -> Table:
-    names = list(wanted.roster.names.values())
+    names = list(wanted.roster.labels.values())
     if not isinstance(source, Path):
         # Beside a column of months, any other level of the index would pass for an area.
         dated = not wanted.every and set(map(key, getattr(source, "columns", ()))) & set(MONTH_HEADINGS)
@@ -56,7 +56,7 @@ def _fit(wanted: Wanted, ids: set[str], cells: list[Any]) -> Fit | None:
     if len(cells) < 2 or not (is_unnamed(cells[0]) or any(map(has_letter, cells))):
         return None  # numbers can be ids as well as flows, so a row of them alone is no header
     keys, enough = set(map(key, cells)), wanted.enough
-    if keys.intersection(MONTH_HEADINGS) - ids and len(keys & ids) >= enough:
+    if keys.intersection(MONTH_HEADINGS) - ids and len(keys & ids) >= min(enough, len(ids) or 1):
         return Fit((len(keys & ids.union(MONTH_HEADINGS)),))
     if any(map(spells_date, cells)):
         return None
@@ -84,6 +84,5 @@ def _editors_export(grids: list[Grid]) -> Headed | None:
 
 
 def _is_gauge_and_year(cells: list[Any]) -> bool:
-    if len(cells) != len(_EDITORS_HEADER) or spells_date(cells[0]) or year_of(cells[1]) is None:
-        return False
-    return all(map(possible_values, cells[2:]))
+    whole = len(cells) == len(_EDITORS_HEADER) and all(map(possible_values, cells[2:]))
+    return whole and not spells_date(cells[0]) and year_of(cells[1]) is not None

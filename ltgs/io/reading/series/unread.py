@@ -4,9 +4,9 @@ import re
 from typing import NoReturn
 
 from ltgs.errors import InputError
-from ltgs.io.reading.dates import DateColumns, holds_dates
+from ltgs.io.reading.dates import DATE_HEADINGS, DateColumns, holds_dates, parse_dates
 from ltgs.io.reading.grids import Grid, filled, is_blank
-from ltgs.io.reading.months import YEAR_HEADINGS, is_date, month_of_year
+from ltgs.io.reading.months import YEAR_HEADINGS, date_readings, is_date, month_of_year, resembles_date
 from ltgs.io.reading.numbers import possible_values
 from ltgs.io.reading.spelling import key
 from ltgs.io.reading.table import Table
@@ -37,11 +37,16 @@ def refuse_headless(grids: list[Grid], partly_headed: bool) -> None:
 
 
 def refuse_undated(table: Table) -> NoReturn:
-    hint = ""
-    if dated := [column for column in range(len(table.header)) if holds_dates(table, column)]:
+    """Name the likely column of dates and, if its cells are not dates, say what is wrong with them."""
+    keys, hint = list(map(key, table.header)), ""
+    dated = [column for column in range(len(keys)) if holds_dates(table, column, resembles_date)]
+    if dated and holds_dates(table, dated[0]):
         hint = f"; if column {table.title(dated[0])} has the dates, name it so"
-    elif set(map(key, table.header)).intersection(YEAR_HEADINGS):
+    elif not dated and set(keys).intersection(YEAR_HEADINGS):
         hint = f", nor one for each of the twelve, so it seems to have a row per year; {_ADVICE}"
+    elif likely := dated or [column for column, name in enumerate(keys) if name in DATE_HEADINGS]:
+        parse_dates(table, likely[0], date_readings)
+        raise InputError
     raise InputError(f"{table.source}, header: there is no column 'month'{hint}")
 
 

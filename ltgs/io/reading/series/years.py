@@ -8,7 +8,7 @@ from ltgs.errors import InputError
 from ltgs.io.reading.asides import is_summary, note_summaries
 from ltgs.io.reading.dates import DATE_HEADINGS, is_unnamed, not_a_year, refuse_later_start
 from ltgs.io.reading.grids import Row, filled, is_blank
-from ltgs.io.reading.months import YEAR_HEADINGS, Date, spell, year_of
+from ltgs.io.reading.months import YEAR_HEADINGS, Date, year_of
 from ltgs.io.reading.series.records import Record
 from ltgs.io.reading.series.subjects import Labelings, gather_series
 from ltgs.io.reading.series.wanted import Wanted
@@ -72,14 +72,12 @@ def read_years(years: Years, wanted: Wanted, decimal: str | None) -> tuple[Table
         )
     for column in years.months:
         table.check_unit(column, wanted.unit)
-    table.warn_ignored(
-        [h for h in table.others({years.year, *years.months, *labelings}) if not is_summary(h)]
-    )
+    others = table.others({years.year, *years.months, *labelings})
+    table.warn_ignored([heading for heading in others if not is_summary(heading)])
     values, records = wanted.numbers(table, years.months, decimal, gaps=True), []
     for position, rows in spans.items():
         of = f" for {wanted.roster.describe(position)}" * bool(labelings)
         records.append(_record(table, years, rows, values, position, of))
-    _doubt_zeros(table, records)
     return table, records
 
 
@@ -102,16 +100,6 @@ def _record(table: Table, years: Years, rows: range, values: Array, position: in
     return Record([position], where[0].tolist(), dates, values[*where][:, None], of)
 
 
-def _doubt_zeros(table: Table, records: list[Record]) -> None:
-    """The flow editor fills the rest of the last year with zeros."""
-    cells = [
-        (d.month, x) for r in records for d, x in zip(r.dates, r.values[:, 0].tolist(), strict=True) if d
-    ]
-    flowing = max((month for month, value in cells if value), default=None)
-    if flowing is not None and flowing < max(cells)[0]:
-        table.warn(f"every value from {spell(flowing + 1)} on is 0; if they are not known, leave them empty")
-
-
 def _year_column(table: Table, months: list[int]) -> int:
     others = [column for column in range(len(table.header)) if column not in months]
     for column in others:
@@ -128,9 +116,8 @@ def _year_column(table: Table, months: list[int]) -> int:
 
 def _is_heading(cells: list[Any], months: list[int], header: list[str]) -> bool:
     """A caption, or the header again."""
-    if len(filled(cells)) == 1 or all(is_blank(cells[column]) for column in months):
-        return True
-    return all(key(cells[column]) == name for column, name in zip(months, header, strict=True))
+    caption = len(filled(cells)) == 1 or all(is_blank(cells[column]) for column in months)
+    return caption or [key(cells[column]) for column in months] == header
 
 
 def _caption(cells: list[Any], wanted: Wanted, months: list[int]) -> str:
