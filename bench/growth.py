@@ -52,6 +52,7 @@ def copies(problem: ltgs.Problem, count: int) -> ltgs.Problem:
             plants,
             ids=tuple(f"{name}/{k}" for k in range(count) for name in plants.ids),
             names=plants.names * count,
+            gauges=plants.gauges * count,
             curves=Curves(*(np.tile(values, count) for values in plants.curves)),
             **tiled,
         ),

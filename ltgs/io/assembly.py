@@ -39,8 +39,8 @@ def assemble(settings: Settings, faults: Faults) -> Problem:
 
     usual = settings.decimal, faults
     plants = read(PlantTable, settings.plants, _unread_columns(settings), *usual)
-    named = (plants.ids, plants.names) if plants else ((), ())
-    record = read(read_inflows, settings.inflows, *named, settings.inflow_kind, *usual)
+    *named, gauges = (plants.ids, plants.names, plants.gauges) if plants else ((), (), ())
+    record = read(read_inflows, settings.inflows, *named, settings.inflow_kind, *usual, gauges)
     record = record and replace(record, wraps=bool(settings.wrap_inflows))
     overrides = read(read_overrides, settings.limits, plants, *usual)
     thermal, links = read(ThermalTable, settings.thermal, *usual), read(LinkTable, settings.links, *usual)

@@ -32,7 +32,7 @@ def read_scenarios(folder: Path, case: str, problem: Problem) -> dict[str, Probl
         with faults.caught():
             before, name = len(faults), as_name(path.stem)
             series = read_inflows(
-                path, plants.ids, plants.names, settings.inflow_kind, settings.decimal, faults
+                path, plants.ids, plants.names, settings.inflow_kind, settings.decimal, faults, plants.gauges
             )
             if name in problems:
                 raise InputError(f"{path}: another file has the same name before its extension")
