@@ -11,6 +11,8 @@ from matplotlib.dates import date2num
 
 import ltgs
 from ltgs.io.scenarios import read_scenarios
+from ltgs.io.starter import write_starter
+from ltgs.studies.forecasts import FORECASTS
 
 STORED = Path(__file__).parent / "stored/4021ab2"
 SCHEDULE = ("storage_hm3", "discharge_m3s", "spill_m3s")
@@ -245,3 +247,15 @@ def test_the_users_own_scenarios_wrap_too(edited, tmp_path):
     flows.to_csv(tmp_path / "mine/a.csv", index=False)
     scenario = read_scenarios(tmp_path / "mine", case, ltgs.load(case))["a"]
     assert scenario.inflow_m3s[:, 0].tolist() == flows.weir[[8, 9, 10, 11, 0, 1]].tolist()
+
+
+def test_a_copy_of_a_case_keeps_both_keys(edited, tmp_path):
+    write_starter(tmp_path / "copy", edited(f"{KEYS}\nwrap_inflows = true"))
+    copy = ltgs.load(tmp_path / "copy", inflow_start="2005-09")
+    assert (copy.study_months, copy.post_study_months) == (4, 2)
+
+
+def test_a_forecast_is_fitted_without_the_wrapped_months_that_are_simulated():
+    """December 2002 and January 2000 are simulated. February is a post-study month, so all years count."""
+    problem = numbered("2000-01", 36, start="2002-12", months=2, post_study_months=1, wrap_inflows=True)
+    assert FORECASTS["mean"](problem)(0)[:, 0].tolist() == [(111 + 123) / 2, (112 + 124) / 2, 113]

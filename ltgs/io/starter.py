@@ -18,7 +18,7 @@ def write_starter(folder: Path, case: str) -> None:
     problem = load(case)
     settings = read_settings(locate(case), Faults())
     version = 2 if beyond_format_1(problem) or _names_an_area(settings.demand_mw) else 1
-    values = vars(settings) | {"start": problem.start, "months": problem.months}
+    values = vars(settings) | {"start": problem.start, "months": problem.study_months}
     values |= {"deficit_per_mwh": None, **settings.cost._asdict()} if problem.grid is None else {}
     values |= dict.fromkeys(MONTHLY_TABLES) if version == 1 else {}
     if not isinstance(settings.demand_mw, Path):

@@ -56,6 +56,11 @@ _ADDED = """\
 # three tables below follow `start`. --inflow-start replaces it.
 {inflow_start_line}
 
+# Months that are solved after the window and left out of the results. final_storage applies at their end.
+post_study_months = {post_study_months}
+# true: inflows that run past the record's end go on from its start.
+wrap_inflows = {wrap_inflows}
+
 # true: no hydro plant generates more than its capacity_mw.
 cap_generation = {cap_generation}
 

@@ -39,7 +39,10 @@ def _par1(problem: Problem) -> Forecast:
 
 def _inflow_dates(problem: Problem) -> NDArray[np.datetime64]:
     """The months of the record that are being simulated."""
-    return np.datetime64(problem.inflow_start or problem.start, "M") + np.arange(problem.months)
+    record, first = problem.case.inflow_m3s, problem.inflow_start or problem.start
+    if record.covers(first, problem.study_months):  # then the months may wrap around
+        return record.dates[record.rows(first, problem.study_months)]
+    return np.datetime64(first, "M") + np.arange(problem.study_months)
 
 
 def _other_months(problem: Problem) -> Series:
