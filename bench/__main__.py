@@ -10,7 +10,9 @@ from ltgs.errors import InputError, import_extra, suggestion
 from ltgs.io.paths import user_path
 from reproduce.machine import ROOT, one_thread
 
-PARTS = {name: name for name in ("speed", "release", "growth", "threads", "startup", "sureness")}
+PARTS = {
+    name: name for name in ("speed", "release", "growth", "threads", "startup", "sureness", "reliability")
+}
 PARTS |= {"global": "optimality", "sweep": "sweep", "deck": "deck", "study": "study", "official": "official"}
 
 

@@ -29,11 +29,7 @@ def random_tables(
     incremental = typical * season * rng.lognormal(0, 0.4, (months, count))
     if rng.random() < 0.2:
         incremental[rng.integers(months)] = 0
-    natural = incremental.copy()
-    for i, j in enumerate(below):
-        if j >= 0:
-            natural[:, j] += natural[:, i]
-            typical[j] += typical[i]
+    natural, typical = _accumulated(incremental, below), _accumulated(typical, below)
     plants = pd.DataFrame(
         {"id": f"p{i}", "downstream": f"p{j}" if j >= 0 else None}
         | _plant(rng, typical[i], natural[:, i].min())
@@ -58,9 +54,56 @@ def random_tables(
     }
     if rng.random() < 0.15:
         _add_kinks(rng, plants, typical)
+    if (coincidences := np.random.default_rng([seed, 3])).random() < 0.3:
+        incremental = _whole_numbers(coincidences, incremental, below)
+        natural = _accumulated(incremental, below)
+        inflows[:] = natural if kind == "natural" else incremental
+        _add_coincidences(coincidences, plants, natural)
     if rng.random() < 0.25:
         plants = _with_lakes(rng, plants, inflows, kind)
     return plants, inflows, settings
+
+
+def _accumulated(incremental: Array, below: list[int]) -> Array:
+    """Natural flows from incremental ones. `below` has each plant's downstream neighbour, or -1."""
+    natural = incremental.copy()
+    for i, j in enumerate(below):
+        if j >= 0:
+            natural[..., j] += natural[..., i]
+    return natural
+
+
+def _whole_numbers(rng: np.random.Generator, incremental: Array, below: list[int]) -> Array:
+    """The flows as people type them: rounded, often zero, and at some headwaters always zero."""
+    dry = ~np.isin(np.arange(len(below)), below) & (rng.random(len(below)) < 0.2)
+    return np.round(incremental) * (rng.random(incremental.shape) < rng.choice([0.5, 1])) * ~dry
+
+
+def _add_coincidences(rng: np.random.Generator, plants: pd.DataFrame, natural: Array) -> None:
+    """Put limits on or just beside the whole-number flows `natural`.
+
+    A tailrace is held from a flow that the plant is likely to release: an inflow, or a limit of its turbines.
+    Some plants, and all those without inflow, start within rounding of their final target.
+    """
+    count = len(plants)
+    most = plants["discharge_max_m3s"] = np.ceil(plants["discharge_max_m3s"])
+    least = plants["discharge_min_m3s"] = np.minimum(
+        np.floor(plants["discharge_min_m3s"]), natural.min(axis=0)
+    )
+    inflow = natural[rng.integers(len(natural), size=count), np.arange(count)]
+    most = plants["discharge_max_m3s"] = np.where((rng.random(count) < 0.3) & (inflow > 0), inflow, most)
+
+    held = np.choose(rng.choice(3, count, p=[0.5, 0.3, 0.2]), [inflow, most, least])
+    held = held * rng.choice([1, 1, 1, 0.999, 1.001], count)
+    chosen, rise_m = (rng.random(count) < 0.7) & (held > 0), rng.uniform(0.2, 4, count)
+    bend = rng.choice([0, 0, 0.3, 0.8], count)  # above 0.5, the level is already falling where it is held
+    plants.loc[chosen, "tailrace_max_flow_m3s"] = held[chosen]
+    plants.loc[chosen, "tailrace_1"] = rise_m[chosen] / held[chosen]
+    plants.loc[chosen, "tailrace_2"] = -(bend * rise_m)[chosen] / held[chosen] ** 2
+
+    near = ~natural.any(axis=0) | (rng.random(count) < 0.1)
+    target = plants["initial_storage"] + rng.choice([0, -1, 1], count) * 10 ** rng.uniform(-11, -9, count)
+    plants.loc[near, "final_storage"] = target.clip(0, 1)[near]
 
 
 def _with_lakes(

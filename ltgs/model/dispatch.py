@@ -15,6 +15,14 @@ from ltgs.model.production import Array
 
 _Matrix = list[list[float]]
 
+ROUNDING = 1e-10
+"""The share of the demand that a schedule keeps as surplus, so that rounding cannot turn it into a cost."""
+
+NOTICEABLE = 1e-6
+"""The share of the peak demand below which power is only a solver's inaccuracy."""
+
+_LAST_DIGITS = 1e-14  # of the demand: the floating-point error of summing the supplies
+
 
 @dataclass(frozen=True, eq=False)
 class Dispatch:
@@ -43,8 +51,7 @@ def dispatch(grid: Grid, demand_mw: Array, hydro_mw: Array) -> Dispatch:
     offer[price > grid.deficit_per_mwh] = 0
     ties = np.r_[np.arange(areas), areas + np.argsort(np.array(grid.unit_ids, dtype=str))]  # not by row
     order = ties[np.argsort(price[:, ties], axis=1, kind="stable")]
-    capacity = np.zeros((months, areas, areas))
-    capacity[:, grid.link_from, grid.link_to] = grid.link_capacity_mw
+    capacity = _link_capacities(grid)
 
     left = np.take_along_axis(offer, order, axis=1).tolist()
     need, flow = np.maximum(lack, 0).tolist(), np.zeros_like(capacity).tolist()
@@ -53,7 +60,11 @@ def dispatch(grid: Grid, demand_mw: Array, hydro_mw: Array) -> Dispatch:
     spare, deficit, sent = np.empty_like(offer), np.array(need), np.array(flow)
     np.put_along_axis(spare, order, left, axis=1)
 
-    generation = grid.generation_min_mw + (offer - spare)[:, areas:]
+    total_mw, above_minimum = np.abs(demand_mw).sum(axis=1, keepdims=True), (offer - spare)[:, areas:]
+    for supply in (above_minimum, deficit):
+        supply[supply < _LAST_DIGITS * total_mw] = 0
+    generation, tolerance = grid.generation_min_mw + above_minimum, NOTICEABLE * total_mw.max()
+    next_price, has_room = np.where(spare > tolerance, price, np.inf), capacity - sent > tolerance
     return Dispatch(
         generation,
         np.maximum(sent[:, grid.link_from, grid.link_to], 0),
@@ -62,9 +73,34 @@ def dispatch(grid: Grid, demand_mw: Array, hydro_mw: Array) -> Dispatch:
         sent.sum(axis=1),
         deficit,
         spare[:, :areas],
-        _next_cost(np.where(spare > 0, price, np.inf), area, sent < capacity, grid.deficit_per_mwh),
+        _next_cost(next_price, area, has_room, grid.deficit_per_mwh),
         (grid.cost_per_mwh * generation).sum(axis=1) + grid.deficit_per_mwh * deficit.sum(axis=1),
     )
+
+
+def unused_mw(grid: Grid, demand_mw: Array, firm_mw: Array, flexible_mw: Array) -> Array:
+    """How much of each area's flexible hydro generation no demand can take. All are (months, areas).
+
+    Firm hydro and the thermal plants' minimums are used first, anywhere. Flexible hydro then serves its own
+    area before others. This is one of the merit orders among free sources, so the rest is of no use at all.
+    """
+    lack = demand_mw - firm_mw - grid.by_area(grid.generation_min_mw, grid.unit_area)
+    capacity, areas, unused = _link_capacities(grid), list(range(len(grid.areas))), np.empty_like(lack)
+    for t, links in enumerate(capacity.tolist()):
+        need, flow = np.maximum(lack[t], 0).tolist(), np.zeros_like(capacity[t]).tolist()
+        _fill(areas, np.maximum(-lack[t], 0).tolist(), need, flow, links)
+        at_home = np.minimum(need, flexible_mw[t])
+        left = (flexible_mw[t] - at_home).tolist()
+        _fill(areas, left, (need - at_home).tolist(), flow, links)
+        unused[t] = left
+    return unused
+
+
+def _link_capacities(grid: Grid) -> Array:
+    """In the shape (months, from, to)."""
+    capacity = np.zeros((len(grid.link_capacity_mw), len(grid.areas), len(grid.areas)))
+    capacity[:, grid.link_from, grid.link_to] = grid.link_capacity_mw
+    return capacity
 
 
 def _fill(homes: list[int], left: list[float], need: list[float], flow: _Matrix, capacity: _Matrix) -> None:

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from ltgs.errors import InputError
 from ltgs.model.derived import derived
-from ltgs.model.dispatch import Dispatch, dispatch
+from ltgs.model.dispatch import NOTICEABLE, Dispatch, dispatch
 from ltgs.model.horizon import study_of
 from ltgs.model.limits import Limits
 from ltgs.model.problem import Problem, brief_bounds, by_plant, checked
@@ -68,7 +68,7 @@ def power_scale_mw(problem: Problem) -> Array:
 
 def noticeable(problem: Problem, power_mw: Any) -> Any:
     """Whether it is more than a solver's rounding."""
-    return power_mw > 1e-6 * problem.area_demand_mw.sum(axis=1).max()
+    return power_mw > NOTICEABLE * problem.area_demand_mw.sum(axis=1).max()
 
 
 def evaluate(

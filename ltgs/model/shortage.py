@@ -13,6 +13,7 @@ from ltgs.model.problem import Problem
 from ltgs.model.production import Array, generation_mw
 
 _PLACES_NAMED = 5
+_LEAST_LACK = TOLERANCE / 2  # of a plant's flow scale. A method can miss less, and still pass the evaluator.
 _OUT_OF_TIME = "time ran out before it was known whether there is enough water"
 
 
@@ -69,6 +70,7 @@ def shortage_hm3(problem: Problem, time_limit: float = math.inf) -> Array:
         A_eq=sparse.hstack([matrix, -sparse.eye_array(size)]),
         b_eq=right,
         bounds=np.c_[np.r_[lower, np.zeros(size)], np.r_[upper, np.full(size, np.inf)]],
+        options={"primal_feasibility_tolerance": TOLERANCE / 10},
         **releases,
     )
     if answer.status == highs.OUT_OF_TIME:
@@ -76,7 +78,7 @@ def shortage_hm3(problem: Problem, time_limit: float = math.inf) -> Array:
     if not answer.success:  # as with numbers beyond HiGHS's range
         raise Undecided(f"it is not known whether there is enough water: {answer.message}")
     lack = answer.x[-size:].reshape(shape)
-    return np.where(lack > TOLERANCE * flow_scale_m3s(problem), lack * volume, 0.0)
+    return np.where(lack > _LEAST_LACK * flow_scale_m3s(problem), lack * volume, 0.0)
 
 
 def describe_shortage(problem: Problem, time_limit: float = math.inf) -> str:
@@ -123,7 +125,7 @@ def _forced_above_capacity_mw(problem: Problem) -> Array:
     bounds, curves = problem.bounds, problem.plants.curves
     if not (problem.cap_generation and bounds.discharge_min_m3s.any()):
         return np.zeros(problem.inflow_m3s.shape)
-    floor, ceiling, least = bounds.storage_min_hm3, bounds.storage_max_hm3, bounds.discharge_min_m3s
+    floor, ceiling, least = _storage_needed_hm3(problem), bounds.storage_max_hm3, bounds.discharge_min_m3s
     drawn = (problem.opening_storage_hm3(ceiling) - floor) / problem.hm3_per_m3s[:, None]
     most = np.maximum(problem.plants.natural(problem.inflow_m3s + drawn), least)
     lowest = np.full(least.shape, np.inf)
@@ -132,3 +134,17 @@ def _forced_above_capacity_mw(problem: Problem) -> Array:
         lowest = np.minimum(lowest, generation_mw(curves, storage, least, least + flood * (most - least)))
     above = lowest - bounds.capacity_mw
     return np.where(above > TOLERANCE * power_scale_mw(problem), above, 0.0)
+
+
+def _storage_needed_hm3(problem: Problem) -> Array:
+    """A lower bound on each closing storage: its floor, or what it takes to reach the later floors from it.
+
+    A reservoir gains at most its natural inflow less its least release, and once all the water above it.
+    """
+    plants, bounds = problem.plants, problem.bounds
+    useful = plants.storage_max_hm3 - plants.storage_min_hm3
+    net_inflow = (problem.natural_inflow_m3s - least_release_m3s(problem)) * problem.hm3_per_m3s[:, None]
+    gained = net_inflow.cumsum(axis=0)
+    needed = gained + np.maximum.accumulate((bounds.storage_min_hm3 - gained)[::-1])[::-1]
+    from_above = plants.natural(useful[None]) - useful
+    return np.clip(needed - from_above, bounds.storage_min_hm3, bounds.storage_max_hm3)

@@ -35,7 +35,7 @@ def _method_then_search(method: Method, problem: Problem, settings: Any) -> Outc
     if solution.status == "too_large":
         return solution, evaluation
     try:
-        if not (evaluation and evaluation.feasible):
+        if solution.status == "stalled" or not (evaluation and evaluation.feasible):
             left = _time_limit(settings) - (solution.seconds or 0.0)
             if shortage := describe_shortage(problem, left):
                 return replace(_without_schedule(solution), status="infeasible", message=shortage), None

@@ -26,9 +26,9 @@ def test_ipopt_is_charged_no_more_than_its_solve_and_not_before_it_is_accurate()
 
 
 def test_the_command_writes_the_pages_asked_for(tmp_path):
-    done = bench("speed", "sureness", "global", "--quick", "--out", tmp_path)
+    done = bench("speed", "sureness", "global", "reliability", "--quick", "--out", tmp_path)
     assert done.returncode == 0, done.stderr
-    assert sorted(path.name for path in tmp_path.iterdir()) == ["global.md", "speed.md", "sureness.md"]
+    assert {path.stem for path in tmp_path.iterdir()} == {"global", "reliability", "speed", "sureness"}
     assert "python -m bench global --quick" in (tmp_path / "global.md").read_text(encoding="utf-8")
 
 

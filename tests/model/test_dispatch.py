@@ -1,5 +1,7 @@
 """The merit order over links, against a linear program."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -7,7 +9,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy.optimize import linprog
 
-from ltgs.model.dispatch import dispatch
+from ltgs.model.dispatch import dispatch, unused_mw
 from ltgs.model.grid import Grid
 
 
@@ -77,3 +79,25 @@ def test_a_dearer_unit_reroutes_what_a_cheaper_one_sent():
 def test_an_unlimited_link_loses_no_digit():
     grid = grid_of(2, [(0, 1, 0, 1)], [(0, 1, 1e12), (1, 0, 1e12)])
     assert dispatch(grid, np.array([[0, 0.1234567890123]]), np.zeros((1, 2))).flow_mw[0, 0] == 0.1234567890123
+
+
+@pytest.mark.parametrize("rounding_mw", [-3e-8, 0, 3e-8])
+def test_the_next_cost_does_not_depend_on_rounding(rounding_mw):
+    """Hydro meets area 0's demand and fills the link, and then area 1's cheap unit is just full."""
+    grid = grid_of(2, [(0, 20, 0, 50), (1, 10, 0, 30), (1, 40, 0, 50)], [(0, 1, 20)])
+    found = dispatch(grid, np.array([[100.0, 50 + rounding_mw]]), np.array([[120 + rounding_mw, 0]]))
+    assert found.next_cost_per_mwh.tolist() == [[20, 40]]
+
+
+@settings(max_examples=100)
+@given(months(), st.floats(0, 1))
+def test_the_unused_hydro_is_all_that_can_go_without_cost(month, share):
+    grid, demand, hydro = month
+    firm, flexible = share * hydro, (1 - share) * hydro
+    unused = unused_mw(grid, demand, firm, flexible)
+    assert ((unused >= 0) & (unused <= flexible)).all()
+    grid = replace(grid, cost_per_mwh=grid.cost_per_mwh + 1)  # so that no unit replaces hydro for free
+    lack = (demand - hydro + unused)[0]
+    assert least_cost(grid, lack) == pytest.approx(cost := least_cost(grid, (demand - hydro)[0]), abs=1e-6)
+    for area in np.flatnonzero(flexible - unused > 0.01):
+        assert least_cost(grid, lack + 0.01 * np.eye(len(lack))[area]) > cost + 0.009

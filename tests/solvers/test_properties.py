@@ -33,6 +33,11 @@ def test_the_random_systems_use_every_optional_feature():
     assert (plants["storage_min_hm3"] == plants["storage_max_hm3"]).any()
     assert "lake0" in set(plants["id"])
     assert (2 * plants["tailrace_2"] * plants["tailrace_max_flow_m3s"] < -1.01 * plants["tailrace_1"]).any()
+    assert any(
+        plant.tailrace_max_flow_m3s in inflows[plant.id].to_numpy()
+        for table, inflows, _ in tables
+        for plant in table.itertuples()
+    )
     assert any((inflows == 0).all(axis=1).any() for _, inflows, _ in tables)
     for key in ("inflow_kind", "calendar_months", "cost"):
         assert len({str(settings[key]) for *_, settings in tables}) > 1

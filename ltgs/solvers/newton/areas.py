@@ -88,13 +88,12 @@ def slack_step(work: Work) -> None:
     direction.storage_step(work)
     for a in range(work.areas):
         for t in runs(work):
-            for b in range(a):
-                fall[a, t] += work.share[a * work.areas + b, t] * fall[b, t]
+            _substitute_back(work, a, t)
             work.ds[work.surplus + a, t] = _de(work, a, t, fall[a, t])
     for n in range(work.offers):
         a, b = work.source[n], work.target[n]
         for t in runs(work):
-            lost = fall[b, t] - fall[a, t] if a >= 0 else fall[b, t]
+            lost = work.fall_difference[b * work.areas + a, t] if a >= 0 else fall[b, t]
             more = (work.b_offer[n, t] - lost) * work.inverse_w[n, t]
             work.ds[work.offer_lower + n, t], work.ds[work.offer_upper + n, t] = more, -more
     direction.plant_step(work)
@@ -177,6 +176,23 @@ def _deliver(work: Work, by_area: Field, n: int, t: int, power: Lanes) -> None:
 def _de(work: Work, a: int, t: int, price_fall: Lanes) -> Lanes:
     k = work.surplus + a
     return (work.y[k, t] - work.z[k, t] + price_fall) / weight(work, k, t)
+
+
+@inlined
+def _substitute_back(work: Work, a: int, t: int) -> None:
+    """Complete area a's `price_fall` from those of the areas before it, and set its differences from them.
+
+    A link with room turns a tiny difference in price into a large flow. So each difference has a recurrence
+    of its own: subtracting two nearly equal falls would leave only their rounding errors.
+    """
+    fall, difference, count = work.price_fall, work.fall_difference, work.areas
+    own, unshared = fall[a, t], work.give[a, t] * work.rho[a, t]  # the latter is 1 less the sum of a's shares
+    for b in range(a):
+        fall[a, t] += work.share[a * count + b, t] * fall[b, t]
+        apart = own - unshared * fall[b, t]
+        for c in range(a):
+            apart += work.share[a * count + c, t] * difference[c * count + b, t]
+        difference[a * count + b, t], difference[b * count + a, t] = apart, -apart
 
 
 @inlined

@@ -86,7 +86,7 @@ def gather_plants(work: Work) -> None:
             b_u = price * work.h_u[i, t] + work.dv_du[i, t] * by_v + work.dq_du[i, t] * by_q
             if k >= 0:
                 _, dx_du, _ = kinks.pivot(work, k, t)
-                b_u += dx_du * kinks.b_x(work, k, t, price) - y[work.x_beyond + k, t]
+                b_u += dx_du * kinks.b_x(work, k, t, price) - y[work.x_beyond + k, t] + work.x_refund[k, t]
             if m >= 0:
                 b_u += minima.b_u(work, m, t)
             work.b_q[i, t] = by_q - by_v

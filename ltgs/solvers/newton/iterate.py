@@ -52,7 +52,7 @@ def linearize_plants(work: Work) -> tuple[float, float]:
             span = min(work.q_max[i, t] - work.q_min[i, t], scale)
             dual += real(work, t, abs(residual - z[work.spill + i, t]) * span)
             if k >= 0:
-                residual = pi * work.h_x[k, t] + kinks.net(work, z, k, t)
+                residual = pi * work.h_x[k, t] - work.x_price[k, t] + kinks.net(work, z, k, t)
                 dual += real(work, t, abs(residual) * scale)
             if work.caps:
                 p_sum += real(work, t, abs(work.p_curved[work.areas + i, t]) * (scale / work.cap_scale[i]))
@@ -78,6 +78,9 @@ def _differentiate(work: Work, i: int, t: int, q: Lanes, u: Lanes) -> None:
         continued = where(u < curves.tailrace_max_flow_m3s, 0.0, work.kink_slope[k])
         work.h_u[i, t], work.h_qu[i, t] = h.u + continued * q, h.qu + continued
         work.h_x[k, t] = -work.kink_slope[k] * q
+        kinks.set_price(work, i, t, u < curves.tailrace_max_flow_m3s)
+    elif work.caps and work.has_circled and curves.tailrace_max_flow_m3s < np.inf:
+        kinks.round_corner(work, i, t, curves, q, u)
 
 
 @inlined
@@ -86,7 +89,7 @@ def release_multiplier(work: Work, i: int, t: int) -> Lanes:
     pay, k, m = work.z[work.spill + i, t], work.kink[i], work.minimum[i]
     if m >= 0:
         pay += work.z[work.release + m, t]
-    return pay - work.z[work.x_beyond + k, t] if k >= 0 else pay
+    return pay - work.z[work.x_beyond + k, t] + work.x_refund[k, t] if k >= 0 else pay
 
 
 @inlined

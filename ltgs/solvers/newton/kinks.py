@@ -1,10 +1,28 @@
-"""A tailrace that is falling where it is held constant: "Kinks" in docs/algorithm.md.
+"""The kinks where a tailrace is held constant that draw the optimum onto them: "Kinks" in docs/algorithm.md.
 
-Such a kink draws the optimum onto itself, so it is stated by a new unknown x >= max(u - u_held, 0).
+A tailrace that is falling there is stated by a new unknown x >= max(u - u_held, 0). One that is rising there
+attracts only a plant whose price is negative, and its corner is then rounded.
 """
 
-from ltgs.solvers.newton.compiled import Field, Lanes, inlined
+import numpy as np
+
+from ltgs.model.production import Curves, slope
+from ltgs.solvers.newton.compiled import Field, Lanes, inlined, where
 from ltgs.solvers.newton.work import Work, price_at, weight
+
+
+@inlined
+def set_price(work: Work, i: int, t: int, is_before: Lanes) -> None:
+    """Set an extra price for x - max(u - u_held, 0), which keeps x near that least value.
+
+    A larger x misstates h's slope in u. The plant's own price holds x down, but that is zero where water is
+    free, and may be negative under a binding cap. So x pays at least the cap's multiplier for the generation
+    that it takes back, and μ per flow scale on top. With x at its least value, the extra price costs nothing.
+    """
+    k, upper = work.kink[i], work.x_upper + work.kink[i]
+    extra = max(work.z[work.cap + i, t] - price_at(work, i, t), 0.0) if work.caps else 0.0
+    work.x_price[k, t] = work.s[upper, t] * work.z[upper, t] / work.flow_scale[i] - extra * work.h_x[k, t]
+    work.x_refund[k, t] = where(is_before, 0.0, work.x_price[k, t])
 
 
 @inlined
@@ -19,7 +37,7 @@ def pivot(work: Work, k: int, t: int) -> tuple[Lanes, Lanes, Lanes]:
 @inlined
 def b_x(work: Work, k: int, t: int, price: Lanes) -> Lanes:
     """The right-hand side of x's own equation."""
-    return price * work.h_x[k, t] + net(work, work.y, k, t)
+    return price * work.h_x[k, t] - work.x_price[k, t] + net(work, work.y, k, t)
 
 
 @inlined
@@ -38,4 +56,24 @@ def charge(work: Work, i: int, t: int) -> Lanes:
     k = work.kink[i]
     lower, beyond = work.x_lower + k, work.x_beyond + k
     growth = min(work.trial[lower, t], work.trial[beyond, t]) - min(work.s[lower, t], work.s[beyond, t])
-    return -price_at(work, i, t) * work.h_x[k, t] * growth
+    return (work.x_price[k, t] - price_at(work, i, t) * work.h_x[k, t]) * growth
+
+
+@inlined
+def round_corner(work: Work, i: int, t: int, curves: Curves, q: Lanes, u: Lanes) -> None:
+    """Blend h's derivatives on the two sides of a rising tailrace's kink, where plant i's price is negative.
+
+    That is where the cap binds at the minimum discharge, and the plant spills to lower its head. The blend's
+    width is the change in u that uses a tenth of the cap's slack, so it vanishes as the iteration converges.
+    """
+    held = curves.tailrace_max_flow_m3s
+    jump = curves.k * (1 - curves.head_loss_fraction) * slope(curves.tailrace, held)  # of h_qu
+    width = 0.1 * work.s[work.cap + i, t] / (jump * q)
+    radius = np.sqrt((u - held) * (u - held) + width * width)
+    side, attracts = (u - held) / radius, (price_at(work, i, t) < 0) * (jump * q > 0)
+    correction = where(attracts, jump * (side + where(u < held, 1.0, -1.0)) / 2, 0.0)
+    work.h_u[i, t] += correction * q
+    work.h_qu[i, t] += correction
+    # The blend's own curvature has side² here. That vanishes just off the kink, and the step would overshoot.
+    work.h_uu[i, t] += where(attracts, jump * q * (1 - side * work.kink_side[i, t]) / (2 * radius), 0.0)
+    work.kink_side[i, t] = where(attracts, (work.kink_side[i, t] + side) / 2, 0.0)

@@ -6,9 +6,9 @@ from types import ModuleType
 from typing import NamedTuple, Protocol
 
 from ltgs.solvers.newton import direction, iterate
+from ltgs.solvers.newton.progress import FEASIBLE, Progress, Stalled
 from ltgs.solvers.newton.work import Work
 
-FEASIBLE = 1e-9  # the primal infeasibility that counts as none
 DUAL_ALLOWANCE = 100  # the error in cost is of second order in the dual infeasibility
 ROUNDING = 2e-15  # of a diagonal entry: what the factorization may lose of its pivot
 TO_BOUNDARY = 0.999
@@ -24,10 +24,6 @@ class System(Protocol):
 
     def solve(self) -> None:
         """dr from b_r, which it may overwrite."""
-
-
-class Stalled(Exception):
-    """No step can be taken, for the reason given."""
 
 
 class Direction(NamedTuple):
@@ -70,12 +66,14 @@ class Newton:
         self.slack_step, self.multiplier_step = supply.slack_step, direction.multiplier_step
         self.advance, self.evaluate = iterate.advance, supply.evaluate
         self.merit_change, self.move, self.linearize = supply.merit_change, iterate.move, supply.linearize
-        self.theta, self.lift, self.factorizations = 1.0, ROUNDING, 0
+        self.factorizations = 0
         self.history: list[dict[str, float]] = []
 
     def run(self, first_cost: float, max_iterations: int, began: float, time_limit: float) -> str:
-        """Iterate, and return the status. Raises `Stalled`."""
-        work, step, mu = self.work, Step(first_cost), 0.0
+        """Iterate, and return the status. Raises `Stalled`, and may then be called from another point."""
+        work, step, mu, progress = self.work, Step(first_cost), 0.0, Progress()
+        self.theta, self.lift, inequalities = 1.0, ROUNDING, work.inequalities * work.months
+        linear_residual = math.inf  # a bound on that of the linear inequalities, which each step scales down
         while True:
             self.cost, self.gap = step.cost, self.move(work, step.dual, step.kept, mu)  # step 1
             self.primal, self.dual = self.linearize(work)  # step 2
@@ -87,25 +85,23 @@ class Newton:
                 return "iteration_limit"
             if perf_counter() - began > time_limit:
                 return "time_limit"
-            self._require_progress()
+            error = self.gap + self.dual / DUAL_ALLOWANCE + 0.01 * self.primal * (self.cost + self.least_cost)
+            circling = progress.is_circling(error, self.primal, step.primal)
+            linear_residual = min((1 - step.primal) * linear_residual, self.primal)
             self._factor(jammed=0 < step.primal < SHORT_STEP)  # steps 3 and 4
-            affine = self._direction(mu=0.0, second_order=0.0)  # step 5
-            mu = self._centring(affine)  # step 6
-            step = self._corrected_step(mu, affine)  # steps 7 and 8
+            if circling:
+                work.has_circled = 1
+                mu = progress.monotone_target(self.gap, self.dual, 0.1 * self.allowed_gap) / inequalities
+                step = self._monotone_step(mu, must_descend=linear_residual <= FEASIBLE)
+            else:
+                affine = self._direction(mu=0.0, second_order=0.0)  # step 5
+                mu = self._centring(affine) / inequalities  # step 6
+                step = self._corrected_step(mu, affine)  # steps 7 and 8
 
     def _converged(self) -> bool:
         """Feasible, and either stationary or free of cost, which nothing can beat."""
         stationary = self.gap <= self.allowed_gap and self.dual <= DUAL_ALLOWANCE * self.allowed_gap
         return self.primal <= FEASIBLE and (stationary or self.cost == 0)
-
-    def _require_progress(self) -> None:
-        if not math.isfinite(self.gap + self.dual + self.primal):
-            raise Stalled("the numbers overflowed")
-        if len(self.history) <= 30:
-            return
-        recent = [row["primal_infeasibility"] for row in self.history[-20:]]
-        if min(recent) > max(FEASIBLE, 0.9 * max(recent)):
-            raise Stalled("the iterates stopped approaching feasibility")
 
     def _factor(self, jammed: bool) -> None:
         """With the largest θ on the way down that makes the matrix positive definite."""
@@ -128,28 +124,36 @@ class Newton:
         return Direction(*self.multiplier_step(self.work))
 
     def _centring(self, affine: Direction) -> float:
-        """μ by Mehrotra's rule. The gap may not run far ahead of the dual infeasibility, or of the need."""
+        """The gap to aim at: Mehrotra's, but not far below the dual infeasibility or the tolerance."""
         primal, dual = affine.lengths(1.0)
         s_dz = -self.gap - affine.ds_z  # as the step aims at a gap of zero
         affine_gap = self.gap + primal * affine.ds_z + dual * s_dz + primal * dual * affine.ds_dz
         sigma = min(max(affine_gap / self.gap, 0.0), 1.0) ** 3
-        target = max(sigma * self.gap, min(1e-3 * self.dual, self.gap), 0.1 * self.allowed_gap)
-        return target / (self.work.inequalities * self.work.months)
+        return max(sigma * self.gap, min(1e-3 * self.dual, self.gap), 0.1 * self.allowed_gap)
 
     def _corrected_step(self, mu: float, affine: Direction) -> Step:
         """Without its second-order term the direction descends, because the matrix is definite."""
         for second_order, trials in ((math.sqrt(min(affine.lengths(1.0))), 3), (0.0, 40)):
-            if step := self._line_search(self._direction(mu, second_order), mu, trials):
+            along = self._direction(mu, second_order)
+            if step := self._line_search(along, mu, trials, must_descend=self.primal <= FEASIBLE):
                 return step.emboldened()
         raise Stalled("the line search found no lower point")
 
-    def _line_search(self, along: Direction, mu: float, trials: int) -> Step | None:
-        """Backtrack on the barrier function. Until the iterate is feasible, any finite point will do."""
+    def _monotone_step(self, mu: float, must_descend: bool) -> Step:
+        """The step without a second-order term, which tries to descend even with a curved residual."""
+        along = self._direction(mu, second_order=0.0)
+        for trials, descend in ((10, must_descend), (40, self.primal <= FEASIBLE)):
+            if step := self._line_search(along, mu, trials, descend):
+                return step.emboldened()
+        raise Stalled("the line search found no lower point")
+
+    def _line_search(self, along: Direction, mu: float, trials: int, must_descend: bool) -> Step | None:
+        """Backtrack until the barrier function falls or, if it need not, until the cost is finite."""
         primal, dual = along.lengths(TO_BOUNDARY)
         for _ in range(trials):
             self.advance(self.work, primal)
             cost = self.evaluate(self.work)
-            if self.primal > FEASIBLE:
+            if not must_descend:
                 good = math.isfinite(cost)
             else:
                 change, cost_slope = self.merit_change(self.work, mu)

@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ltgs.model.dispatch import dispatch
 from ltgs.model.evaluate import flow_scale_m3s, power_scale_mw
 from ltgs.model.grid import Grid
 from ltgs.model.problem import Problem
@@ -87,16 +86,3 @@ def _lent_mw(problem: Problem) -> Array:
     by_spill = generation_mw(plants.curves, plants.storage_max_hm3, MARGIN * flow_scale_m3s(problem), 0.0)
     by_cap = MARGIN * problem.cap_generation * power_scale_mw(problem)
     return np.where(bounds.discharge_max_m3s > 0, np.maximum(by_spill, 0) + by_cap, 0.0)
-
-
-def leave_to_hydro(work: Work, problem: Problem, grid: Grid) -> None:
-    """Set `work.D` to what each area's hydro must yield, for the cost to stay as it is.
-
-    The iterate spreads a surplus over all the areas that it can reach, so those months are dispatched anew.
-    """
-    number, free = numbers(grid), np.flatnonzero((work.price[:, : work.months] == 0).any(axis=0))
-    work.D = work.H
-    if len(free):
-        hydro = work.H[np.ix_(number, free)].T
-        found = dispatch(grid.with_monthly(lambda rows: rows[free]), problem.area_demand_mw[free], hydro)
-        work.D[np.ix_(number, free)] -= found.surplus_mw.T

@@ -5,17 +5,16 @@ That is the sea, or another reservoir, which then makes up the volume and leaves
 """
 
 from ltgs.model.production import generation_mw, net_head_m
-from ltgs.solvers.newton import caps
+from ltgs.solvers.newton import caps, surplus
 from ltgs.solvers.newton.compiled import Lanes, inlined, kernel
 from ltgs.solvers.newton.work import MARGIN, Work, curves_of
 
 _SWEEPS = 100
-_NEGLIGIBLE = 1e-8  # of a plant's flow scale, or of the demand
-_LEFT = 1e-10  # of the demand: the surplus that stays, so that rounding cannot turn it into a cost
+_NEGLIGIBLE = 1e-8  # of a plant's flow scale
 
 
 def keep_water(work: Work) -> None:
-    """Raise the storages in `work.r` until none can rise without cost. `work.u` and `work.H` follow."""
+    """Raise the storages in `work.r` until none can rise without cost. `work.u` and `work.spare` follow."""
     for _ in range(_SWEEPS):
         if not _sweep(work):
             break
@@ -58,12 +57,12 @@ def _sweep(work: Work) -> bool:
         for attempt in range(3 * work.reservoirs):
             stage, j = divmod(attempt, work.reservoirs)
             i, end = work.plant[j], sea
-            a, flow = work.area[i], work.u.each[i, t] - work.q_max.each[i, t]
+            flow = work.u.each[i, t] - work.q_max.each[i, t]
             if stage == 1:  # spill that only fills the next reservoir
                 end = work.below[i]
                 while end != sea and work.reservoir[end] < 0:
                     end = work.below[end]
-            elif stage == 2 and _spare(work, a, t) > _NEGLIGIBLE * abs(work.D.each[a, t]):
+            elif stage == 2 and work.has_surplus.each[t]:
                 flow = work.u.each[i, t]
             held |= _hold(work, i, end, t, flow / work.rate.each[t])
     return held
@@ -84,59 +83,53 @@ def _hold(work: Work, i: int, end: int, t: int, most: float) -> bool:
         plant = work.below[plant]
     held, volume = 0.0, least
     while most - held > least:
-        if _affordable(work, i, end, t, volume):
+        if _affordable(work, i, end, t, volume, False):
             held, volume = volume, (volume + most) / 2 if held else most
-            for a in range(work.areas):
-                for later in range(2):
-                    work.scratch_gain.each[2 + later, a] = work.scratch_gain.each[later, a]
         else:
             most, volume = volume, (held + volume) / 2
     if held:
-        _carry_out(work, i, end, t, held)
+        _affordable(work, i, end, t, held, True)
+        _move_water(work, i, end, t, held)
     return held > 0
 
 
 @inlined
-def _affordable(work: Work, i: int, end: int, t: int, volume: float) -> bool:
-    """Whether the surpluses pay for holding a volume. Leaves in scratch what H gains in the two months."""
-    gain = work.scratch_gain.each
+def _affordable(work: Work, i: int, end: int, t: int, volume: float, spend: bool) -> bool:
+    """Whether spare power makes up for what holding a volume loses in months t and t + 1.
+
+    With `spend`, that power is also taken from the two months' dispatch.
+    """
+    trial = work.width
     for month in range(t, min(t + 2, work.months)):
-        later, plant = month - t, i
-        for a in range(work.areas):
-            gain[later, a] = 0.0
+        surplus.copy_month(work, month, trial)
+        plant = i
         while plant < work.plants:
             j, u = work.reservoir[plant], work.u.each[plant, month]
             r = (work.r.each[j, month] + work.r.each[j, month + 1]) / 2 if j >= 0 else work.r_max[plant]
             dr = volume / 2 * ((plant == i) - (plant == end))
-            du = (volume if later else -volume) * work.rate.each[month] * (plant != end)
+            du = (volume if month > t else -volume) * work.rate.each[month] * (plant != end)
             after, before = _best_h(work, plant, month, r + dr, u + du), _best_h(work, plant, month, r, u)
             if work.caps and after > max(
                 work.capacity.each[plant, month] + MARGIN * work.cap_scale[plant], before
             ):
                 return False  # even the minimum discharge would yield too much
-            gain[later, work.area[plant]] += after - before
+            work.spare.each[work.area[plant], trial] += after - before
             plant = work.plants if plant == end else work.below[plant]
-        for a in range(work.areas):
-            if not gain[later, a] >= -_spare(work, a, month):
-                return False
+        if not surplus.cover_losses(work, trial):
+            return False
+        if spend and work.has_surplus.each[month]:  # in any other month, a gain displaces thermal power
+            surplus.copy_month(work, trial, month)
     return True
 
 
 @inlined
-def _carry_out(work: Work, i: int, end: int, t: int, volume: float) -> None:
+def _move_water(work: Work, i: int, end: int, t: int, volume: float) -> None:
     r, j = work.r.each, work.reservoir[i]
     r[j, t + 1] = min(r[j, t + 1] + volume, work.ceiling.each[j, t])
     if end < work.plants:
         r[work.reservoir[end], t + 1] -= volume
     for month in range(t, min(t + 2, work.months)):
-        for a in range(work.areas):
-            work.H.each[a, month] += work.scratch_gain.each[2 + month - t, a]
         plant = i
         while plant != end:
             work.u.each[plant, month] += (volume if month > t else -volume) * work.rate.each[month]
             plant = work.below[plant]
-
-
-@inlined
-def _spare(work: Work, a: int, t: int) -> float:
-    return max(work.H.each[a, t] - work.D.each[a, t] - _LEFT * abs(work.D.each[a, t]), 0.0)

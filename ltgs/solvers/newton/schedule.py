@@ -3,13 +3,15 @@
 See "The schedule" and "The value of water" in docs/algorithm.md.
 """
 
+from ltgs.model.curtailment import spill_surplus
+from ltgs.model.dispatch import ROUNDING
 from ltgs.model.problem import Problem
 from ltgs.model.production import Array
-from ltgs.solvers.newton import offers
-from ltgs.solvers.newton.compiled import LANES, kernel, tile_registers, where
+from ltgs.solvers.newton import offers, surplus
+from ltgs.solvers.newton.compiled import LANES, kernel, tile_registers, total, where
 from ltgs.solvers.newton.iterate import release_multiplier
 from ltgs.solvers.newton.saving import best_output, keep_water
-from ltgs.solvers.newton.work import MARGIN, Work, mean_storage, pass_down, price_at, runs
+from ltgs.solvers.newton.work import MARGIN, Work, mean_storage, pass_down, price_at, real, runs
 
 
 def schedule(problem: Problem, work: Work, optimal: bool, allowed_gap: float) -> tuple[Array, ...]:
@@ -18,16 +20,18 @@ def schedule(problem: Problem, work: Work, optimal: bool, allowed_gap: float) ->
     _settle(work, allowed_gap)
     if optimal:
         if grid:
-            offers.leave_to_hydro(work, problem, grid)
+            surplus.load_dispatch(work, problem, grid)
         keep_water(work)
-    _tabulate(work)
+    has_surplus = _tabulate(work)
     table, prices = work.schedule.reshape(4, work.months, work.plants).copy(), work.prices.copy()
+    if optimal and has_surplus:
+        table[1:3] = spill_surplus(problem, table[0], table[1], table[2])
     return table[0], table[1], table[2], table[3], prices[:, offers.numbers(grid)] if grid else prices
 
 
 @kernel
 def _settle(work: Work, allowed_gap: float) -> None:
-    """The iterate's r, raised to its true floor, and the u and H that follow.
+    """The iterate's r, raised to its true floor, and the u, H and one area's spare power that follow.
 
     A price is zero if the whole demand, at that price, would cost less than the gap allowed.
     """
@@ -42,11 +46,13 @@ def _settle(work: Work, allowed_gap: float) -> None:
         for i in range(work.plants):
             work.u[i, t] += work.n[i, t]
             work.H[work.area[i], t] += best_output(work, i, t, mean_storage(work, i, t), work.u[i, t])[1]
+        work.spare[0, t] = max(work.H[0, t] - work.D[0, t] - ROUNDING * abs(work.D[0, t]), 0.0)
+        work.has_surplus[t] = real(work, t, where(work.spare[0, t] > 0, 1.0, 0.0))
 
 
 @kernel
-def _tabulate(work: Work) -> None:
-    """In the user's order, a row for each month."""
+def _tabulate(work: Work) -> bool:
+    """Fill the tables in the user's order, a row for each month. Returns whether any month has a surplus."""
     z, value, run = work.z, work.scratch_below, tile_registers()
     for i in range(work.plants - 1, -1, -1):
         j, margin = work.reservoir[i], MARGIN * work.flow_scale[i]
@@ -69,3 +75,7 @@ def _tabulate(work: Work) -> None:
     for a in range(work.areas):
         for month in range(work.months):
             work.prices.each[month, a] = work.price.each[a, month]
+    months_with_surplus = 0.0
+    for t in runs(work):
+        months_with_surplus += work.has_surplus[t]
+    return total(months_with_surplus) > 0

@@ -14,15 +14,19 @@ from ltgs.solvers.newton import start
 from ltgs.solvers.newton.cholesky import Cholesky
 from ltgs.solvers.newton.compiled import compile_kernels
 from ltgs.solvers.newton.envelope import Envelope, envelope_of
+from ltgs.solvers.newton.lending import lend_water, take_back_water
 from ltgs.solvers.newton.loading import arranged, workspace
-from ltgs.solvers.newton.loop import Newton, Stalled, System
+from ltgs.solvers.newton.loop import Newton, System
 from ltgs.solvers.newton.options import Options
 from ltgs.solvers.newton.phases import time_phases
+from ltgs.solvers.newton.progress import Stalled
 from ltgs.solvers.newton.river import River
 from ltgs.solvers.newton.schedule import schedule
 from ltgs.solvers.newton.tridiagonal import Tridiagonal
 from ltgs.solvers.newton.work import Work
 from ltgs.stopwatch import Stopwatch
+
+_MOST_RESTARTS = 3
 
 
 class Descent(NamedTuple):
@@ -85,11 +89,19 @@ class _Descents:
         newton = Newton(work, self.supply, self.system(work), options.tolerance)
         if options.profile:
             time_phases(newton, self.phase_seconds)
-        cost = start.place(work, self.supply, self.plants.stores, first)
-        try:
-            status, message = newton.run(cost, options.max_iterations, began, options.time_limit), ""
-        except Stalled as reason:
-            status, message = "stalled", str(reason)
+        for restarts in range(_MOST_RESTARTS + 1):
+            point = start.steady(self.problem) if restarts else first
+            cost = start.place(work, self.supply, self.plants.stores, point)
+            try:
+                status, message = newton.run(cost, options.max_iterations, began, options.time_limit), ""
+                break
+            except Stalled as reason:
+                status, message = "stalled", str(reason)
+            if not lend_water(work) and restarts:  # the same restart again would stall in the same way
+                break
+            work.dz = 0  # it may have overflowed
+        if restarts:
+            take_back_water(work)
         self.flops += newton.factorizations * self.envelope.flops
         return Descent(status, message, work, newton.history, newton.allowed_gap)
 

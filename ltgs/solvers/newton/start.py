@@ -34,6 +34,11 @@ def sequence(problem: Problem, guess_hm3: Array | None) -> Iterator[Start]:
         yield Start(plants.storage_at(random.integers(2, size=shape).astype(float)), inset=0.03, gap=3.0)
 
 
+def steady(problem: Problem) -> Start:
+    """Where a stalled iteration begins again. With the storages held, the releases are the natural flows."""
+    return Start(problem.initial_storage_hm3, inset=0.01, gap=3.0)
+
+
 def place(work: Work, supply: ModuleType, stores: Index, start: Start) -> float:
     """Put the start on trial, and set the multipliers. Returns its cost."""
     work.r.T[1 : work.months + 1] = start.storage_hm3[..., stores]

@@ -73,6 +73,7 @@ class Work(Record):
     u_min = Runs("minima", "width")
     f_price = Runs("width")
     n = Runs("plants", "width")
+    lent = Numbers("plants")  # the inflow that `lending` has added to n, relative to the flow scale
     D = Runs("areas", "width")  # less what the offers bring at their lower bounds
     rate = Runs("edges")  # 1/Δ, and 0 in the padding
     a = Numbers()
@@ -104,6 +105,12 @@ class Work(Record):
     h_rq = Runs("reservoirs", "width")
     h_rr = Runs("reservoirs", "width")
     h_x = Runs("kinks", "width")
+    x_price = Runs(
+        "kinks", "width"
+    )  # what x costs beyond the generation it takes back: see `kinks.set_price`
+    x_refund = Runs("kinks", "width")  # what that price pays for more u: itself beyond the kink, and 0 before
+    has_circled = Integers()  # 1 from the first monotone iteration on, when corners are rounded
+    kink_side = Runs("caps", "width")  # where the recent iterates were: -1 before the kink, 1 beyond it
 
     # Step 3: the matrix. A name that ends in `_below` is summed from the plant down to the sea.
     kappa = Runs("width")
@@ -141,22 +148,28 @@ class Work(Record):
     dr = Runs("reservoirs", "edges")
     du = Runs("places", "width")
     price_fall = Runs("areas", "width")  # from the guess
+    fall_difference = Runs("area_pairs", "width")  # row a * areas + b: area a's price_fall less area b's
     ds = Runs("inequalities", "width")
     dz = Runs("inequalities", "width")
 
-    # Step 8: the point on trial. Step 2 finds the accepted point here, and the schedule ends here.
+    # Step 8: the point on trial. Step 2 finds the accepted point here, and the schedule its r and u.
     trial = Runs("inequalities", "width")  # its slacks
     r = Runs("reservoirs", "edges")  # its first column is the initial storage
     u = Runs("places", "width")
     H = Runs("areas", "width")
     c = Runs("curved", "width")  # their true values
+
+    # The schedule. The grid's state has one more column, `width`, on which a change is tried.
+    has_surplus = Runs("width")  # 1 in the months in which some power is discarded, or else 0
+    spare = Runs("areas", "edges")  # the power that an area could supply at no cost, and nobody uses
+    link_room = Runs("area_pairs", "edges")  # row a * areas + b: how much more area a can send to area b
     schedule = Runs("schedule_rows", "plants")  # storages, discharges, spills and water values, by month
     prices = Runs("months", "areas")
 
     # Scratch, which means nothing outside the kernel that fills it.
     scratch_below = Runs("places", "width")  # the sea's row must stay zero
     scratch_edges = Runs("edges")  # and so must this one's last run
-    scratch_gain = Runs(4, "areas")
+    scratch_search = Runs(2, "areas")
 
 
 @inlined

@@ -104,7 +104,12 @@ class Dense:
         self.f_price = (problem.release_shortfall_per_hm3 or 0) * problem.hm3_per_m3s * problem.discount
         slopes = 0 * r[river.plant, 1:], 0 * q, 0 * q[kinked], self.f_price + 0 * f
         slopes += self.of(work.offer_cost, months), problem.discount * marginal_cost(problem.cost, g)
-        self.gradient = np.concatenate(slopes).ravel()
+        # x - max(u - u_held, 0) has a price of its own.
+        cap_price = (rows(z, "cap", work.caps) - price)[kinked] if work.caps else 0
+        x_price = rows(s * z, "x_upper", work.kinks) / scale[kinked]
+        x_price += np.maximum(cap_price, 0) * slope * q[kinked]
+        d_looseness = d_x - (u[kinked] >= held)[..., None] * d_u[kinked]
+        self.gradient = np.concatenate(slopes).ravel() + np.tensordot(x_price, d_looseness, 2)
         r_range = rows(s, "r_lower", work.reservoirs) + rows(s, "r_upper", work.reservoirs)
         ranges = r_range, np.minimum(q_max - q_min, scale), (scale + 0 * q)[kinked]
         ranges += np.maximum(u_min[: len(f)], f), self.of(work.span, months), g

@@ -1,4 +1,4 @@
-"""Where water is free, the schedule keeps it."""
+"""Where water is free, the schedule keeps it, and spills what it can neither keep nor use."""
 
 import numpy as np
 import pandas as pd
@@ -6,11 +6,12 @@ import pytest
 from numpy.testing import assert_allclose
 
 import ltgs
+from bench.random_studies import random_study
 from bench.random_systems import random_problem
 from ltgs.solvers.newton import schedule
 
 
-def test_a_reservoir_fills_before_it_spills_or_makes_surplus():
+def test_a_reservoir_fills_before_it_spills():
     plant = {"id": "a", "downstream": None, "capacity_mw": 90, "storage_min_hm3": 0, "storage_max_hm3": 1000}
     plant |= {"discharge_max_m3s": 100, "k": 0.01, "forebay_0": 90, "tailrace_0": 0}
     inflows = pd.DataFrame({"a": 150.0}, pd.period_range("2020-01", periods=6, freq="M"))
@@ -20,8 +21,76 @@ def test_a_reservoir_fills_before_it_spills_or_makes_surplus():
     assert (result.status, result.objective) == ("optimal", 0)
     kept = 100 * 2.628  # a month's inflow less the 50 m³/s that meet the demand
     assert_allclose(result.totals.storage_hm3, [kept, 2 * kept, 3 * kept, 1000, 1000, 1000], rtol=1e-6)
-    assert_allclose(result.schedule.spill_m3s, [0, 0, 0, 0, 50, 50], atol=1e-4)
-    assert_allclose(result.totals.surplus_mw, [0, 0, 0, 0.9 * (4 * kept - 1000) / 2.628, 45, 45], atol=1e-4)
+    assert_allclose(result.schedule.spill_m3s, [0, 0, 0, (4 * kept - 1000) / 2.628, 100, 100], atol=1e-4)
+    assert_allclose(result.totals.hydro_mw, 45, atol=1e-6)
+
+
+def south_and_north(link_mw, wind_mw=0.0, south_storage=0.5):
+    """A lake in the south, and in the north a river that could generate 396 MW for a demand of 46."""
+    plants = pd.DataFrame(
+        {"id": ["lake", "river"], "area": ["south", "north"], "downstream": None, "capacity_mw": 400}
+        | {"storage_min_hm3": [0, 1], "storage_max_hm3": [10_000, 1], "discharge_max_m3s": 450}
+        | {"k": 0.0088, "forebay_0": 100, "tailrace_0": 0}
+    )
+    months = pd.period_range("2030-01", periods=4, freq="M")
+    thermal = {"id": ["gas", "wind"], "area": "south", "cost_per_mwh": [100, 0], "generation_min_mw": [10, 0]}
+    return ltgs.build(
+        plants,
+        pd.DataFrame({"lake": 200, "river": 450}, months),
+        demand_mw=pd.DataFrame({"south": 200, "north": 46, "junction": 0}, months),
+        thermal=pd.DataFrame(thermal | {"generation_max_mw": [200, wind_mw]}),
+        links=pd.DataFrame(
+            {"from": ["north", "junction"], "to": ["junction", "south"], "capacity_mw": link_mw}
+        ),
+        cost={"deficit_per_mwh": 3000},
+        initial_storage=south_storage,
+        final_storage=south_storage,
+    )
+
+
+@pytest.mark.parametrize("run", [ltgs.solve, lambda problem: ltgs.simulate(problem, "perfect")])
+@pytest.mark.parametrize(
+    ("link_mw", "wind_mw", "lake_mw", "river_mw"), [(1000, 0, 0, 236), (120, 0, 70, 166), (120, 30, 40, 166)]
+)
+def test_a_lake_keeps_its_water_while_free_power_can_reach_its_area(run, link_mw, wind_mw, lake_mw, river_mw):
+    result = run(south_and_north(link_mw, wind_mw))
+    assert result.status == "optimal"
+    assert result.objective == pytest.approx(4 * 730 * 100 * 10)  # the gas plant's minimum
+    assert_allclose(result.array("generation_mw"), [[lake_mw, river_mw]] * 4, atol=1e-4)
+    assert_allclose(result.array("spill_m3s"), [[0, 450 - river_mw / 0.88]] * 4, atol=1e-4)
+    kept = (200 - lake_mw / 0.88) * 2.628
+    assert_allclose(result.array("storage_hm3")[:, 0], 5000 + kept * np.arange(1, 5), rtol=1e-7)
+
+
+def test_a_full_lake_serves_its_own_area_first():
+    result = ltgs.solve(south_and_north(1000, south_storage=1.0))
+    assert_allclose(result.array("generation_mw"), [[176, 46 + 190 - 176]] * 4, atol=1e-4)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_on_a_grid_it_costs_nothing_and_no_hydro_is_discarded(seed, monkeypatch):
+    problem = random_study(seed, max_months=12)
+    problem = problem.replace(demand_mw=problem.demand_mw / 2)
+    result = ltgs.solve(problem)
+    assert result.status == "optimal"
+
+    # Turning any plant down, to its minimum at most, must raise the cost or leave the surplus as it is.
+    storage, discharge, spill = (result.array(name) for name in ("storage_hm3", "discharge_m3s", "spill_m3s"))
+    peak_mw = problem.area_demand_mw.sum(axis=1).max()
+    for plant in np.eye(len(problem.plants)):
+        less = plant * np.minimum(discharge - problem.bounds.discharge_min_m3s, 1e-4 * discharge.max())
+        other = ltgs.evaluate(problem, storage, discharge - less, spill + less)
+        lost_mw = (result.evaluation.generation_mw - other.generation_mw).sum(axis=1)
+        thermal_mw = other.thermal_mw - result.evaluation.thermal_mw
+        if problem.grid:
+            thermal_mw += (other.dispatch.deficit_mw - result.evaluation.dispatch.deficit_mw).sum(axis=1)
+        assert (lost_mw - thermal_mw < 1e-8 * peak_mw + 1e-9).all()
+
+    monkeypatch.setattr(schedule, "keep_water", lambda work: None)
+    monkeypatch.setattr(schedule, "spill_surplus", lambda problem, storage, *flows: flows)
+    plain = ltgs.solve(problem)
+    assert result.objective <= plain.objective * (1 + 1e-12) + 1e-9
+    assert storage.sum() >= plain.array("storage_hm3").sum() * (1 - 1e-12)
 
 
 def test_a_lake_does_not_spill_only_to_fill_the_next():
@@ -53,17 +122,15 @@ def test_keeping_water_costs_nothing_and_no_more_can_be_kept(seed, monkeypatch):
     problem = random_problem(seed, max_months=12)
     plants, result = problem.plants, ltgs.solve(problem)
     assert result.status == "optimal"
-    storage, discharge = result.array("storage_hm3"), result.array("discharge_m3s")
+    storage = result.array("storage_hm3")
     needed = np.minimum(result.totals.hydro_mw, problem.demand_mw * (1 + 1e-6))
-    wasteful = (result.array("spill_m3s") > 0.1) | (result.totals.surplus_mw.to_numpy()[:, None] > 0.1)
+    wasteful = (result.array("spill_m3s") > 0.1) | (result.totals.thermal_mw.to_numpy()[:, None] == 0)
     for place in np.argwhere(wasteful & (storage < plants.storage_max_hm3 - 0.1)):
         fuller = storage.copy()
         fuller[tuple(place)] += 0.1
         drawn = (problem.opening_storage_hm3(fuller) - fuller) / problem.hm3_per_m3s[:, None]
         release = plants.natural(problem.inflow_m3s + drawn)
-        turbined = np.clip(
-            np.minimum(release, discharge + 1), plants.discharge_min_m3s, plants.discharge_max_m3s
-        )
+        turbined = np.clip(release, plants.discharge_min_m3s, plants.discharge_max_m3s)
         other = ltgs.evaluate(problem, fuller, turbined, release - turbined)
         assert not other.feasible or (other.generation_mw.sum(axis=1) < needed - 1e-9).any(), place
 

@@ -86,7 +86,7 @@ def test_water_value_on_kinks_is_the_fall_in_cost_from_more_inflow():
     assert same.objective - more.objective == pytest.approx(worth, rel=1e-3)
 
 
-@pytest.mark.parametrize("seed", [140, 329, 971, 1241])
+@pytest.mark.parametrize("seed", [140, 329, 768, 971])
 def test_more_starts_leave_a_local_optimum(seed):
     problem = random_problem(seed)
     one, peer = ltgs.solve(problem), ltgs.solve(problem, "ipopt").objective

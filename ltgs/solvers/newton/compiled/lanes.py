@@ -1,7 +1,7 @@
 """Eight numbers that compute as one. LLVM lowers them to whatever vector registers the processor has.
 
-Kernels may apply + - * / < > abs min max, np.fmin, np.fmax and np.log to them, lane by lane. A plain number
-stands for itself in every lane, and a comparison gives 1 or 0.
+Kernels may apply + - * / < > abs min max, np.fmin, np.fmax, np.sqrt and np.log to them, lane by lane. A
+plain number stands for itself in every lane, and a comparison gives 1 or 0.
 """
 
 import operator
@@ -90,6 +90,7 @@ _define((min, np.fmin), 2, lambda b, x, y: b.select(b.fcmp_ordered(">", x, y), y
 _define((max, np.fmax), 2, _larger)
 _define((abs,), 1, _llvm("fabs"))
 _define((np.log,), 1, _llvm("log"))
+_define((np.sqrt,), 1, _llvm("sqrt"))
 
 
 @intrinsic

@@ -1,0 +1,81 @@
+"""Whether `newton` always reaches an answer: many random cases of each format, on every core."""
+
+from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from multiprocessing import get_context
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+import ltgs
+from bench.random_studies import random_study
+from bench.random_systems import random_problem
+from bench.report import Row, publish, section
+from ltgs.studies.workers import cores
+
+MOST_ITERATIONS = 200
+_GENERATORS = {1: random_problem, 2: random_study}
+
+
+class Outcome(NamedTuple):
+    seed: int
+    is_dried: bool
+    status: str
+    iterations: int
+
+    @property
+    def is_right(self) -> bool:
+        """A case as generated has a schedule by construction, so only a dried one may be infeasible."""
+        return self.status == "optimal" or (self.is_dried and self.status == "infeasible")
+
+
+def outcomes_of(case_format: int, seed: int) -> list[Outcome]:
+    """The outcome of one random case and, for every tenth seed, that of the same case with less water."""
+    problems = {False: _GENERATORS[case_format](seed)}
+    if seed % 10 == 0:
+        share = np.random.default_rng([seed, 4]).uniform(0.3, 1)
+        problems[True] = problems[False].replace(inflow_m3s=share * problems[False].inflow_m3s)
+    results = {dried: ltgs.solve(p, max_iterations=MOST_ITERATIONS) for dried, p in problems.items()}
+    return [Outcome(seed, dried, result.status, result.iterations) for dried, result in results.items()]
+
+
+def run(out: Path, quick: bool) -> str:
+    count, tallies, failures = 20 if quick else 10_000, list[Row](), list[Row]()
+    for case in ("brazil", "grande-thermal"):  # compile once, before the workers start
+        ltgs.solve(ltgs.load(case, months=2))
+    with ProcessPoolExecutor(cores(), get_context("spawn")) as pool:
+        for case_format in _GENERATORS:
+            by_seed = pool.map(partial(outcomes_of, case_format), range(count), chunksize=10)
+            outcomes = [outcome for of_seed in by_seed for outcome in of_seed]
+            for dried, inflows in ((False, "as generated"), (True, "reduced")):
+                label, chosen = (
+                    {"format": case_format, "inflows": inflows},
+                    [o for o in outcomes if o.is_dried == dried],
+                )
+                tallies.append(label | _tally(chosen))
+                failures += [label | {"seed": o.seed, "status": o.status} for o in chosen if not o.is_right]
+    method = (
+        "`bench.random_systems.random_problem` (format 1) and `bench.random_studies.random_study` (format 2) "
+        f"with seeds 0 to {count - 1}, and `max_iterations={MOST_ITERATIONS}`. Three in ten have "
+        "whole-number flows, tailraces held from a flow that the plant is likely to release, and lakes "
+        "within rounding of their target. All are feasible as generated. Every tenth is solved again with "
+        "its inflows reduced by up to 70%. `infeasible` is the verdict of a linear program that shares "
+        "nothing with `newton`. The iterations include those of any restart."
+    )
+    sections = [section("Random cases", method, tallies), section("Cases that failed", "", failures)]
+    return publish(out, "reliability", quick, sections)
+
+
+def _tally(outcomes: list[Outcome]) -> Row:
+    statuses, iterations = Counter(o.status for o in outcomes), [o.iterations for o in outcomes]
+    return {
+        "cases": len(outcomes),
+        "optimal": statuses["optimal"],
+        "infeasible": statuses["infeasible"],
+        "failed": sum(not outcome.is_right for outcome in outcomes),
+        "median iterations": int(np.median(iterations)),
+        "99th percentile": int(np.percentile(iterations, 99)),
+        "most": max(iterations),
+    }

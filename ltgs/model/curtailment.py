@@ -1,0 +1,57 @@
+"""Dividing a given release between turbines and spillway, so that hydro generates only what is of use.
+
+Storages and releases stay as they are, and with them the heads. Arrays have the shape (months, plants).
+"""
+
+import numpy as np
+
+from ltgs.model.dispatch import ROUNDING, unused_mw
+from ltgs.model.limits import within_capacity
+from ltgs.model.problem import Problem
+from ltgs.model.production import Array, generation_mw
+
+_FULL = 1e-6  # of a reservoir's largest storage: the room at which it counts as full
+
+
+def full_discharge_m3s(problem: Problem, storage_hm3: Array, discharge_m3s: Array, spill_m3s: Array) -> Array:
+    """The discharge if the turbines also took what they can of the spill, where that generates more."""
+    bounds, curves = problem.bounds, problem.plants.curves
+    mean, release = problem.mean_storage_hm3(storage_hm3), discharge_m3s + spill_m3s
+    most = np.maximum(np.minimum(release, bounds.discharge_max_m3s), discharge_m3s)
+    if problem.cap_generation:
+        most = within_capacity(problem.plants, bounds, mean, most, release)
+    gains = generation_mw(curves, mean, most, release) > generation_mw(curves, mean, discharge_m3s, release)
+    return np.where(gains, most, discharge_m3s)
+
+
+def spill_surplus(
+    problem: Problem, storage_hm3: Array, discharge_m3s: Array, spill_m3s: Array
+) -> tuple[Array, Array]:
+    """The discharge and the spill, once the water whose power nobody can use goes over the spillways.
+
+    Plants with no room to store it spill first, and then the others. Within an area they share in proportion
+    to what they generate above their minimum discharge. The cost does not change.
+    """
+    bounds, plants = problem.bounds, problem.plants
+    mean, release = problem.mean_storage_hm3(storage_hm3), discharge_m3s + spill_m3s
+    output = generation_mw(plants.curves, mean, discharge_m3s, release)
+    flexible = np.maximum(output - generation_mw(plants.curves, mean, bounds.discharge_min_m3s, release), 0)
+    is_full = bounds.storage_max_hm3 - storage_hm3 <= _FULL * plants.storage_max_hm3
+    for group in (is_full, ~is_full):
+        output = output - group * flexible * _unused_share(problem, output, group * flexible)
+    discharge = within_capacity(plants, bounds._replace(capacity_mw=output), mean, discharge_m3s, release)
+    return discharge, spill_m3s + (discharge_m3s - discharge)
+
+
+def _unused_share(problem: Problem, output_mw: Array, flexible_mw: Array) -> Array:
+    """For each plant, the share of its area's flexible generation that nobody can use."""
+    demand, grid = problem.area_demand_mw, problem.grid
+    if grid:
+        output, flexible = (grid.by_area(power, grid.plant_area) for power in (output_mw, flexible_mw))
+        unused = unused_mw(grid, demand, output - flexible, flexible)
+    else:
+        flexible = flexible_mw.sum(axis=1, keepdims=True)
+        unused = np.minimum(output_mw.sum(axis=1, keepdims=True) - demand, flexible)
+    unused = unused - ROUNDING * np.abs(demand).sum(axis=1, keepdims=True)
+    share = np.divide(unused, flexible, out=np.zeros_like(unused), where=unused > 0)
+    return share[:, grid.plant_area] if grid else share
