@@ -86,12 +86,10 @@ def _simulation(problem: Problem, forecast: str) -> Row:
 
 def _costs(result: ltgs.Result) -> Row:
     """The cost, and the shares of it that are not fuel."""
-    problem, cost = result.problem, result.objective
-    if not (cost and problem.grid):
+    cost, parts = result.objective, result.summary()["costs"]
+    if not cost:
         return {"cost": cost}
-    missed = result.array("release_shortfall_hm3").sum(axis=1) * problem.release_shortfall_per_hm3
-    deficit = result.totals["deficit_mw"].to_numpy() * problem.hours * problem.grid.deficit_per_mwh
-    shares = {"missed releases, %": missed, "deficit, %": deficit}
+    names = (name for name in parts if name != "thermal")
     return {"cost": cost} | {
-        name: round(100 * part @ problem.discount / cost, 1) for name, part in shares.items()
+        f"{name.replace('_', ' ')}, %": round(100 * parts[name] / cost, 1) for name in names
     }

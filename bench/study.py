@@ -118,7 +118,7 @@ def _race(problem: ltgs.Problem) -> Row:
         "IPOPT's iterations": peer.iterations,
         "IPOPT, s": peer.seconds,
         "ratio at equal accuracy": seconds_to_accuracy(peer) / seconds,
-        "cost / IPOPT's - 1": (ours.objective or np.nan) / (peer.objective or np.nan) - 1,
+        "cost / IPOPT's - 1": (ours.horizon_objective or np.nan) / (peer.horizon_objective or np.nan) - 1,
     }
 
 

@@ -53,11 +53,10 @@ class Series:
             window = f"the window of {months} months from {start}"
             if post_study_months:
                 window += f", with the {post_study_months} post_study_months after it,"
+            hint = "; wrap_inflows needs 12 months or more" if self.wraps and len(self.values) < 12 else ""
             raise InputError(
                 f"{self.source}: {window} is outside the record, which runs from {self.start} to "
-                f"{self.dates[-1]}"
-                + "; wrap_inflows needs 12 months or more"
-                * (self.wraps and len(self.values) < 12)
+                f"{self.dates[-1]}{hint}"
             )
         return self.values[self.rows(start, months + post_study_months)]
 

@@ -162,7 +162,8 @@ class Result:
         price = self._solution.price_per_mw if self.status == "optimal" else None
         if price is not None:
             price = np.reshape(price, self._given.area_demand_mw.shape)[: self._given.study_months]
-        return columns.marginal_costs(self._study, self.evaluation, price)
+        schedule = [self.array(name) for name in _QUANTITIES[:3]]
+        return columns.marginal_costs(self._study, self.evaluation, schedule, price)
 
     @cached_property
     def history(self) -> "pd.DataFrame":

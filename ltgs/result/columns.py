@@ -6,8 +6,10 @@ from typing import Any
 import numpy as np
 
 from ltgs.model.costs import BY_PLANT, PARTS, cost_parts
+from ltgs.model.curtailment import full_discharge_m3s
 from ltgs.model.dispatch import Dispatch
-from ltgs.model.evaluate import Evaluation
+from ltgs.model.dispatch import dispatch as merit_order
+from ltgs.model.evaluate import Evaluation, noticeable
 from ltgs.model.problem import Problem
 from ltgs.model.production import Array, marginal_cost
 
@@ -18,24 +20,36 @@ _TOTALS = ("demand_mw", "hydro_mw", "thermal_mw", "cost", "storage_hm3", "surplu
 _SUPPLIES = ("hydro_mw", "thermal_mw", "deficit_mw", "import_mw")
 
 
-def marginal_costs(problem: Problem, evaluation: Evaluation, price_per_mw: Array | None) -> Array:
+def marginal_costs(
+    problem: Problem, evaluation: Evaluation, schedule: Sequence[Array], price_per_mw: Array | None
+) -> Array:
     """By month and area, not discounted: per MWh with thermal plants, or else per MW for the month.
 
     Where hydro is marginal, only the solver's multiplier knows the price. Without one, this is the cost of
-    one more MW were hydro to stay as it is.
+    one more MW at the releases of the `schedule`, which is its storage, discharge and spill.
     """
-    if evaluation.dispatch:
-        at_fixed_hydro = evaluation.dispatch.next_cost_per_mwh
-    else:
-        thermal = evaluation.thermal_mw[:, None]
-        at_fixed_hydro = np.where(thermal > 0, marginal_cost(problem.cost, thermal), 0.0)
     if price_per_mw is None:
-        return at_fixed_hydro
-    price = np.maximum(price_per_mw, 0)
+        return _next_cost(problem, evaluation, *schedule)
+    price = np.maximum(np.reshape(price_per_mw, problem.area_demand_mw.shape), 0)
     weight = (problem.discount * (problem.hours if problem.grid else 1))[:, None]
     with np.errstate(all="ignore"):
         undiscounted = price / weight
-    return np.where(weight > _LEAST_WEIGHT, undiscounted, at_fixed_hydro)
+    if (weight > _LEAST_WEIGHT).all():
+        return undiscounted
+    return np.where(weight > _LEAST_WEIGHT, undiscounted, _next_cost(problem, evaluation, *schedule))
+
+
+def _next_cost(
+    problem: Problem, evaluation: Evaluation, storage: Array, discharge: Array, spill: Array
+) -> Array:
+    """The cost of one more MW. It is zero where that can come from a surplus, or from turbining the spill."""
+    full = full_discharge_m3s(problem, storage, discharge, spill)
+    available_mw, grid = problem.generation_mw(storage, full, discharge + spill - full), problem.grid
+    if grid and evaluation.dispatch:
+        with_spill = merit_order(grid, problem.area_demand_mw, grid.by_area(available_mw, grid.plant_area))
+        return np.where(with_spill.next_cost_per_mwh == 0, 0.0, evaluation.dispatch.next_cost_per_mwh)
+    is_free = noticeable(problem, available_mw.sum(axis=1) - problem.demand_mw)
+    return np.where(is_free, 0.0, marginal_cost(problem.cost, evaluation.thermal_mw))[:, None]
 
 
 def by_month(problem: Problem, items: Mapping[str, Sequence[str]], values: Mapping[str, Any]) -> Columns:
