@@ -24,7 +24,7 @@ def lend_water(work: Work) -> bool:
     lack = -_above_least_m3s(work).min(axis=1) / work.flow_scale
     loan = np.where((lack > MARGIN) & (lack < _NEARLY_MET), np.minimum(2 * lack, _MOST - work.lent), 0.0)
     work.lent += loan
-    for i in np.flatnonzero(loan):
+    for i in np.flatnonzero(loan).tolist():
         work.n[_path_to_sea(work, i), : work.months] += loan[i] * work.flow_scale[i]
     return bool(loan.max() > MARGIN)
 
@@ -32,7 +32,7 @@ def lend_water(work: Work) -> bool:
 def take_back_water(work: Work) -> None:
     """Remove the lent water that no minimum needs, so that the schedule does not profit from it."""
     above = _above_least_m3s(work)
-    for i in np.flatnonzero(work.lent):
+    for i in np.flatnonzero(work.lent).tolist():
         path = _path_to_sea(work, i)
         unneeded = np.clip(above[path].min(axis=0), 0, work.lent[i] * work.flow_scale[i])
         work.n[path, : work.months] -= unneeded
