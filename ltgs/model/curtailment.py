@@ -11,6 +11,7 @@ from ltgs.model.problem import Problem
 from ltgs.model.production import Array, generation_mw
 
 _FULL = 1e-6  # of a reservoir's largest storage: the room at which it counts as full
+_CHORD_STEPS = 10  # each shrinks the error by about twice the share of the head that is lost in the penstock
 
 
 def full_discharge_m3s(problem: Problem, storage_hm3: Array, discharge_m3s: Array, spill_m3s: Array) -> Array:
@@ -34,12 +35,19 @@ def spill_surplus(
     """
     bounds, plants = problem.bounds, problem.plants
     mean, release = problem.mean_storage_hm3(storage_hm3), discharge_m3s + spill_m3s
-    output = generation_mw(plants.curves, mean, discharge_m3s, release)
-    flexible = np.maximum(output - generation_mw(plants.curves, mean, bounds.discharge_min_m3s, release), 0)
+    least = np.minimum(bounds.discharge_min_m3s, discharge_m3s)
+    forced, output = (generation_mw(plants.curves, mean, flow, release) for flow in (least, discharge_m3s))
+    flexible, cut = np.maximum(output - forced, 0), np.zeros_like(output)
     is_full = bounds.storage_max_hm3 - storage_hm3 <= _FULL * plants.storage_max_hm3
     for group in (is_full, ~is_full):
-        output = output - group * flexible * _unused_share(problem, output, group * flexible)
-    discharge = within_capacity(plants, bounds._replace(capacity_mw=output), mean, discharge_m3s, release)
+        cut += group * flexible * _unused_share(problem, output - cut, group * flexible)
+
+    # Generation is concave in the discharge, so a step along its chord never generates too little.
+    discharge = discharge_m3s
+    for _ in range(_CHORD_STEPS if plants.curves.head_loss_quadratic.any() else 1):
+        present = generation_mw(plants.curves, mean, discharge, release) - forced
+        share = np.divide(flexible - cut, present, out=np.ones_like(cut), where=(cut > 0) & (present > 0))
+        discharge = np.where(share < 1, least + share * (discharge - least), discharge)
     return discharge, spill_m3s + (discharge_m3s - discharge)
 
 
