@@ -1,5 +1,6 @@
 """Whether `newton` always reaches an answer: many random cases of each format, on every core."""
 
+import logging
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
@@ -45,7 +46,8 @@ def run(out: Path, quick: bool) -> str:
     count, tallies, failures = 20 if quick else 10_000, list[Row](), list[Row]()
     for case in ("brazil", "grande-thermal"):  # compile once, before the workers start
         ltgs.solve(ltgs.load(case, months=2))
-    with ProcessPoolExecutor(cores(), get_context("spawn")) as pool:
+    silence = partial(logging.disable, logging.WARNING)  # random cases draw many warnings of unlikely values
+    with ProcessPoolExecutor(cores(), get_context("spawn"), silence) as pool:
         for case_format in _GENERATORS:
             by_seed = pool.map(partial(outcomes_of, case_format), range(count), chunksize=10)
             outcomes = [outcome for of_seed in by_seed for outcome in of_seed]
