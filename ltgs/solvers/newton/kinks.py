@@ -8,7 +8,7 @@ import numpy as np
 
 from ltgs.model.production import Curves, slope
 from ltgs.solvers.newton.compiled import Field, Lanes, inlined, where
-from ltgs.solvers.newton.work import Work, price_at, weight
+from ltgs.solvers.newton.work import MARGIN, Work, price_at, weight
 
 
 @inlined
@@ -64,11 +64,12 @@ def round_corner(work: Work, i: int, t: int, curves: Curves, q: Lanes, u: Lanes)
     """Blend h's derivatives on the two sides of a rising tailrace's kink, where plant i's price is negative.
 
     That is where the cap binds at the minimum discharge, and the plant spills to lower its head. The blend's
-    width is the change in u that uses a tenth of the cap's slack, so it vanishes as the iteration converges.
+    width is the change in u that uses a tenth of the cap's slack, so it shrinks as the iteration converges.
+    It stays far above the rounding error in u, which would otherwise show as dual infeasibility.
     """
     held = curves.tailrace_max_flow_m3s
     jump = curves.k * (1 - curves.head_loss_fraction) * slope(curves.tailrace, held)  # of h_qu
-    width = 0.1 * work.s[work.cap + i, t] / (jump * q)
+    width = max(0.1 * work.s[work.cap + i, t] / (jump * q), MARGIN * work.flow_scale[i])
     radius = np.sqrt((u - held) * (u - held) + width * width)
     side, attracts = (u - held) / radius, (price_at(work, i, t) < 0) * (jump * q > 0)
     correction = where(attracts, jump * (side + where(u < held, 1.0, -1.0)) / 2, 0.0)

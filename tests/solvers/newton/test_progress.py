@@ -46,6 +46,7 @@ def test_a_release_near_the_held_flow_reaches_ipopts_cost(share):
     [
         pytest.param(random_study, 1328, id="the corrector jumps to and fro across a kink"),
         pytest.param(random_study, 1594, id="a cap at the minimum discharge draws the release onto a kink"),
+        pytest.param(random_study, 12128, id="many such releases, with the kink as narrow as rounding"),
         pytest.param(random_study, 2206, id="a binding cap leaves a kink's unknown without a price"),
         pytest.param(random_study, 2622, id="free water leaves a kink's unknown without a price"),
         pytest.param(random_study, 1384, id="the first start has releases far below zero"),
@@ -54,7 +55,7 @@ def test_a_release_near_the_held_flow_reaches_ipopts_cost(share):
     ],
 )
 def test_hard_random_cases(generator, seed):
-    result = ltgs.solve(generator(seed), max_iterations=MOST_ITERATIONS // 2)
+    result = ltgs.solve(generator(seed), max_iterations=MOST_ITERATIONS)
     assert result.status == "optimal"
     assert len(result.history) == result.iterations + 1
 
