@@ -11,6 +11,7 @@ from ltgs.solvers.newton.work import MARGIN, Work, curves_of
 
 _SWEEPS = 100
 _NEGLIGIBLE = 1e-8  # of a plant's flow scale
+_LAST_DIGITS = 1e-13  # of a cap
 
 
 def keep_water(work: Work) -> None:
@@ -29,10 +30,11 @@ def best_output(work: Work, i: int, t: int, r: Lanes, u: Lanes) -> tuple[Lanes, 
 
 @inlined
 def _best_h(work: Work, i: int, t: int, r: float, u: float) -> float:
-    """Likewise h, for month t alone."""
+    """Likewise h, for month t alone. Within rounding of the cap it is the cap, so that no change shows."""
     q_min, above = work.q_min.each[i, t], work.s.each[work.q_lower + i, t]
     capacity = work.capacity.each[i, t] if work.caps else 0.0
-    return _best(work, i, q_min, above, work.q_max.each[i, t], capacity, r, u)[1]
+    h = _best(work, i, q_min, above, work.q_max.each[i, t], capacity, r, u)[1]
+    return capacity if abs(h - capacity) < _LAST_DIGITS * capacity else h
 
 
 @inlined
@@ -51,7 +53,7 @@ def _best(
 
 @kernel
 def _sweep(work: Work) -> bool:
-    """Month by month, hold what is spilled, and then what only makes surplus. Returns whether it did."""
+    """Month by month, hold what is spilled, and then what makes no useful power. Returns whether it did."""
     held, sea = False, work.plants
     for t in range(work.months):
         for attempt in range(3 * work.reservoirs):
@@ -62,7 +64,7 @@ def _sweep(work: Work) -> bool:
                 end = work.below[i]
                 while end != sea and work.reservoir[end] < 0:
                     end = work.below[end]
-            elif stage == 2 and work.has_surplus.each[t]:
+            elif stage == 2 and (work.caps or work.has_surplus.each[t]):
                 flow = work.u.each[i, t]
             held |= _hold(work, i, end, t, flow / work.rate.each[t])
     return held

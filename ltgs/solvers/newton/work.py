@@ -105,9 +105,7 @@ class Work(Record):
     h_rq = Runs("reservoirs", "width")
     h_rr = Runs("reservoirs", "width")
     h_x = Runs("kinks", "width")
-    x_price = Runs(
-        "kinks", "width"
-    )  # what x costs beyond the generation it takes back: see `kinks.set_price`
+    x_price = Runs("kinks", "width")  # the extra price of x, from `kinks.set_price`
     x_refund = Runs("kinks", "width")  # what that price pays for more u: itself beyond the kink, and 0 before
     has_circled = Integers()  # 1 from the first monotone iteration on, when corners are rounded
     kink_side = Runs("caps", "width")  # where the recent iterates were: -1 before the kink, 1 beyond it

@@ -136,3 +136,25 @@ def test_keeping_water_costs_nothing_and_no_more_can_be_kept(seed, monkeypatch):
 
     monkeypatch.setattr(schedule, "keep_water", lambda work: None)
     assert result.objective <= ltgs.solve(problem).objective * (1 + 1e-12)
+
+
+@pytest.mark.parametrize("rise_m_per_hm3", [0, 0.002])
+def test_a_lake_keeps_what_its_capped_turbines_cannot_use(rise_m_per_hm3):
+    """Power has a price in every month, but the cap leaves the water with none."""
+    plant = {"id": "a", "downstream": None, "capacity_mw": 90, "storage_min_hm3": 0, "storage_max_hm3": 5000}
+    plant |= {"discharge_max_m3s": 400, "k": 0.01, "tailrace_0": 0, "tailrace_1": rise_m_per_hm3}
+    plant |= {"forebay_0": 90, "forebay_1": rise_m_per_hm3}
+    inflows = pd.DataFrame({"a": 300.0}, pd.period_range("2020-01", periods=6, freq="M"))
+    result = ltgs.solve(
+        ltgs.build(
+            pd.DataFrame([plant]),
+            inflows,
+            demand_mw=200,
+            cap_generation=True,
+            initial_storage=0.2,
+            final_storage=0,
+        )
+    )
+    assert result.status == "optimal"
+    assert result.objective == pytest.approx(6 * 0.04 * 110**2, rel=1e-8)
+    assert_allclose(result.array("spill_m3s"), 0, atol=1e-3)
