@@ -2,9 +2,7 @@
 
 import logging
 from collections import Counter
-from concurrent.futures import ProcessPoolExecutor
 from functools import partial
-from multiprocessing import get_context
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,6 +13,7 @@ from bench.random_studies import random_study
 from bench.random_systems import random_problem
 from bench.report import Row, publish, section
 from ltgs.studies.workers import cores
+from reproduce.jobs import processes
 
 MOST_ITERATIONS = 200
 _GENERATORS = {1: random_problem, 2: random_study}
@@ -42,20 +41,27 @@ def outcomes_of(case_format: int, seed: int) -> list[Outcome]:
     return [Outcome(seed, dried, result.status, result.iterations) for dried, result in results.items()]
 
 
+def _quiet_outcomes_of(case_format: int, seed: int) -> list[Outcome]:
+    """Random cases draw many warnings of unlikely values, which would bury the benchmark's output."""
+    logging.disable(logging.WARNING)
+    try:
+        return outcomes_of(case_format, seed)
+    finally:
+        logging.disable(logging.NOTSET)
+
+
 def run(out: Path, quick: bool) -> str:
     count, tallies, failures = 20 if quick else 10_000, list[Row](), list[Row]()
     for case in ("brazil", "grande-thermal"):  # compile once, before the workers start
         ltgs.solve(ltgs.load(case, months=2))
-    silence = partial(logging.disable, logging.WARNING)  # random cases draw many warnings of unlikely values
-    with ProcessPoolExecutor(cores(), get_context("spawn"), silence) as pool:
+    with processes(cores()) as jobs:
         for case_format in _GENERATORS:
-            by_seed = pool.map(partial(outcomes_of, case_format), range(count), chunksize=10)
-            outcomes = [outcome for of_seed in by_seed for outcome in of_seed]
+            cases = [(case_format, seed) for seed in range(count)]
+            begun = [jobs.begin(case, partial(_quiet_outcomes_of, *case)) for case in cases]
+            outcomes = [outcome for wait in begun for outcome in wait()]
             for dried, inflows in ((False, "as generated"), (True, "reduced")):
-                label, chosen = (
-                    {"format": case_format, "inflows": inflows},
-                    [o for o in outcomes if o.is_dried == dried],
-                )
+                label = {"format": case_format, "inflows": inflows}
+                chosen = [outcome for outcome in outcomes if outcome.is_dried == dried]
                 tallies.append(label | _tally(chosen))
                 failures += [label | {"seed": o.seed, "status": o.status} for o in chosen if not o.is_right]
     method = (

@@ -14,15 +14,18 @@ _FULL = 1e-6  # of a reservoir's largest storage: the room at which it counts as
 _CHORD_STEPS = 10  # each shrinks the error by about twice the share of the head that is lost in the penstock
 
 
-def full_discharge_m3s(problem: Problem, storage_hm3: Array, discharge_m3s: Array, spill_m3s: Array) -> Array:
-    """The discharge if the turbines also took what they can of the spill, where that generates more."""
+def turbine_spill(
+    problem: Problem, storage_hm3: Array, discharge_m3s: Array, spill_m3s: Array
+) -> tuple[Array, Array]:
+    """The discharge and the spill, once the turbines take all the spill that makes them generate more."""
     bounds, curves = problem.bounds, problem.plants.curves
     mean, release = problem.mean_storage_hm3(storage_hm3), discharge_m3s + spill_m3s
     most = np.maximum(np.minimum(release, bounds.discharge_max_m3s), discharge_m3s)
     if problem.cap_generation:
         most = within_capacity(problem.plants, bounds, mean, most, release)
     gains = generation_mw(curves, mean, most, release) > generation_mw(curves, mean, discharge_m3s, release)
-    return np.where(gains, most, discharge_m3s)
+    discharge = np.where(gains, most, discharge_m3s)
+    return discharge, np.maximum(release - discharge, 0)
 
 
 def spill_surplus(

@@ -119,7 +119,7 @@ class Result:
     def totals(self) -> "pd.DataFrame":
         """A row per month, summed over the plants and areas."""
         storage = self.array("storage_hm3")
-        return _frame(columns.totals(self._study, self.evaluation, storage, self._marginal_costs()))
+        return _frame(columns.totals(self._study, self.evaluation, storage, self._marginal_costs))
 
     @cached_property
     def costs(self) -> "pd.DataFrame":
@@ -141,7 +141,7 @@ class Result:
     @cached_property
     def areas(self) -> "pd.DataFrame":
         """A row per month and area; none without thermal plants."""
-        return _frame(columns.areas(self._study, self._dispatched(), self._marginal_costs()))
+        return _frame(columns.areas(self._study, self._dispatched(), self._marginal_costs))
 
     @cached_property
     def dispatch(self) -> "pd.DataFrame":
@@ -156,6 +156,7 @@ class Result:
     def _dispatched(self) -> Dispatch | None:
         return self.evaluation.dispatch if self.evaluation else None
 
+    @cached_property
     def _marginal_costs(self) -> Array | None:
         if self.evaluation is None:
             return None

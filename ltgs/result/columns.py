@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ltgs.model.costs import BY_PLANT, PARTS, cost_parts
-from ltgs.model.curtailment import full_discharge_m3s
+from ltgs.model.curtailment import turbine_spill
 from ltgs.model.dispatch import Dispatch
 from ltgs.model.dispatch import dispatch as merit_order
 from ltgs.model.evaluate import Evaluation, noticeable
@@ -43,8 +43,8 @@ def _next_cost(
     problem: Problem, evaluation: Evaluation, storage: Array, discharge: Array, spill: Array
 ) -> Array:
     """The cost of one more MW. It is zero where that can come from a surplus, or from turbining the spill."""
-    full = full_discharge_m3s(problem, storage, discharge, spill)
-    available_mw, grid = problem.generation_mw(storage, full, discharge + spill - full), problem.grid
+    available_mw = problem.generation_mw(storage, *turbine_spill(problem, storage, discharge, spill))
+    grid = problem.grid
     if grid and evaluation.dispatch:
         with_spill = merit_order(grid, problem.area_demand_mw, grid.by_area(available_mw, grid.plant_area))
         return np.where(with_spill.next_cost_per_mwh == 0, 0.0, evaluation.dispatch.next_cost_per_mwh)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ltgs.errors import InputError, suggestion
-from ltgs.model.curtailment import full_discharge_m3s, spill_surplus
+from ltgs.model.curtailment import spill_surplus, turbine_spill
 from ltgs.model.energy import stored_energy_gwh
 from ltgs.model.evaluate import TOLERANCE, Evaluation, evaluate, flow_scale_m3s, power_scale_mw
 from ltgs.model.horizon import study_of
@@ -67,8 +67,7 @@ def simulate(problem: Problem, forecast: str = "par1", *, warm_start: bool = Tru
             problem, "newton", options, replace(solution, status="infeasible", message=message), None
         )
     storage, discharge, spill = map(np.array, zip(*months, strict=True))
-    full = full_discharge_m3s(problem, storage, discharge, spill)
-    discharge, spill = spill_surplus(problem, storage, full, np.maximum(discharge + spill - full, 0))
+    discharge, spill = spill_surplus(problem, storage, *turbine_spill(problem, storage, discharge, spill))
     reached = problem.replace(final_storage_hm3=np.minimum(problem.final_storage_hm3, storage[-1]))
     evaluation = evaluate(reached, storage, discharge, spill)
     details = {
