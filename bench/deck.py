@@ -7,8 +7,8 @@ import ltgs
 from bench.report import publish, section
 from bench.speed import CALLS, race
 from bench.sureness import may_windows, tally
-from ltgs.io.newave.importer import import_deck
 from ltgs.model.production import Cost
+from ltgs.newave.importer import import_deck
 
 DEMAND_MW = 59_000
 

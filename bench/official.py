@@ -11,8 +11,8 @@ import numpy as np
 
 import ltgs
 from bench.report import Row, publish, section
-from ltgs.io.newave.deck import Deck
 from ltgs.model.problem import Problem
+from ltgs.newave.deck import Deck
 
 IPOPT_SECONDS = 300.0
 

@@ -14,11 +14,11 @@ import typer
 
 import ltgs
 from bench.report import Row, section
-from ltgs.io.newave.changes import read_changes
-from ltgs.io.newave.deck import Deck
-from ltgs.io.newave.rivers import read_configuration
 from ltgs.model.case import HM3_PER_M3S_HOUR, HOURS_PER_MEAN_MONTH
 from ltgs.model.production import Array, level
+from ltgs.newave.changes import read_changes
+from ltgs.newave.deck import Deck
+from ltgs.newave.rivers import read_configuration
 
 NOTABLE = 0.02
 _HM3_PER_M3S = HM3_PER_M3S_HOUR * HOURS_PER_MEAN_MONTH

@@ -12,7 +12,7 @@ from tempfile import TemporaryDirectory
 
 from bench.report import Row, publish, section
 from bench.timing import runs, spread_ms
-from ltgs.studies.timing import interleave
+from ltgs.experiments.repeated_timing import interleave
 from reproduce.machine import ROOT, git
 
 PEER, ROUNDS = "85155c3", 31

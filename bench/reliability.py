@@ -12,7 +12,7 @@ import ltgs
 from bench.random_studies import random_study
 from bench.random_systems import random_problem
 from bench.report import Row, publish, section
-from ltgs.studies.workers import cores
+from ltgs._process.pool import cores
 from reproduce.jobs import processes
 
 MOST_ITERATIONS = 200

@@ -12,7 +12,7 @@ from tempfile import TemporaryDirectory
 
 import ltgs
 from bench.report import Row, publish, section
-from ltgs.studies.timing import interleave
+from ltgs.experiments.repeated_timing import interleave
 
 
 def run(out: Path, quick: bool) -> str:

@@ -12,9 +12,9 @@ from bench.report import Row, publish, section
 from bench.speed import seconds_to_accuracy
 from bench.sureness import tally
 from bench.timing import call_seconds
+from ltgs.experiments.scenarios import Historical
 from ltgs.model.problem import monthly
 from ltgs.model.production import Array
-from ltgs.studies.scenarios import Historical
 
 IPOPT_SECONDS, CALLS, LOWER_LOAD = 60.0, 5, 1.15
 

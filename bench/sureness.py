@@ -7,7 +7,7 @@ from statistics import median
 import ltgs
 from bench.properties import PROPERTIES, STUDY_PROPERTIES, TOLERANCE, breaches, study_breaches
 from bench.report import Row, publish, section
-from ltgs.studies.scenarios import Historical
+from ltgs.experiments.scenarios import Historical
 
 
 def run(out: Path, quick: bool) -> str:

@@ -14,7 +14,7 @@ import psutil
 
 import ltgs
 from bench.report import Row, publish, section
-from ltgs.studies.timing import Spread, interleave
+from ltgs.experiments.repeated_timing import Spread, interleave
 
 
 def run(out: Path, quick: bool) -> str:

@@ -8,7 +8,7 @@ from statistics import median
 import ltgs
 from bench.report import Row, publish, section
 from bench.timing import call_seconds, isolated, runs, spread_ms
-from ltgs.studies.timing import interleave
+from ltgs.experiments.repeated_timing import interleave
 from reproduce.machine import THREAD_VARIABLES
 
 CALLS = 15

@@ -12,7 +12,7 @@ import psutil
 
 import ltgs
 from bench.report import Row
-from ltgs.studies.timing import Spread
+from ltgs.experiments.repeated_timing import Spread
 from reproduce.machine import ROOT
 from reproduce.runs import SIX
 

@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 
 from ltgs.errors import InputError
-from ltgs.io.newave import binary, convert
-from ltgs.io.output import write_csv
+from ltgs.io.writing import write_csv
+from ltgs.newave import binary, convert
 
 DATA = Path(__file__).parent
 ARCHIVE = DATA.parent / "build" / "inewave-1.18.1.tar.gz"

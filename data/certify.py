@@ -4,8 +4,8 @@ from pathlib import Path
 
 import ltgs
 from data.build import CASES
-from ltgs.io.case import PERIODS
-from ltgs.io.output import write_csv
+from ltgs.io.load import PERIODS
+from ltgs.io.writing import write_csv
 
 CERTIFICATES = Path(__file__).parent / "certificates"
 

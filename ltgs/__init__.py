@@ -11,19 +11,19 @@ from ltgs.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from ltgs.errors import InputError
-    from ltgs.io.case import build, load
-    from ltgs.io.newave.importer import import_newave
+    from ltgs.experiments.compare import compare
+    from ltgs.experiments.plot import plot
+    from ltgs.experiments.sweep import sweep
+    from ltgs.io.load import build, load
+    from ltgs.lower_bound.bound import bound
     from ltgs.model.evaluate import evaluate
     from ltgs.model.problem import Problem
+    from ltgs.newave.importer import import_newave
+    from ltgs.operation.simulate import simulate
     from ltgs.result import Result
     from ltgs.solvers.method import Solution
     from ltgs.solvers.registry import methods, register_method
     from ltgs.solving import solve
-    from ltgs.studies.bound import bound
-    from ltgs.studies.compare import compare
-    from ltgs.studies.plot import plot
-    from ltgs.studies.simulate import simulate
-    from ltgs.studies.sweep import sweep
 
 __all__ = [
     "InputError",
@@ -49,18 +49,18 @@ _HOMES = {
     "Problem": "model.problem",
     "Result": "result",
     "Solution": "solvers.method",
-    "bound": "studies.bound",
-    "build": "io.case",
-    "compare": "studies.compare",
+    "bound": "lower_bound.bound",
+    "build": "io.load",
+    "compare": "experiments.compare",
     "evaluate": "model.evaluate",
-    "import_newave": "io.newave.importer",
-    "load": "io.case",
+    "import_newave": "newave.importer",
+    "load": "io.load",
     "methods": "solvers.registry",
-    "plot": "studies.plot",
+    "plot": "experiments.plot",
     "register_method": "solvers.registry",
-    "simulate": "studies.simulate",
+    "simulate": "operation.simulate",
     "solve": "solving",
-    "sweep": "studies.sweep",
+    "sweep": "experiments.sweep",
 }
 
 

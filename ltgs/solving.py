@@ -4,7 +4,7 @@ from typing import Any
 
 from ltgs.model.problem import Problem, checked
 from ltgs.result import Result
-from ltgs.solvers.options import resolve
+from ltgs.solvers.option_checks import resolve
 from ltgs.solvers.registry import find, require_features
 from ltgs.solvers.run import run
 

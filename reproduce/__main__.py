@@ -13,8 +13,8 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, T
 
 import ltgs
 from data.certify import CERTIFICATES
+from ltgs._process.pool import cores
 from ltgs.io.paths import user_path
-from ltgs.studies.workers import cores
 from reproduce import inputs, machine, report, trajectories, webpage
 from reproduce.committed import Committed
 from reproduce.exhibit import Chart, Table

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 import ltgs
-from ltgs.studies.outcomes import Sweep
+from ltgs.experiments.sweep_result import Sweep
 from reproduce.exhibit import COST, EXACT, Chart, Table
 from reproduce.runs import CASES, PERIODS, RUN, SIX, Runs
 

@@ -8,11 +8,11 @@ import pandas as pd
 
 import ltgs
 from data import build
-from ltgs.io.newave.binary import read_registry
-from ltgs.io.reading.files import read_bytes
-from ltgs.io.reading.limits import DECK_FILE_BYTES
+from ltgs.io.decoding import read_bytes
+from ltgs.io.size_limits import DECK_FILE_BYTES
 from ltgs.model.problem import cut
 from ltgs.model.production import net_head_m
+from ltgs.newave.binary import read_registry
 
 Cases = dict[str, ltgs.Problem]
 

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from functools import cache
 from typing import Any, TypeVar
 
-from ltgs.studies.workers import prepare_worker
+from ltgs.experiments.workers import prepare_worker
 
 T = TypeVar("T")
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from ltgs.studies.settings import differences, spelt
+from ltgs.experiments.variants import differences, spelt
 from reproduce import beyond, claims, summary, tables, topology, trajectories
 from reproduce.claims import exhibits as verdicts
 from reproduce.exhibit import COST, COUNT, EXACT, Chart, Table

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 import ltgs
-from ltgs.io.case import PERIODS
-from ltgs.studies.compare import historical_windows
-from ltgs.studies.comparison import SOLVED_WITHIN, Comparison
-from ltgs.studies.settings import Setting
-from ltgs.studies.timing import Spread
+from ltgs.experiments.compare import historical_windows
+from ltgs.experiments.comparison import SOLVED_WITHIN, Comparison
+from ltgs.experiments.repeated_timing import Spread
+from ltgs.experiments.variants import Setting
+from ltgs.io.load import PERIODS
 from reproduce import inputs
 from reproduce.inputs import CASES
 from reproduce.jobs import Jobs

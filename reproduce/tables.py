@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from ltgs.studies.comparison import Comparison
+from ltgs.experiments.comparison import Comparison
 from reproduce import printed
 from reproduce.exhibit import COST, COUNT, EXACT, Table
 from reproduce.runs import CASES, IPM, PERIODS, ROUNDS, RUN, SIX, Runs, cost

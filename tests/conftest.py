@@ -1,8 +1,13 @@
+import io
+import logging
 import subprocess
 import sys
+from contextlib import chdir, redirect_stderr, redirect_stdout
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+from ltgs.cli import main
 
 settings.register_profile(
     "seeded",
@@ -17,7 +22,27 @@ settings.load_profile("seeded")
 
 @pytest.fixture
 def cli(tmp_path):
-    """Run the real `ltgs` command in a scratch folder. No run may end in a traceback."""
+    """Run the `ltgs` command in a scratch folder, within this process, which saves seconds of imports.
+
+    An exception that would reach the user as a traceback fails the test.
+    """
+
+    def run(*arguments):
+        command = ["ltgs", *map(str, arguments)]
+        stdout, stderr = io.StringIO(), io.StringIO()
+        with pytest.MonkeyPatch.context() as patch, chdir(tmp_path):
+            patch.setattr(sys, "argv", command)
+            patch.setattr(logging.getLogger(), "handlers", [])  # so that the command sets up its own
+            with redirect_stdout(stdout), redirect_stderr(stderr), pytest.raises(SystemExit) as ended:
+                main()
+        return subprocess.CompletedProcess(command, ended.value.code, stdout.getvalue(), stderr.getvalue())
+
+    return run
+
+
+@pytest.fixture
+def cli_process(tmp_path):
+    """Like `cli`, but in a new process: for tests of start-up, the environment and the real streams."""
 
     def run(*arguments):
         command = [sys.executable, "-m", "ltgs", *map(str, arguments)]

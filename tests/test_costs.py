@@ -99,7 +99,7 @@ def test_a_release_is_fixed_exactly_where_random_schedules_agree(seed):
 
 def test_a_solve_does_not_work_out_the_parts_until_they_are_wanted(monkeypatch):
     monkeypatch.setattr("ltgs.result.cost_parts", None)
-    monkeypatch.setattr("ltgs.result.columns.cost_parts", None)
+    monkeypatch.setattr("ltgs.result.table_columns.cost_parts", None)
     assert ltgs.solve(river()).status == "optimal"
 
 

@@ -10,9 +10,9 @@ import pytest
 from matplotlib.dates import date2num
 
 import ltgs
-from ltgs.io.scenarios import read_scenarios
-from ltgs.io.starter import write_starter
-from ltgs.studies.forecasts import FORECASTS
+from ltgs.io.scenario_folder import read_scenarios
+from ltgs.io.starter_case import write_starter
+from ltgs.operation.forecasts import FORECASTS
 
 STORED = Path(__file__).parent / "stored/4021ab2"
 SCHEDULE = ("storage_hm3", "discharge_m3s", "spill_m3s")

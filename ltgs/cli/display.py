@@ -11,8 +11,8 @@ import typer
 if TYPE_CHECKING:
     import pandas as pd
 
+    from ltgs.io.result_folders import Kind
     from ltgs.model.problem import Problem
-    from ltgs.reports import Kind
 
 _FORMATS = {
     "objective": ",.2f",
@@ -29,7 +29,7 @@ _LEAST_SHOWN_HM3 = 0.005  # a smaller missed release is a solver's rounding, and
 def saved(work: Callable[[], Any], out: Path | None, kind: "Kind", names: Sequence[str]) -> Any:
     """Do `work` and save its outcome. A folder with no room for the files `names` is refused first."""
     from ltgs.io.paths import user_path
-    from ltgs.reports import check_folder
+    from ltgs.io.result_folders import check_folder
 
     if out:
         check_folder(user_path("out", out), kind, names)
@@ -42,7 +42,7 @@ def saved(work: Callable[[], Any], out: Path | None, kind: "Kind", names: Sequen
 
 def table_files(problem: "Problem") -> list[str]:
     """The names of the tables that `--out` gets from a solve of this problem."""
-    from ltgs.reports import table_names
+    from ltgs.io.result_folders import table_names
 
     return [f"{name}.csv" for name in table_names(problem)]
 
@@ -51,7 +51,7 @@ def run(
     work: Callable[[], Any], out: Path | None, as_json: bool, files: Sequence[str]
 ) -> list[dict[str, Any]]:
     """Do `work`, which returns a result or a comparison; save and print that, and return its summaries."""
-    from ltgs.io.output import to_json
+    from ltgs.io.writing import to_json
 
     outcome = saved(work, out, "result", files)
     summary = outcome.summary()
@@ -140,7 +140,7 @@ def _has_windows(row: Mapping[str, Any]) -> bool:
 
 
 def _cells(row: Mapping[str, Any], window_title: str) -> dict[str, str]:
-    from ltgs.studies.timing import Spread
+    from ltgs.experiments.repeated_timing import Spread
 
     cells = {window_title: row["inflow_start"]} if _has_windows(row) else {}
     cells |= {"method": row.get("label", row["method"]), "status": row["status"]}

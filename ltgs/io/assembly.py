@@ -7,22 +7,22 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ltgs.io.reading import limits
-from ltgs.io.reading.areas import mentioned_areas, read_grid
-from ltgs.io.reading.faults import Faults
-from ltgs.io.reading.links import LinkTable
-from ltgs.io.reading.overrides import all_limits, read_overrides
-from ltgs.io.reading.plants import PlantTable
-from ltgs.io.reading.series import demand_areas, demand_table, read_demand, read_inflows
-from ltgs.io.reading.settings import Settings
-from ltgs.io.reading.table import Table
-from ltgs.io.reading.thermal import ThermalTable
-from ltgs.model.arguments import check_inflow_start
+from ltgs.io import size_limits
+from ltgs.io.faults import Faults
+from ltgs.io.settings import Settings
+from ltgs.io.tables.areas import mentioned_areas, read_grid
+from ltgs.io.tables.links import LinkTable
+from ltgs.io.tables.overrides import all_limits, read_overrides
+from ltgs.io.tables.plants import PlantTable
+from ltgs.io.tables.series import demand_areas, demand_table, read_demand, read_inflows
+from ltgs.io.tables.table import Table
+from ltgs.io.tables.thermal import ThermalTable
 from ltgs.model.case import Case, Series
 from ltgs.model.grid import Grid
 from ltgs.model.limits import Limits
 from ltgs.model.problem import Problem, cut
-from ltgs.model.slips import slips
+from ltgs.model.value_checks import check_inflow_start
+from ltgs.validation.likely_mistakes import slips
 
 log = logging.getLogger(__name__)
 
@@ -105,7 +105,9 @@ def _window(settings: Settings, record: Series, demand: Any, faults: Faults) -> 
     months = settings.months or _longest_study(cuts, settings.post_study_months)
     with faults.caught():
         horizon = months + settings.post_study_months
-        limits.enforce("post_study_months", horizon, limits.MONTHS, "months with those of the study")
+        size_limits.enforce(
+            "post_study_months", horizon, size_limits.MONTHS, "months with those of the study"
+        )
     for series, month in cuts:
         with faults.caught():
             series.cut(month, months, settings.post_study_months)
@@ -125,7 +127,7 @@ def _longest_study(cuts: list[tuple[Series, str]], post_study_months: int) -> in
 def _enforce_size(grid: Grid, months: int) -> None:
     items = len(grid.unit_ids) + len(grid.link_from) + len(grid.areas)
     what = f"values ({months:,} months of {items:,} thermal plants, links and areas)"
-    limits.enforce("months", months * items, limits.GRID_CELLS, what)
+    size_limits.enforce("months", months * items, size_limits.GRID_CELLS, what)
 
 
 def _case(

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ltgs.errors import InputError
-from ltgs.model.derived import derived
+from ltgs.model.caching import derived
 from ltgs.model.dispatch import NOTICEABLE, Dispatch, dispatch
-from ltgs.model.horizon import study_of
 from ltgs.model.limits import Limits
+from ltgs.model.post_study import study_of
 from ltgs.model.problem import Problem, brief_bounds, by_plant, checked
 from ltgs.model.production import Array, generation_mw, monthly_cost, net_head_m, thermal_mw
 

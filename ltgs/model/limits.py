@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ltgs.errors import InputError, suggestion
-from ltgs.model.arguments import shaped
 from ltgs.model.plants import RANGES, Plants
 from ltgs.model.production import Array, generation_mw
+from ltgs.model.value_checks import shaped
 
 _HALVINGS = 50
 

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from ltgs.errors import InputError
-from ltgs.model.derived import Editable, derived
+from ltgs.model.caching import Editable, derived
 from ltgs.model.production import Array, Curves
 
 RANGES = (("storage_min_hm3", "storage_max_hm3"), ("discharge_min_m3s", "discharge_max_m3s"))

@@ -13,20 +13,20 @@ from numpy.typing import NDArray
 
 from ltgs.errors import InputError, suggestion
 from ltgs.model import production
-from ltgs.model.arguments import (
+from ltgs.model.caching import Editable, derived
+from ltgs.model.case import HM3_PER_M3S_HOUR, Case
+from ltgs.model.grid import GRID_ARRAYS, Grid
+from ltgs.model.limits import Limits, changed_limits, check_limits, overriding
+from ltgs.model.pandas_labels import in_order
+from ltgs.model.plants import ARRAYS, COLUMNS, Plants
+from ltgs.model.production import Array, Cost, Curves
+from ltgs.model.value_checks import (
     check_amount,
     check_inflow_start,
     check_month,
     check_post_study_months,
     shaped,
 )
-from ltgs.model.case import HM3_PER_M3S_HOUR, Case
-from ltgs.model.derived import Editable, derived
-from ltgs.model.grid import GRID_ARRAYS, Grid
-from ltgs.model.labels import in_order
-from ltgs.model.limits import Limits, changed_limits, check_limits, overriding
-from ltgs.model.plants import ARRAYS, COLUMNS, Plants
-from ltgs.model.production import Array, Cost, Curves
 
 _STORAGES = ("initial_storage_hm3", "final_storage_hm3")
 _OWN_ARRAYS = ("inflow_m3s", "demand_mw", "hm3_per_m3s", *_STORAGES)

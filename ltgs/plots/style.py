@@ -13,7 +13,7 @@ from matplotlib.ticker import Locator, NullLocator
 
 from ltgs.model.problem import Problem
 from ltgs.model.production import Array
-from ltgs.plots.glyphs import GlyphCheckedFigure
+from ltgs.plots.missing_glyphs import GlyphCheckedFigure
 
 # Okabe and Ito's palette.
 BLUE, VERMILION, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"

@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ltgs.io.result_folders import table_names, write_report
 from ltgs.model.costs import PARTS, cost_parts, missed_by_plant
 from ltgs.model.dispatch import Dispatch
 from ltgs.model.evaluate import Evaluation
-from ltgs.model.horizon import study_of
+from ltgs.model.post_study import study_of
 from ltgs.model.problem import Problem
 from ltgs.model.production import Array
-from ltgs.reports import table_names, write_report
-from ltgs.result import columns
+from ltgs.result import table_columns
 from ltgs.solvers.method import Solution
 from ltgs.version import __version__
 
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
-    from ltgs.plots.tables import Tables
+    from ltgs.plots.chart_data import Tables
 
 _QUANTITIES = ("storage_hm3", "discharge_m3s", "spill_m3s", "generation_mw", "water_value_per_hm3")
 _MISSED = "release_shortfall_hm3"
@@ -113,25 +113,27 @@ class Result:
         """A row per month and plant. Storage is at the month's end."""
         plants = self._given.plants
         values = {name: self.evaluation and self.array(name) for name in self._quantities()}
-        return _frame(columns.by_month(self._study, {"plant": plants.ids, "name": plants.names}, values))
+        return _frame(
+            table_columns.by_month(self._study, {"plant": plants.ids, "name": plants.names}, values)
+        )
 
     @cached_property
     def totals(self) -> "pd.DataFrame":
         """A row per month, summed over the plants and areas."""
         storage = self.array("storage_hm3")
-        return _frame(columns.totals(self._study, self.evaluation, storage, self._marginal_costs))
+        return _frame(table_columns.totals(self._study, self.evaluation, storage, self._marginal_costs))
 
     @cached_property
     def costs(self) -> "pd.DataFrame":
         """A row per month and part of the cost. The rows add up to `objective`."""
-        return _frame(columns.costs(self._study, self.evaluation))
+        return _frame(table_columns.costs(self._study, self.evaluation))
 
     @cached_property
     def missed_releases(self) -> "pd.DataFrame":
         """A row per plant, summed over the months; none unless missing a minimum release has a price."""
         study, shortfall = self._study, self.evaluation.release_shortfall_hm3 if self.evaluation else None
         by_plant = None if shortfall is None else missed_by_plant(study, shortfall)
-        return _frame(columns.missed_releases(study, by_plant))
+        return _frame(table_columns.missed_releases(study, by_plant))
 
     def _cost_totals(self) -> dict[str, float] | None:
         if self.evaluation is None:
@@ -141,17 +143,17 @@ class Result:
     @cached_property
     def areas(self) -> "pd.DataFrame":
         """A row per month and area; none without thermal plants."""
-        return _frame(columns.areas(self._study, self._dispatched(), self._marginal_costs))
+        return _frame(table_columns.areas(self._study, self._dispatched(), self._marginal_costs))
 
     @cached_property
     def dispatch(self) -> "pd.DataFrame":
         """A row per month and thermal plant."""
-        return _frame(columns.dispatch(self._study, self._dispatched()))
+        return _frame(table_columns.dispatch(self._study, self._dispatched()))
 
     @cached_property
     def exchanges(self) -> "pd.DataFrame":
         """A row per month and link."""
-        return _frame(columns.exchanges(self._study, self._dispatched()))
+        return _frame(table_columns.exchanges(self._study, self._dispatched()))
 
     def _dispatched(self) -> Dispatch | None:
         return self.evaluation.dispatch if self.evaluation else None
@@ -164,7 +166,7 @@ class Result:
         if price is not None:
             price = np.reshape(price, self._given.area_demand_mw.shape)[: self._given.study_months]
         schedule = [self.array(name) for name in _QUANTITIES[:3]]
-        return columns.marginal_costs(self._study, self.evaluation, schedule, price)
+        return table_columns.marginal_costs(self._study, self.evaluation, schedule, price)
 
     @cached_property
     def history(self) -> "pd.DataFrame":
@@ -198,13 +200,13 @@ class Result:
 
     def tables(self) -> "Tables":
         """All that the plots are told."""
-        from ltgs.plots.tables import Tables  # imports pandas
+        from ltgs.plots.chart_data import Tables  # imports pandas
 
         return Tables(self._study, *(getattr(self, name) for name in Tables._fields[1:]))
 
     def figures(self) -> dict[str, "Figure"]:
         """What `ltgs.plot` returns."""
-        from ltgs.plots.schedule import schedule_figures  # imports Matplotlib
+        from ltgs.plots.schedule_charts import schedule_figures  # imports Matplotlib
 
         return schedule_figures(self.tables())
 

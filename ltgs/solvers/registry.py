@@ -14,19 +14,19 @@ from ltgs.errors import InputError, suggestion
 from ltgs.model.features import FEATURES, FORMAT_1, unsupported
 from ltgs.model.problem import Problem, by_plant
 from ltgs.solvers.method import Method, Solution
-from ltgs.solvers.options import option
+from ltgs.solvers.option_checks import option
 
 # Each of these modules lists its methods in `METHODS`.
 _BUILT_IN = {
     "newton": "newton",
-    "ipm-diagonal": "ipm",
-    "ipm-full": "ipm",
-    "ipm-printed": "ipm",
-    "ipm-pc": "ipm",
-    "slsqp": "slsqp",
-    "linprog": "linprog",
-    "piecewise": "piecewise",
-    "ipopt": "ipopt",
+    "ipm-diagonal": "paper",
+    "ipm-full": "paper",
+    "ipm-printed": "paper",
+    "ipm-pc": "paper",
+    "slsqp": "baselines.slsqp",
+    "linprog": "baselines.linprog",
+    "piecewise": "baselines.piecewise",
+    "ipopt": "baselines.ipopt",
 }
 _added: dict[str, Method] = {}
 

@@ -7,9 +7,9 @@ from typing import Any, cast
 from ltgs.errors import InputError, suggestion
 from ltgs.model.evaluate import Evaluation, assess
 from ltgs.model.problem import Problem
-from ltgs.model.shortage import Undecided, describe_shortage, plainly_feasible
 from ltgs.solvers.method import STATUSES, Method, Solution
 from ltgs.stopwatch import Stopwatch
+from ltgs.validation.infeasibility import Undecided, describe_shortage, plainly_feasible
 
 Outcome = tuple[Solution, Evaluation | None]
 

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 
 import ltgs
-from ltgs.studies.comparison import SOLVED_WITHIN
-from ltgs.studies.settings import Setting
+from ltgs.experiments.comparison import SOLVED_WITHIN
+from ltgs.experiments.variants import Setting
 from reproduce import printed
 from reproduce.claims.verdict import SIZE, Claim, of_one_size, ratio_claims
 from reproduce.exhibit import listed, span

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ltgs.studies.comparison import SOLVED_WITHIN
+from ltgs.experiments.comparison import SOLVED_WITHIN
 from reproduce import printed, tables
 from reproduce.claims.verdict import SIZE, Claim, ratio_claims, slower
 from reproduce.exhibit import listed, spreads

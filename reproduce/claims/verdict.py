@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ltgs.studies.timing import Spread
+from ltgs.experiments.repeated_timing import Spread
 from reproduce.exhibit import listed
 
 SIZE = 1.5  # the factor within which two figures are of one size

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from ltgs.studies.settings import Setting, spelt
+from ltgs.experiments.variants import Setting, spelt
 from reproduce.exhibit import COUNT, Table
 from reproduce.runs import IPM, RUN, SIX, Runs, excess
 from reproduce.studies import counts

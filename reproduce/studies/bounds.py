@@ -6,7 +6,7 @@ from functools import partial
 import pandas as pd
 
 import ltgs
-from ltgs.studies.certificate import Bound
+from ltgs.lower_bound.certificate import Bound
 from reproduce.exhibit import COST, Table
 from reproduce.runs import IPM, RUN, SIX, Runs, cost
 

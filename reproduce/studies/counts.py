@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 import ltgs
-from ltgs.studies.comparison import SOLVED_WITHIN
+from ltgs.experiments.comparison import SOLVED_WITHIN
 from reproduce.runs import SIX, Runs, excess, solved
 
 NAMES = [f"{case.title()} {period}" for case, period in SIX]

@@ -5,9 +5,9 @@ import pandas as pd
 
 import ltgs
 from ltgs.model.production import Array
-from ltgs.solvers.ipm import objective
-from ltgs.solvers.ipm.form import Form
-from ltgs.solvers.ipm.options import Options
+from ltgs.solvers.paper import objective
+from ltgs.solvers.paper.form import Form
+from ltgs.solvers.paper.options import Options
 from reproduce.exhibit import COUNT, Table
 from reproduce.runs import RUN, SIX, Runs
 

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 import ltgs
-from ltgs.solvers.ipm import normal
-from ltgs.solvers.ipm.curvature import diagonal_blocks
-from ltgs.solvers.ipm.form import Form
-from ltgs.solvers.ipm.options import Options
-from ltgs.studies.comparison import Comparison
-from ltgs.studies.timing import Spread
+from ltgs.experiments.comparison import Comparison
+from ltgs.experiments.repeated_timing import Spread
+from ltgs.solvers.paper import normal
+from ltgs.solvers.paper.curvature import diagonal_blocks
+from ltgs.solvers.paper.form import Form
+from ltgs.solvers.paper.options import Options
 from reproduce.exhibit import EXACT, Table, spreads
 from reproduce.runs import CASES, IPM, Runs, cpu_ratio
 

@@ -7,11 +7,11 @@ import pandas as pd
 from matplotlib.ticker import LogLocator
 
 import ltgs
+from ltgs.experiments.comparison import Comparison
+from ltgs.experiments.repeated_timing import Spread
+from ltgs.experiments.variants import Setting
 from ltgs.model.production import Array
 from ltgs.plots import style
-from ltgs.studies.comparison import Comparison
-from ltgs.studies.settings import Setting
-from ltgs.studies.timing import Spread
 from reproduce.exhibit import COST, COUNT, EXACT, Chart, Table, spreads
 from reproduce.runs import IPM, ROUNDS, RUN, SIX, Runs, cost, costs_apart, cpu_ratio, excess, iterations
 

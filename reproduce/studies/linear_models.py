@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 import ltgs
+from ltgs.experiments.comparison import Comparison
 from ltgs.model.production import Array, monthly_cost, thermal_mw
-from ltgs.studies.comparison import Comparison
 from reproduce import printed
 from reproduce.exhibit import COUNT, Table, rounded
 from reproduce.runs import CASES, PERIODS, SIX, Runs, cost, warm_compare

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 import ltgs
-from ltgs.studies.scenarios import Historical
+from ltgs.experiments.scenarios import Historical
 from reproduce.exhibit import COST, EXACT, Table
 from reproduce.runs import CASES, PERIODS, RUN, Runs
 

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 import ltgs
+from ltgs.experiments.comparison import SOLVED_WITHIN
 from ltgs.plots import style
-from ltgs.plots.profiles import axis_end, draw_curve, ratio_axis, ratios
-from ltgs.studies.comparison import SOLVED_WITHIN
+from ltgs.plots.performance_profiles import axis_end, draw_curve, ratio_axis, ratios
 from reproduce.exhibit import COST, COUNT, EXACT, Chart, Table
 from reproduce.runs import CASES, IPM, Runs, cost, solved, warm_compare
 

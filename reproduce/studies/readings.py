@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.ticker import LogLocator
 
+from ltgs.experiments.variants import Setting
 from ltgs.plots import style
-from ltgs.studies.settings import Setting
 from reproduce import printed
 from reproduce.exhibit import Chart, Table, span
 from reproduce.runs import IPM, Runs, distinct, excess, iterations, solved

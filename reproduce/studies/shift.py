@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 import ltgs
+from ltgs.experiments.variants import Setting
 from ltgs.model.production import Array, level
-from ltgs.studies.settings import Setting
 from reproduce.exhibit import COUNT, EXACT, Table
 from reproduce.runs import IPM, RUN, SIX, Runs, iterations, solved
 from reproduce.studies import counts

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import pandas as pd
 
 import ltgs
-from ltgs.studies.settings import Setting
+from ltgs.experiments.variants import Setting
 from reproduce import machine, printed
 from reproduce.exhibit import Table
 from reproduce.runs import CASES, PERIODS, RUN, Runs, cost

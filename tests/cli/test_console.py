@@ -5,7 +5,7 @@ import sys
 import pytest
 
 import ltgs
-from ltgs.io.starter import write_starter
+from ltgs.io.starter_case import write_starter
 
 
 def run(*words, **keywords):

@@ -8,7 +8,7 @@ import matplotlib as mpl
 import pytest
 
 import ltgs
-from ltgs.io.starter import write_starter
+from ltgs.io.starter_case import write_starter
 from ltgs.plots.style import canvas
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")

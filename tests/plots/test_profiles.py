@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from ltgs.plots.profiles import profile_figure, ratios
+from ltgs.plots.performance_profiles import profile_figure, ratios
 
 
 def table(*rows):

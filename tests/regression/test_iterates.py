@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import ltgs
-from ltgs.solvers.ipm import curvature, objective, table1
+from ltgs.solvers.paper import curvature, objective, table1
 
 PRESETS = ("ipm-diagonal", "ipm-full", "ipm-pc", "ipm-printed")
 STEPS = {"furnas": 10, "grande": 10, "brazil": 4}  # on Brazil, rounding soon decides a halving of the step

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import ltgs
-from ltgs.solvers.linprog import _with_fixed
+from ltgs.solvers.baselines.linprog import _with_fixed
 from reproduce.exhibit import csv_text
 from reproduce.jobs import processes
 from reproduce.runs import Runs, cpu_ratio

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ltgs.studies.timing import Spread
+from ltgs.experiments.repeated_timing import Spread
 from reproduce.claims.exhibits import short_table
 from reproduce.claims.verdict import Claim, much_slower, of_one_size, ratio_claims, slower
 

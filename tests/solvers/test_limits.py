@@ -14,9 +14,10 @@ import psutil
 import pytest
 
 import ltgs
-from ltgs.model import highs
-from ltgs.model.shortage import Undecided, describe_shortage
-from ltgs.solvers import ipopt, registry, run
+from ltgs import highs
+from ltgs.solvers import registry, run
+from ltgs.solvers.baselines import ipopt
+from ltgs.validation.infeasibility import Undecided, describe_shortage
 
 HANG_SECONDS = 60
 
@@ -173,7 +174,7 @@ def test_a_method_without_memory_is_too_large_and_starts_no_search(dry, monkeypa
 
 @pytest.mark.parametrize("method", ["newton", "ipm-diagonal"])
 def test_a_search_without_memory_is_too_large(dry, method, monkeypatch):
-    monkeypatch.setattr("ltgs.model.balance.equalities", starve)
+    monkeypatch.setattr("ltgs.model.water_balance.equalities", starve)
     assert ltgs.solve(dry, method).status == "too_large"
 
 

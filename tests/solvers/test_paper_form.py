@@ -5,10 +5,10 @@ import pytest
 from scipy.optimize import approx_fprime
 
 import ltgs
-from ltgs.solvers.ipm import objective
-from ltgs.solvers.ipm.form import Form
-from ltgs.solvers.ipm.options import Options
-from ltgs.solvers.slsqp.scaled import Scaled
+from ltgs.solvers.baselines.slsqp.scaled import Scaled
+from ltgs.solvers.paper import objective
+from ltgs.solvers.paper.form import Form
+from ltgs.solvers.paper.options import Options
 
 
 def limited(case, months=14, **changes):

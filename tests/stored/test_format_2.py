@@ -16,7 +16,7 @@ import pandas as pd
 import pytest
 
 import ltgs
-from ltgs.studies import workers
+from ltgs.experiments import workers
 
 STORED = Path(__file__).parent / "4021ab2"
 WINDOWS = ["2001-09", "2002-09", "2003-09", "2004-09"]

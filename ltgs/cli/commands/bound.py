@@ -30,7 +30,7 @@ def command(
 ) -> None:
     """Prove how much any schedule could still save."""
     import ltgs
-    from ltgs.io.output import to_json
+    from ltgs.io.writing import to_json
 
     problem = ltgs.load(case, period, start, months, inflow_start)
     found = display.saved(

@@ -22,9 +22,9 @@ def command(
     """Report every fault in a case, what is physically doubtful, and whether there is enough water."""
     from logging.handlers import BufferingHandler
 
-    from ltgs.io.case import load
-    from ltgs.model.doubts import doubts
-    from ltgs.model.shortage import Undecided, describe_shortage
+    from ltgs.io.load import load
+    from ltgs.validation.infeasibility import Undecided, describe_shortage
+    from ltgs.validation.plausibility import doubts
 
     heard = BufferingHandler(sys.maxsize)
     logging.getLogger().addHandler(heard)
@@ -49,7 +49,7 @@ def command(
 def _summary(problem: "Problem") -> "Iterator[tuple[str, str]]":
     import numpy as np
 
-    from ltgs.model.horizon import study_of
+    from ltgs.model.post_study import study_of
 
     plants, record, grid = problem.plants, problem.case.inflow_m3s, problem.grid
     yield "case", problem.name

@@ -11,7 +11,7 @@ def command(
 ) -> None:
     """Write a commented case to start from."""
     from ltgs.io.paths import user_path
-    from ltgs.io.starter import write_starter
+    from ltgs.io.starter_case import write_starter
 
     folder = user_path("DIR", folder)
     write_starter(folder, source)

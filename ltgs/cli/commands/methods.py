@@ -8,8 +8,8 @@ from ltgs.cli import arguments
 def command(as_json: arguments.Json = False) -> None:
     """List the methods, their features, and their options with the defaults."""
     import ltgs
-    from ltgs.io.output import to_json
-    from ltgs.studies.settings import spelt
+    from ltgs.experiments.variants import spelt
+    from ltgs.io.writing import to_json
 
     methods = ltgs.methods()
     if as_json:

@@ -24,8 +24,8 @@ def command(
 ) -> None:
     """Solve every historical window, or your own inflow scenarios, or synthetic ones."""
     import ltgs
-    from ltgs.io.scenarios import read_scenarios
-    from ltgs.studies.workers import cores
+    from ltgs._process.pool import cores
+    from ltgs.io.scenario_folder import read_scenarios
 
     for name in ("distributed.client", "tornado.application"):  # they log a lost scheduler as tracebacks
         logging.getLogger(name).disabled = True

@@ -4,8 +4,8 @@ An offer n is a thermal plant, an area's deficit, or the links between two areas
 is the power that it brings to its target.
 """
 
+from ltgs._jit import Field, Lanes, inlined, kernel, total, where
 from ltgs.solvers.newton import direction, iterate
-from ltgs.solvers.newton.compiled import Field, Lanes, inlined, kernel, total, where
 from ltgs.solvers.newton.work import Work, real, runs, weight
 
 _WIDER = 10  # the start is far from meeting each area's demand, and a wider gap shortens the way

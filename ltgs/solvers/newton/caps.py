@@ -3,8 +3,8 @@
 A capped plant earns its area's price less the cap's multiplier. Its slack may differ from capacity - h.
 """
 
+from ltgs._jit import Lanes, inlined, where
 from ltgs.model.production import Curves, derivatives, generation_mw
-from ltgs.solvers.newton.compiled import Lanes, inlined, where
 from ltgs.solvers.newton.work import MARGIN, Work, weight
 
 

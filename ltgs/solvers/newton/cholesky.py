@@ -2,8 +2,8 @@
 
 import math
 
+from ltgs._jit import LANES, ROWS, Field, inlined, kernel, prefetch, tile_registers, total
 from ltgs.solvers.newton import entries, tiles
-from ltgs.solvers.newton.compiled import LANES, ROWS, Field, inlined, kernel, prefetch, tile_registers, total
 from ltgs.solvers.newton.envelope import Envelope, Factor, allocate
 from ltgs.solvers.newton.work import Work
 

@@ -5,8 +5,8 @@ These are steps 3, 5 and 7 of docs/algorithm.md, which derives them under "The N
 first can give it as a constant.
 """
 
+from ltgs._jit import LANES, Lanes, inlined, kernel, largest, total, where
 from ltgs.solvers.newton import caps, kinks, minima
-from ltgs.solvers.newton.compiled import LANES, Lanes, inlined, kernel, largest, total, where
 from ltgs.solvers.newton.work import Work, pass_down, price_at, real, runs, weight
 
 

@@ -3,7 +3,7 @@
 Block t is the closing storage of month t, which also opens month t + 1. B joins it to block t + 1.
 """
 
-from ltgs.solvers.newton.compiled import Lanes, inlined
+from ltgs._jit import Lanes, inlined
 from ltgs.solvers.newton.work import Work, real, weight
 
 

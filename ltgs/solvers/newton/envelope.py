@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ltgs.solvers.newton.compiled import LANES, ROWS, Integers, Record, Runs, Strips
+from ltgs._jit import LANES, ROWS, Integers, Record, Runs, Strips
 from ltgs.solvers.newton.river import Index, River
 
 # Splitting by basin asks more of the matrix (K alone must be definite), so it has to save this much work.

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from ltgs._jit import Field, Lanes, inlined, kernel, total, where
 from ltgs.model.production import derivatives, generation_mw
 from ltgs.solvers.newton import caps, kinks, minima
-from ltgs.solvers.newton.compiled import Field, Lanes, inlined, kernel, total, where
 from ltgs.solvers.newton.work import MARGIN, Work, curves_of, mean_storage, pass_down, price_at, real, runs
 
 

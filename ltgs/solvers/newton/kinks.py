@@ -6,8 +6,8 @@ attracts only a plant whose price is negative, and its corner is then rounded.
 
 import numpy as np
 
+from ltgs._jit import Field, Lanes, inlined, where
 from ltgs.model.production import Curves, slope
-from ltgs.solvers.newton.compiled import Field, Lanes, inlined, where
 from ltgs.solvers.newton.work import MARGIN, Work, price_at, weight
 
 

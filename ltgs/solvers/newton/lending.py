@@ -11,7 +11,7 @@ from ltgs.model.production import Array
 from ltgs.solvers.newton.work import MARGIN, Work
 
 # Both are relative to a plant's flow scale.
-_MOST = 0.8 * TOLERANCE  # more than the least lack that `ltgs.model.shortage` calls infeasible
+_MOST = 0.8 * TOLERANCE  # more than the least lack that `ltgs.validation.infeasibility` calls infeasible
 _NEARLY_MET = 1e-4  # a release that is further from its minimum has another cause than rounding
 
 

@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ltgs.model.derived import derived
+from ltgs._jit import LANES, kernel
+from ltgs.model.caching import derived
 from ltgs.model.evaluate import flow_scale_m3s, power_scale_mw
 from ltgs.model.plants import ARRAYS, Plants
 from ltgs.model.problem import Problem, brief_bounds
 from ltgs.model.production import Array, slope
-from ltgs.solvers.newton.compiled import LANES, kernel
 from ltgs.solvers.newton.offers import Offers, offers_of
 from ltgs.solvers.newton.river import Index, River, river_of
 from ltgs.solvers.newton.work import MARGIN, Work, runs

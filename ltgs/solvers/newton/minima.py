@@ -3,7 +3,7 @@
 If the minimum has a price, its shortfall f >= 0 is an unknown. Otherwise f is zero.
 """
 
-from ltgs.solvers.newton.compiled import Lanes, inlined
+from ltgs._jit import Lanes, inlined
 from ltgs.solvers.newton.work import MARGIN, Work, weight
 
 

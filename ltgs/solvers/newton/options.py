@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from ltgs.solvers.options import option
+from ltgs.solvers.option_checks import option
 
 
 @dataclass(frozen=True)

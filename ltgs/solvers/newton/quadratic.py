@@ -3,9 +3,9 @@
 Each kernel is a step of docs/algorithm.md: the plants' part from `iterate` or `direction`, and g's and e's.
 """
 
+from ltgs._jit import Lanes, inlined, kernel, largest, total, where
 from ltgs.model.production import Cost, marginal_cost, monthly_cost, thermal_mw
 from ltgs.solvers.newton import direction, iterate
-from ltgs.solvers.newton.compiled import Lanes, inlined, kernel, largest, total, where
 from ltgs.solvers.newton.work import Work, real, runs, weight
 
 

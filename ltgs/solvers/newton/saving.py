@@ -4,9 +4,9 @@ To hold a volume is to release it a month later, from a reservoir's plant i down
 That is the sea, or another reservoir, which then makes up the volume and leaves the river below it as it was.
 """
 
+from ltgs._jit import Lanes, inlined, kernel
 from ltgs.model.production import generation_mw, net_head_m
 from ltgs.solvers.newton import caps, surplus
-from ltgs.solvers.newton.compiled import Lanes, inlined, kernel
 from ltgs.solvers.newton.work import MARGIN, Work, curves_of
 
 _SWEEPS = 100

@@ -3,12 +3,12 @@
 See "The schedule" and "The value of water" in docs/algorithm.md.
 """
 
+from ltgs._jit import LANES, kernel, tile_registers, total, where
 from ltgs.model.curtailment import spill_surplus
 from ltgs.model.dispatch import ROUNDING
 from ltgs.model.problem import Problem
 from ltgs.model.production import Array
 from ltgs.solvers.newton import offers, surplus
-from ltgs.solvers.newton.compiled import LANES, kernel, tile_registers, total, where
 from ltgs.solvers.newton.iterate import release_multiplier
 from ltgs.solvers.newton.saving import best_output, keep_water
 from ltgs.solvers.newton.work import MARGIN, Work, mean_storage, pass_down, price_at, real, runs

@@ -7,12 +7,12 @@ from importlib import import_module
 from time import perf_counter
 from typing import Any, NamedTuple
 
+from ltgs._jit import compile_kernels
 from ltgs.model.problem import Problem
 from ltgs.model.production import Array
 from ltgs.solvers.method import Solution
 from ltgs.solvers.newton import start
 from ltgs.solvers.newton.cholesky import Cholesky
-from ltgs.solvers.newton.compiled import compile_kernels
 from ltgs.solvers.newton.envelope import Envelope, envelope_of
 from ltgs.solvers.newton.lending import lend_water, take_back_water
 from ltgs.solvers.newton.loading import arranged, workspace

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ltgs._jit import kernel
 from ltgs.model.problem import Problem
 from ltgs.model.production import Array
-from ltgs.solvers.newton.compiled import kernel
 from ltgs.solvers.newton.river import Index
 from ltgs.solvers.newton.work import MARGIN, Work, curves_of, runs
 

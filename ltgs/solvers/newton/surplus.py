@@ -6,10 +6,10 @@ spare power can reach the area that lost it. The paper's model is the case of on
 
 import numpy as np
 
+from ltgs._jit import inlined
 from ltgs.model.dispatch import ROUNDING, dispatch
 from ltgs.model.grid import Grid
 from ltgs.model.problem import Problem
-from ltgs.solvers.newton.compiled import inlined
 from ltgs.solvers.newton.offers import numbers
 from ltgs.solvers.newton.work import Work
 

@@ -6,7 +6,7 @@ A strip is given as `at`: its row k is `rows[at + k]`. A vector is given as a fi
 
 import math
 
-from ltgs.solvers.newton.compiled import (
+from ltgs._jit import (
     LANES,
     ROWS,
     Field,

@@ -1,7 +1,7 @@
 """The reduced system of one reservoir and one rank. It is tridiagonal, and a tile would be all padding."""
 
+from ltgs._jit import kernel
 from ltgs.solvers.newton import entries
-from ltgs.solvers.newton.compiled import kernel
 from ltgs.solvers.newton.work import Work, real, runs
 
 

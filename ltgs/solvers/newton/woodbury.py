@@ -7,9 +7,9 @@ matrix S = I + YᵀY, of order months.
 import numpy as np
 from scipy import linalg
 
+from ltgs._jit import LANES, ROWS, Field, Record, Strips, inlined, kernel, tile_registers
 from ltgs.solvers.newton import tiles
 from ltgs.solvers.newton.cholesky import Cholesky
-from ltgs.solvers.newton.compiled import LANES, ROWS, Field, Record, Strips, inlined, kernel, tile_registers
 from ltgs.solvers.newton.envelope import Envelope, Factor
 from ltgs.solvers.newton.work import Work
 

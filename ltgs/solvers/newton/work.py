@@ -4,8 +4,8 @@ Months run along the last axis, which is padded to whole runs of eight. The padd
 whatever sums over months, or looks a month ahead, goes through `real`.
 """
 
+from ltgs._jit import LANES, Field, Integers, Lanes, Numbers, Record, Runs, inlined, where
 from ltgs.model.production import Curves
-from ltgs.solvers.newton.compiled import LANES, Field, Integers, Lanes, Numbers, Record, Runs, inlined, where
 
 # A barrier needs an interior. Spill may dip this far below zero, and bounds that coincide are parted
 # this far, relative to the plant's flow scale: a hundredth of what the evaluator tolerates.

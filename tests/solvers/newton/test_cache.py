@@ -8,7 +8,7 @@ import pytest
 
 MODULE = """
 from numba.core import event
-from ltgs.solvers.newton.compiled import kernel
+from ltgs._jit import kernel
 
 @kernel
 def double(x: float) -> float:

@@ -11,8 +11,8 @@ from numpy.testing import assert_allclose
 import ltgs
 from bench.random_studies import random_study
 from bench.random_systems import random_problem
+from ltgs._jit import ROWS
 from ltgs.solvers.newton import areas, cholesky, quadratic, start
-from ltgs.solvers.newton.compiled import ROWS
 from ltgs.solvers.newton.envelope import envelope_of
 from ltgs.solvers.newton.loading import arranged, workspace
 from ltgs.solvers.newton.loop import Newton

@@ -1,0 +1,149 @@
+"""`ltgs.compare`: several methods, or several settings of one, on the same problem or the same windows."""
+
+import logging
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import partial
+from itertools import product
+from typing import overload
+
+import numpy as np
+from rich.console import Console
+from rich.progress import MofNCompleteColumn, Progress
+
+from ltgs.errors import InputError, whole_number
+from ltgs.experiments.comparison import Comparison, Windows
+from ltgs.experiments.repeated_timing import interleave
+from ltgs.experiments.scenarios import Historical
+from ltgs.experiments.variants import Setting, Vary, differences, read_settings
+from ltgs.model.post_study import duration
+from ltgs.model.problem import Problem, checked
+from ltgs.result import Result
+from ltgs.solvers.method import Solution
+from ltgs.solvers.registry import find, require_features
+from ltgs.solving import solve
+from ltgs.stopwatch import Stopwatch, cpu_tick_seconds, too_short_for_cpu_clock
+
+_MOST_REPEATS = 10_000
+_COARSE_TICK_SECONDS = 1e-4
+
+log = logging.getLogger(__name__)
+
+
+@overload
+def compare(
+    problem: Problem,
+    methods: str | Iterable[str],
+    *,
+    vary: Vary | None = None,
+    repeat: int = 1,
+    windows: None = None,
+    progress: bool = False,
+) -> Comparison: ...
+
+
+@overload
+def compare(
+    problem: Problem,
+    methods: str | Iterable[str],
+    *,
+    vary: Vary | None = None,
+    repeat: int = 1,
+    windows: int | str,
+    progress: bool = False,
+) -> Windows: ...
+
+
+def compare(
+    problem: Problem,
+    methods: str | Iterable[str],
+    *,
+    vary: Vary | None = None,
+    repeat: int = 1,
+    windows: int | str | None = None,
+    progress: bool = False,
+) -> Comparison | Windows:
+    """Solve one problem by several methods, or by several settings of one.
+
+    Everything is checked before the first solve. A method that raises an error is recorded as `stalled`,
+    with the error as its message, and the rest still run.
+
+    Args:
+        problem: from `ltgs.load` or `ltgs.build`.
+        methods: each spelt `NAME` or `NAME:OPTION=VALUE:OPTION=VALUE`.
+        vary: values by option. Each method runs under every combination of those options that it has.
+        repeat: the number of rounds, in each of which every setting runs once. Times are then medians.
+        windows: a number of evenly spaced historical windows, or "all", in place of the problem's own.
+        progress: show a bar on standard error.
+
+    Returns:
+        A comparison. Its `table` has a row per setting, and `results` maps each label to its `Result`.
+        With `windows` there is a row per window too, and `comparisons` has each window's.
+
+    >>> pair = ltgs.compare(ltgs.load("furnas"), ["ipm-diagonal"], vary={"hessian": ["diagonal", "full"]})
+    >>> list(pair.results)
+    ['ipm-diagonal:hessian=diagonal', 'ipm-diagonal:hessian=full']
+    """
+    checked(problem, "compare")
+    settings = read_settings(methods, vary)
+    repeat = whole_number("repeat", repeat, 1, _MOST_REPEATS)
+    problems = [problem] if windows is None else historical_windows(problem, windows)
+    for method, each in product(dict.fromkeys(setting.method for setting in settings.values()), problems):
+        require_features(find(method), each)
+    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+    # It is drawn between solves only: a thread that drew it would be charged to them.
+    with Progress(*columns, console=Console(stderr=True), auto_refresh=False, disable=not progress) as bar:
+        task = bar.add_task("Solving", total=len(problems) * repeat * len(settings))
+        advance = partial(bar.update, task, advance=1, refresh=True) if progress else lambda: None
+        comparisons = [_race(each, settings, repeat, advance) for each in problems]
+    _note_coarse_clock(comparisons)
+    return comparisons[0] if windows is None else Windows(problem, comparisons)
+
+
+def _note_coarse_clock(comparisons: Iterable[Comparison]) -> None:
+    """Tell the user if a coarse CPU clock made the wall-clock time stand in for some CPU times."""
+    results = [result for each in comparisons for rounds in each.repeats.values() for result in rounds]
+    short = sum(too_short_for_cpu_clock(result.seconds) for result in results)
+    if short and cpu_tick_seconds() >= _COARSE_TICK_SECONDS:
+        log.warning(
+            "note: the CPU clock ticks every %.3g ms, which is too coarse for %d of %d solves. Their CPU "
+            "times are estimated from the wall clock, so compare them on an idle machine",
+            1000 * cpu_tick_seconds(),
+            short,
+            len(results),
+        )
+
+
+def historical_windows(problem: Problem, count: int | str) -> list[Problem]:
+    """The first and the last of the record, and the rest evenly between them."""
+    record = Historical(problem)
+    if not (most := len(record.names)):
+        raise InputError(f"{problem.case.inflow_m3s.source}: has no window of {duration(problem)}")
+    try:
+        count = most if count == "all" else whole_number("windows", count, 1, most)
+    except InputError as error:
+        raise InputError(f"{error}; 'all' takes every window of the record") from None
+    return [record.problem(round(place)) for place in np.linspace(0, most - 1, count)]
+
+
+def _race(
+    problem: Problem, settings: Mapping[str, Setting], repeat: int, advance: Callable[[], object]
+) -> Comparison:
+    def run(setting: Setting, copies: Iterator[Problem]) -> Result:
+        return _attempt(next(copies), setting)
+
+    def fresh() -> Iterator[Problem]:
+        """A copy is as if just loaded, so that a later round does all the work of the first."""
+        return iter([problem.replace() for _ in range(repeat)] if repeat > 1 else [problem])
+
+    calls = {label: partial(run, setting, fresh()) for label, setting in settings.items()}
+    return Comparison(problem, interleave(calls, repeat, advance), differences(settings))
+
+
+def _attempt(problem: Problem, setting: Setting) -> Result:
+    watch = Stopwatch()
+    try:
+        return solve(problem, setting.method, **setting.given)
+    except Exception as error:
+        cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+        failure = Solution("stalled", message=cause, **watch.read())
+        return Result(problem, setting.method, setting.options, failure, None)

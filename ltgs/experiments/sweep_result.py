@@ -1,0 +1,164 @@
+"""What a sweep found: a row per scenario, and the distribution of cost."""
+
+from collections.abc import Iterable, Sequence
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from ltgs.experiments.area_risks import Risks
+from ltgs.experiments.scenarios import Historical, window_field
+from ltgs.experiments.workers import Row, solve_one
+from ltgs.io.load import PERIODS
+from ltgs.io.result_folders import check_folder, write_report
+from ltgs.model.costs import BY_PLANT, PARTS
+from ltgs.model.post_study import study_of
+from ltgs.model.problem import Problem
+from ltgs.model.production import Array
+from ltgs.result.table_columns import missed_releases
+from ltgs.version import __version__
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_COLUMNS = ("start", "status", "objective", "iterations", "seconds", "message")
+_PATHS = ("stored_energy_gwh", "thermal_mw", "deficit_mw")
+_PART_COLUMNS = {part: f"{part}_cost" for part in PARTS}
+_WITH_THERMAL, _WITH_PRICED_RELEASES = ("areas.csv", "marginal_cost.png"), ("missed_releases.csv",)
+
+
+class Sweep:
+    """What `ltgs.sweep` returns. It covers the study, without any post-study months.
+
+    `table` has a row per scenario. `stored_energy_gwh`, `thermal_mw` and `deficit_mw` have the shape
+    (scenarios, months), summed over the areas, with NaN for a scenario that did not end `optimal`.
+    `marginal_cost_per_mwh` and `area_deficit_mw` have the shape (scenarios, months, areas), and the table
+    `areas` has their distribution. Without thermal plants there are no areas. `missed_releases` has each
+    plant's mean over the optimal scenarios.
+    """
+
+    def __init__(self, problem: Problem, names: Sequence[str], rows: Iterable[Row]) -> None:
+        self.problem, self._snapshot = problem, problem.snapshot()
+        study, areas = study_of(problem), problem.grid.areas if problem.grid else ()
+        paths, cells = np.full((len(_PATHS), len(names), study.months), np.nan), []
+        by_area = np.full((2, len(names), study.months, len(areas)), np.nan)
+        missed = np.zeros((len(problem.plants), len(BY_PLANT)))
+        columns = _columns(problem)
+        for index, row in enumerate(rows):
+            parts = {_PART_COLUMNS[part]: cost for part, cost in (row.get("costs") or {}).items()}
+            cells.append([names[index], *map((row | parts).get, columns)])
+            if row["status"] == "optimal":
+                paths[:, index] = [row.get(name, [0] * study.months) for name in _PATHS]
+                if areas and row["areas"].keys() == set(areas):  # a user's scenario may have others
+                    by_area[:, index] = np.stack([row["areas"][area] for area in areas], axis=-1)
+                if by_id := row.get("missed_releases"):
+                    missed += [by_id.get(plant, [0] * len(BY_PLANT)) for plant in problem.plants.ids]
+        self.marginal_cost_per_mwh, self.area_deficit_mw = by_area
+        self._risks = Risks(study, *by_area)
+        self.areas = self._risks.table()
+        self.stored_energy_gwh, self.thermal_mw, self.deficit_mw = paths
+        costs = [name for name in columns if name.endswith(("objective", "cost"))]
+        self.table = pd.DataFrame(cells, columns=["scenario", *columns]).astype(
+            dict.fromkeys(costs, float) | {"iterations": "Int64", "seconds": float}
+        )
+        solved = len(self._costs())
+        mean_missed = missed / solved if solved and _prices_releases(problem) else None
+        self.missed_releases = pd.DataFrame(missed_releases(study, mean_missed))
+
+    def __repr__(self) -> str:
+        return (
+            f"<Sweep of {self.problem.name!r}: {len(self._costs())} of {len(self.table)} scenarios optimal>"
+        )
+
+    def _costs(self, column: str = "objective") -> Array:
+        return self.table[column][self.table.status == "optimal"].to_numpy()
+
+    def summary(self) -> dict[str, Any]:
+        """The figures of `summary.json`. The costs are those of the optimal scenarios, or None."""
+        problem, solved = self.problem, len(self._costs())
+        parts = {part: _distribution(self._costs(column)) for part, column in _PART_COLUMNS.items()}
+        horizon = self._costs("horizon_objective" if problem.post_study_months else "objective")
+        return {
+            "case": problem.name,
+            "months": problem.study_months,
+            "scenarios": len(self.table),
+            "optimal": solved,
+            "cost": _distribution(self._costs()),
+            "version": __version__,
+            "post_study_months": problem.post_study_months,
+            "horizon_cost": _distribution(horizon),
+            "costs": parts if solved else None,
+        } | (self._risks.summary() if problem.grid else {})
+
+    def figure(self) -> "Figure":
+        """The distribution of cost, and fan charts of stored energy, thermal generation and any deficit."""
+        from ltgs.plots.sweep_charts import sweep_figure  # imports Matplotlib
+
+        paths = {name: getattr(self, name) for name in _PATHS}
+        swept = self.problem.as_it_was(self._snapshot)
+        return sweep_figure(study_of(swept), self._costs(), paths, _paper_periods(swept))
+
+    def figures(self) -> dict[str, "Figure"]:
+        """`figure` and, with thermal plants, each area's marginal cost and risk of deficit."""
+        from ltgs.plots.sweep_charts import risks_figure
+
+        figures, risks = {"sweep": self.figure()}, self._risks
+        swept = study_of(self.problem.as_it_was(self._snapshot))
+        if swept.grid and len(risks.price):
+            figures["marginal_cost"] = risks_figure(swept, swept.grid.areas, risks.price, risks.short)
+        return figures
+
+    def save(self, folder: str | PathLike[str]) -> None:
+        """Write what `ltgs sweep --out` writes, but for its journal, whole or not at all."""
+        tables = {"sweep": self.table} | ({"areas": self.areas} if self.problem.grid else {})
+        if _prices_releases(self.problem):
+            tables["missed_releases"] = self.missed_releases
+        obsolete = (*_WITH_THERMAL, *_WITH_PRICED_RELEASES)
+        write_report(folder, self.summary(), tables, self.figures(), obsolete, "sweep")
+
+
+def check_sweep_folder(folder: Path, problem: Problem) -> None:
+    """Refuse now a folder that `Sweep.save` would."""
+    names = ["sweep.csv", "sweep.png", *(_WITH_THERMAL if problem.grid else ())]
+    check_folder(folder, "sweep", [*names, *(_WITH_PRICED_RELEASES if _prices_releases(problem) else ())])
+
+
+def _prices_releases(problem: Problem) -> bool:
+    return problem.release_shortfall_per_hm3 is not None
+
+
+def _columns(problem: Problem) -> list[str]:
+    """The columns of sweep.csv that follow the scenario's name."""
+    columns = list(dict.fromkeys([*_COLUMNS, window_field(problem), *_PART_COLUMNS.values()]))
+    return [*columns, "horizon_objective"] if problem.post_study_months else columns
+
+
+def _distribution(costs: Array) -> dict[str, float] | None:
+    if not len(costs):
+        return None
+    return {
+        "mean": float(costs.mean()),
+        "min": float(costs.min()),
+        **{f"p{level:02}": float(np.percentile(costs, level)) for level in (5, 25, 50, 75, 95)},
+        "max": float(costs.max()),
+        **{f"cvar{level}": _cvar(costs, level / 100) for level in (90, 95)},
+    }
+
+
+def _cvar(costs: Array, level: float) -> float:
+    """The mean of the dearest share 1 - `level`, with the scenario on its edge counted in part."""
+    weights = np.clip((1 - level) * len(costs) - np.arange(len(costs)), 0, 1)
+    return float(np.average(np.sort(costs)[::-1], weights=weights))
+
+
+def _paper_periods(problem: Problem) -> dict[str, Row]:
+    """The outcomes from the paper's two starting months, where the record has such windows."""
+    windows = Historical(problem)
+    rows = {
+        f"{start} (the paper's {period} period)": solve_one(windows, windows.names.index(start))
+        for period, start in PERIODS.items()
+        if start in windows.names
+    }
+    return {label: row for label, row in rows.items() if row["status"] == "optimal"}

@@ -1,0 +1,64 @@
+"""Reading a file's bytes, and decoding them."""
+
+import codecs
+import logging
+import stat
+from pathlib import Path
+
+from ltgs.errors import InputError
+from ltgs.io import size_limits
+
+log = logging.getLogger(__name__)
+
+_MARKS = {  # UTF-32 first: its mark begins with that of UTF-16
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8-sig",
+}
+
+
+def read_bytes(path: Path, limit: int) -> bytes:
+    try:
+        status = path.stat()
+        if not stat.S_ISREG(status.st_mode):
+            raise InputError(f"{path}: cannot be read: it is not a file")
+        size_limits.enforce(path, status.st_size, limit, "bytes")
+        return path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from error
+
+
+def decode(data: bytes, path: Path) -> str:
+    """The file's text, with every kind of line end made a newline."""
+    encoding = _marked_encoding(data)
+    try:
+        text = data.decode(encoding) if encoding else _decode_unmarked(data, path)
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise InputError(f"{path}, line {line}: the text's encoding is unknown; save it as UTF-8") from error
+    text = text.rstrip("\x00\x1a").replace("\ufeff", "")
+    if "\x00" in text:
+        raise InputError(f"{path}: is not text; save a table as CSV or .xlsx, and settings as UTF-8")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    head = data[:200]
+    for encoding, high_bytes in (("utf-16-le", head[1::2]), ("utf-16-be", head[::2])):
+        if 2 * high_bytes.count(0) > len(high_bytes):
+            return encoding
+    return None
+
+
+def _decode_unmarked(data: bytes, path: Path) -> str:
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        text = data.decode("cp1252")
+    log.warning("warning: %s: not UTF-8, so read as Windows-1252; if names look wrong, save as UTF-8", path)
+    return text

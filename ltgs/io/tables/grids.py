@@ -1,0 +1,85 @@
+"""The ways to see a file as rows of cells: one for each delimiter of a text, or each sheet of a workbook."""
+
+import csv
+import io
+from collections.abc import Iterator
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from ltgs.errors import InputError
+from ltgs.io import size_limits
+from ltgs.io.decoding import decode, read_bytes
+from ltgs.io.tables.workbooks import read_sheets
+
+Row = tuple[object, list[Any]]  # its number as a spreadsheet shows it, and its cells
+
+_ROWS_SEARCHED = 50
+_NOT_READ = {
+    b"\xd0\xcf\x11\xe0": "an old or password-protected workbook",
+    b"PAR1": "a Parquet file",
+    b"%PDF": "a PDF file",
+    b"\x1f\x8b": "compressed with gzip",
+    b"\x89HDF": "an HDF5 or NetCDF file",
+    b"CDF\x01": "a NetCDF file",
+    b"<!DOCTYPE": "a web page",
+    b"<html": "a web page",
+    b"<?xml": "an XML file",
+}
+
+
+class Grid:
+    """The rows that are not empty: the `top` ones, where a header may be, and the `rest`, read on demand."""
+
+    def __init__(
+        self, source: str, rows: Iterator[Row], delimiter: str | None = None, sheet: str = "", text: str = ""
+    ) -> None:
+        self.source, self.delimiter, self.sheet, self.text = source, delimiter, sheet, text
+        self.rest = (row for row in rows if not all(map(is_blank, row[1])))
+        self.top = list(islice(self.rest, _ROWS_SEARCHED))
+
+
+def read_grids(path: Path) -> list[Grid]:
+    data = read_bytes(path, size_limits.TABLE_BYTES)
+    if data.startswith(b"PK\x03\x04"):
+        return [Grid(f"{path}, sheet {name!r}", rows, sheet=name) for name, rows in read_sheets(data, path)]
+    for mark, kind in _NOT_READ.items():
+        if data.startswith(mark):
+            raise InputError(f"{path}: is {kind}; save it as .xlsx or CSV")
+    if path.suffix.lower() == ".dat" and data[2:4] == b"\0\0" and not data.startswith(b"\xff\xfe"):
+        raise InputError(f"{path}: is binary, as a deck's vazoes.dat is; ltgs import-newave reads a deck")
+    return _text_grids(decode(data, path), ",;\t|", str(path))
+
+
+def split_at_spaces(grid: Grid) -> Grid:
+    """The same text, taken as columns that are aligned with spaces."""
+    text = "\n".join(" ".join(line.split()) for line in grid.text.split("\n"))
+    return _text_grids(text, " ", grid.source)[0]
+
+
+def _text_grids(text: str, delimiters: str, source: str) -> list[Grid]:
+    size_limits.enforce(
+        source, text.count("\n") + max(map(text.count, delimiters)), size_limits.TABLE_CELLS, "cells"
+    )
+    return [Grid(source, _split(text, delimiter, source), delimiter, text=text) for delimiter in delimiters]
+
+
+def is_blank(cell: object) -> bool:
+    return isinstance(cell, str) and not cell.strip()
+
+
+def filled(cells: list[Any]) -> list[Any]:
+    return [cell for cell in cells if not is_blank(cell)]
+
+
+def _split(text: str, delimiter: str, source: str) -> Iterator[Row]:
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    line = 1
+    try:
+        for cells in reader:
+            is_comment = cells and (cells[0].startswith("# ") or (delimiter, cells[0]) == (" ", "#"))
+            if not is_comment:
+                yield line, cells
+            line = reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(f"{source}, row {line}: {error}; is a closing quote missing?") from error

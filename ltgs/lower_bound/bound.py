@@ -1,0 +1,136 @@
+"""`ltgs.bound`: how much any schedule could still save."""
+
+import math
+from concurrent.futures import ThreadPoolExecutor
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+from threadpoolctl import threadpool_limits
+
+from ltgs._process.pool import cores
+from ltgs.errors import BoundError, InputError
+from ltgs.lower_bound.assumptions import check_assumptions
+from ltgs.lower_bound.certificate import Bound, as_table, from_table, gap_parts
+from ltgs.lower_bound.chains import chains_of
+from ltgs.lower_bound.multiplier_search import ROUNDS, Schedule, Search
+from ltgs.lower_bound.proof import CELLS, Multipliers, admissible, prove
+from ltgs.model.evaluate import assess
+from ltgs.model.problem import Problem, checked
+from ltgs.result import Result
+from ltgs.solving import solve
+
+_STARTS = 10
+_PROOF_SECONDS = 15  # that a time limit leaves for the proof, or half of it if that is less
+
+
+def bound(
+    problem: Problem, *, time_limit: float = 150.0, multipliers: Any = None, progress: bool = False
+) -> Bound:
+    """Prove a cost that no schedule can go below, and so how far the best of `newton` is from the optimum.
+
+    Args:
+        problem: of format 1, or with monthly bounds and discounting. The bound is on the cost of its whole
+            horizon, with any post-study months.
+        time_limit: in seconds, roughly. Less time gives a weaker bound, which still holds.
+        multipliers: those of an earlier bound, as a DataFrame, a file or its folder, to repeat only the
+            proof. Without them it searches for good ones first.
+        progress: show a bar on standard error.
+
+    Returns:
+        A bound, with `objective`, `lower_bound` and `gap`, which are None if there is no schedule; the
+        best schedule as `result`; the tables `multipliers` and `parts`; and `summary()` and `save(folder)`.
+
+    Raises:
+        InputError: if the problem breaks an assumption of the proof.
+        RuntimeError: if the bound exceeds the cost of a feasible schedule, which means that it is false.
+
+    >>> ltgs.bound(ltgs.load("furnas", months=12)).gap < 0.0005
+    True
+    """
+    check_assumptions(checked(problem, "bound"))
+    if (
+        isinstance(time_limit, bool)
+        or not isinstance(time_limit, int | float | np.number)
+        or not time_limit > 0
+    ):
+        raise InputError(f"time_limit: expected a number of seconds above 0, not {time_limit!r}")
+    began, chains = perf_counter(), chains_of(problem)
+    given = None if multipliers is None else from_table(problem, chains, multipliers)
+    result = solve(problem, starts=_STARTS, time_limit=float(np.clip(time_limit / 4, 5, 3600)))
+    no_parts = pd.DataFrame(columns=["plants", "names", "gap"])
+    best = result.horizon
+    if not (best.feasible and best.objective):  # no schedule, or one that costs nothing
+        table = as_table(problem, chains, Multipliers(np.zeros(problem.months), 0 * problem.inflow_m3s))
+        return Bound(result, 0.0 if result.feasible else None, table, no_parts, perf_counter() - began)
+
+    def left() -> float:
+        return began + time_limit - perf_counter()
+
+    columns = TextColumn("{task.description}"), BarColumn(), TimeElapsedColumn()
+    with (
+        threadpool_limits(1),
+        ThreadPoolExecutor(cores()) as pool,
+        Progress(*columns, console=Console(stderr=True), disable=not progress) as bar,
+    ):
+        task, rounds = bar.add_task("Searching", total=len(ROUNDS) + 1), len(ROUNDS)
+        if given is None:
+            given, rounds, reserve = _marginal_prices(best), 0, min(_PROOF_SECONDS, time_limit / 2)
+            search = Search(problem, chains, _schedule(best), pool.map)
+            for better in search.improve(given, lambda: left() < reserve):
+                given, rounds = better, rounds + 1
+                bar.advance(task)
+        bar.update(task, description="Proving")
+        table = as_table(problem, chains, given)
+        stored = admissible(problem, from_table(problem, chains, table))
+        cells = int(CELLS * math.sqrt(min(max(left(), 0) / (0.8 * _PROOF_SECONDS), 1)))
+        proof = prove(problem, chains, stored, cells, lambda: left() < 0, pool.map)
+        bar.update(task, description="Proved", completed=len(ROUNDS) + 1)
+    if proof.lower_bound > best.objective:
+        _check_against_schedule(best, stored, cells)
+        message = (
+            "the schedule is feasible only within the evaluator's tolerance, and costs less than the proved "
+            f"bound of {proof.lower_bound:.12g}; its cost is given as the bound"
+        )
+        return Bound(result, best.objective, table, no_parts, perf_counter() - began, message)
+    hurried = rounds < len(ROUNDS) or cells < CELLS or left() < 0
+    message = "the time limit cut the work short; more time may raise the bound" * hurried
+    parts = gap_parts(best, chains, stored, proof)
+    return Bound(result, proof.lower_bound, table, parts, perf_counter() - began, message)
+
+
+def _check_against_schedule(result: Result, multipliers: Multipliers, cells: int) -> None:
+    """Raise `BoundError` unless the evaluator's tolerance explains why the bound exceeds this result's cost.
+
+    A schedule that is feasible only within the tolerance may cost less than a true bound. So clip it to its
+    limits, and change the inflows to balance it exactly. No true bound on that problem can exceed its cost.
+    """
+    problem, limits = result.problem, result.problem.bounds
+    storage = result.array("storage_hm3").clip(limits.storage_min_hm3, limits.storage_max_hm3)
+    discharge = result.array("discharge_m3s").clip(limits.discharge_min_m3s, limits.discharge_max_m3s)
+    spill = result.array("spill_m3s").clip(0)
+    stored = (storage - problem.opening_storage_hm3(storage)) / problem.hm3_per_m3s[:, None]
+    balanced = problem.replace(inflow_m3s=stored + problem.plants.incremental(discharge + spill))
+    cost = assess(balanced, storage, discharge, spill).objective
+    lower_bound = prove(balanced, chains_of(balanced), multipliers, cells).lower_bound
+    if lower_bound > cost:
+        raise BoundError(
+            f"the lower bound for '{problem.name}', {lower_bound:.12g}, exceeds the cost of a feasible "
+            f"schedule, {cost:.12g}, so it is false. This is a fault in ltgs; please report it with the case"
+        )
+
+
+def _marginal_prices(result: Result) -> Multipliers:
+    problem = result.problem
+    load = result.totals["marginal_cost"].to_numpy() * problem.discount
+    return Multipliers(
+        load, np.nan_to_num(result.array("water_value_per_hm3")) * problem.hm3_per_m3s[:, None]
+    )
+
+
+def _schedule(result: Result) -> Schedule:
+    release = result.array("discharge_m3s") + result.array("spill_m3s")
+    return Schedule(result.objective or 0.0, result.array("storage_hm3"), release)

@@ -1,0 +1,29 @@
+"""Section 4.4: the starting point."""
+
+import numpy as np
+from numpy.linalg import norm
+
+from ltgs.model.evaluate import flow_scale_m3s
+from ltgs.solvers.paper import objective
+from ltgs.solvers.paper.curvature import diagonal_blocks
+from ltgs.solvers.paper.form import Form, Point
+from ltgs.solvers.paper.normal import factorize
+from ltgs.solvers.paper.options import Options
+
+EPSILON_3, EPSILON_4 = 100.0, 10.0
+
+
+def starting_point(form: Form, options: Options) -> Point:
+    if options.start == "paper":
+        least_norm = form.At @ factorize(form, diagonal_blocks(form.free.astype(float)), options)(form.b)
+        epsilon_1 = max(-least_norm.min(), EPSILON_3, norm(form.b) / 100)
+        x = np.maximum(least_norm, epsilon_1)
+        s = np.maximum(form.upper - x[form.bounded], epsilon_1)
+    else:
+        s = form.upper / 2
+        x = np.concatenate((s, np.tile(flow_scale_m3s(form.problem) / 10, form.problem.months)))
+    c, _ = objective.derivatives(form, x, full=False)
+    # No |c_j| exceeds epsilon_2, so only the last two of the paper's four cases arise.
+    epsilon_2 = 1 + EPSILON_4 * norm(c)
+    z, w = epsilon_2 + np.maximum(c, 0), epsilon_2 + np.maximum(-c, 0)
+    return Point(x, s, np.zeros(len(form.b)), z, w[form.bounded])
