@@ -1,6 +1,5 @@
 """What meets the demand beside hydro: thermal plants, links between areas, and deficit."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
@@ -9,8 +8,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ltgs.errors import InputError
+from ltgs.model.value_checks import (
+    LINK_RULES,
+    RANGE_RULES,
+    THERMAL_RULES,
+    check_amount,
+    check_edit,
+    first_index,
+)
 
-MONTHLY = ("cost_per_mwh", "generation_min_mw", "generation_max_mw", "link_capacity_mw")
+_MONTHLY_BY_UNIT = ("cost_per_mwh", "generation_min_mw", "generation_max_mw")
+MONTHLY = (*_MONTHLY_BY_UNIT, "link_capacity_mw")
 POSITIONS = ("plant_area", "unit_area", "link_from", "link_to")
 GRID_ARRAYS = (*MONTHLY, *POSITIONS)
 
@@ -45,7 +53,27 @@ class Grid:
         return np.stack([values[:, area == a].sum(axis=1) for a in range(len(self.areas))], axis=1)
 
     def check(self, plants: int, dates: NDArray[np.datetime64]) -> None:
-        """Raise `InputError` at the first thing that makes no sense in a problem's grid."""
+        """Raise `InputError` at the first invalid entry in the grid of a problem with this many plants."""
+        self._check_positions(plants)
+        check_amount("deficit_per_mwh", self.deficit_per_mwh, prefix="grid: ")
+
+        def describe_unit(field: str, value: float, month: int, unit: int) -> str:
+            return f"grid: {field} of {self.unit_ids[unit]} in {dates[month]}: {value:g}"
+
+        def describe_link(_: str, value: float, month: int, link: int) -> str:
+            start, end = self.areas[self.link_from[link]], self.areas[self.link_to[link]]
+            return f"grid: link_capacity_mw of {start} to {end} in {dates[month]}: {value:g}"
+
+        of_units = {name: getattr(self, name) for name in _MONTHLY_BY_UNIT}
+        for name, values in of_units.items():
+            _check_array(name, values, (len(dates), len(self.unit_ids)), describe_unit)
+        _check_array(
+            "link_capacity_mw", self.link_capacity_mw, (len(dates), len(self.link_to)), describe_link
+        )
+        check_edit((*THERMAL_RULES, *RANGE_RULES), of_units, describe_unit)
+        check_edit(LINK_RULES, {"capacity_mw": self.link_capacity_mw}, describe_link)
+
+    def _check_positions(self, plants: int) -> None:
         units, links = len(self.unit_ids), len(self.link_from)
         for name, count in zip(POSITIONS, (plants, units, links, links), strict=True):
             area = getattr(self, name)
@@ -54,20 +82,14 @@ class Grid:
                 raise InputError(f"grid: {name} needs an array of {count} positions in `areas`")
         ends = list(zip(self.link_from.tolist(), self.link_to.tolist(), strict=True))
         if len(set(ends)) < links or any(start == end for start, end in ends):
-            raise InputError("grid: a link must join two areas, and no other link the same two that way")
-        if not 0 <= self.deficit_per_mwh < math.inf:
-            raise InputError("grid: deficit_per_mwh must be finite, and must not be negative")
-        link_names = [f"{self.areas[start]} to {self.areas[end]}" for start, end in ends]
-        for name, items in zip(MONTHLY, (*[self.unit_ids] * 3, link_names), strict=True):
-            values, shape = getattr(self, name), (len(dates), len(items))
-            if not isinstance(values, np.ndarray) or values.shape != shape:
-                raise InputError(f"grid: {name} needs an array of the shape {shape}")
-            for t, n in np.argwhere(~np.isfinite(values) | (values < 0)):
-                raise InputError(
-                    f"grid: {name} of {items[n]} in {dates[t]} is {values[t, n]:g}; "
-                    "it must be finite, and must not be negative"
-                )
-        for t, n in np.argwhere(self.generation_min_mw > self.generation_max_mw):
             raise InputError(
-                f"grid: generation_min_mw of {self.unit_ids[n]} in {dates[t]} is above generation_max_mw"
+                "grid: a link must join two areas, and no two links may have the same from and to"
             )
+
+
+def _check_array(name: str, values: Any, shape: tuple[int, int], describe: Callable[..., str]) -> None:
+    if not isinstance(values, np.ndarray) or values.shape != shape:
+        raise InputError(f"grid: {name} needs an array of the shape {shape}")
+    if not (finite := np.isfinite(values)).all():
+        index = first_index(~finite)
+        raise InputError(f"{describe(name, values[index], *index)} is not a finite number")

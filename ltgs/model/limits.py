@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ltgs.errors import InputError, suggestion
-from ltgs.model.plants import RANGES, Plants
+from ltgs.model.plants import Plants
 from ltgs.model.production import Array, generation_mw
-from ltgs.model.value_checks import shaped
+from ltgs.model.value_checks import LIMIT_RULES, RANGE_RULES, as_float_array, check_edit, first_index
 
 _HALVINGS = 50
 
@@ -32,23 +32,19 @@ def overriding(limits: Limits, plants: Plants) -> Limits:
 
 
 def check_limits(limits: Limits, plants: Plants, dates: NDArray[np.datetime64]) -> None:
-    """Raise `InputError` at the first limit that makes no sense."""
+    """Raise `InputError` at the first invalid value among a problem's monthly limits."""
 
-    def refuse(name: str, wrong: NDArray[np.bool_], cause: str) -> None:
-        for t, i in np.argwhere(wrong):
-            value = getattr(whole, name)[t, i]
-            raise InputError(f"limits: {name} of plant {plants.ids[i]} in {dates[t]} is {value:g}, {cause}")
+    def describe(field: str, value: float, month: int, plant: int) -> str:
+        return f"limits: {field} of plant {plants.ids[plant]} in {dates[month]}: {value:g}"
 
-    whole = overriding(limits, plants)
-    for name, values in limits._asdict().items():
-        refuse(name, np.isinf(values), "which is not finite")
-        if name.startswith("storage"):
-            outside = (values < plants.storage_min_hm3) | (values > plants.storage_max_hm3)
-            refuse(name, outside, "outside the plant's own range")
-        else:
-            refuse(name, values < 0, "below zero")
-    for low, high in RANGES:
-        refuse(low, getattr(whole, low) > getattr(whole, high), f"above {high}")
+    given = limits._asdict()
+    for field, values in given.items():
+        if (infinite := np.isinf(values)).any():
+            index = first_index(infinite)
+            raise InputError(f"{describe(field, values[index], *index)} is not a finite number")
+    own = {"own_storage_min_hm3": plants.storage_min_hm3, "own_storage_max_hm3": plants.storage_max_hm3}
+    check_edit(LIMIT_RULES, given | own, describe)
+    check_edit(RANGE_RULES, overriding(limits, plants)._asdict(), describe)
 
 
 def changed_limits(old: Limits | None, new: Any, shape: tuple[int, int]) -> Limits | None:
@@ -62,7 +58,7 @@ def changed_limits(old: Limits | None, new: Any, shape: tuple[int, int]) -> Limi
     for name in new.keys() - Limits._fields:
         raise InputError(f"limits: there is no limit '{name}'. {suggestion(str(name), Limits._fields)}")
     values = {name: new.get(name, getattr(old, name, np.nan)) for name in Limits._fields}
-    return Limits(*(shaped(f"limits: {name}", value, shape) for name, value in values.items()))
+    return Limits(*(as_float_array(f"limits: {name}", value, shape) for name, value in values.items()))
 
 
 def within_capacity(

@@ -1,7 +1,6 @@
 """The plants of a system and the rivers that join them."""
 
 from dataclasses import dataclass
-from operator import attrgetter
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,8 +9,8 @@ from scipy import sparse
 from ltgs.errors import InputError
 from ltgs.model.caching import Editable, derived
 from ltgs.model.production import Array, Curves
+from ltgs.model.value_checks import PLANT_RULES, RANGES, check_edit, first_index
 
-RANGES = (("storage_min_hm3", "storage_max_hm3"), ("discharge_min_m3s", "discharge_max_m3s"))
 COLUMNS = ("downstream", "capacity_mw", *(name for pair in RANGES for name in pair))
 ARRAYS = (*COLUMNS, *(f"curves.{name}" for name in Curves._fields))
 
@@ -100,17 +99,18 @@ class Plants(Editable):
 
     @derived(*ARRAYS)
     def check(self) -> None:
-        """Raise `InputError` if an edit has spoilt the plants."""
-        for name in ARRAYS:
-            values = attrgetter(name)(self)
-            sound = values > 0 if name == "curves.tailrace_max_flow_m3s" else np.isfinite(values)
-            if not sound.all():
-                plant = self.ids[np.nonzero(~sound)[-1][0]]
-                raise InputError(f"{name}: {values[~sound][0]:g} is not allowed, at plant {plant}")
-        for low, high in RANGES:
-            for i in np.flatnonzero(getattr(self, low) > getattr(self, high)):
-                raise InputError(f"{low}: is above {high} at plant {self.ids[i]}")
-        for i in np.flatnonzero(self.storage_max_hm3 < 0):  # the evaluator scales its tolerance by this
-            value = self.storage_max_hm3[i]
-            raise InputError(f"storage_max_hm3: {value:g} at plant {self.ids[i]} must not be negative")
-        _ = self.upstream_first  # which refuses rivers that never reach the sea
+        """Raise `InputError` if an edit has made the plants invalid."""
+        fields = {name: getattr(self, name) for name in COLUMNS} | self.curves._asdict()
+
+        def describe(field: str, value: float, *index: int) -> str:
+            owner = "curves." if field in Curves._fields else ""
+            return f"{owner}{field}: {value:g} at plant {self.ids[index[-1]]}"
+
+        for field, values in fields.items():
+            may_be_infinite = field == "tailrace_max_flow_m3s"
+            invalid = np.isnan(values) if may_be_infinite else ~np.isfinite(values)
+            if invalid.any():
+                index = first_index(invalid)
+                raise InputError(f"{describe(field, values[index], *index)} is not a finite number")
+        check_edit(PLANT_RULES, fields, describe)
+        _ = self.upstream_first  # raises if a river runs in a loop

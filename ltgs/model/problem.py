@@ -1,7 +1,6 @@
 """One instance of equations (1)-(6), and of what format 2 adds to them."""
 
 import dataclasses
-import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import KW_ONLY, dataclass
 from itertools import islice
@@ -21,11 +20,11 @@ from ltgs.model.pandas_labels import in_order
 from ltgs.model.plants import ARRAYS, COLUMNS, Plants
 from ltgs.model.production import Array, Cost, Curves
 from ltgs.model.value_checks import (
+    as_float_array,
     check_amount,
     check_inflow_start,
     check_month,
     check_post_study_months,
-    shaped,
 )
 
 _STORAGES = ("initial_storage_hm3", "final_storage_hm3")
@@ -148,10 +147,10 @@ class Problem(Editable):
             "initial_storage_hm3": (count,),
             "final_storage_hm3": (count,),
         }
-        values |= {name: shaped(name, values[name], shape) for name, shape in shapes.items()}
-        values["cost"] = Cost(*shaped("cost", values["cost"], (2,)).tolist())
+        values |= {name: as_float_array(name, values[name], shape) for name, shape in shapes.items()}
+        values["cost"] = Cost(*as_float_array("cost", values["cost"], (2,)).tolist())
         values["limits"] = changed_limits(self.limits, values["limits"], (months, count))
-        values["grid"] = grid and grid.with_monthly(lambda rows: shaped("grid", rows, np.shape(rows)))
+        values["grid"] = grid and grid.with_monthly(lambda rows: as_float_array("grid", rows, np.shape(rows)))
         problem = Problem(**values)
         problem.snapshot()
         return problem
@@ -204,8 +203,8 @@ class Problem(Editable):
                 raise InputError(f"{name}: every number must be finite")
         if self.months < 1 or min(self.hm3_per_m3s.tolist()) <= 0:
             raise InputError("a problem needs at least one month, and hm3_per_m3s above 0")
-        if not all(0 <= coefficient < math.inf for coefficient in self.cost):
-            raise InputError("cost: the coefficients must be finite, and must not be negative")
+        check_amount("quadratic", self.cost.quadratic, prefix="cost.")
+        check_amount("linear", self.cost.linear, prefix="cost.")
         ranges = plants.ids, plants.storage_min_hm3.tolist(), plants.storage_max_hm3.tolist()
         for name in _STORAGES:
             for storage, plant, low, high in zip(getattr(self, name).tolist(), *ranges, strict=True):

@@ -152,10 +152,10 @@ def test_the_cap_holds_where_water_abounds(method):
     ("changes", "said"),
     [
         ({"limits": {"storage_max": 1}}, "storage_max_hm3"),
-        ({"limits": {"storage_max_hm3": 1e9}}, "of plant dam in 2020-01 is 1e+09, outside"),
-        ({"limits": {"discharge_min_m3s": 301}}, "above discharge_max_m3s"),
-        ({"limits": {"release_min_m3s": -1}}, "below zero"),
-        ({"limits": {"capacity_mw": np.inf}}, "not finite"),
+        ({"limits": {"storage_max_hm3": 1e9}}, "of plant dam in 2020-01: 1e+09 is outside"),
+        ({"limits": {"discharge_min_m3s": 301}}, "301 is above the maximum, discharge_max_m3s"),
+        ({"limits": {"release_min_m3s": -1}}, "must not be negative"),
+        ({"limits": {"capacity_mw": np.inf}}, "inf is not a finite number"),
         ({"limits": 3}, "expected a dict"),
         ({"grid": 3}, "grid: expected"),
         ({"discount_rate": -0.1}, "discount_rate"),
@@ -175,7 +175,7 @@ def test_a_grid_is_checked():
     grid = problem.grid
     for changes, said in (
         ({"cost_per_mwh": -grid.cost_per_mwh}, "cost_per_mwh of"),
-        ({"generation_min_mw": grid.generation_max_mw + 1}, "is above generation_max_mw"),
+        ({"generation_min_mw": grid.generation_max_mw + 1}, "is above the maximum, generation_max_mw"),
         ({"link_capacity_mw": grid.link_capacity_mw[1:]}, "needs an array of the shape"),
         ({"link_to": grid.link_from}, "a link must join two areas"),
         ({"unit_area": grid.unit_area + 9}, "positions in `areas`"),
