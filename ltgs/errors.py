@@ -1,4 +1,4 @@
-"""The errors that the command line reports without a traceback, and helpers that word them."""
+"""The errors that the command line reports without a traceback, and functions that word their messages."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -30,22 +30,29 @@ class BoundError(RuntimeError):
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
-    """The sentence that follows "unknown `word`": the nearest known word, or else all of them."""
+    """Return the sentence that follows "unknown `word`": it names the nearest known word, or else all."""
     names = list(known)
     if close := get_close_matches(word.lower(), names, n=1):
         return f"Did you mean '{close[0]}'?"
     return f"Choose from: {', '.join(names)}." if names else "There are none."
 
 
+def listed(items: Iterable[str], most: int = 10) -> str:
+    """Return the first `most` items with commas between them, and a count of any others."""
+    every = list(items)
+    shown = ", ".join(every[:most])
+    return f"{shown} and {len(every) - most:,} more" if len(every) > most else shown
+
+
 def whole_number(name: str, value: object, least: int, most: int) -> int:
-    """The argument `name`, once it is known to lie in that range."""
+    """Return the argument `name` as an int. Raises `InputError` unless it is a whole number in the range."""
     if isinstance(value, bool) or not isinstance(value, Integral) or not least <= int(value) <= most:
         raise InputError(f"{name}: expected a whole number from {least} to {most:,}, not {value!r}")
     return int(value)
 
 
 def import_extra(module: str, extra: str) -> ModuleType:
-    """Import an optional dependency, or say how to install it."""
+    """Import an optional dependency. Raises `InputError`, which says how to install it, if it is missing."""
     try:
         return import_module(module)
     except ImportError as error:

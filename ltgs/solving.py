@@ -1,4 +1,4 @@
-"""`ltgs.solve`: from a method's name and options to a result."""
+"""`ltgs.solve`: it checks the problem and the options, runs the chosen method, and returns a `Result`."""
 
 from typing import Any
 
@@ -15,10 +15,10 @@ def solve(problem: Problem, method: str = "newton", **options: Any) -> Result:
     Args:
         problem: from `ltgs.load` or `ltgs.build`.
         method: `newton`, the paper's `ipm-diagonal`, or another of `ltgs.methods()`.
-        **options: the method's own, which `ltgs.methods()` lists too.
+        **options: the options of that method, which `ltgs.methods()` lists too.
 
     Returns:
-        A `Result`, also if the problem was not solved. Its status is `optimal` only if the method's
+        A `Result`, even if the problem was not solved. Its status is `optimal` only if the method's
         stopping test passed and `ltgs.evaluate` finds the schedule feasible.
 
     Raises:
@@ -32,4 +32,5 @@ def solve(problem: Problem, method: str = "newton", **options: Any) -> Result:
     chosen = find(method)
     settings = resolve(chosen, options)
     require_features(chosen, problem)
-    return Result(problem, method, dict(vars(settings)), *run(chosen, problem, settings))
+    solution, evaluation = run(chosen, problem, settings)
+    return Result(problem, method, dict(vars(settings)), solution, evaluation)

@@ -1,12 +1,16 @@
-"""Wall-clock time and CPU time of a solve, also where the CPU clock is coarse, as on Windows."""
+"""Measuring the wall-clock time and the CPU time of a solve.
+
+The CPU clock advances in steps, called ticks. On Windows a tick is longer than many solves, so the CPU time
+of a short interval is estimated from the wall clock.
+"""
 
 import math
 from functools import cache
 from time import perf_counter, process_time
 from typing import TypedDict
 
-_LEAST_TICKS = 50  # an error of one tick is then at most 2% of the interval
-_MOST_READINGS = 1_000_000  # these take longer than a tick of any working clock
+_LEAST_TICKS = 50  # in an interval of this many ticks, an error of one tick is at most 2%
+_MOST_READINGS = 1_000_000  # this many readings take longer than a tick of any working clock
 
 
 class Times(TypedDict):
@@ -15,7 +19,7 @@ class Times(TypedDict):
 
 
 class Stopwatch:
-    """Runs from its creation. A reading has the names of the fields of `Solution`."""
+    """Starts when it is created. The keys of a reading are the names of the same fields of `Solution`."""
 
     def __init__(self) -> None:
         cpu_tick_seconds()  # measured before the clocks start, so that no reading includes it
@@ -27,7 +31,7 @@ class Stopwatch:
 
 
 def estimate_cpu_seconds(seconds: float, cpu_reading: float) -> float:
-    """The CPU time of an interval of `seconds` in which the CPU clock advanced by `cpu_reading`.
+    """Return the CPU time of an interval of `seconds` in which the CPU clock advanced by `cpu_reading`.
 
     If the interval is too short for that clock, this is the wall-clock time. It is capped at one tick
     above the reading, because any more must have been spent waiting.
@@ -43,7 +47,7 @@ def too_short_for_cpu_clock(seconds: float) -> bool:
 
 @cache
 def cpu_tick_seconds() -> float:
-    """The smaller of two observed steps of the CPU clock; infinite if the clock does not advance.
+    """Return the smaller of two observed ticks of the CPU clock; infinite if the clock does not advance.
 
     `time.get_clock_info` cannot tell: on Windows it reports 100 ns, but the clock advances every 15.6 ms.
     The observation takes at most two ticks, which is a few microseconds on Linux.

@@ -1,4 +1,8 @@
-"""Values worked out from arrays that the user may edit in place at any time."""
+"""Caching of values that are computed from arrays which the user may edit in place at any time.
+
+`functools.cached_property` would go stale after such an edit. The cache here keeps the bytes of its input
+arrays beside the value, and computes the value again when they differ.
+"""
 
 import dataclasses
 from collections.abc import Callable
@@ -13,32 +17,34 @@ Owner = TypeVar("Owner", bound="Editable")
 
 
 class Editable:
-    """A dataclass with derived values. A copy or a pickle leaves them behind."""
+    """A dataclass that may hold cached values. A copy or a pickle has only its fields, and no cache."""
 
     def __getstate__(self: Any) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
 
 
 def derived(*inputs: str) -> Callable[[Callable[[Owner], T]], Callable[[Owner], T]]:
-    """Keep a function's value on its argument for as long as the arrays named hold the same bytes.
+    """Decorate a function of one object, so that its value is cached on that object until an input changes.
 
-    An array that it returns is made read-only, since an edit to that would be lost.
+    `inputs` are the dotted paths of the arrays that the value depends on. If the value is an array, it is
+    made read-only, because an edit to it would be lost.
     """
     read: Callable[[Any], Any] = attrgetter(*inputs)
+    several = len(inputs) > 1  # `read` then returns a tuple of arrays
 
     def decorate(compute: Callable[[Owner], T]) -> Callable[[Owner], T]:
-        slot = f"_kept_{compute.__name__}"
+        slot = f"_cached_{compute.__name__}"
 
         @wraps(compute)
         def current(owner: Owner) -> T:
-            content = list(map(np.ndarray.tobytes, read(owner))) if inputs[1:] else read(owner).tobytes()
-            kept = owner.__dict__.get(slot)
-            if kept is None or kept[0] != content:
+            content = list(map(np.ndarray.tobytes, read(owner))) if several else read(owner).tobytes()
+            cached_content, value = owner.__dict__.get(slot, (None, None))
+            if cached_content != content:
                 value = compute(owner)
                 if isinstance(value, np.ndarray):
                     value.setflags(write=False)
-                kept = owner.__dict__[slot] = content, value
-            return kept[1]
+                owner.__dict__[slot] = content, value
+            return value
 
         return current
 

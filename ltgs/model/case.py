@@ -1,4 +1,7 @@
-"""A system with its whole inflow record, from which problems are cut."""
+"""`Case`: a system with its whole inflow record, as read from files or DataFrames.
+
+A `Problem` is a window of consecutive months taken from a case.
+"""
 
 from dataclasses import dataclass
 from typing import Any
@@ -18,26 +21,27 @@ HOURS_PER_MEAN_MONTH = 730
 
 @dataclass(frozen=True, eq=False)
 class Series:
-    """A row of values for each of some consecutive months."""
+    """A monthly time series, such as the inflow record: a row of values for each consecutive month."""
 
-    source: str  # where they came from, for messages
+    source: str  # the file or the argument that the values came from, for messages
     start: str  # YYYY-MM
     values: Array
-    wraps: bool = False  # whether the series goes on from its start once it has run out
+    wraps: bool = False  # whether the series repeats from its first year after its last row
 
     @property
     def dates(self) -> NDArray[np.datetime64]:
         return np.datetime64(self.start, "M") + np.arange(len(self.values))
 
     def covers(self, start: str, months: int) -> bool:
-        """Whether the series has a row for each of these consecutive months."""
+        """Return whether the series has a row for each of `months` consecutive months from `start`."""
         first, length = self._row_of(start), len(self.values)
         return 0 <= first < length and (first + months <= length or (self.wraps and length >= 12))
 
     def rows(self, start: str, months: int) -> NDArray[np.int64]:
-        """The positions in `values` of consecutive months that the series `covers`.
+        """Return the positions in `values` of consecutive months that the series `covers`.
 
-        In a series that wraps, the last row is followed by the first row of the next month of the year.
+        In a series that wraps, the last row is followed by the earliest row that continues the calendar:
+        if the last row is a July, that is the first August.
         """
         rows, length = self._row_of(start) + np.arange(months), len(self.values)
         beyond, restart = rows >= length, length % 12
@@ -48,7 +52,7 @@ class Series:
         return int((np.datetime64(month, "M") - np.datetime64(self.start, "M")).astype(int))
 
     def cut(self, start: str, months: int, post_study_months: int = 0) -> Array:
-        """A copy of the rows of a study's months and of the post-study months that follow them."""
+        """Return a copy of the rows of a study's months and of the post-study months that follow them."""
         if not self.covers(start, months + post_study_months):
             window = f"the window of {months} months from {start}"
             if post_study_months:
@@ -63,15 +67,18 @@ class Series:
 
 @dataclass(frozen=True, eq=False)
 class Case:
+    """The fields mean the same as in `Problem`, but those that vary by month cover any window."""
+
     name: str
     plants: Plants
     inflow_m3s: Series  # incremental
-    demand_mw: Series | Array  # dated, with a column per area if there are several; or twelve from January
+    # A series, with a column per area if there are several; or twelve numbers for every year, from January.
+    demand_mw: Series | Array
     initial_storage_hm3: Array
     final_storage_hm3: Array
     cost: Cost
-    calendar_months: bool = False
-    # What format 2 adds, as in `Problem`.
+    calendar_months: bool = False  # whether months have their true lengths, and not 730 hours each
+    # The fields below are those that format 2 of the case files adds.
     inflow_start: str | None = None
     limits: Limits | None = None
     grid: Grid | None = None
@@ -81,7 +88,7 @@ class Case:
     post_study_months: int = 0
 
     def monthly_fields(self, start: str, months: int, inflow_start: str | None) -> dict[str, Any]:
-        """The fields of a problem that have a row per month, for a study and its post-study months."""
+        """Return the problem's fields that have a row per month, for a study and its post-study months."""
         inflow = self.inflow_m3s.cut(inflow_start or start, months, self.post_study_months)
         edges = np.datetime64(start, "M") + np.arange(len(inflow) + 1)
         dates = edges[:-1]

@@ -1,4 +1,8 @@
-"""The cost of a schedule by its parts, and its missed minimum releases by plant. Costs are discounted."""
+"""The breakdown of a schedule's cost into parts, and of its missed minimum releases by plant.
+
+A missed release is the volume by which a plant's release falls short of its minimum. It is unavoidable where
+no schedule could release more; see `release_is_fixed`. All costs here are discounted.
+"""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,11 +16,11 @@ BY_PLANT = ("release_shortfall_hm3", "cost", "unavoidable_hm3", "unavoidable_cos
 
 
 def cost_parts(problem: Problem, evaluation: Evaluation) -> Array:
-    """The cost in the shape (months, `PARTS`). The parts do not overlap, and add up to each month's cost."""
+    """Return the cost in the shape (months, `PARTS`). Each row adds up to that month's cost."""
     thermal, deficit, missed, unavoidable = np.zeros((len(PARTS), problem.months))
-    if problem.grid and (found := evaluation.dispatch):
-        thermal = problem.hours * (problem.grid.cost_per_mwh * found.generation_mw).sum(axis=1)
-        deficit = problem.hours * problem.grid.deficit_per_mwh * found.deficit_mw.sum(axis=1)
+    if problem.grid and (dispatch := evaluation.dispatch):
+        thermal = problem.hours * (problem.grid.cost_per_mwh * dispatch.generation_mw).sum(axis=1)
+        deficit = problem.hours * problem.grid.deficit_per_mwh * dispatch.deficit_mw.sum(axis=1)
     else:
         thermal = monthly_cost(problem.cost, evaluation.thermal_mw)
     if (shortfall_hm3 := evaluation.release_shortfall_hm3) is not None:
@@ -26,7 +30,7 @@ def cost_parts(problem: Problem, evaluation: Evaluation) -> Array:
 
 
 def missed_by_plant(problem: Problem, shortfall_hm3: Array) -> Array:
-    """The missed releases in the shape (plants, `BY_PLANT`). The first two columns include the last two."""
+    """Return the missed releases as (plants, `BY_PLANT`). The first two columns include the last two."""
     price = _price_per_hm3(problem) * problem.discount
     unavoidable_hm3 = shortfall_hm3 * release_is_fixed(problem)
     return np.column_stack(
@@ -40,11 +44,11 @@ def missed_by_plant(problem: Problem, shortfall_hm3: Array) -> Array:
 
 
 def release_is_fixed(problem: Problem) -> NDArray[np.bool_]:
-    """By month and plant, whether every feasible schedule has the same release.
+    """Return, by month and plant, whether every feasible schedule has the same release.
 
     A release is the natural flow less the water that is stored at and above the plant during the month. It
     is fixed if none of those plants has a choice of storage at the month's start or at its end. A plant has
-    no choice if its floor equals its ceiling, whether always (run of river) or by that month's limits.
+    no choice if its storage bounds are equal, whether always (run of river) or by that month's limits.
     """
     bounds, slack_hm3 = problem.bounds, TOLERANCE * (1 + problem.plants.storage_max_hm3)
     free_at_end = bounds.storage_max_hm3 - bounds.storage_min_hm3 > slack_hm3

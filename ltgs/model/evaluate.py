@@ -1,7 +1,15 @@
-"""The one judge of every method's schedule: it checks every constraint, prices it, and knows no solver."""
+"""The evaluator: it checks any schedule against every constraint, and computes its cost.
 
+A schedule is the storage at each month's end, the discharge and the spill, each of the shape
+(months, plants). Every method's schedule is judged here, and nothing here depends on a solver.
+
+Each kind of constraint is one function. To add a kind, write its function and list it in `_CONSTRAINTS`.
+"""
+
+import math
+from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,64 +25,61 @@ from ltgs.model.production import Array, generation_mw, monthly_cost, net_head_m
 TOLERANCE = 1e-7
 """The largest violation that counts as feasible, relative to the plant's largest flow, storage or output."""
 
-_CHECKS = (
-    ("water balance is off", "m³/s"),
-    ("discharge is out of bounds", "m³/s"),
-    ("spill is below zero", "m³/s"),
-    ("storage is out of bounds", "hm³"),
-    ("release is below its minimum", "m³/s"),
-    ("generation is above capacity", "MW"),
-)
-
 
 @dataclass(frozen=True, eq=False)
 class Evaluation:
+    """What `ltgs.evaluate` returns: a schedule's cost, its generation, and whether it is feasible."""
+
     objective: float
-    generation_mw: Array  # (months, plants)
-    thermal_mw: Array  # per month, without any deficit
-    violation: float  # the worst one, relative
-    fault: str  # what and where that is; empty if feasible
+    generation_mw: Array  # of the hydro plants, (months, plants)
+    thermal_mw: Array  # per month, not counting any deficit
+    violation: float  # the largest violation of a constraint, relative to its scale
+    fault: str  # which constraint that is, and where; empty if the schedule is feasible
     cost: Array  # per month, discounted; its sum is the objective
-    dispatch: Dispatch | None  # with thermal plants
-    release_shortfall_hm3: Array | None  # (months, plants), if missing a minimum release has a price
+    dispatch: Dispatch | None  # None without thermal plants
+    release_shortfall_hm3: Array | None  # (months, plants); None unless missing a minimum release has a price
 
     @property
     def feasible(self) -> bool:
         return not self.fault
 
     def first_months(self, count: int) -> "Evaluation":
-        """The figures of the first `count` months. Feasibility is still that of the whole schedule."""
+        """Return the figures of the first `count` months. Feasibility is still that of all the months."""
 
         def shortened(record: Any) -> Any:
             values = {field.name: getattr(record, field.name) for field in fields(record)}
-            return replace(record, **{k: v[:count] for k, v in values.items() if isinstance(v, np.ndarray)})
+            arrays = {name: value[:count] for name, value in values.items() if isinstance(value, np.ndarray)}
+            return replace(record, **arrays)
 
-        found = self.dispatch and shortened(self.dispatch)
-        return replace(shortened(self), objective=float(self.cost[:count].sum()), dispatch=found)
+        dispatched = self.dispatch and shortened(self.dispatch)
+        return replace(shortened(self), objective=float(self.cost[:count].sum()), dispatch=dispatched)
 
 
 @derived("inflow_m3s", "plants.downstream", "plants.storage_min_hm3", "plants.storage_max_hm3")
 def flow_scale_m3s(problem: Problem) -> Array:
-    """What each plant's flows are measured against: its peak, and a little for the storage above it."""
+    """Return the scale of each plant's flows: its peak natural flow, plus a little for regulating storage."""
     return 1 + np.abs(problem.natural_inflow_m3s).max(axis=0) + problem.plants.regulating_storage_hm3 / 100
 
 
 def power_scale_mw(problem: Problem) -> Array:
-    """Likewise for its generation. Its capacity would not do, since a user may write any number for none."""
+    """Return the scale of each plant's generation: roughly its output at full storage and its largest flow.
+
+    `capacity_mw` would not do as a scale, because a user may write a huge number there to mean no limit.
+    """
     plants = problem.plants
     flow = np.minimum(problem.bounds.discharge_max_m3s.max(axis=0), flow_scale_m3s(problem))
     return 1 + np.abs(plants.curves.k * net_head_m(plants.curves, plants.storage_max_hm3, 0.0, 0.0)) * flow
 
 
 def noticeable(problem: Problem, power_mw: Any) -> Any:
-    """Whether it is more than a solver's rounding."""
+    """Return whether this power is too large to be a solver's inaccuracy."""
     return power_mw > NOTICEABLE * problem.area_demand_mw.sum(axis=1).max()
 
 
 def evaluate(
     problem: Problem, storage_hm3: ArrayLike, discharge_m3s: ArrayLike, spill_m3s: ArrayLike
 ) -> Evaluation:
-    """Check a schedule against every limit, and price it, whichever method made it.
+    """Check a schedule against every constraint and compute its cost, whichever method made it.
 
     Args:
         problem: from `ltgs.load` or `ltgs.build`.
@@ -109,7 +114,7 @@ def _as_arrays(*schedule: ArrayLike) -> list[Array]:
 def assess(
     problem: Problem, storage_hm3: ArrayLike, discharge_m3s: ArrayLike, spill_m3s: ArrayLike
 ) -> Evaluation:
-    """`evaluate`, for a problem that is known to be sound."""
+    """Evaluate a schedule of the whole horizon, as `evaluate` does, without checking the problem first."""
     storage, discharge, spill = _as_arrays(storage_hm3, discharge_m3s, spill_m3s)
     if not storage.shape == discharge.shape == spill.shape == problem.inflow_m3s.shape:
         raise InputError(
@@ -119,64 +124,125 @@ def assess(
     with np.errstate(all="ignore"):
         opening, release = problem.opening_storage_hm3(storage), discharge + spill
         generation = generation_mw(problem.plants.curves, (opening + storage) / 2, discharge, release)
-        volume, bounds, shortfall = problem.hm3_per_m3s[:, None], brief_bounds(problem), None
-        thermal, cost, dispatched = _fill_the_gap(problem, generation)
+        bounds, shortfall = brief_bounds(problem), None
+        thermal, cost, dispatched = _non_hydro_supply(problem, generation)
         if problem.release_shortfall_per_hm3 is not None:
-            shortfall = np.maximum(bounds.release_min_m3s - np.maximum(release, 0), 0) * volume
+            shortfall_m3s = np.maximum(bounds.release_min_m3s - np.maximum(release, 0), 0)
+            shortfall = shortfall_m3s * problem.hm3_per_m3s[:, None]
             cost += problem.release_shortfall_per_hm3 * shortfall.sum(axis=1)
         if problem.discount_rate:
             cost *= problem.discount
-        imbalance = (storage - opening) / volume + problem.plants.incremental(release) - problem.inflow_m3s
-        excess, scale = _excess(problem, bounds, imbalance, storage, discharge, spill, generation)
-        violation, fault = _worst(problem, excess, scale)
+        schedule = _Schedule(opening, storage, discharge, spill, release, generation, flow_scale_m3s(problem))
+        violation, fault = _worst_violation(problem, bounds, schedule)
     return Evaluation(float(cost.sum()), generation, thermal, violation, fault, cost, dispatched, shortfall)
 
 
-def _fill_the_gap(problem: Problem, generation_mw: Array) -> tuple[Array, Array, Dispatch | None]:
-    """Each month's thermal generation and its cost, which are NaN where hydro is not finite."""
+def _non_hydro_supply(problem: Problem, generation_mw: Array) -> tuple[Array, Array, Dispatch | None]:
+    """Return each month's thermal generation, its cost with that of any deficit, and the dispatch.
+
+    The first two are NaN in a month whose hydro generation is not finite.
+    """
     hydro = generation_mw.sum(axis=1)
+    zero_or_nan = 0 * hydro
     if problem.grid is None:
-        thermal = thermal_mw(problem.demand_mw, hydro) + 0 * hydro
+        thermal = thermal_mw(problem.demand_mw, hydro) + zero_or_nan
         return thermal, monthly_cost(problem.cost, thermal), None
     by_area = problem.grid.by_area(generation_mw, problem.grid.plant_area)
-    found = dispatch(problem.grid, problem.area_demand_mw, np.where(np.isfinite(by_area), by_area, 0))
-    return found.thermal_mw.sum(axis=1) + 0 * hydro, problem.hours * found.cost_per_hour + 0 * hydro, found
+    dispatched = dispatch(problem.grid, problem.area_demand_mw, np.where(np.isfinite(by_area), by_area, 0))
+    thermal, cost = dispatched.thermal_mw.sum(axis=1), problem.hours * dispatched.cost_per_hour
+    return thermal + zero_or_nan, cost + zero_or_nan, dispatched
 
 
-def _excess(
-    problem: Problem,
-    bounds: Limits,
-    imbalance_m3s: Array,
-    storage: Array,
-    discharge: Array,
-    spill: Array,
-    generation_mw: Array,
-) -> tuple[Array, Array]:
-    """By how much each of `_CHECKS` fails, by month and plant; and what that is measured against."""
-    plants, extended = problem.plants, problem.limits or problem.cap_generation
-    excess = np.empty((6 if extended else 4, *storage.shape))
-    scale = np.empty((len(excess), 1, len(plants)))
-    scale[:], scale[3] = flow_scale_m3s(problem), 1 + plants.storage_max_hm3
-    np.abs(imbalance_m3s, out=excess[0])
-    np.maximum(bounds.discharge_min_m3s - discharge, discharge - bounds.discharge_max_m3s, out=excess[1])
-    np.negative(spill, out=excess[2])
-    np.maximum(bounds.storage_min_hm3 - storage, storage - bounds.storage_max_hm3, out=excess[3])
-    excess[4:] = 0
-    if problem.limits and problem.release_shortfall_per_hm3 is None:
-        excess[4] = np.where(bounds.release_min_m3s > 0, bounds.release_min_m3s - discharge - spill, 0)
-    if problem.cap_generation:
-        excess[5], scale[5] = generation_mw - bounds.capacity_mw, power_scale_mw(problem)
-    return excess, scale
+class _Schedule(NamedTuple):
+    """A schedule and what follows from it. All but the last have the shape (months, plants)."""
+
+    opening_storage_hm3: Array
+    storage_hm3: Array
+    discharge_m3s: Array
+    spill_m3s: Array
+    release_m3s: Array
+    generation_mw: Array
+    flow_scale_m3s: Array  # (plants,)
 
 
-def _worst(problem: Problem, excess: Array, scale: Array) -> tuple[float, str]:
-    excess /= scale
-    violation = float(excess.max())
-    if violation <= TOLERANCE:
-        return violation, ""
-    check, month, plant = np.unravel_index(excess.argmax(), excess.shape)  # argmax finds a NaN first
-    place = f"at plant {problem.plants.ids[plant]} in {problem.dates[month]}"
-    if not np.isfinite(violation):
-        return np.inf, f"a number is not finite {place}"
-    what, unit = _CHECKS[check]
-    return violation, f"{what} by {violation * scale[check, 0, plant]:.3g} {unit} {place}"
+_Excess = tuple[Array, Array] | None
+"""What a constraint's function returns: the violation by month and plant, which is at most 0 where the
+constraint holds, and each plant's scale for it. None means that the problem has no such constraint."""
+
+
+def _water_balance(problem: Problem, bounds: Limits, schedule: _Schedule) -> _Excess:
+    stored_m3s = (schedule.storage_hm3 - schedule.opening_storage_hm3) / problem.hm3_per_m3s[:, None]
+    imbalance = stored_m3s + problem.plants.incremental(schedule.release_m3s) - problem.inflow_m3s
+    return np.abs(imbalance), schedule.flow_scale_m3s
+
+
+def _discharge_bounds(problem: Problem, bounds: Limits, schedule: _Schedule) -> _Excess:
+    discharge = schedule.discharge_m3s
+    excess = np.maximum(bounds.discharge_min_m3s - discharge, discharge - bounds.discharge_max_m3s)
+    return excess, schedule.flow_scale_m3s
+
+
+def _spill_not_negative(problem: Problem, bounds: Limits, schedule: _Schedule) -> _Excess:
+    return -schedule.spill_m3s, schedule.flow_scale_m3s
+
+
+def _storage_bounds(problem: Problem, bounds: Limits, schedule: _Schedule) -> _Excess:
+    storage = schedule.storage_hm3
+    excess = np.maximum(bounds.storage_min_hm3 - storage, storage - bounds.storage_max_hm3)
+    return excess, 1 + problem.plants.storage_max_hm3
+
+
+def _minimum_release(problem: Problem, bounds: Limits, schedule: _Schedule) -> _Excess:
+    """If a shortfall has a price, it is a part of the cost and no violation."""
+    if problem.limits is None or problem.release_shortfall_per_hm3 is not None:
+        return None
+    shortfall = bounds.release_min_m3s - schedule.discharge_m3s - schedule.spill_m3s
+    return np.where(bounds.release_min_m3s > 0, shortfall, 0), schedule.flow_scale_m3s
+
+
+def _generation_cap(problem: Problem, bounds: Limits, schedule: _Schedule) -> _Excess:
+    if not problem.cap_generation:
+        return None
+    return schedule.generation_mw - bounds.capacity_mw, power_scale_mw(problem)
+
+
+class _Constraint(NamedTuple):
+    excess: Callable[[Problem, Limits, _Schedule], _Excess]
+    fault: str  # the start of the message for a violation
+    unit: str
+
+
+_CONSTRAINTS = (
+    _Constraint(_water_balance, "water balance is off", "m³/s"),
+    _Constraint(_discharge_bounds, "discharge is out of bounds", "m³/s"),
+    _Constraint(_spill_not_negative, "spill is below zero", "m³/s"),
+    _Constraint(_storage_bounds, "storage is out of bounds", "hm³"),
+    _Constraint(_minimum_release, "release is below its minimum", "m³/s"),
+    _Constraint(_generation_cap, "generation is above capacity", "MW"),
+)
+
+
+def _worst_violation(problem: Problem, bounds: Limits, schedule: _Schedule) -> tuple[float, str]:
+    """Return the largest relative violation, and its description if it is above `TOLERANCE`."""
+    worst, fault = 0.0, ""
+    for constraint in _CONSTRAINTS:
+        measured = constraint.excess(problem, bounds, schedule)
+        if measured is None:
+            continue
+        excess, scale = measured
+        relative = excess / scale
+        index = relative.argmax()  # the first NaN, if there is one
+        violation = relative.item(index)
+        if violation <= worst:
+            continue
+        worst = violation
+        if not violation <= TOLERANCE:  # true for NaN too
+            month, plant = np.unravel_index(index, relative.shape)
+            if math.isfinite(violation):
+                what = f"{constraint.fault} by {violation * scale[plant]:.3g} {constraint.unit}"
+            else:
+                what = "a number is not finite"
+            fault = f"{what} at plant {problem.plants.ids[plant]} in {problem.dates[month]}"
+        if math.isnan(violation):
+            return math.inf, fault
+    return worst, fault

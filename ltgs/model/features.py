@@ -1,4 +1,8 @@
-"""The parts of the model that a problem may use, and that a method may lack."""
+"""Features: the optional parts of the model, which a problem may use and a method may not support.
+
+Each method declares the features that it supports. `ltgs.solve` refuses a problem that uses any other, so
+that no method silently ignores a constraint.
+"""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -11,7 +15,7 @@ from ltgs.model.problem import Problem
 
 class Feature(NamedTuple):
     meaning: str
-    used_by: Callable[[Problem], object]  # true if a method that ignored it would solve another problem
+    used_by: Callable[[Problem], object]  # true if ignoring the feature would change the problem
 
 
 def _loses_head(problem: Problem) -> object:
@@ -20,11 +24,11 @@ def _loses_head(problem: Problem) -> object:
 
 
 def _varies(problem: Problem, *names: str) -> object:
-    """Whether any of these limits is other than the plant's own in some month."""
+    """Return whether any of these limits differs from the plant's own value in some month."""
     if problem.limits is None:
         return False
-    whole = overriding(problem.limits, problem.plants)
-    return any((getattr(whole, name) != getattr(problem.plants, name, 0)).any() for name in names)
+    in_force = overriding(problem.limits, problem.plants)
+    return any((getattr(in_force, name) != getattr(problem.plants, name, 0)).any() for name in names)
 
 
 FEATURES = {
@@ -65,14 +69,15 @@ FORMAT_1 = frozenset(
         "unequal_months",
     }
 )
-"""What a method supports unless it says otherwise. This never grows: a method must claim a newer feature."""
+"""The features of a format 1 case, which a method supports by default. Never add to them: a user's method
+would then be taken to support a feature that it does not know."""
 
 PAPER_FORM = FORMAT_1 | {"storage_limits", "discharge_limits", "discounting"}
-"""What the paper's form (7) can state."""
+"""The features that the paper's matrix form (7) can express."""
 
 EVERY_FEATURE = frozenset(FEATURES)
 
 
 def unsupported(problem: Problem, supported: frozenset[str]) -> list[str]:
-    """The features that `problem` uses beyond those `supported`."""
+    """Return the features that `problem` uses and that are not among those `supported`."""
     return [name for name, feature in FEATURES.items() if name not in supported and feature.used_by(problem)]

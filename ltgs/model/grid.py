@@ -1,4 +1,8 @@
-"""What meets the demand beside hydro: thermal plants, links between areas, and deficit."""
+"""The electrical side of a system: its areas, its thermal plants and the links between areas.
+
+An area (a subsystem, or submarket) has its own demand. A link carries power one way between two areas,
+without losses. Deficit is demand that is not met, and has a price. `dispatch.py` operates all this.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -25,13 +29,14 @@ GRID_ARRAYS = (*MONTHLY, *POSITIONS)
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """A unit is a thermal plant. An absent unit or link has limits of zero.
+    """A unit is a thermal plant. A unit or a link that is out of service in a month has limits of zero.
 
-    In a case each of the `MONTHLY` fields is a `Timetable`, and in a problem an array with a row per month.
+    In a case each of the `MONTHLY` fields is a `Timetable`. In a problem it is an array of the shape
+    (months, units), or (months, links).
     """
 
     areas: tuple[str, ...]
-    plant_area: NDArray[np.int64]  # by hydro plant: a position in `areas`
+    plant_area: NDArray[np.int64]  # each hydro plant's area; areas are given as positions in `areas`
     unit_ids: tuple[str, ...]
     unit_names: tuple[str, ...]
     unit_area: NDArray[np.int64]
@@ -44,12 +49,12 @@ class Grid:
     deficit_per_mwh: float
 
     def with_monthly(self, convert: Callable[[Any], Any]) -> "Grid":
-        """A copy with `convert` applied to each monthly field."""
+        """Return a copy with `convert` applied to each of the `MONTHLY` fields."""
         positions = {name: getattr(self, name).copy() for name in POSITIONS}
         return replace(self, **positions, **{name: convert(getattr(self, name)) for name in MONTHLY})
 
     def by_area(self, values: NDArray[np.float64], area: NDArray[np.int64]) -> NDArray[np.float64]:
-        """The sums (months, areas) of values (months, items), given each item's area."""
+        """Sum values of the shape (months, items) into the shape (months, areas), given each item's area."""
         return np.stack([values[:, area == a].sum(axis=1) for a in range(len(self.areas))], axis=1)
 
     def check(self, plants: int, dates: NDArray[np.datetime64]) -> None:

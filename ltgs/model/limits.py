@@ -1,21 +1,26 @@
-"""The limits of a hydro plant that may change from month to month."""
+"""The limits of hydro plants that may change from month to month: the columns of limits.csv.
 
-from collections.abc import Mapping
+In a month for which no limit is set, the plant's own value holds, which is the one in the table of plants.
+"""
+
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ltgs.errors import InputError, suggestion
+from ltgs.errors import InputError
 from ltgs.model.plants import Plants
 from ltgs.model.production import Array, generation_mw
-from ltgs.model.value_checks import LIMIT_RULES, RANGE_RULES, as_float_array, check_edit, first_index
+from ltgs.model.value_checks import LIMIT_RULES, RANGE_RULES, check_edit, first_index
 
 _HALVINGS = 50
 
 
 class Limits(NamedTuple):
-    """In a case each is a `Timetable`, and in a problem an array (months, plants). NaN sets no limit."""
+    """In a case each field is a `Timetable`, and in a problem an array of the shape (months, plants).
+
+    NaN means that the plant's own value holds.
+    """
 
     storage_min_hm3: Any  # at the month's end
     storage_max_hm3: Any
@@ -26,9 +31,10 @@ class Limits(NamedTuple):
 
 
 def overriding(limits: Limits, plants: Plants) -> Limits:
-    """The limits, with each plant's own value where they set none."""
-    own = (getattr(plants, name, 0.0) for name in Limits._fields)
-    return Limits(*(np.where(np.isnan(set_), usual, set_) for set_, usual in zip(limits, own, strict=True)))
+    """Return the limits with each NaN replaced by the plant's own value, or by 0 for the minimum release."""
+    own_values = (getattr(plants, name, 0.0) for name in Limits._fields)
+    pairs = zip(limits, own_values, strict=True)
+    return Limits(*(np.where(np.isnan(monthly), own, monthly) for monthly, own in pairs))
 
 
 def check_limits(limits: Limits, plants: Plants, dates: NDArray[np.datetime64]) -> None:
@@ -47,30 +53,23 @@ def check_limits(limits: Limits, plants: Plants, dates: NDArray[np.datetime64]) 
     check_edit(RANGE_RULES, overriding(limits, plants)._asdict(), describe)
 
 
-def changed_limits(old: Limits | None, new: Any, shape: tuple[int, int]) -> Limits | None:
-    """A copy of the old limits, but for those that `new` names. None removes them all."""
-    if new is None:
-        return None
-    if isinstance(new, Limits):
-        new = new._asdict()
-    if not isinstance(new, Mapping):
-        raise InputError(f"limits: expected a dict with any of {', '.join(Limits._fields)}; or None")
-    for name in new.keys() - Limits._fields:
-        raise InputError(f"limits: there is no limit '{name}'. {suggestion(str(name), Limits._fields)}")
-    values = {name: new.get(name, getattr(old, name, np.nan)) for name in Limits._fields}
-    return Limits(*(as_float_array(f"limits: {name}", value, shape) for name, value in values.items()))
-
-
 def within_capacity(
     plants: Plants, limits: Limits, mean_storage_hm3: Array, discharge_m3s: Array, release_m3s: Array
 ) -> Array:
-    """The discharge, lowered by bisection to what the cap allows at this head, but not below its minimum."""
+    """Return the discharge, lowered where needed so that generation is at most `limits.capacity_mw`.
+
+    The mean storage and the release stay fixed. The discharge is found by bisection, and is not lowered below
+    its minimum. All arrays have the shape (months, plants).
+    """
 
     def allowed(flow: Array) -> Array:
         return generation_mw(plants.curves, mean_storage_hm3, flow, release_m3s) <= limits.capacity_mw
 
     low, high = np.where(allowed(discharge_m3s), discharge_m3s, limits.discharge_min_m3s), discharge_m3s
-    for _ in range(_HALVINGS if (low < high).any() else 0):
-        fits = allowed(middle := (low + high) / 2)
+    if not (low < high).any():
+        return low
+    for _ in range(_HALVINGS):
+        middle = (low + high) / 2
+        fits = allowed(middle)
         low, high = np.where(fits, middle, low), np.where(fits, high, middle)
     return low

@@ -1,4 +1,8 @@
-"""pandas objects that a program gives in place of arrays, put in a problem's order by their labels."""
+"""Reordering a DataFrame or a Series by its labels, where a user gives one in place of an array.
+
+A problem's arrays have a fixed order of months and of plants (or areas). A user's table may have another
+order, as after `pivot`, which sorts the columns. This module does not import pandas.
+"""
 
 from collections.abc import Sequence
 from typing import Any
@@ -8,11 +12,13 @@ import numpy as np
 from ltgs.errors import InputError
 
 
-def in_order(name: str, value: Any, start: str, *spellings: Sequence[str]) -> Any:
-    """Each of `spellings` has a label for every column, as ids and names do. Anything else is left as it is.
+def ordered_by_labels(name: str, value: Any, start: str, *label_sets: Sequence[str]) -> Any:
+    """Return the argument `name` in the problem's order. What is not a pandas object is returned as it is.
 
-    Columns, or a Series' entries, go by position only if no label is among those, or they count from 0.
-    Rows go by position unless their labels are the months from `start`.
+    Each of `label_sets` is one way to label the columns in that order, such as the plants' ids or names.
+    The columns, or the entries of a Series, are matched to a set. They keep their order if their labels are
+    0, 1, 2, ... or belong to no set, and a partial match raises `InputError`.
+    The rows of a DataFrame are sorted if their labels are the consecutive months from `start`.
     """
     if not hasattr(value, "iloc"):
         return value
@@ -20,25 +26,32 @@ def in_order(name: str, value: Any, start: str, *spellings: Sequence[str]) -> An
         months = [str(label)[:7] for label in value.index]
         if sorted(months) == (np.datetime64(start) + np.arange(len(months))).astype(str).tolist():
             value = value.iloc[np.argsort(months)]
-    axis = value.axes[-1].get_level_values(-1)
-    labels = list(map(_plain, axis))
-    known = [list(map(_plain, spelling)) for spelling in spellings]
-    for wanted in known:
-        if sorted(labels) == sorted(set(wanted)) and len(labels) == len(wanted):
-            return value.take(list(map(labels.index, wanted)), axis=value.ndim - 1)
-    counting = labels == list(map(str, range(len(labels))))
-    if counting or labels in known or not any(set(labels).intersection(wanted) for wanted in known):
+    labels = value.axes[-1].get_level_values(-1)
+    keys = list(map(_key, labels))
+    key_sets = [list(map(_key, label_set)) for label_set in label_sets]
+    for expected in key_sets:
+        if sorted(keys) == sorted(set(expected)) and len(keys) == len(expected):
+            return value.take(list(map(keys.index, expected)), axis=value.ndim - 1)
+    matches = [len(set(keys).intersection(expected)) for expected in key_sets]
+    are_positions = keys == list(map(str, range(len(keys))))
+    if are_positions or keys in key_sets or not any(matches):
         return value
-    wanted, spelling = max(
-        zip(known, spellings, strict=True), key=lambda x: len(set(labels).intersection(x[0]))
-    )
-    lacking = [spelt for plain, spelt in zip(wanted, spelling, strict=True) if plain not in labels]
-    extra = [given for plain, given in zip(labels, axis, strict=True) if plain not in wanted]
-    cause = f"lack {lacking[0]!r}" if lacking else f"include {extra[0]!r}" if extra else "repeat one another"
+    cause = _mismatch(labels, label_sets[matches.index(max(matches))])
     raise InputError(
-        f"{name}: its labels {cause}; give one for each, or a plain array in the problem's order"
+        f"{name}: its labels {cause}; give one label for each plant or area, or a plain array in the "
+        "problem's order"
     )
 
 
-def _plain(label: object) -> str:
+def _mismatch(given: Sequence[object], expected: Sequence[str]) -> str:
+    given_keys, expected_keys = set(map(_key, given)), set(map(_key, expected))
+    if missing := [label for label in expected if _key(label) not in given_keys]:
+        return f"lack {missing[0]!r}"
+    if extra := [label for label in given if _key(label) not in expected_keys]:
+        return f"include {extra[0]!r}"
+    return "repeat one another"
+
+
+def _key(label: object) -> str:
+    """Return the form in which labels are compared: 6, 6.0 and " 6" are equal, and case is ignored."""
     return str(label).strip().casefold().removesuffix(".0")

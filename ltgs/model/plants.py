@@ -1,4 +1,9 @@
-"""The plants of a system and the rivers that join them."""
+"""The hydro plants of a system, and the rivers that join them.
+
+A plant's incremental flow is the water that enters the river between it and the plants directly upstream.
+Its natural flow adds the incremental flows of all the plants upstream. Its useful storage is the difference
+between its maximum and its minimum storage.
+"""
 
 from dataclasses import dataclass
 
@@ -17,7 +22,7 @@ ARRAYS = (*COLUMNS, *(f"curves.{name}" for name in Curves._fields))
 
 @dataclass(frozen=True, eq=False)
 class Plants(Editable):
-    """An entry per plant in every field, in the order of the user's table. The rivers have no loop."""
+    """Every field has an entry per plant, in the order of the user's table. The rivers have no loop."""
 
     ids: tuple[str, ...]
     names: tuple[str, ...]
@@ -28,7 +33,8 @@ class Plants(Editable):
     discharge_min_m3s: Array
     discharge_max_m3s: Array
     curves: Curves  # `forebay` and `tailrace` have the shape (5, plants)
-    gauges: tuple[str, ...] = ()  # the label of each plant's flows, or "" for its id; () if no plant has one
+    # The label of each plant's flows in the table of inflows; "" if that is its id, and () if all are.
+    gauges: tuple[str, ...] = ()
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -36,38 +42,40 @@ class Plants(Editable):
     @property
     @derived("storage_min_hm3", "storage_max_hm3")
     def is_reservoir(self) -> NDArray[np.bool_]:
-        """Whether the storage can vary."""
+        """Whether each plant's storage can vary. If it cannot, the plant is run-of-river."""
         return self.storage_max_hm3 > self.storage_min_hm3
 
     @property
     @derived("downstream")
     def upstream_first(self) -> NDArray[np.int64]:
-        """Positions ordered so that each plant comes directly after everything upstream of it."""
-        feeders: list[list[int]] = [[] for _ in range(len(self) + 1)]
+        """The plants' positions, ordered so that each comes directly after all the plants upstream of it."""
+        feeders: list[list[int]] = [[] for _ in range(len(self) + 1)]  # the last is for the sea
         for plant, below in enumerate(self.downstream.tolist()):
             if not -1 <= below < len(self):
-                raise InputError(f"downstream: {below} at plant {self.ids[plant]} is not a position, or -1")
+                raise InputError(
+                    f"downstream: {below} at plant {self.ids[plant]} is not a position of a plant, or -1"
+                )
             feeders[below].append(plant)
         order, stack = [], feeders[-1]
         while stack:
             order.append(stack.pop())
             stack.extend(feeders[order[-1]])
         if len(order) < len(self):
-            lost = min(set(range(len(self))).difference(order))
-            raise InputError(f"downstream: the river from plant {self.ids[lost]} runs in a loop")
+            unreached = min(set(range(len(self))).difference(order))
+            raise InputError(f"downstream: the river from plant {self.ids[unreached]} runs in a loop")
         return np.array(order[::-1], dtype=np.int64)
 
     @property
     @derived("downstream")
     def _links(self) -> list[tuple[int, int]]:
-        """Each plant that feeds another, and that other, upstream first."""
+        """The pairs (plant, next plant downstream), in the order of `upstream_first`."""
         below = self.downstream.tolist()
         return [(plant, below[plant]) for plant in self.upstream_first.tolist() if below[plant] >= 0]
 
     @property
     @derived("downstream")
     def incidence(self) -> sparse.csr_array:
-        """The paper's M: `incidence @ release` is each plant's release less what reaches it from above."""
+        """The paper's M: `incidence @ release` is each plant's release less those directly upstream."""
         feeds = np.flatnonzero(self.downstream >= 0)
         links = sparse.csr_array((np.ones(len(feeds)), (self.downstream[feeds], feeds)), (len(self),) * 2)
         matrix = sparse.eye_array(len(self), format="csr") - links
@@ -77,23 +85,23 @@ class Plants(Editable):
     @property
     @derived("downstream", "storage_min_hm3", "storage_max_hm3")
     def regulating_storage_hm3(self) -> Array:
-        """The useful storage at and above each plant."""
+        """The useful storage of each plant plus that of all the plants upstream of it."""
         return self.natural((self.storage_max_hm3 - self.storage_min_hm3)[None])[0]
 
     def incremental(self, natural_m3s: Array) -> Array:
-        """Each plant's flow less the flows of the plants directly upstream. Shape (months, plants)."""
+        """Return each plant's flow less those of the plants directly upstream, as (months, plants)."""
         return (self.incidence @ natural_m3s.T).T if self._links else natural_m3s.astype(float)
 
     def natural(self, incremental_m3s: Array) -> Array:
-        """Each plant's flow plus everything upstream of it: the inverse of `incremental`."""
+        """Return each plant's flow plus those of all the plants upstream: the inverse of `incremental`."""
         flows = np.array(incremental_m3s.T, dtype=float, order="C")
-        rows = list(flows)  # views, which are slow to make anew for each link
+        rows = list(flows)  # views, made once, because indexing `flows` for each link is slow
         for plant, below in self._links:
             rows[below] += rows[plant]
         return flows.T
 
     def storage_at(self, fraction: Array | float) -> Array:
-        """The storage in hm³ at a fraction of useful storage, exact at both ends."""
+        """Return the storage in hm³ at a fraction of useful storage. It is exact at 0 and at 1."""
         low, high = self.storage_min_hm3, self.storage_max_hm3
         return np.where(np.equal(fraction, 1), high, low + fraction * (high - low))
 
@@ -114,3 +122,12 @@ class Plants(Editable):
                 raise InputError(f"{describe(field, values[index], *index)} is not a finite number")
         check_edit(PLANT_RULES, fields, describe)
         _ = self.upstream_first  # raises if a river runs in a loop
+
+
+def check_storage_in_range(name: str, storage_hm3: Array, plants: Plants) -> None:
+    """Raise `InputError` unless each plant's storage is within its range."""
+    # For a small system a loop over lists is faster than NumPy, and this runs for every `replace`.
+    columns = storage_hm3.tolist(), plants.storage_min_hm3.tolist(), plants.storage_max_hm3.tolist()
+    for plant, storage, low, high in zip(plants.ids, *columns, strict=True):
+        if not low <= storage <= high:
+            raise InputError(f"{name}: {storage:g} is outside the range of plant {plant}")

@@ -1,44 +1,46 @@
-"""One instance of equations (1)-(6), and of what format 2 adds to them."""
+"""`Problem`, the data that a solver receives: one instance of equations (1)-(6) of the paper.
+
+A problem is a window of consecutive months taken from a `Case`, which holds the whole inflow record. Its
+horizon is the study, followed by any post-study months (see `post_study.py`). Format 2 of the case files
+adds to the paper's model: monthly limits, thermal plants in areas, and discounting (docs/format-2.md).
+"""
 
 import dataclasses
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
-from itertools import islice
 from operator import attrgetter
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ltgs.errors import InputError, suggestion
-from ltgs.model import production
+from ltgs.errors import InputError
+from ltgs.model import production, snapshots, value_checks
 from ltgs.model.caching import Editable, derived
 from ltgs.model.case import HM3_PER_M3S_HOUR, Case
 from ltgs.model.grid import GRID_ARRAYS, Grid
-from ltgs.model.limits import Limits, changed_limits, check_limits, overriding
-from ltgs.model.pandas_labels import in_order
-from ltgs.model.plants import ARRAYS, COLUMNS, Plants
-from ltgs.model.production import Array, Cost, Curves
-from ltgs.model.value_checks import (
-    as_float_array,
-    check_amount,
-    check_inflow_start,
-    check_month,
-    check_post_study_months,
-)
+from ltgs.model.limits import Limits, check_limits, overriding
+from ltgs.model.pandas_labels import ordered_by_labels
+from ltgs.model.plants import ARRAYS, Plants, check_storage_in_range
+from ltgs.model.production import Array, Cost
+from ltgs.model.replacing import replaced_fields
 
+_MONTHLY = ("inflow_m3s", "demand_mw", "hm3_per_m3s")
 _STORAGES = ("initial_storage_hm3", "final_storage_hm3")
-_OWN_ARRAYS = ("inflow_m3s", "demand_mw", "hm3_per_m3s", *_STORAGES)
-_usual_arrays = attrgetter(*_OWN_ARRAYS, *(f"plants.{name}" for name in ARRAYS))
-_grid_arrays = attrgetter(*GRID_ARRAYS)
+
+# The paths of the arrays in a snapshot, in order. The limits and the grid are there if the problem has them.
+_BASIC_PATHS = (*_MONTHLY, *_STORAGES, *(f"plants.{name}" for name in ARRAYS))
+_LIMIT_PATHS = tuple(f"limits.{name}" for name in Limits._fields)
+_GRID_PATHS = tuple(f"grid.{name}" for name in GRID_ARRAYS)
+_basic_arrays, _grid_arrays = attrgetter(*_BASIC_PATHS), attrgetter(*_GRID_PATHS)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Problem(Editable):
-    """A system over one window of months. Get one from `ltgs.load` or `ltgs.build`.
+    """A hydrothermal system over one window of months. Get one from `ltgs.load` or `ltgs.build`.
 
     Two-dimensional arrays, here and in schedules, have the shape (months, plants). The arrays of a problem
-    and of its plants may be edited in place; those that are worked out from them are read-only.
+    and of its plants may be edited in place; arrays that are computed from them are read-only.
 
     The arrays and `months` cover the whole horizon, which is the study and any post-study months after it.
 
@@ -52,21 +54,21 @@ class Problem(Editable):
 
     name: str
     plants: Plants
-    start: str  # YYYY-MM
-    inflow_m3s: Array  # incremental
+    start: str  # the first month, as YYYY-MM
+    inflow_m3s: Array  # incremental: the water that enters between a plant and those directly upstream
     demand_mw: Array  # per month, or (months, areas) if there are several areas
     hm3_per_m3s: Array  # per month: the volume of 1 m³/s flowing all month
     initial_storage_hm3: Array
-    final_storage_hm3: Array  # the least storage after the last month
-    cost: Cost  # zero with a grid
+    final_storage_hm3: Array  # the final target: a lower bound on the storage after the last month
+    cost: Cost  # of non-hydro generation; zero if there is a grid, which has prices of its own
     _: KW_ONLY
-    case: Case  # the whole record that the window was cut from
-    inflow_start: str | None = None  # where in the record the inflows begin; None for `start`
-    limits: Limits | None = None  # what overrides `plants` in some months; see `bounds`
-    grid: Grid | None = None
-    cap_generation: bool = False
-    discount_rate: float = 0.0  # a year
-    release_shortfall_per_hm3: float | None = None  # None if the minimum releases are hard
+    case: Case  # the case that this window was taken from
+    inflow_start: str | None = None  # the month of the record at which the inflows begin; None for `start`
+    limits: Limits | None = None  # override the values in `plants` in some months; see `bounds`
+    grid: Grid | None = None  # thermal plants, areas and links
+    cap_generation: bool = False  # whether generation is limited to `capacity_mw`
+    discount_rate: float = 0.0  # per year
+    release_shortfall_per_hm3: float | None = None  # the penalty; None if minimum releases are hard limits
     post_study_months: int = 0  # the last months, which are solved but left out of the results
 
     def __repr__(self) -> str:
@@ -90,11 +92,12 @@ class Problem(Editable):
     @property
     @derived("inflow_m3s", "plants.downstream")
     def natural_inflow_m3s(self) -> Array:
+        """Each plant's incremental inflow plus that of all the plants upstream of it."""
         return self.plants.natural(self.inflow_m3s)
 
     @property
     def area_demand_mw(self) -> Array:
-        """`demand_mw` in the shape (months, areas), also with one area."""
+        """`demand_mw` in the shape (months, areas), even if there is only one area."""
         return self.demand_mw.reshape(self.months, -1)
 
     @property
@@ -103,7 +106,7 @@ class Problem(Editable):
 
     @property
     def discount(self) -> Array:
-        """The weight of each month's cost."""
+        """The discount factor of each month's cost, which is 1 in the first month."""
         return (1 + self.discount_rate) ** (np.arange(self.months) / -12)
 
     @property
@@ -113,132 +116,89 @@ class Problem(Editable):
 
     @property
     def bounds(self) -> Limits:
-        """The limits in force, each (months, plants) and read-only. The final target is in the last floor."""
+        """The limits in force, as read-only arrays of the shape (months, plants).
+
+        The last month's `storage_min_hm3` includes the final target.
+        """
         return Limits(*(np.broadcast_to(bound, self.inflow_m3s.shape) for bound in brief_bounds(self)))
 
     def window(
         self, start: str | None = None, months: int | None = None, inflow_start: str | None = None
     ) -> "Problem":
-        """Another window of the same case, as loaded: changes made by `replace` do not carry over.
+        """Return another window of the same case, as loaded: changes made by `replace` do not carry over.
 
-        The arguments are those of `ltgs.load`. One that is left out stays as it is.
+        The arguments are those of `ltgs.load`. An argument that is left out keeps its value in this problem.
         """
         months = self.study_months if months is None else months
         return cut(self.case, start or self.start, months, inflow_start or self.inflow_start)
 
     def replace(self, **changes: Any) -> "Problem":
-        """A copy with other values in some fields. A number stands for an array filled with it.
+        """Return a checked copy with other values in some fields. A single number fills an array.
 
-        `limits` may be a dict of those to change. pandas' labels count, as in `ltgs.evaluate`.
+        `limits` may be a dict with only the limits to change. A DataFrame or a Series is matched by its
+        labels, as in `ltgs.evaluate`.
         """
-        names = [f.name for f in dataclasses.fields(self)]
-        for name in changes.keys() - names:
-            raise InputError(f"a problem has no field '{name}'. {suggestion(name, names)}")
-        values = {name: getattr(self, name) for name in names} | changes
-        values |= self._in_order(changes, values["plants"], values["grid"])
-        months = len(values["inflow_m3s"]) if np.ndim(values["inflow_m3s"]) == 2 else self.months
-        count, grid = len(values["plants"]), values["grid"]
-        if grid is not None and not isinstance(grid, Grid):
-            raise InputError("grid: expected a problem's grid, or None; dataclasses.replace changes one")
-        shapes = {
-            "inflow_m3s": (months, count),
-            "demand_mw": _demand_shape(months, grid),
-            "hm3_per_m3s": (months,),
-            "initial_storage_hm3": (count,),
-            "final_storage_hm3": (count,),
-        }
-        values |= {name: as_float_array(name, values[name], shape) for name, shape in shapes.items()}
-        values["cost"] = Cost(*as_float_array("cost", values["cost"], (2,)).tolist())
-        values["limits"] = changed_limits(self.limits, values["limits"], (months, count))
-        values["grid"] = grid and grid.with_monthly(lambda rows: as_float_array("grid", rows, np.shape(rows)))
-        problem = Problem(**values)
+        fields = {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
+        problem = Problem(**replaced_fields(fields, changes))
         problem.snapshot()
         return problem
 
-    def _in_order(self, changes: dict[str, Any], plants: Plants, grid: Any) -> dict[str, Any]:
-        """Those of the `changes` that pandas may have labelled by plant or by area."""
-
-        def ordered(name: str, value: Any) -> Any:
-            return in_order(name, value, self.start, plants.ids, plants.names)
-
-        found = {name: ordered(name, changes[name]) for name in ("inflow_m3s", *_STORAGES) if name in changes}
-        if isinstance(limits := changes.get("limits"), Mapping):
-            found["limits"] = {name: ordered(f"limits: {name}", value) for name, value in limits.items()}
-        if "demand_mw" in changes and isinstance(grid, Grid) and len(grid.areas) > 1:
-            found["demand_mw"] = in_order("demand_mw", changes["demand_mw"], self.start, grid.areas)
-        return found
-
-    def _arrays(self) -> tuple[Array, ...]:
-        return _usual_arrays(self) + (self.limits or ()) + (_grid_arrays(self.grid) if self.grid else ())
-
     def snapshot(self) -> list[bytes]:
-        """The content of every array, for `as_it_was`. Raises `InputError` unless the numbers make sense."""
-        content = list(map(np.ndarray.tobytes, self._arrays()))
+        """Return the bytes of every array, for `as_it_was`. Raises `InputError` if the problem is invalid.
+
+        Every solve calls this, so the checks run only if some array has changed since they last passed.
+        """
+        content = self._content()
         if content != vars(self).get("_checked"):
             self._check()
             vars(self)["_checked"] = content
         return vars(self)["_checked"]
 
     def as_it_was(self, snapshot: list[bytes]) -> "Problem":
-        """This problem if it has not been edited since its `snapshot`, or else a read-only copy as it was."""
-        arrays = self._arrays()
-        if snapshot == [array.tobytes() for array in arrays]:
+        """Return this problem if it is unchanged since `snapshot`, or else a read-only copy as it was."""
+        if snapshot == self._content():
             return self
-        old: Iterator[Any] = (
-            np.frombuffer(data, now.dtype).reshape(now.shape)
-            for data, now in zip(snapshot, arrays, strict=True)
-        )
-        own, columns = ({name: next(old) for name in names} for names in (_OWN_ARRAYS, COLUMNS))
-        plants = dataclasses.replace(self.plants, **columns, curves=Curves(*islice(old, len(Curves._fields))))
-        limits = self.limits and Limits(*islice(old, len(Limits._fields)))
-        grid = self.grid and dataclasses.replace(self.grid, **dict(zip(GRID_ARRAYS, old, strict=True)))
-        return dataclasses.replace(self, **own, plants=plants, limits=limits, grid=grid)
+        paths = _BASIC_PATHS + (_LIMIT_PATHS if self.limits else ()) + (_GRID_PATHS if self.grid else ())
+        return snapshots.restored(self, paths, snapshot)
+
+    def _content(self) -> list[bytes]:
+        arrays = _basic_arrays(self) + (self.limits or ()) + (_grid_arrays(self) if self.grid else ())
+        return list(map(np.ndarray.tobytes, arrays))
 
     def _check(self) -> None:
-        """Studies run this for every solve, so it makes few calls to NumPy."""
-        plants = self.plants
-        plants.check()
-        for name in ("inflow_m3s", "demand_mw", "hm3_per_m3s"):
-            if b"\0" in np.isfinite(getattr(self, name)).tobytes():  # quicker than all()
-                raise InputError(f"{name}: every number must be finite")
+        """Raise `InputError` at the first invalid value. A sweep runs this for every scenario."""
+        self.plants.check()
+        for name in _MONTHLY:
+            value_checks.check_finite(name, getattr(self, name))
         if self.months < 1 or min(self.hm3_per_m3s.tolist()) <= 0:
             raise InputError("a problem needs at least one month, and hm3_per_m3s above 0")
-        check_amount("quadratic", self.cost.quadratic, prefix="cost.")
-        check_amount("linear", self.cost.linear, prefix="cost.")
-        ranges = plants.ids, plants.storage_min_hm3.tolist(), plants.storage_max_hm3.tolist()
+        value_checks.check_amount("quadratic", self.cost.quadratic, prefix="cost.")
+        value_checks.check_amount("linear", self.cost.linear, prefix="cost.")
         for name in _STORAGES:
-            for storage, plant, low, high in zip(getattr(self, name).tolist(), *ranges, strict=True):
-                if not low <= storage <= high:
-                    raise InputError(f"{name}: {storage:g} is outside the range of plant {plant}")
-        self._check_format_2()
-
-    def _check_format_2(self) -> None:
-        check_amount("discount_rate", self.discount_rate)
+            check_storage_in_range(name, getattr(self, name), self.plants)
+        value_checks.check_amount("discount_rate", self.discount_rate)
         if self.release_shortfall_per_hm3 is not None:
-            check_amount("release_shortfall_per_hm3", self.release_shortfall_per_hm3)
-        if not isinstance(self.cap_generation, bool | np.bool_):
-            raise InputError(f"cap_generation: expected True or False, not {self.cap_generation!r}")
-        check_post_study_months(self.post_study_months, self.months)
+            value_checks.check_amount("release_shortfall_per_hm3", self.release_shortfall_per_hm3)
+        value_checks.check_bool("cap_generation", self.cap_generation)
+        value_checks.check_post_study_months(self.post_study_months, self.months)
         if self.inflow_start is not None:
-            check_month("inflow_start", self.inflow_start)
+            value_checks.check_month("inflow_start", self.inflow_start)
         if self.limits:
             check_limits(self.limits, self.plants, self.dates)
         if self.grid:
             self.grid.check(len(self.plants), self.dates)
             if any(self.cost):
-                raise InputError(
-                    "cost: must be (0, 0) in a problem with thermal plants, which price its load"
-                )
+                raise InputError("cost: must be (0, 0) with thermal plants, which have costs of their own")
 
     def opening_storage_hm3(self, storage_hm3: Array) -> Array:
-        """The storage at each month's start, from the storage at each month's end."""
+        """Return the storage at each month's start, given the storage at each month's end."""
         return np.concatenate((self.initial_storage_hm3[None], storage_hm3[:-1]))
 
     def mean_storage_hm3(self, storage_hm3: Array) -> Array:
         return (self.opening_storage_hm3(storage_hm3) + storage_hm3) / 2
 
     def generation_mw(self, storage_hm3: Array, discharge_m3s: Array, spill_m3s: Array) -> Array:
-        """The production function: each plant's output in each month of a schedule."""
+        """Return each plant's generation in each month of a schedule, by the production function."""
         given = {"storage_hm3": storage_hm3, "discharge_m3s": discharge_m3s, "spill_m3s": spill_m3s}
         storage, discharge, spill = (by_plant(self, name, value) for name, value in given.items())
         mean = self.mean_storage_hm3(storage)
@@ -246,24 +206,29 @@ class Problem(Editable):
 
 
 def by_plant(problem: Problem, name: str, value: Any) -> Any:
-    """The argument `name`, in the problem's order of months and plants if it has labels for them."""
-    return in_order(name, value, problem.start, problem.plants.ids, problem.plants.names)
+    """Return the argument `name` in the problem's order of months and plants, if it has pandas labels."""
+    return ordered_by_labels(name, value, problem.start, problem.plants.ids, problem.plants.names)
 
 
 def brief_bounds(problem: Problem) -> Limits:
-    """`Problem.bounds`, sooner: what no month changes may have no axis of months."""
+    """Return the limits of `Problem.bounds` without broadcasting them, which is faster.
+
+    A limit that is the same in every month may have the shape (plants,), or be a single number.
+    """
     plants = problem.plants
     if problem.limits is None:
         discharge = plants.discharge_min_m3s, plants.discharge_max_m3s
-        return Limits(_floor(problem), plants.storage_max_hm3, *discharge, 0.0, plants.capacity_mw)
+        return Limits(
+            _storage_min_with_target(problem), plants.storage_max_hm3, *discharge, 0.0, plants.capacity_mw
+        )
     bounds = overriding(problem.limits, plants)
-    floor, ceiling = bounds.storage_min_hm3[-1], bounds.storage_max_hm3[-1]
-    np.clip(problem.final_storage_hm3, floor, ceiling, out=floor)
+    last_min, last_max = bounds.storage_min_hm3[-1], bounds.storage_max_hm3[-1]
+    np.clip(problem.final_storage_hm3, last_min, last_max, out=last_min)
     return bounds
 
 
 @derived("final_storage_hm3", "plants.storage_min_hm3")
-def _floor(problem: Problem) -> Array:
+def _storage_min_with_target(problem: Problem) -> Array:
     floor = np.empty(problem.inflow_m3s.shape)
     floor[:] = problem.plants.storage_min_hm3
     floor[-1] = problem.final_storage_hm3
@@ -271,12 +236,12 @@ def _floor(problem: Problem) -> Array:
 
 
 def cut(case: Case, start: str, months: int, inflow_start: str | None = None) -> Problem:
-    """The problem of a study of `months` months, checked. `inflow_start` replaces the case's own."""
-    check_month("start", start)
+    """Return the checked problem of a study of `months` months. `inflow_start` overrides the case's own."""
+    value_checks.check_month("start", start)
     if isinstance(months, bool) or not isinstance(months, int | np.integer) or months < 1:
         raise InputError(f"months: expected a whole number from 1 up, not {months!r}")
     if (inflow_start := inflow_start or case.inflow_start) is not None:
-        check_inflow_start(inflow_start, start)
+        value_checks.check_inflow_start(inflow_start, start)
     problem = Problem(
         name=case.name,
         plants=case.plants,
@@ -297,33 +262,30 @@ def cut(case: Case, start: str, months: int, inflow_start: str | None = None) ->
 
 
 def part(problem: Problem, first: int, months: int, **changes: Any) -> Problem:
-    """Some consecutive months of a problem, with `changes` as for `replace`.
+    """Return the problem of `months` consecutive months from position `first`, with `changes` applied.
 
-    Discounting begins anew, and none of the months is a post-study month.
+    Discounting restarts at its first month, and none of its months is a post-study month.
     """
-    kept, record = monthly(problem, lambda rows: rows[first : first + months]), problem.inflow_start
-    kept |= {"start": str(problem.dates[first]), "post_study_months": 0}
-    kept["inflow_start"] = record and str(np.datetime64(record, "M") + first)
-    return problem.replace(**kept | changes)
+    fields = monthly(problem, lambda rows: rows[first : first + months])
+    fields |= {"start": str(problem.dates[first]), "post_study_months": 0}
+    if problem.inflow_start:
+        fields["inflow_start"] = str(np.datetime64(problem.inflow_start, "M") + first)
+    return problem.replace(**fields | changes)
 
 
 def monthly(problem: Problem, convert: Callable[[Array], Array]) -> dict[str, Any]:
-    """For `replace`: the fields that have a row per month, with `convert` applied to each of their arrays."""
-    return {name: convert(getattr(problem, name)) for name in ("inflow_m3s", "demand_mw", "hm3_per_m3s")} | {
+    """Return arguments for `Problem.replace`, with `convert` applied to each array with a row per month."""
+    return {name: convert(getattr(problem, name)) for name in _MONTHLY} | {
         "limits": problem.limits and Limits(*map(convert, problem.limits)),
         "grid": problem.grid and problem.grid.with_monthly(convert),
     }
 
 
 def checked(problem: object, caller: str) -> Problem:
-    """The argument of the public function `caller`, once it is known to be a sound problem."""
+    """Return the argument of the public function `caller`. Raises `InputError` if it is no valid problem."""
     if not isinstance(problem, Problem):
         raise InputError(
             f"{caller} takes a problem from ltgs.load or ltgs.build, not {type(problem).__name__}"
         )
     problem.snapshot()
     return problem
-
-
-def _demand_shape(months: int, grid: Grid | None) -> tuple[int, ...]:
-    return (months, len(grid.areas)) if grid and len(grid.areas) > 1 else (months,)

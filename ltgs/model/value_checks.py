@@ -17,7 +17,7 @@ row 1, column k: -1 must not be negative
 NaN breaks no rule, so a reader can use it for a cell that is empty or that it has reported already. It is
 therefore the caller's job to refuse numbers that are not finite.
 
-The functions named `check_...` each check a single value, and raise `InputError`.
+The functions named `check_...` are for values that a program gives, and raise `InputError`.
 """
 
 import math
@@ -152,6 +152,16 @@ def check_amount(name: str, amount: Any, prefix: str = "") -> None:
     for rule in _SETTING_RULES_BY_FIELD[name]:
         if rule.is_broken(amount):
             raise InputError(f"{prefix}{name}: {amount:g} {rule.cause}")
+
+
+def check_finite(name: str, values: Array) -> None:
+    if b"\0" in np.isfinite(values).tobytes():  # faster than `all()` on small arrays
+        raise InputError(f"{name}: every number must be finite")
+
+
+def check_bool(name: str, value: object) -> None:
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(f"{name}: expected True or False, not {value!r}")
 
 
 def check_month(name: str, month: object) -> None:

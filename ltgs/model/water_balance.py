@@ -1,6 +1,7 @@
-"""The water balance (2) and the bounds (3)-(5) in the matrix form (7).
+"""The water balance (2) and the bounds (3)-(5) of the paper, in its matrix form (7).
 
-x stacks storage, discharge and spill, each flattened month by month. A row is in m³/s.
+The vector x stacks storage, discharge and spill. Each of these is an array of the shape (months, plants),
+flattened month by month, so x has 3 * months * plants entries. Every constraint row is in m³/s.
 """
 
 import numpy as np
@@ -12,19 +13,19 @@ from ltgs.model.production import Array
 
 
 def equalities(problem: Problem) -> tuple[sparse.csr_array, Array]:
-    """A and b of Ax = b."""
+    """Return A and b of the water balance Ax = b, with a row for each month and plant."""
     months, count = problem.inflow_m3s.shape
     rate = 1 / problem.hm3_per_m3s
     change = sparse.diags_array(rate) @ (sparse.eye_array(months) - sparse.eye_array(months, k=-1))
     river = sparse.kron(sparse.eye_array(months), problem.plants.incidence, format="csr")
     matrix = sparse.hstack([sparse.kron(change, sparse.eye_array(count), format="csr"), river, river])
-    right = problem.inflow_m3s.copy()
-    right[0] += problem.initial_storage_hm3 * rate[0]
-    return sparse.csr_array(matrix), right.ravel()
+    right_side = problem.inflow_m3s.copy()
+    right_side[0] += problem.initial_storage_hm3 * rate[0]
+    return sparse.csr_array(matrix), right_side.ravel()
 
 
 def bounds(problem: Problem) -> tuple[Array, Array]:
-    """The lower and upper bounds on x. They are equal where a variable is fixed."""
+    """Return the lower and upper bounds on x. They are equal where a variable is fixed."""
     limits = brief_bounds(problem)
     lower, upper = np.empty((2, 3, *problem.inflow_m3s.shape))
     lower[0], lower[1], lower[2] = limits.storage_min_hm3, limits.discharge_min_m3s, 0
@@ -33,7 +34,7 @@ def bounds(problem: Problem) -> tuple[Array, Array]:
 
 
 def minimum_releases(problem: Problem) -> tuple[sparse.csr_array, Array, NDArray[np.intp]]:
-    """C and d of Cx ≥ d, with a row for each minimum release above zero; and the month of each row."""
-    least = problem.bounds.release_min_m3s
-    rows = sparse.eye_array(least.size, format="csr")[np.flatnonzero(least)]
-    return sparse.hstack([0 * rows, rows, rows], format="csr"), least[least > 0], np.nonzero(least)[0]
+    """Return C and d of Cx ≥ d, with a row for each positive minimum release, and the month of each row."""
+    minimum = problem.bounds.release_min_m3s
+    rows = sparse.eye_array(minimum.size, format="csr")[np.flatnonzero(minimum)]
+    return sparse.hstack([0 * rows, rows, rows], format="csr"), minimum[minimum > 0], np.nonzero(minimum)[0]

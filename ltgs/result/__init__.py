@@ -1,4 +1,8 @@
-"""A method's answer, checked and priced, with its tables built on first use."""
+"""`Result`, which `ltgs.solve` returns: a method's solution together with the evaluator's judgement of it.
+
+Its tables are built on first use, so that a solve does not pay for them or import pandas.
+`table_columns.py` computes their columns.
+"""
 
 from functools import cached_property
 from os import PathLike
@@ -23,25 +27,32 @@ if TYPE_CHECKING:
 
     from ltgs.plots.chart_data import Tables
 
-_QUANTITIES = ("storage_hm3", "discharge_m3s", "spill_m3s", "generation_mw", "water_value_per_hm3")
+_DECISIONS = ("storage_hm3", "discharge_m3s", "spill_m3s")
+_QUANTITIES = (*_DECISIONS, "generation_mw", "water_value_per_hm3")
 _MISSED = "release_shortfall_hm3"
 _HISTORY = ("iteration", "seconds", "objective", "gap", "primal_infeasibility", "dual_infeasibility")
 
 
 class Result:
-    """What `ltgs.solve` returns. Without a schedule, `objective` is None and the tables have no rows.
+    """The outcome of a solve: its status, its cost, and its schedule as tables.
 
-    The tables, the arrays and `objective` cover the study. Any post-study months count only in `feasible`,
-    `horizon_objective` and `horizon`.
+    If the method found no schedule, `objective` is None and the tables, except `history`, have no rows.
+
+    If the problem has post-study months, then the tables, the arrays and `objective` leave them out.
+    `feasible` and `horizon_objective` include them, and `horizon` is the same result over all the months.
 
     Attributes:
-        status, message: how it ended.
-        objective, feasible, evaluation: the schedule as `ltgs.evaluate` judges it.
-        horizon_objective: the cost with that of the post-study months, which is what the method minimized.
-        method, options: what was run, defaults included.
-        iterations, seconds, cpu_seconds, details: of the solve alone.
-        schedule, totals, costs, missed_releases, history, areas, dispatch, exchanges: DataFrames, as `save`
-            writes them.
+        status: how the solve ended, such as "optimal", "infeasible" or "time_limit".
+        message: the reason for that status, if there is more to say.
+        objective: the discounted cost of the schedule, as computed by `ltgs.evaluate`.
+        horizon_objective: that cost plus the cost of the post-study months. The method minimized this.
+        feasible: whether the schedule keeps every constraint.
+        evaluation: all that `ltgs.evaluate` found, such as the generation and the largest violation.
+        method, options: the method's name and the options that it ran with, defaults included.
+        iterations, seconds, cpu_seconds: the method's own effort, without loading or evaluation.
+        details: a dict of further figures, which differ from method to method.
+        schedule, totals, costs, missed_releases, history, areas, dispatch, exchanges: DataFrames, with the
+            columns of the CSV files that `save` writes.
 
     >>> result = ltgs.solve(ltgs.load("grande", months=12))
     >>> result.array("storage_hm3").shape
@@ -57,6 +68,7 @@ class Result:
         solution: Solution,
         evaluation: Evaluation | None,
     ) -> None:
+        # The user may edit the arrays of `_given` later. Read them through `problem` or `_study`.
         self._given, self._snapshot = problem, problem.snapshot()
         self.method = method
         self.options = options
@@ -81,7 +93,7 @@ class Result:
 
     @property
     def problem(self) -> Problem:
-        """What was solved: the caller's own problem or, once that is edited, a read-only copy as it was."""
+        """The problem that was solved. If it has been edited since, this is a read-only copy as it was."""
         return self._given.as_it_was(self._snapshot)
 
     @property
@@ -94,15 +106,24 @@ class Result:
 
     @property
     def _study(self) -> Problem:
-        return study_of(self.problem)
+        """The study's months of the problem that was solved."""
+        study, snapshot = self._study_and_snapshot
+        return study.as_it_was(snapshot)
+
+    @cached_property
+    def _study_and_snapshot(self) -> tuple[Problem, list[bytes]]:
+        """The study needs a snapshot too, because it shares arrays with the user's problem."""
+        study = study_of(self.problem)
+        return study, study.snapshot()
 
     def array(self, column: str) -> Array:
-        """A numeric column of `schedule`, in the shape (months, plants). What is not known is NaN."""
+        """Return a numeric column of `schedule` in the shape (months, plants), with NaN if it is unknown."""
         if column not in (names := self._quantities()):
             raise KeyError(f"{column!r} is not one of {', '.join(names)}")
         source = self._horizon_evaluation if column in ("generation_mw", _MISSED) else self._solution
+        known = getattr(source, column, None)
         values = np.empty(self._given.inflow_m3s.shape)
-        values[:] = np.nan if (known := getattr(source, column, None)) is None else known
+        values[:] = np.nan if known is None else known
         return values[: self._given.study_months]
 
     def _quantities(self) -> tuple[str, ...]:
@@ -113,7 +134,7 @@ class Result:
         """A row per month and plant. Storage is at the month's end."""
         plants = self._given.plants
         values = {name: self.evaluation and self.array(name) for name in self._quantities()}
-        return _frame(
+        return _data_frame(
             table_columns.by_month(self._study, {"plant": plants.ids, "name": plants.names}, values)
         )
 
@@ -121,19 +142,19 @@ class Result:
     def totals(self) -> "pd.DataFrame":
         """A row per month, summed over the plants and areas."""
         storage = self.array("storage_hm3")
-        return _frame(table_columns.totals(self._study, self.evaluation, storage, self._marginal_costs))
+        return _data_frame(table_columns.totals(self._study, self.evaluation, storage, self._marginal_costs))
 
     @cached_property
     def costs(self) -> "pd.DataFrame":
         """A row per month and part of the cost. The rows add up to `objective`."""
-        return _frame(table_columns.costs(self._study, self.evaluation))
+        return _data_frame(table_columns.costs(self._study, self.evaluation))
 
     @cached_property
     def missed_releases(self) -> "pd.DataFrame":
-        """A row per plant, summed over the months; none unless missing a minimum release has a price."""
+        """A row per plant, summed over the months. It is empty unless a missed release has a price."""
         study, shortfall = self._study, self.evaluation.release_shortfall_hm3 if self.evaluation else None
-        by_plant = None if shortfall is None else missed_by_plant(study, shortfall)
-        return _frame(table_columns.missed_releases(study, by_plant))
+        totals = None if shortfall is None else missed_by_plant(study, shortfall)
+        return _data_frame(table_columns.missed_releases(study, totals))
 
     def _cost_totals(self) -> dict[str, float] | None:
         if self.evaluation is None:
@@ -142,18 +163,18 @@ class Result:
 
     @cached_property
     def areas(self) -> "pd.DataFrame":
-        """A row per month and area; none without thermal plants."""
-        return _frame(table_columns.areas(self._study, self._dispatched(), self._marginal_costs))
+        """A row per month and area. It is empty without thermal plants."""
+        return _data_frame(table_columns.areas(self._study, self._dispatched(), self._marginal_costs))
 
     @cached_property
     def dispatch(self) -> "pd.DataFrame":
         """A row per month and thermal plant."""
-        return _frame(table_columns.dispatch(self._study, self._dispatched()))
+        return _data_frame(table_columns.dispatch(self._study, self._dispatched()))
 
     @cached_property
     def exchanges(self) -> "pd.DataFrame":
         """A row per month and link."""
-        return _frame(table_columns.exchanges(self._study, self._dispatched()))
+        return _data_frame(table_columns.exchanges(self._study, self._dispatched()))
 
     def _dispatched(self) -> Dispatch | None:
         return self.evaluation.dispatch if self.evaluation else None
@@ -165,17 +186,17 @@ class Result:
         price = self._solution.price_per_mw if self.status == "optimal" else None
         if price is not None:
             price = np.reshape(price, self._given.area_demand_mw.shape)[: self._given.study_months]
-        schedule = [self.array(name) for name in _QUANTITIES[:3]]
+        schedule = [self.array(name) for name in _DECISIONS]
         return table_columns.marginal_costs(self._study, self.evaluation, schedule, price)
 
     @cached_property
     def history(self) -> "pd.DataFrame":
         """A row per iterate. A measure that the method does not report is NaN."""
-        table = _frame([{"iteration": k, **row} for k, row in enumerate(self._solution.history)])
+        table = _data_frame([{"iteration": k, **row} for k, row in enumerate(self._solution.history)])
         return table.reindex(columns=list(dict.fromkeys([*_HISTORY, *table.columns])))
 
     def summary(self) -> dict[str, Any]:
-        """The figures of `ltgs solve --json` and `summary.json`."""
+        """Return what `ltgs solve --json` prints and `summary.json` holds."""
         return {
             "case": self._given.name,
             "method": self.method,
@@ -199,24 +220,24 @@ class Result:
         }
 
     def tables(self) -> "Tables":
-        """All that the plots are told."""
+        """Return the study's problem and the tables that the figures are drawn from."""
         from ltgs.plots.chart_data import Tables  # imports pandas
 
         return Tables(self._study, *(getattr(self, name) for name in Tables._fields[1:]))
 
     def figures(self) -> dict[str, "Figure"]:
-        """What `ltgs.plot` returns."""
+        """Return the Matplotlib figures by name, as `ltgs.plot` does."""
         from ltgs.plots.schedule_charts import schedule_figures  # imports Matplotlib
 
         return schedule_figures(self.tables())
 
     def save(self, folder: str | PathLike[str]) -> None:
-        """Write what `ltgs solve --out` writes, whole or not at all."""
+        """Write the files of `ltgs solve --out` to a folder: either all of them or, on an error, none."""
         tables = {name: getattr(self, name) for name in table_names(self._given)}
         write_report(folder, self.summary(), tables, self.figures())
 
 
-def _frame(data: Any) -> "pd.DataFrame":
+def _data_frame(data: Any) -> "pd.DataFrame":
     import pandas as pd
 
     return pd.DataFrame(data)

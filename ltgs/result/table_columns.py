@@ -1,4 +1,9 @@
-"""The columns of the result files, from a problem and the evaluation of its schedule."""
+"""The columns of a result's tables, computed from a problem and the evaluation of its schedule.
+
+`totals`, `costs`, `missed_releases`, `areas`, `dispatch` and `exchanges` each return the columns of the table
+of that name, as a dict for `pandas.DataFrame`. Given None for the evaluation or the dispatch, they return
+the same columns with no rows. docs/commands.md describes the columns under "Result files".
+"""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -15,7 +20,7 @@ from ltgs.model.production import Array, marginal_cost
 
 Columns = dict[str, Any]
 
-_LEAST_WEIGHT = 1e-150  # a month discounted below this has no usable multiplier
+_LEAST_WEIGHT = 1e-150  # if a month's cost has a smaller weight, its multiplier is lost to underflow
 _TOTALS = ("demand_mw", "hydro_mw", "thermal_mw", "cost", "storage_hm3", "surplus_mw")
 _SUPPLIES = ("hydro_mw", "thermal_mw", "deficit_mw", "import_mw")
 
@@ -23,10 +28,11 @@ _SUPPLIES = ("hydro_mw", "thermal_mw", "deficit_mw", "import_mw")
 def marginal_costs(
     problem: Problem, evaluation: Evaluation, schedule: Sequence[Array], price_per_mw: Array | None
 ) -> Array:
-    """By month and area, not discounted: per MWh with thermal plants, or else per MW for the month.
+    """Return the undiscounted marginal cost of demand, in the shape (months, areas).
 
-    Where hydro is marginal, only the solver's multiplier knows the price. Without one, this is the cost of
-    one more MW at the releases of the `schedule`, which is its storage, discharge and spill.
+    It is per MWh with thermal plants, and otherwise per MW sustained for the month. It comes from the
+    solver's multipliers `price_per_mw`, since only they give the price where hydro is the marginal source.
+    Without them, it is the cost of one more MW at the releases of `schedule` (storage, discharge and spill).
     """
     if price_per_mw is None:
         return _next_cost(problem, evaluation, *schedule)
@@ -42,7 +48,7 @@ def marginal_costs(
 def _next_cost(
     problem: Problem, evaluation: Evaluation, storage: Array, discharge: Array, spill: Array
 ) -> Array:
-    """The cost of one more MW. It is zero where that can come from a surplus, or from turbining the spill."""
+    """Return the cost of one more MW, which is zero where a surplus or turbining the spill can supply it."""
     available_mw = problem.generation_mw(storage, *turbine_spill(problem, storage, discharge, spill))
     grid = problem.grid
     if grid and evaluation.dispatch:
@@ -53,7 +59,11 @@ def _next_cost(
 
 
 def by_month(problem: Problem, items: Mapping[str, Sequence[str]], values: Mapping[str, Any]) -> Columns:
-    """A row per month and item. `items` name the items, and `values` are (months, items) or None."""
+    """Return the columns of a table with a row per month and item, such as a plant or a link.
+
+    `items` has the columns that label the items. Each of `values` has the shape (months, items). If any of
+    them is None, the table has no rows.
+    """
     count = max(map(len, items.values()), default=1)
     columns = {"month": np.repeat(problem.dates.astype(str), count)}
     columns |= {name: np.array([*labels] * problem.months, object) for name, labels in items.items()}
@@ -65,17 +75,17 @@ def by_month(problem: Problem, items: Mapping[str, Sequence[str]], values: Mappi
 def totals(
     problem: Problem, evaluation: Evaluation | None, storage_hm3: Array, marginal: Array | None
 ) -> Columns:
-    found = evaluation and evaluation.dispatch
+    dispatched = evaluation and evaluation.dispatch
     values: Columns = dict.fromkeys(_TOTALS)
     if evaluation:
         demand, hydro = problem.area_demand_mw.sum(axis=1), evaluation.generation_mw.sum(axis=1)
-        surplus = found.surplus_mw.sum(axis=1) if found else np.maximum(hydro - demand, 0)
+        surplus = dispatched.surplus_mw.sum(axis=1) if dispatched else np.maximum(hydro - demand, 0)
         sums = demand, hydro, evaluation.thermal_mw, evaluation.cost, storage_hm3.sum(axis=1), surplus
         values = dict(zip(_TOTALS, sums, strict=True))
     if problem.demand_mw.ndim == 1:
         values["marginal_cost"] = marginal
     if problem.grid:
-        values["deficit_mw"] = found and found.deficit_mw.sum(axis=1)
+        values["deficit_mw"] = dispatched and dispatched.deficit_mw.sum(axis=1)
     return by_month(problem, {}, values)
 
 
@@ -83,34 +93,34 @@ def costs(problem: Problem, evaluation: Evaluation | None) -> Columns:
     return by_month(problem, {"part": PARTS}, {"cost": evaluation and cost_parts(problem, evaluation)})
 
 
-def missed_releases(problem: Problem, by_plant: Array | None) -> Columns:
-    """A row per plant, from an array of the shape (plants, `BY_PLANT`). None gives no rows."""
-    values = np.empty((0, len(BY_PLANT))) if by_plant is None else by_plant
+def missed_releases(problem: Problem, plant_totals: Array | None) -> Columns:
+    """`plant_totals` has the shape (plants, `BY_PLANT`), as returned by `missed_by_plant`."""
+    values = np.empty((0, len(BY_PLANT))) if plant_totals is None else plant_totals
     labels = {"plant": problem.plants.ids, "name": problem.plants.names}
     columns = {name: np.array(words[: len(values)], object) for name, words in labels.items()}
     return columns | dict(zip(BY_PLANT, values.T, strict=True))
 
 
-def areas(problem: Problem, found: Dispatch | None, marginal: Array | None) -> Columns:
+def areas(problem: Problem, dispatched: Dispatch | None, marginal: Array | None) -> Columns:
     values = {
         "demand_mw": problem.area_demand_mw,
-        **{name: getattr(found, name, None) for name in _SUPPLIES},
+        **{name: getattr(dispatched, name, None) for name in _SUPPLIES},
         "marginal_cost_per_mwh": marginal,
-        "surplus_mw": found and found.surplus_mw,
+        "surplus_mw": dispatched and dispatched.surplus_mw,
     }
     return by_month(problem, {"area": problem.grid.areas if problem.grid else ()}, values)
 
 
-def dispatch(problem: Problem, found: Dispatch | None) -> Columns:
+def dispatch(problem: Problem, dispatched: Dispatch | None) -> Columns:
     units = problem.grid.unit_ids if problem.grid else ()
-    return by_month(problem, {"unit": units}, {"generation_mw": found and found.generation_mw})
+    return by_month(problem, {"unit": units}, {"generation_mw": dispatched and dispatched.generation_mw})
 
 
-def exchanges(problem: Problem, found: Dispatch | None) -> Columns:
+def exchanges(problem: Problem, dispatched: Dispatch | None) -> Columns:
     grid = problem.grid
     ends = {
         name: [grid.areas[area] for area in getattr(grid, f"link_{name}")] if grid else []
         for name in ("from", "to")
     }
-    values = {"flow_mw": found and found.flow_mw, "capacity_mw": grid and grid.link_capacity_mw}
+    values = {"flow_mw": dispatched and dispatched.flow_mw, "capacity_mw": grid and grid.link_capacity_mw}
     return by_month(problem, ends, values)

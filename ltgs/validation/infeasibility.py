@@ -1,4 +1,9 @@
-"""Whether any schedule exists and, if none does, where water is lacking or capacity is too small."""
+"""Finding out whether a problem has any feasible schedule and, if it has none, explaining why.
+
+There are two possible causes. A shortage is water that a plant lacks to keep its minimum storage, discharge
+or release, and a linear program finds it. With `cap_generation`, a plant's minimum discharge may also
+generate more than its capacity. Arrays have the shape (months, plants).
+"""
 
 import math
 from collections.abc import Callable
@@ -13,12 +18,13 @@ from ltgs.model.problem import Problem
 from ltgs.model.production import Array, generation_mw
 
 _PLACES_NAMED = 5
-_LEAST_LACK = TOLERANCE / 2  # of a plant's flow scale. A method can miss less, and still pass the evaluator.
+# A shortage below this share of a plant's flow scale is ignored, because the evaluator would accept it.
+_NEGLIGIBLE_SHORTAGE = TOLERANCE / 2
 _OUT_OF_TIME = "time ran out before it was known whether there is enough water"
 
 
 class Undecided(Exception):
-    """The search ended with neither a schedule nor a shortage."""
+    """The search for a shortage ended without showing whether the problem is feasible."""
 
     def __init__(self, message: str, out_of_time: bool = False) -> None:
         super().__init__(message)
@@ -26,7 +32,11 @@ class Undecided(Exception):
 
 
 def plainly_feasible(problem: Problem) -> bool:
-    """Whether it is a schedule to hold all the water that the ceilings allow. Then no search is needed."""
+    """Return whether a quick test proves that the problem is feasible. False proves nothing.
+
+    The test tries the schedule in which each reservoir keeps its initial storage, and gives up water only
+    when a maximum storage forces it to.
+    """
     bounds = problem.bounds
     held = np.minimum.accumulate(np.minimum(bounds.storage_max_hm3, problem.initial_storage_hm3))
     return bool(
@@ -37,16 +47,18 @@ def plainly_feasible(problem: Problem) -> bool:
 
 
 def least_release_m3s(problem: Problem) -> Array:
-    """What each plant must release in each month, whatever it costs."""
-    bounds, hard = problem.bounds, problem.release_shortfall_per_hm3 is None
-    return np.maximum(bounds.discharge_min_m3s, hard * bounds.release_min_m3s)
+    """Return the release that hard limits require of each plant in each month."""
+    bounds, is_hard = problem.bounds, problem.release_shortfall_per_hm3 is None
+    return np.maximum(bounds.discharge_min_m3s, bounds.release_min_m3s if is_hard else 0.0)
 
 
 def shortage_hm3(problem: Problem, time_limit: float = math.inf) -> Array:
-    """The least extra water, by month and plant, that makes the problem feasible: zero if it is.
+    """Return the least extra water, by month and plant, that makes the problem feasible: zero if it is.
 
-    Water could be added at any earlier month or higher plant, so the linear program prefers the latest
-    and the lowest: the place where it runs out. Raises `Undecided` if that program is not solved.
+    The linear program is that of `water_balance.py`, with one more inflow variable in each row, whose total
+    volume is minimized. The water could be added in any earlier month or at any plant upstream. Its weight
+    falls slightly with time and down the river, so that it is added at the place where it runs out.
+    Raises `Undecided` if the linear program is not solved.
     """
     plants, shape = problem.plants, problem.inflow_m3s.shape
     if plainly_feasible(problem):
@@ -54,51 +66,60 @@ def shortage_hm3(problem: Problem, time_limit: float = math.inf) -> Array:
     if time_limit <= 0:
         raise Undecided(_OUT_OF_TIME, out_of_time=True)
 
-    from ltgs import highs
+    from ltgs import highs  # imports scipy.optimize, which is slow to load
 
-    matrix, right = water_balance.equalities(problem)
+    matrix, right_side = water_balance.equalities(problem)
     lower, upper = water_balance.bounds(problem)
-    size, releases = len(right), {}
+    size, release_rows = len(right_side), {}
     if problem.limits and problem.release_shortfall_per_hm3 is None:
-        rows, least, _ = water_balance.minimum_releases(problem)
-        releases = {"A_ub": sparse.hstack([-rows, sparse.csr_array((len(least), size))]), "b_ub": -least}
-    lateness = np.arange(shape[0])[:, None] / shape[0] + plants.natural(np.ones((1, shape[1]))) / shape[1]
+        rows, minimum, _ = water_balance.minimum_releases(problem)
+        padding = sparse.csr_array((len(minimum), size))
+        release_rows = {"A_ub": sparse.hstack([-rows, padding]), "b_ub": -minimum}
+    months, count = shape
+    lateness = np.arange(months)[:, None] / months + plants.natural(np.ones((1, count))) / count
     volume = problem.hm3_per_m3s[:, None]
     answer = highs.solve_lp(
         time_limit,
         c=np.r_[np.zeros(len(lower)), (volume * (1 - 0.1 * lateness)).ravel()],
         A_eq=sparse.hstack([matrix, -sparse.eye_array(size)]),
-        b_eq=right,
+        b_eq=right_side,
         bounds=np.c_[np.r_[lower, np.zeros(size)], np.r_[upper, np.full(size, np.inf)]],
         options={"primal_feasibility_tolerance": TOLERANCE / 10},
-        **releases,
+        **release_rows,
     )
     if answer.status == highs.OUT_OF_TIME:
         raise Undecided(_OUT_OF_TIME, out_of_time=True)
-    if not answer.success:  # as with numbers beyond HiGHS's range
+    if not answer.success:  # for example, if some numbers are beyond the range of HiGHS
         raise Undecided(f"it is not known whether there is enough water: {answer.message}")
     lack = answer.x[-size:].reshape(shape)
-    return np.where(lack > _LEAST_LACK * flow_scale_m3s(problem), lack * volume, 0.0)
+    return np.where(lack > _NEGLIGIBLE_SHORTAGE * flow_scale_m3s(problem), lack * volume, 0.0)
 
 
 def describe_shortage(problem: Problem, time_limit: float = math.inf) -> str:
-    """Which plants and months miss their limits, and by how much; empty if none must. May be `Undecided`."""
+    """Return a message that says where the limits cannot be kept, and by how much; empty if they can be.
+
+    Raises `Undecided` if the search for a shortage fails or runs out of time.
+    """
     lack, above = shortage_hm3(problem, time_limit), _forced_above_capacity_mw(problem)
 
     def lacks(t: int, i: int) -> str:
         flow = lack[t, i] / problem.hm3_per_m3s[t]
-        return f"lacks {lack[t, i]:.6g} hm³ ({flow:.6g} m³/s) in {problem.dates[t]}{_purpose(problem, t, i)}"
+        limits = _limits_needing_water(problem, t, i)
+        return f"lacks {lack[t, i]:.6g} hm³ ({flow:.6g} m³/s) in {problem.dates[t]}{limits}"
 
     def exceeds(t: int, i: int) -> str:
         return f"exceeds its capacity by {above[t, i]:.6g} MW in {problem.dates[t]}, at its minimum discharge"
 
     return "; ".join(
-        _listed(problem, lack, lacks, f"lack water, {lack.sum():.6g} hm³ in all")
-        + _listed(problem, above, exceeds, "exceed their capacity")
+        _describe_places(problem, lack, lacks, f"lack water, {lack.sum():.6g} hm³ in all")
+        + _describe_places(problem, above, exceeds, "exceed their capacity")
     )
 
 
-def _listed(problem: Problem, amounts: Array, phrase: Callable[[int, int], str], rest: str) -> list[str]:
+def _describe_places(
+    problem: Problem, amounts: Array, phrase: Callable[[int, int], str], rest: str
+) -> list[str]:
+    """Describe the first few nonzero amounts by `phrase(month, plant)`, and count the others."""
     plants, places = problem.plants, np.argwhere(amounts)
     parts = [f"plant {plants.ids[i]} ({plants.names[i]}) {phrase(t, i)}" for t, i in places[:_PLACES_NAMED]]
     if len(places) > _PLACES_NAMED:
@@ -106,8 +127,8 @@ def _listed(problem: Problem, amounts: Array, phrase: Callable[[int, int], str],
     return parts
 
 
-def _purpose(problem: Problem, t: int, i: int) -> str:
-    """The monthly limits that ask for water at a plant."""
+def _limits_needing_water(problem: Problem, t: int, i: int) -> str:
+    """Return a clause that names the monthly minimums of plant i in month t; empty if it has none."""
     if problem.limits is None:
         return ""
     limits = {name: getattr(problem.limits, name)[t, i] for name in ("storage_min_hm3", "discharge_min_m3s")}
@@ -118,9 +139,10 @@ def _purpose(problem: Problem, t: int, i: int) -> str:
 
 
 def _forced_above_capacity_mw(problem: Problem) -> Array:
-    """What the minimum discharge yields beyond the cap, at the lowest head that storage and release allow.
+    """Return the generation above capacity at minimum discharge, under the lowest possible head.
 
-    The ranges are sampled. A conflict that takes several months' limits together is not found.
+    That head is found by sampling the ranges of storage and release. A conflict that arises only from the
+    limits of several months together is not found.
     """
     bounds, curves = problem.bounds, problem.plants.curves
     if not (problem.cap_generation and bounds.discharge_min_m3s.any()):
@@ -129,17 +151,19 @@ def _forced_above_capacity_mw(problem: Problem) -> Array:
     drawn = (problem.opening_storage_hm3(ceiling) - floor) / problem.hm3_per_m3s[:, None]
     most = np.maximum(problem.plants.natural(problem.inflow_m3s + drawn), least)
     lowest = np.full(least.shape, np.inf)
-    for full, flood in product(np.linspace(0, 1, 9), repeat=2):
-        storage = problem.mean_storage_hm3(floor + full * (ceiling - floor))
-        lowest = np.minimum(lowest, generation_mw(curves, storage, least, least + flood * (most - least)))
+    for storage_share, release_share in product(np.linspace(0, 1, 9), repeat=2):
+        storage = problem.mean_storage_hm3(floor + storage_share * (ceiling - floor))
+        release = least + release_share * (most - least)
+        lowest = np.minimum(lowest, generation_mw(curves, storage, least, release))
     above = lowest - bounds.capacity_mw
     return np.where(above > TOLERANCE * power_scale_mw(problem), above, 0.0)
 
 
 def _storage_needed_hm3(problem: Problem) -> Array:
-    """A lower bound on each closing storage: its floor, or what it takes to reach the later floors from it.
+    """Return a lower bound on each closing storage: its minimum, or what it needs to reach later minimums.
 
-    A reservoir gains at most its natural inflow less its least release, and once all the water above it.
+    In each month a reservoir gains at most its natural inflow less its required release. Over the whole
+    horizon it can also gain the useful storage of the reservoirs upstream, but only once.
     """
     plants, bounds = problem.plants, problem.bounds
     useful = plants.storage_max_hm3 - plants.storage_min_hm3
