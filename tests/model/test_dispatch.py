@@ -1,11 +1,10 @@
-"""The merit order over links, against a linear program."""
+"""The dispatch by merit order over links, checked against a linear program."""
 
 from dataclasses import replace
+from itertools import cycle
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy.optimize import linprog
 
@@ -35,26 +34,25 @@ def least_cost(grid, lack):
     return linprog(cost, -supply, -lack, bounds=np.c_[lower, upper]).fun
 
 
-@st.composite
-def months(draw):
-    """Whole numbers, which make many ties."""
-    areas, amount = draw(st.integers(1, 6)), st.integers(0, 20)
-    area = st.integers(0, areas - 1)
-    units = draw(st.lists(st.tuples(area, st.integers(0, 60), st.integers(0, 3), amount), max_size=10))
-    links = draw(st.dictionaries(st.tuples(area, area), amount, min_size=areas))
-    grid = grid_of(
-        areas,
-        [(a, cost, least, least + more) for a, cost, least, more in units],
-        [(a, b, capacity) for (a, b), capacity in links.items() if a != b],
-    )
-    demand, hydro = (draw(st.lists(st.integers(0, top), min_size=areas, max_size=areas)) for top in (40, 25))
-    return grid, np.array([demand], float), np.array([hydro], float)
+def random_months(count):
+    """Yield a grid, a demand and a hydro generation. They are small whole numbers, which make many ties."""
+    integers = np.random.default_rng(0).integers
+    for _ in range(count):
+        areas = integers(1, 7)
+        units = integers([areas, 61, 4, 21], size=(integers(11), 4))
+        units[:, 3] += units[:, 2]
+        links = {(a, b): most for a, b, most in integers([areas, areas, 21], size=(integers(4 * areas), 3))}
+        grid = grid_of(areas, units, [(a, b, most) for (a, b), most in links.items() if a != b])
+        demand, hydro = (integers(-10, top, (1, areas)).clip(0).astype(float) for top in (41, 26))
+        yield grid, demand, hydro
 
 
-@settings(max_examples=150, deadline=None, derandomize=True, database=None)
-@given(months())
-def test_the_dispatch_is_feasible_and_cheapest_and_prices_the_next_mw(month):
-    grid, demand, hydro = month
+def test_the_dispatch_is_feasible_and_cheapest_and_prices_the_next_mw():
+    for month in random_months(150):
+        check_dispatch(*month)
+
+
+def check_dispatch(grid, demand, hydro):
     found, lack = dispatch(grid, demand, hydro), (demand - hydro)[0]
     assert found.cost_per_hour[0] == pytest.approx(cost := least_cost(grid, lack), abs=1e-7)
     assert (grid.generation_min_mw <= found.generation_mw).all()
@@ -89,10 +87,12 @@ def test_the_next_cost_does_not_depend_on_rounding(rounding_mw):
     assert found.next_cost_per_mwh.tolist() == [[20, 40]]
 
 
-@settings(max_examples=100)
-@given(months(), st.floats(0, 1))
-def test_the_unused_hydro_is_all_that_can_go_without_cost(month, share):
-    grid, demand, hydro = month
+def test_the_unused_hydro_is_all_that_can_go_without_cost():
+    for month, firm_share in zip(random_months(100), cycle([0, 0.2, 0.5, 0.9, 1])):
+        check_unused(*month, firm_share)
+
+
+def check_unused(grid, demand, hydro, share):
     firm, flexible = share * hydro, (1 - share) * hydro
     unused = unused_mw(grid, demand, firm, flexible)
     assert ((unused >= 0) & (unused <= flexible)).all()

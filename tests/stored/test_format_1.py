@@ -14,6 +14,9 @@ import pytest
 
 import ltgs
 
+pytest_plugins = ["tests.figure_stub"]
+pytestmark = pytest.mark.usefixtures("empty_images")
+
 STORED = Path(__file__).parent / "85155c3"
 SUMMARY = json.loads((STORED / "result/summary.json").read_text())
 

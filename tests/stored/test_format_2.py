@@ -18,6 +18,9 @@ import pytest
 import ltgs
 from ltgs.experiments import workers
 
+pytest_plugins = ["tests.figure_stub"]
+pytestmark = pytest.mark.usefixtures("empty_images")
+
 STORED = Path(__file__).parent / "4021ab2"
 WINDOWS = ["2001-09", "2002-09", "2003-09", "2004-09"]
 

@@ -21,7 +21,7 @@ def shuffled(values, labels=IDS):
 
 
 @pytest.mark.parametrize("labels", [IDS, list(map(int, IDS)), list(PROBLEM.plants.names)])
-def test_evaluate(result, labels):
+def test_evaluate_orders_a_schedule_by_its_labels(result, labels):
     frames = [shuffled(result.array(name), labels) for name in COLUMNS]
     found = ltgs.evaluate(PROBLEM, *frames)
     assert found.feasible and found.objective == pytest.approx(result.objective, rel=1e-14)
@@ -41,7 +41,7 @@ def test_a_wrong_label_or_cell_is_refused(result):
         ltgs.evaluate(PROBLEM, "full", *flows)
 
 
-def test_replace():
+def test_replace_orders_its_arguments_by_their_labels():
     study = ltgs.load("grande-thermal", months=6)
     floor = pd.Series(np.arange(15.0), IDS)
     changed = study.replace(
@@ -55,7 +55,7 @@ def test_replace():
     assert changed.limits.release_min_m3s[0].tolist() == floor.tolist()
 
 
-def test_a_solvers_answer_and_a_guess(result, monkeypatch):
+def test_a_solvers_answer_and_a_guess_are_ordered_by_their_labels(result, monkeypatch):
     monkeypatch.setattr(registry, "_added", {})
     frames = [shuffled(result.array(name)) for name in COLUMNS]
     ltgs.register_method("frames", lambda problem: ltgs.Solution("optimal", *frames))

@@ -1,6 +1,7 @@
-"""Editing a problem's arrays in place, once a solve has filled every cache."""
+"""Changing a problem: by `replace`, or by editing its arrays in place after a solve has filled the caches."""
 
 import copy
+import dataclasses
 import pickle
 from operator import attrgetter
 
@@ -9,6 +10,8 @@ import pandas as pd
 import pytest
 
 import ltgs
+from ltgs.model.problem import part
+from tests.model.small_cases import dam
 
 DERIVED = ["natural_inflow_m3s", "storage_floor_hm3"]
 DERIVED += [f"plants.{name}" for name in ("is_reservoir", "upstream_first", "regulating_storage_hm3")]
@@ -68,7 +71,7 @@ def test_an_edit_after_a_solve_counts_as_one_before_it(method, edit):
     assert (ours.objective, ours.violation) == (theirs.objective, theirs.violation)
 
 
-STUDIES = {
+EXPERIMENTS = {
     "compare": lambda problem: ltgs.compare(problem, "newton").results["newton"].objective,
     "simulate": lambda problem: ltgs.simulate(problem, "perfect").objective,
     "sweep": lambda problem: ltgs.sweep(problem).table.objective.tolist(),
@@ -76,13 +79,13 @@ STUDIES = {
 }
 
 
-@pytest.mark.parametrize("study", STUDIES.values(), ids=STUDIES)
-def test_the_studies_see_an_edit_and_refuse_a_bad_one(study):
+@pytest.mark.parametrize("experiment", EXPERIMENTS.values(), ids=EXPERIMENTS)
+def test_each_experiment_sees_an_edit_and_refuses_a_bad_one(experiment):
     problem, edit = river(), ("final_storage_hm3", 0, 290)
-    before = study(problem)
-    assert before != study(edited(problem, *edit)) == study(edited(river(), *edit))
+    before = experiment(problem)
+    assert before != experiment(edited(problem, *edit)) == experiment(edited(river(), *edit))
     with pytest.raises(ltgs.InputError, match="demand_mw"):
-        study(edited(problem, "demand_mw", 0, np.nan))
+        experiment(edited(problem, "demand_mw", 0, np.nan))
 
 
 @pytest.mark.parametrize(
@@ -103,7 +106,7 @@ def test_the_studies_see_an_edit_and_refuse_a_bad_one(study):
         (("plants.downstream", 1, 2), "2 at plant low is not a position"),
     ],
 )
-def test_an_edit_that_spoils_the_problem_is_refused(edit, cause):
+def test_an_edit_that_makes_the_problem_invalid_is_refused(edit, cause):
     problem = river()
     result = ltgs.solve(problem)
     edited(problem, *edit)
@@ -142,3 +145,68 @@ def test_a_result_keeps_what_was_solved(method, monkeypatch):
     pd.testing.assert_frame_equal(result.totals, untouched.totals)
     pd.testing.assert_frame_equal(result.schedule, untouched.schedule)
     assert ltgs.solve(result.problem, method).objective == result.objective
+
+
+@pytest.mark.parametrize(
+    ("changes", "said"),
+    [
+        ({"limits": {"storage_max": 1}}, "storage_max_hm3"),
+        ({"limits": {"storage_max_hm3": 1e9}}, "of plant dam in 2020-01: 1e+09 is outside"),
+        ({"limits": {"discharge_min_m3s": 301}}, "301 is above the maximum, discharge_max_m3s"),
+        ({"limits": {"release_min_m3s": -1}}, "must not be negative"),
+        ({"limits": {"capacity_mw": np.inf}}, "inf is not a finite number"),
+        ({"demand": 1}, "no field 'demand'. Did you mean 'demand_mw'?"),
+        ({"cost": (0.04, -1)}, "cost.linear: -1 must not be negative"),
+        ({"limits": 3}, "expected a dict"),
+        ({"grid": 3}, "grid: expected"),
+        ({"discount_rate": -0.1}, "discount_rate"),
+        ({"release_shortfall_per_hm3": "dear"}, "release_shortfall_per_hm3"),
+        ({"cap_generation": "no"}, "cap_generation"),
+        ({"inflow_start": "May"}, "inflow_start"),
+    ],
+)
+def test_replace_refuses_an_invalid_value(changes, said):
+    with pytest.raises(ltgs.InputError) as caught:
+        dam().replace(**changes)
+    assert said in str(caught.value)
+
+
+def test_a_grid_is_checked():
+    problem = ltgs.load("grande-thermal")
+    grid = problem.grid
+    for changes, said in (
+        ({"cost_per_mwh": -grid.cost_per_mwh}, "cost_per_mwh of"),
+        ({"generation_min_mw": grid.generation_max_mw + 1}, "is above the maximum, generation_max_mw"),
+        ({"link_capacity_mw": grid.link_capacity_mw[1:]}, "needs an array of the shape"),
+        ({"link_to": grid.link_from}, "a link must join two areas"),
+        ({"unit_area": grid.unit_area + 9}, "positions in `areas`"),
+        ({"deficit_per_mwh": np.nan}, "deficit_per_mwh"),
+    ):
+        with pytest.raises(ltgs.InputError, match=said):
+            problem.replace(grid=dataclasses.replace(grid, **changes))
+    with pytest.raises(ltgs.InputError, match="thermal plants"):
+        problem.replace(cost=(0.04, 0))
+
+
+def test_edits_in_place_reach_the_next_solve_but_no_copy_and_no_earlier_result():
+    problem = ltgs.load("grande-thermal", months=12)
+    before, copies = (
+        ltgs.solve(problem),
+        (problem.replace(), problem.window(), pickle.loads(pickle.dumps(problem))),
+    )
+    problem.grid.cost_per_mwh[:] *= 2
+    dearer = ltgs.solve(problem).objective
+    problem.limits.discharge_max_m3s[:] = problem.plants.discharge_max_m3s / 2
+    assert ltgs.solve(problem).objective > dearer > before.objective
+    for same in (*copies, before.problem):
+        assert ltgs.solve(same).objective == before.objective
+    problem.grid.generation_max_mw[3, 0] = -1
+    with pytest.raises(ltgs.InputError, match="generation_max_mw"):
+        ltgs.solve(problem)
+
+
+def test_a_part_is_the_window_of_those_months():
+    problem = ltgs.load("grande-thermal")
+    later = part(problem, 14, 20)
+    assert later.snapshot() == problem.window(later.start, 20, later.inflow_start).snapshot()
+    assert np.datetime64(later.inflow_start) - np.datetime64(problem.inflow_start) == 14

@@ -1,6 +1,7 @@
 """The tables of a result with thermal plants, and marginal costs."""
 
 import json
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -8,7 +9,11 @@ import pytest
 
 import ltgs
 
+pytest_plugins = ["tests.figure_stub"]
+pytestmark = pytest.mark.usefixtures("empty_images")
+
 EXAMPLE = ltgs.load("grande-thermal", months=18)
+DISCOUNTED_FURNAS = ltgs.load("furnas", months=18).replace(discount_rate=0.3)
 
 
 @pytest.fixture(autouse=True)
@@ -71,7 +76,9 @@ def test_without_a_multiplier_the_quadratic_gives_its_slope():
     assert totals.marginal_cost.tolist() == pytest.approx([0, 58, 128, 178])
 
 
+@cache
 def rise_per_mw(problem, place):
+    """Return the undiscounted cost of one more MW of demand at `place`, by central differences."""
     step = np.zeros(problem.demand_mw.shape)
     step[place] = 0.5
     less, more = (
@@ -92,9 +99,8 @@ def test_each_areas_marginal_cost_is_the_cost_of_more_load(method):
 
 @pytest.mark.parametrize("method", ["newton", "ipopt", "ipm-diagonal"])
 def test_the_quadratics_marginal_cost_is_the_cost_of_more_load(method):
-    problem = ltgs.load("furnas", months=18).replace(discount_rate=0.3)
-    found = ltgs.solve(problem, method, tolerance=1e-7).totals.marginal_cost[13]
-    assert found == pytest.approx(rise_per_mw(problem, (13,)), rel=1e-3)
+    found = ltgs.solve(DISCOUNTED_FURNAS, method, tolerance=1e-7).totals.marginal_cost[13]
+    assert found == pytest.approx(rise_per_mw(DISCOUNTED_FURNAS, (13,)), rel=1e-3)
 
 
 @pytest.mark.parametrize("method", ["newton", "ipopt", "piecewise"])

@@ -10,6 +10,9 @@ import ltgs
 from ltgs.cli.display import print_costs
 from ltgs.model.costs import release_is_fixed
 
+pytest_plugins = ["tests.figure_stub"]
+pytestmark = pytest.mark.usefixtures("empty_images")
+
 PARTS = ["thermal", "deficit", "missed_releases", "unavoidable_missed_releases"]
 MONTHS = ["2001-01", "2001-02", "2001-03", "2001-04"]
 HM3 = 2.628  # of 1 m³/s in a month of 730 hours
@@ -82,11 +85,16 @@ def test_a_lake_that_its_limits_pin_counts_only_in_the_months_that_it_cannot_cha
     assert unavoidable.tolist() == pytest.approx(70_000 * HM3 * WEIGHT * [30, 30, 10, 10], rel=1e-5)
 
 
+@pytest.fixture(scope="module")
+def grande():
+    return ltgs.load("grande", months=6)
+
+
 @pytest.mark.parametrize("seed", range(5))
-def test_a_release_is_fixed_exactly_where_random_schedules_agree(seed):
-    random, problem = np.random.default_rng(seed), ltgs.load("grande", months=6)
-    pinned = np.where(random.random((6, 15)) < 0.8, problem.plants.storage_max_hm3, np.nan)
-    problem = problem.replace(limits={"storage_min_hm3": pinned})
+def test_a_release_is_fixed_exactly_where_random_schedules_agree(grande, seed):
+    random = np.random.default_rng(seed)
+    pinned = np.where(random.random((6, 15)) < 0.8, grande.plants.storage_max_hm3, np.nan)
+    problem = grande.replace(limits={"storage_min_hm3": pinned})
 
     def release():
         storage = random.uniform(problem.bounds.storage_min_hm3, problem.bounds.storage_max_hm3)

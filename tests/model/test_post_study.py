@@ -14,7 +14,10 @@ from ltgs.io.scenario_folder import read_scenarios
 from ltgs.io.starter_case import write_starter
 from ltgs.operation.forecasts import FORECASTS
 
-STORED = Path(__file__).parent / "stored/4021ab2"
+pytest_plugins = ["tests.figure_stub"]
+pytestmark = pytest.mark.usefixtures("empty_images")
+
+STORED = Path(__file__).parents[1] / "stored/4021ab2"
 SCHEDULE = ("storage_hm3", "discharge_m3s", "spill_m3s")
 LONG = ltgs.load(STORED / "case")  # six months, with thermal plants, two areas and priced releases
 KEYS = "months = 4\npost_study_months = 2"
@@ -64,6 +67,18 @@ def test_a_release_that_is_missed_after_the_study_is_left_out(problem):
     missed = [ltgs.solve(problem).missed_releases, ltgs.sweep(problem, {"a": problem}).missed_releases]
     in_study = (35 - 22) * 30 * 0.0864 + (35 - 30) * 31 * 0.0864
     assert [table.unavoidable_hm3[0] for table in missed] == pytest.approx([in_study] * 2)
+
+
+def test_a_result_builds_its_study_once_and_keeps_it_through_edits(problem):
+    result = ltgs.solve(problem)
+    study = result.tables().problem
+    assert result.tables().problem is study
+    storage_max = problem.plants.storage_max_hm3.tolist()
+    problem.plants.storage_max_hm3[:] += 1
+    problem.demand_mw[:] += 1
+    kept = result.tables().problem
+    assert kept.plants.storage_max_hm3.tolist() == storage_max
+    assert kept.demand_mw.tolist() == LONG.demand_mw[:4].tolist()
 
 
 def test_evaluate_judges_the_months_that_it_is_given(problem):
