@@ -1,1 +1,1 @@
-"""The built-in cases and their sources."""
+"""The built-in cases, their sources and their certificates, with the scripts that rebuild them."""

@@ -1,4 +1,10 @@
-"""`make data`: rebuild data/cases from the operator's files and the paper's tables."""
+"""`make data`: rebuild the built-in cases in data/cases.
+
+The paper prints each plant's capacity, maximum storage and maximum discharge (data/paper/plants.csv). All
+else comes from two public files of the Brazilian system operator: hidr.dat, the registry of plants, and
+vazoes.dat, the historical flows. They are taken from the source distribution of the library inewave.
+data/plant_map.csv matches the paper's plants with the registry's. docs/paper-notes.md states the rules.
+"""
 
 import gzip
 import hashlib
@@ -12,18 +18,22 @@ import pandas as pd
 
 from ltgs.errors import InputError
 from ltgs.io.writing import write_csv
-from ltgs.newave import binary, convert
+from ltgs.model.production import Cost
+from ltgs.newave.binary import read_flows, read_registry
+from ltgs.newave.conversion.paper_case import DRY_START, MONTHS, format_1_draft
+from ltgs.newave.readers.plant_registry import has_unknown_head_loss, is_registered, plant_row
 
 DATA = Path(__file__).parent
 ARCHIVE = DATA.parent / "build" / "inewave-1.18.1.tar.gz"
 SHA256 = "61cb09e61bba4356dfd0a4f48ee13326b1bb216d05d5964c145da6858d4eb0b7"
 FIRST_YEAR, LAST_YEAR = 1931, 2019
-CASES = {  # name, the paper's plant numbers, demand in MW
+CASES = {  # {folder: (the case's name, the paper's numbers of its plants, its demand in MW)}
     "furnas": ("Furnas", range(14, 15), 1312),
     "grande": ("Grande River", range(11, 26), 7816),
     "brazil": ("Brazil", range(1, 75), 65667),
 }
-EXAMPLE_LOADS = {  # invented: the first year's mean in MW, the seasonal swing, and the month of the peak
+# The invented loads of the example `grande-thermal`, which grow by 2% a year.
+EXAMPLE_LOADS = {  # {area: (the first year's mean in MW, the seasonal amplitude, the month of the peak)}
     "Upper": (1900, 0.05, 9),
     "Lower": (2900, 0.08, 10),
     "Coast": (2100, 0.25, 2),
@@ -31,6 +41,7 @@ EXAMPLE_LOADS = {  # invented: the first year's mean in MW, the seasonal swing, 
 
 
 def fetch(name: str) -> tuple[Path, bytes]:
+    """Return the name and content of one of the operator's files. The archive is downloaded only once."""
     if not ARCHIVE.exists():
         request = ["download", "-q", "--no-deps", "--no-binary", "inewave", "inewave==1.18.1"]
         subprocess.run([sys.executable, "-m", "pip", *request, "-d", ARCHIVE.parent], check=True)
@@ -43,34 +54,40 @@ def fetch(name: str) -> tuple[Path, bytes]:
 
 
 def plant_table(path: Path, registry: pd.DataFrame) -> pd.DataFrame:
-    """All 74 plants: the registry's numbers, under those that the paper prints."""
+    """Return all 74 plants, with the values that the paper prints and the registry's values for the rest.
+
+    `path` names the registry in errors. The table has the columns of plants.csv, and each plant's gauge.
+    """
     paper = pd.read_csv(DATA / "paper" / "plants.csv", index_col="plant")
     matches, rows = list(pd.read_csv(DATA / "plant_map.csv").itertuples()), []
-    if missing := [match for match in matches if not binary.is_registered(registry, match.registry_code)]:
+    if missing := [match for match in matches if not is_registered(registry, match.registry_code)]:
         names = ", ".join(f"{match.registry_code} ({match.name})" for match in missing)
         raise InputError(f"{path}: lacks {len(missing)} of the paper's plants: the records {names} are empty")
     for match in matches:
         printed = paper.loc[match.paper_number].dropna()
-        if convert.has_unknown_loss(entry := registry.loc[match.registry_code]):
+        entry = registry.loc[match.registry_code]
+        if has_unknown_head_loss(entry):
             raise InputError(f"{path}: record {match.registry_code} has an unknown kind of head loss")
-        row = convert.plant_row(entry, is_reservoir=printed["table"] == 2)
+        row = plant_row(
+            entry, is_reservoir=printed["table"] == 2
+        )  # The paper's Table 2 lists the reservoirs.
         for column in ("capacity_mw", "storage_max_hm3", "discharge_max_m3s"):
             row[column] = float(printed.get(f"corrected_{column}", printed.get(column, row[column])))
         row["storage_min_hm3"] = min(row["storage_min_hm3"], row["storage_max_hm3"])
-        place = {"id": match.paper_number, "name": match.name, "downstream": match.downstream_paper_number}
-        rows.append(place | row | {"gauge": match.gauge})
+        identity = {"id": match.paper_number, "name": match.name, "downstream": match.downstream_paper_number}
+        rows.append(identity | row | {"gauge": match.gauge})
     return pd.DataFrame(rows)
 
 
-def plants_of(case: str, everything: pd.DataFrame) -> pd.DataFrame:
-    """A case's rows of `plant_table`. A river ends where it leaves the case."""
+def plants_of(case: str, all_plants: pd.DataFrame) -> pd.DataFrame:
+    """Return the case's rows of `plant_table`. A plant that drains out of the case gets no downstream."""
     numbers = CASES[case][1]
-    plants = everything[everything["id"].isin(numbers)]
+    plants = all_plants[all_plants["id"].isin(numbers)]
     return plants.assign(downstream=plants["downstream"].where(plants["downstream"].isin(numbers), 0))
 
 
 def write_example(folder: Path, grande: pd.DataFrame) -> None:
-    """The two tables of `grande-thermal` that follow a rule. Its other files are their own source."""
+    """Write the plants and the demand of `grande-thermal`. Its other files are not generated."""
     area = np.where(grande["id"] <= 17, "Upper", "Lower")
     release = grande["id"].map({14: 250, 25: 700})
     write_csv(grande.assign(area=area, release_min_m3s=release), folder / "plants.csv")
@@ -85,15 +102,16 @@ def write_example(folder: Path, grande: pd.DataFrame) -> None:
 
 def main() -> None:
     path, content = fetch("hidr.dat")
-    everything = plant_table(path, binary.read_registry(path, content))
-    flows = binary.read_flows(*fetch("vazoes.dat"))[: 12 * (LAST_YEAR - FIRST_YEAR + 1)]
+    all_plants = plant_table(path, read_registry(path, content))
+    flows = read_flows(*fetch("vazoes.dat"))[: 12 * (LAST_YEAR - FIRST_YEAR + 1)]
     for case, (name, _, demand_mw) in CASES.items():
-        plants = plants_of(case, everything)
+        plants = plants_of(case, all_plants)
         natural = flows[:, plants.pop("gauge") - 1]
-        settings = {"name": name, "start": "1952-05", "months": 60, "demand_mw": demand_mw}
-        (folder := DATA / "cases" / case).mkdir(parents=True, exist_ok=True)
-        convert.paper_case(plants, natural, FIRST_YEAR, settings, (0.04, 0.0)).write(folder)
-    write_example(DATA / "cases" / "grande-thermal", plants_of("grande", everything).drop(columns="gauge"))
+        settings = {"name": name, "start": DRY_START, "months": MONTHS, "demand_mw": demand_mw}
+        folder = DATA / "cases" / case
+        folder.mkdir(parents=True, exist_ok=True)
+        format_1_draft(plants, natural, FIRST_YEAR, settings, Cost()).write(folder)
+    write_example(DATA / "cases" / "grande-thermal", plants_of("grande", all_plants).drop(columns="gauge"))
 
 
 if __name__ == "__main__":

@@ -1,4 +1,8 @@
-"""`make certificates`: look for the multipliers of the six runs again. See docs/bound.md."""
+"""`make certificates`: rebuild data/certificates, for the paper's three cases in its dry and wet periods.
+
+A certificate is a table of Lagrange multipliers, from which `ltgs.bound` proves a lower bound on the cost of
+a run. The search for them is slow, so they are stored. See docs/bound.md.
+"""
 
 from pathlib import Path
 
@@ -14,9 +18,9 @@ def main() -> None:
     CERTIFICATES.mkdir(exist_ok=True)
     for case in CASES:
         for period in PERIODS:
-            found = ltgs.bound(ltgs.load(case, period), time_limit=3600, progress=True)
-            write_csv(found.multipliers, CERTIFICATES / f"{case}-{period}.csv")
-            print(case, period, found)
+            bound = ltgs.bound(ltgs.load(case, period), time_limit=3600, progress=True)
+            write_csv(bound.multipliers, CERTIFICATES / f"{case}-{period}.csv")
+            print(case, period, bound)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,11 @@
-"""A deck's two binary files: the registry of plants, and the record of flows."""
+"""Decoding a deck's two binary files.
+
+hidr.dat is the plant registry (cadastro de usinas). It has a fixed-size record for each hydro plant, and a
+plant's code is the number of its record, from 1. plant_registry.py interprets the fields.
+
+vazoes.dat is the historical record of natural flows (vazões naturais). For each month it has a 32-bit integer
+in m³/s for each gauge (posto). Neither file has a header, so their layouts are inferred from their content.
+"""
 
 import re
 
@@ -8,60 +15,76 @@ from numpy.typing import NDArray
 
 from ltgs.errors import InputError, import_extra
 
-_GAUGES = (320, 600)
-_VERSIONS = {792: "f32", 832: "f64"}  # inewave's, by the bytes of a record
-_MOST_RECORDS = 9999  # a plant's code has four digits
-_NAME = re.compile(rb"[0-9A-Za-z\xc0-\xff][ -~\x80-\xff]{2}[ -~\x80-\xff\0]{9}")
+_GAUGE_COUNTS = (320, 600)
+_VERSION_BY_RECORD_BYTES = {792: "f32", 832: "f64"}  # inewave's names for the two layouts of hidr.dat
+_MAX_RECORDS = 9999  # A plant's code has at most four digits.
+_PLANT_NAME = re.compile(rb"[0-9A-Za-z\xc0-\xff][ -~\x80-\xff]{2}[ -~\x80-\xff\0]{9}")
+_UTF16_TEXT = re.compile(rb"\xff\xfe([\t-~]\0){8}|\xfe\xff(\0[\t-~]){8}")
 
 
 def read_registry(place: object, content: bytes) -> pd.DataFrame:
-    """hidr.dat, by registry code. It may have any number of records, whose size shows by their names."""
+    """Return hidr.dat as a table indexed by plant code. `place` names the file in errors.
 
-    def fit(size: int) -> tuple[int, bool]:
-        records = [content[first : first + size] for first in range(0, len(content) - size + 1, size)]
-        sound = sum(bool(_NAME.match(record)) * (1 + (record[-1] in b"DSM")) for record in records)
-        return sound, len(content) % size == 0
-
-    _refuse_text(place, content, "a registry")
-    size = max(_VERSIONS, key=fit)
-    if not fit(size)[0]:
+    The file may have any number of records, so its length does not tell their size. The size is taken under
+    which the records look most like plants and, in a tie, the one that divides the length.
+    """
+    _refuse_text(place, content, "a plant registry")
+    scores = {size: _plant_likeness(content, size) for size in _VERSION_BY_RECORD_BYTES}
+    size = max(scores, key=lambda size: (scores[size], len(content) % size == 0))
+    if not scores[size]:
         raise InputError(f"{place}: is truncated or not a registry: it holds no whole record of a plant")
-    whole = content[: size * min(len(content) // size, _MOST_RECORDS)]
+    whole_records = content[: size * min(len(content) // size, _MAX_RECORDS)]
+    reader = import_extra("inewave.newave", "newave").Hidr
     try:
-        return import_extra("inewave.newave", "newave").Hidr.read(whole, version=_VERSIONS[size]).cadastro
+        return reader.read(whole_records, version=_VERSION_BY_RECORD_BYTES[size]).cadastro
     except (TypeError, UnicodeError) as error:
         raise InputError(f"{place}: is not a registry: {error}") from error
 
 
-def is_registered(registry: pd.DataFrame, code: int) -> bool:
-    """Whether that record holds a plant."""
-    return code in registry.index and bool(str(registry["nome_usina"][code] or "").strip(" \0"))
+def _plant_likeness(content: bytes, record_bytes: int) -> int:
+    """Count the records that begin with a name, twice if they also end with a kind of regulation."""
+    score = 0
+    for first in range(0, len(content) - record_bytes + 1, record_bytes):
+        record = content[first : first + record_bytes]
+        if _PLANT_NAME.match(record):
+            score += 2 if record[-1] in b"DSM" else 1
+    return score
 
 
 def read_flows(place: object, content: bytes) -> NDArray[np.int64]:
-    """vazoes.dat as (months, gauges), without the empty months that pad an unfinished last year.
+    """Return vazoes.dat in m³/s, shaped (months, gauges). `place` names the file in errors.
 
-    The file does not state its width. The true one is the shift under which it most resembles itself.
+    An unfinished last year is padded with months in which few gauges have a flow. Those months are dropped.
     """
     _refuse_text(place, content, "a record of flows")
-    if not content[len(content) // 4 * 4 :].strip(b"\r\n\x1a"):
-        content = content[: len(content) // 4 * 4]
-    sizes = np.log1p(np.abs(np.frombuffer(content, "<i4", len(content) // 4).astype(float)))
-    fits = [width for width in _GAUGES if len(sizes) > width]
-    gauges = min(fits, key=lambda width: np.abs(sizes[width:] - sizes[:-width]).mean(), default=_GAUGES[0])
-    if not sizes.any() or len(content) % (4 * gauges):
+    count = len(content) // 4
+    if not content[4 * count :].strip(b"\r\n\x1a"):  # An editor may have added a line end or a Ctrl-Z.
+        content = content[: 4 * count]
+    values = np.frombuffer(content, "<i4", count)
+    gauges = _infer_gauge_count(values)
+    if not values.any() or len(content) % (4 * gauges):
         raise InputError(
             f"{place}: is truncated or empty: {len(content)} bytes are not whole months of {gauges} gauges"
         )
-    registers = import_extra("inewave.newave", "newave").Vazoes.read(content, postos=gauges).data
-    flows = np.array([r.data for r in registers if isinstance(r.data, list)], dtype=np.int64)
+    months = import_extra("inewave.newave", "newave").Vazoes.read(content, postos=gauges).data
+    flows = np.array([month.data for month in months if isinstance(month.data, list)], dtype=np.int64)
     reporting = np.count_nonzero(flows, axis=1)
-    return flows[: np.flatnonzero(reporting >= 0.9 * np.median(reporting[reporting > 0]))[-1] + 1]
+    complete_months = np.flatnonzero(reporting >= 0.9 * np.median(reporting[reporting > 0]))
+    return flows[: complete_months[-1] + 1]
 
 
-def _refuse_text(place: object, content: bytes, what: str) -> None:
-    """Both files are full of small integers, and so of bytes that are zero."""
-    if content and (
-        b"\0" not in content or re.match(rb"\xff\xfe([\t-~]\0){8}|\xfe\xff(\0[\t-~]){8}", content)
-    ):
-        raise InputError(f"{place}: is a text file, and not {what} in NEWAVE's binary form")
+def _infer_gauge_count(values: NDArray[np.int32]) -> int:
+    """Return the number of gauges under which each gauge's flow changes least from month to month."""
+    log_flows = np.log1p(np.abs(values.astype(float)))
+
+    def mean_change(gauges: int) -> float:
+        return np.abs(log_flows[gauges:] - log_flows[:-gauges]).mean()
+
+    candidates = [gauges for gauges in _GAUGE_COUNTS if len(values) > gauges]
+    return min(candidates, key=mean_change, default=_GAUGE_COUNTS[0])
+
+
+def _refuse_text(place: object, content: bytes, expected: str) -> None:
+    # Both binary files are full of zero bytes. Text has none, unless it is in UTF-16.
+    if content and (b"\0" not in content or _UTF16_TEXT.match(content)):
+        raise InputError(f"{place}: is a text file, and not {expected} in NEWAVE's binary form")

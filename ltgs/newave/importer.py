@@ -1,4 +1,7 @@
-"""`ltgs.import_newave`: a deck as an ordinary case folder."""
+"""`ltgs.import_newave`, which turns a NEWAVE deck (the input files of one run) into an ordinary case folder.
+
+This module checks the user's options, runs the steps that ltgs/newave/__init__.py lists, and writes the case.
+"""
 
 import logging
 import os
@@ -10,17 +13,18 @@ from ltgs.io.paths import user_path
 from ltgs.io.writing import require_empty, staged
 from ltgs.model.production import Cost
 from ltgs.model.value_checks import check_amount, check_month
-from ltgs.newave import convert
-from ltgs.newave.changes import tally
+from ltgs.newave.conversion.case_draft import CaseDraft
+from ltgs.newave.conversion.paper_case import paper_case
+from ltgs.newave.conversion.study_case import StudyOptions, study_case
 from ltgs.newave.deck import Deck
-from ltgs.newave.general import General, month_of
-from ltgs.newave.hydro import Hydro, read_hydro
-from ltgs.newave.study import Options, study
-from ltgs.newave.tailraces import hold_tailraces
+from ltgs.newave.hydro.hydro_system import USUAL_FIRST_YEAR, HydroSystem, read_hydro_system
+from ltgs.newave.readers.general_data import GeneralData
+from ltgs.newave.readers.hydro_modifications import count_unused
+from ltgs.newave.study_calendar import month_of
 
 log = logging.getLogger(__name__)
 
-_MOST_POST_STUDY_YEARS = 100
+_MAX_POST_STUDY_YEARS = 100
 
 
 def import_newave(
@@ -36,25 +40,26 @@ def import_newave(
     quadratic: float | None = None,
     linear: float | None = None,
 ) -> list[str]:
-    """Turn a NEWAVE deck into a case folder. It needs the extra `newave`.
+    """Turn a NEWAVE deck into a case folder. It needs the optional dependency `ltgs[newave]`.
 
     Args:
         source: a folder or a zip archive that holds the deck.
-        folder: a new or empty one, for the case. It is required.
+        folder: a new or empty folder for the case. It is required.
         deck: which deck to take, if `source` holds several. Without `source`, it is the deck's own path.
-        full: the deck's own study, in format 2. Otherwise the paper's model on the deck's plants.
+        full: whether to import the deck's own study, in format 2. Otherwise the case is the paper's model on
+            the deck's hydro plants.
         inflow_start: with `full`, the first month of the inflows; by default in 1952.
         final_storage: with `full`, the share of useful storage to end with; by default the initial one.
         post_study_years: with `full`, how many times the study's last year is repeated after it. The final
             storage then applies at the end of those years, and results still cover the study.
-        demand_mw: without `full`; by default the plants' capacity.
+        demand_mw: without `full`, the constant demand; by default the plants' capacity.
         quadratic, linear: without `full`, the coefficients of the cost; by default 0.04 and 0.
 
     Returns:
         Lines that say what was assumed, changed and left out.
 
     Raises:
-        InputError: with the file and the cause, and then nothing is written.
+        InputError: if the deck or an option is faulty. It names the cause, and nothing is written.
 
     >>> lines = ltgs.import_newave("deck.zip", "official", full=True, post_study_years=5)  # doctest: +SKIP
     >>> series = ltgs.sweep(ltgs.load("official"))  # doctest: +SKIP
@@ -63,66 +68,62 @@ def import_newave(
         source, deck = deck, None
     if not isinstance(deck, str | os.PathLike | None):
         raise InputError(f"deck: expected the name of a deck, not {deck!r}")
-    path, target = user_path("source", source), user_path("folder", folder)
-    chosen = None if deck is None else os.fspath(deck)
-    simple = _given(demand_mw=demand_mw, quadratic=quadratic, linear=linear)
-    for name, amount in (simple | _given(final_storage=final_storage)).items():
+    source_path, case_path = user_path("source", source), user_path("folder", folder)
+    deck_name = None if deck is None else os.fspath(deck)
+    paper_options = _given(demand_mw=demand_mw, quadratic=quadratic, linear=linear)
+    for name, amount in (paper_options | _given(final_storage=final_storage)).items():
         check_amount(name, amount)
-    years = whole_number("post_study_years", post_study_years, 0, _MOST_POST_STUDY_YEARS)
-    of_study = _given(inflow_start=inflow_start, final_storage=final_storage, post_study_years=years or None)
-    for name in simple if full else of_study:
-        raise InputError(f"{name}: is {'not' if full else 'only'} for the deck's own study (--full)")
+    years = whole_number("post_study_years", post_study_years, 0, _MAX_POST_STUDY_YEARS)
+    study_options = _given(
+        inflow_start=inflow_start, final_storage=final_storage, post_study_years=years or None
+    )
+
     if not full:
-        return import_deck(path, target, simple.pop("demand_mw", None), Cost(**simple), chosen)
+        if study_options:
+            raise InputError(f"{next(iter(study_options))}: is only for the deck's own study (--full)")
+        cost = Cost(**_given(quadratic=quadratic, linear=linear))
+        return import_deck(source_path, case_path, demand_mw, cost, deck_name)
+    if paper_options:
+        raise InputError(f"{next(iter(paper_options))}: is not for the deck's own study (--full)")
     if final_storage is not None and final_storage > 1:
         raise InputError(f"final_storage: {final_storage:g} is above 1; give a fraction of useful storage")
     if inflow_start is not None:
         check_month("inflow_start", inflow_start)
-    return import_study(path, target, Options(inflow_start, final_storage, years), chosen)
+    return _import_study(source_path, case_path, StudyOptions(inflow_start, final_storage, years), deck_name)
 
 
 def import_deck(
-    source: Path, folder: Path, demand_mw: float | None, cost: tuple[float, float], name: str | None = None
+    source: Path, folder: Path, demand_mw: float | None, cost: Cost, deck_name: str | None = None
 ) -> list[str]:
-    """The paper's model on the deck's plants."""
+    """Write the paper's model on the deck's plants to `folder`, and return the lines to show the user."""
     require_empty(folder)
-    deck = Deck(source, name)
-    text = deck.wanted("dger.dat", "the flows begin in 1931")
-    hydro = read_hydro(deck, General(text) if text else None, None)
-    hold_tailraces(hydro.plants, deck.notes)
-    plants, natural = hydro.table(), hydro.natural_m3s
-    months, dry = min(60, len(natural)), 12 * (1952 - hydro.first_year) + 4
-    start = "1952-05" if 0 <= dry <= len(natural) - months else f"{hydro.first_year}-01"
-    demand = round(float(plants["capacity_mw"].sum()), 1) if demand_mw is None else float(demand_mw)
-    deck.notes.assume(
-        f"a demand of {demand:g} MW (--demand; by default the installed capacity); a monthly cost of "
-        f"{cost[0]:g} g² + {cost[1]:g} g (--quadratic, --linear); {months} months from {start}, with "
-        "reservoirs full at both ends (see case.toml)"
-    )
-    deck.notes.omit(
-        "without --full, the deck's study: its calendar, initial storages, expansion, outages, minimum "
-        "releases, evaporation, load and thermal plants"
-    )
-    settings = {"name": deck.title, "start": start, "months": months, "demand_mw": demand}
-    return _write(deck, hydro, convert.paper_case(plants, natural, hydro.first_year, settings, cost), folder)
+    deck = Deck(source, deck_name)
+    text = deck.text_or_assume("dger.dat", f"the flows begin in {USUAL_FIRST_YEAR}")
+    hydro = read_hydro_system(deck, GeneralData(text) if text else None, last_month=None)
+    return _write_case(deck, hydro, paper_case(deck, hydro, demand_mw, cost), folder)
 
 
-def import_study(source: Path, folder: Path, options: Options, name: str | None) -> list[str]:
-    """The deck's own study."""
+def _import_study(source: Path, folder: Path, options: StudyOptions, deck_name: str | None) -> list[str]:
     require_empty(folder)
-    deck = Deck(source, name)
-    general = General(deck.text("dger.dat"))
-    hydro = read_hydro(deck, general, general.dates()[-1])
-    return _write(deck, hydro, study(deck, general, hydro, options), folder)
+    deck = Deck(source, deck_name)
+    general = GeneralData(deck.text("dger.dat"))
+    hydro = read_hydro_system(deck, general, last_month=general.dates()[-1])
+    return _write_case(deck, hydro, study_case(deck, general, hydro, options), folder)
 
 
 def _given(**options: object) -> dict:
     return {name: value for name, value in options.items() if value is not None}
 
 
-def _write(deck: Deck, hydro: Hydro, draft: convert.Draft, folder: Path) -> list[str]:
-    deck.notes.omit(f"records of {deck.name('modif.dat')}", tally([plant.changes for plant in hydro.plants]))
-    deck.notes.omit("files of the deck that were not read", deck.unread())
+def _write_case(deck: Deck, hydro: HydroSystem, draft: CaseDraft, folder: Path) -> list[str]:
+    """Write the case and its notes, and return the lines to show the user.
+
+    The case is first written to a temporary folder and loaded from there, so a faulty one is never kept.
+    """
+    notes = deck.notes
+    unused = count_unused([plant.modifications for plant in hydro.plants])
+    notes.not_modelled(f"records of {deck.name('modif.dat')}", unused)
+    notes.not_modelled("files of the deck that were not read", deck.unread_files())
     with staged(folder) as stage:
         draft.write(stage)
         try:
@@ -130,13 +131,12 @@ def _write(deck: Deck, hydro: Hydro, draft: convert.Draft, folder: Path) -> list
         except InputError as error:
             faults = (fault.replace(f"{stage}{os.sep}", "") for fault in error.faults)
             raise InputError(*(f"{deck.place}: would give a faulty case: {f}" for f in faults)) from error
-        (stage / "import.txt").write_text("\n".join([*deck.notes.lines(), ""]), "utf-8", newline="\n")
-    for warning in deck.notes.warnings:
+        (stage / "import.txt").write_text("\n".join([*notes.lines(), ""]), "utf-8", newline="\n")
+    for warning in notes.warnings:
         log.warning("warning: %s", warning)
-    first = month_of(hydro.first_year, 1)
-    others = f", {len(grid.unit_ids)} thermal plants and {len(grid.areas)} areas" if grid else ""
-    return [
-        f"Wrote {len(hydro.plants)} hydro plants{others} to {folder}, with flows from {first} to "
-        f"{first + len(hydro.natural_m3s) - 1}.",
-        *deck.notes.lines(),
-    ]
+    first_month = month_of(hydro.first_year, 1)
+    last_month = first_month + len(hydro.natural_flow_m3s) - 1
+    contents = f"{len(hydro.plants)} hydro plants"
+    if grid:
+        contents += f", {len(grid.unit_ids)} thermal plants and {len(grid.areas)} areas"
+    return [f"Wrote {contents} to {folder}, with flows from {first_month} to {last_month}.", *notes.lines()]

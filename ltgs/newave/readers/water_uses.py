@@ -1,0 +1,81 @@
+"""Reading dsvagua.dat, the other uses of water (desvios de água): withdrawals from the river, and returns.
+
+A line gives one use at one plant for the twelve months of a year, in m³/s. A withdrawal is negative, and a
+return is positive. One kind of use is the bypass flow (vazão remanescente): water that must stay in the
+riverbed beside the turbines. The file states it as a withdrawal, and usually returns it at the next plant.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ltgs.model.production import Array
+from ltgs.newave.deck import Deck
+from ltgs.newave.deck.text_files import Record, TextFile
+from ltgs.newave.readers.general_data import GeneralData
+from ltgs.newave.readers.yearly_lines import place_in_study
+
+_COMMENT_COLUMN = 98
+_BYPASS_LABEL = "REMANESCENTE"
+
+
+class WaterUses(NamedTuple):
+    """The uses at each plant itself, without those upstream. Each is shaped (study months, plants)."""
+
+    withdrawn_m3s: Array
+    returned_m3s: Array
+    bypass_m3s: Array  # withdrawals less returns, over the uses that are labelled as bypass flows
+
+
+def read_water_uses(
+    deck: Deck, general: GeneralData, codes: Sequence[int], next_kept: Mapping[int, int]
+) -> WaterUses:
+    """Return the uses at the plants with these `codes`.
+
+    A line may ask that its use move downstream if its own plant is left out of the study. `next_kept` maps
+    the code of each such plant to that of the next plant downstream that is kept.
+    """
+    dates = general.dates()
+    uses = WaterUses(*np.zeros((3, len(dates), len(codes))))
+    if not general.switch("outros_usos_da_agua"):
+        return uses
+    text = deck.text_or_assume("dsvagua.dat", "no withdrawals")
+    if text is None:
+        return uses
+    positions, skipped = {code: n for n, code in enumerate(codes)}, set()
+    for record, label in _labelled_records(text):
+        code = record.integer("codigo_usina", "USIN")
+        may_move = record["considera_desvio_usina_NC"] == 1
+        plant = positions.get(next_kept.get(code, code) if may_move else code)
+        if plant is None:
+            skipped.add(code)
+            continue
+        stated = record.numbers("valor", first_column=9, width=7, signed=True)
+        taken = -np.nan_to_num(place_in_study(dates, record, stated))
+        uses.withdrawn_m3s[:, plant] += np.maximum(taken, 0)
+        uses.returned_m3s[:, plant] += np.maximum(-taken, 0)
+        if _BYPASS_LABEL in label.upper():
+            uses.bypass_m3s[:, plant] += taken
+    deck.notes.not_modelled(
+        f"records of {deck.name('dsvagua.dat')} for plants that are left out", map(str, sorted(skipped))
+    )
+    return uses
+
+
+def _labelled_records(text: TextFile) -> Iterator[tuple[Record, str]]:
+    """Yield each line with the label of its use, which is the comment on the first of the use's years."""
+    rows, comments = text.data_rows(2, text.block_end(2, "9999")), []
+    for row in rows:
+        if not text.lines[row][:4].isdecimal():
+            raise text.fault(row, "expected a year in columns 1 to 4")
+        comments.append(text.lines[row][_COMMENT_COLUMN:].strip())
+        text.lines[row] = text.lines[row][:_COMMENT_COLUMN]  # inewave would stop at a 9999 in a comment.
+    records = text.parse_table("Dsvagua", "desvios", rows)
+    label, next_of_same_use = "", None
+    for row, record, comment in zip(rows, records, comments, strict=True):
+        code, year = record["codigo_usina"], int(text.lines[row][:4])
+        if comment or (code, year) != next_of_same_use:
+            label = comment
+        next_of_same_use = code, year + 1
+        yield record, label
