@@ -1,7 +1,8 @@
-"""`python -m bench [PART...] [--quick] [--out DIR] [--deck DIR] [--study DIR] [--official DECK]...`."""
+"""The command `python -m bench [PART...]`, which runs benchmarks and writes their pages."""
 
 from importlib import import_module
 from pathlib import Path
+from types import ModuleType
 from typing import Annotated
 
 import typer
@@ -10,16 +11,35 @@ from ltgs.errors import InputError, import_extra, suggestion
 from ltgs.io.paths import user_path
 from reproduce.machine import ROOT, one_thread
 
+# {name of the part and of its page: its module}. A module is imported only when it is needed.
 PARTS = {
-    name: name for name in ("speed", "release", "growth", "threads", "startup", "sureness", "reliability")
+    "speed": "speed",
+    "release": "first_release",
+    "growth": "growth",
+    "threads": "thread_settings",
+    "startup": "startup",
+    "robustness": "robustness",
+    "reliability": "reliability",
+    "global": "global_optimality",
+    "sweep": "sweep_throughput",
+    # Each of these needs the user's data, from the option of the same name. Its `load` reads them for `run`.
+    "deck": "official_hydro",
+    "study": "large_case",
+    "official": "official",
 }
-PARTS |= {"global": "optimality", "sweep": "sweep", "deck": "deck", "study": "study", "official": "official"}
+_ALIASES = {"sureness": "robustness"}  # accepted, but not listed in the help
 
 
 def main(
-    parts: Annotated[list[str] | None, typer.Argument(help=f"Of {', '.join(PARTS)}; all if none.")] = None,
-    quick: Annotated[bool, typer.Option("--quick", help="A small trial, kept out of docs/.")] = False,
-    out: Annotated[Path | None, typer.Option(help="docs/benchmarks, or build/bench with --quick.")] = None,
+    parts: Annotated[
+        list[str] | None, typer.Argument(help=f"The parts to run; all by default: {', '.join(PARTS)}.")
+    ] = None,
+    quick: Annotated[
+        bool, typer.Option("--quick", help="Run a small trial, and keep it out of docs/.")
+    ] = False,
+    out: Annotated[
+        Path | None, typer.Option(help="The output folder: docs/benchmarks, or build/bench with --quick.")
+    ] = None,
     deck: Annotated[
         Path | None, typer.Option(help="A NEWAVE deck, or its case, for the part 'deck'.")
     ] = None,
@@ -31,27 +51,33 @@ def main(
     ] = None,
 ) -> None:
     """Measure newton against IPOPT, and write the tables and plots."""
-    for name in set(parts or ()) - set(PARTS):
-        raise typer.BadParameter(f"there is no part '{name}'. {suggestion(name, PARTS)}")
+    chosen = [_ALIASES.get(name, name) for name in parts or ()]
+    if unknown := [name for name in chosen if name not in PARTS]:
+        raise typer.BadParameter(f"there is no part '{unknown[0]}'. {suggestion(unknown[0], PARTS)}")
     folders = {
         "deck": deck and user_path("deck", deck),
         "study": study and user_path("study", study),
         "official": [user_path("official", each) for each in official or ()],
     }
-    for name in set(parts or ()) & {name for name, folder in folders.items() if not folder}:
-        raise typer.BadParameter(f"the part '{name}' needs --{name}")
+    without_data = [name for name, folder in folders.items() if not folder]
+    if missing := [name for name in chosen if name in without_data]:
+        raise typer.BadParameter(f"the part '{missing[0]}' needs --{missing[0]}")
     out = user_path("out", out or ROOT / ("build/bench" if quick else "docs/benchmarks"))
     try:
         import_extra("casadi", "ipopt")
-        inputs = {name: [import_module(f"bench.{name}").load(path)] for name, path in folders.items() if path}
+        inputs = {name: [_module(name).load(path)] for name, path in folders.items() if path}
         out.mkdir(parents=True, exist_ok=True)
     except (InputError, OSError) as error:
         raise typer.BadParameter(str(error)) from None
-    for name in parts or [name for name in PARTS if name in inputs or name not in folders]:
+    for name in chosen or [name for name in PARTS if name not in without_data]:
         typer.echo(f"Running {name}", err=True)
-        typer.echo(import_module(f"bench.{PARTS[name]}").run(out, quick, *inputs.get(name, ())))
+        typer.echo(_module(name).run(out, quick, *inputs.get(name, ())))
+
+
+def _module(part: str) -> ModuleType:
+    return import_module(f"bench.{PARTS[part]}")
 
 
 if __name__ == "__main__":
-    with one_thread():  # before any numerical library loads
+    with one_thread():  # the libraries read their thread settings as they load, so set them first
         typer.run(main)

@@ -1,4 +1,4 @@
-"""How time per iteration and memory grow with the horizon and with the number of plants."""
+"""The part `growth`: how time per iteration and memory grow with the months and the number of plants."""
 
 import tracemalloc
 from dataclasses import fields, replace
@@ -10,8 +10,8 @@ import pandas as pd
 from matplotlib.ticker import NullLocator, StrMethodFormatter
 
 import ltgs
+from bench.measuring import LIMIT_GB, LIMIT_SECONDS, call_seconds, in_new_process
 from bench.report import Row, publish, section
-from bench.timing import LIMIT_GB, LIMIT_SECONDS, call_seconds, isolated
 from ltgs.model.production import Curves
 from ltgs.plots import style
 
@@ -22,8 +22,10 @@ _MEASURES = {"ms per iteration": "time per iteration (ms)", "process MB": "peak 
 def run(out: Path, quick: bool) -> str:
     base, size = (12 if quick else 60), len(ltgs.load("brazil").plants)
     horizons, counts = ((12, 24), (1, 2)) if quick else ((60, 120, 300, 600, 1056), (1, 2, 5, 10))
-    by_months = [row for months in horizons for row in _point(months, 1, {"months": months})]
-    by_plants = [row for count in counts for row in _point(base, count, {"plants": count * size})]
+    by_months = [row for months in horizons for row in _measure_both_methods(months, 1, {"months": months})]
+    by_plants = [
+        row for count in counts for row in _measure_both_methods(base, count, {"plants": count * size})
+    ]
     sections = [
         "Each point is a fresh process on one thread. `newton`'s time is the median of five warm calls of "
         f"`ltgs.solve`; IPOPT's is one solve, cut off after {IPOPT_SECONDS:g} s. A process is stopped at "
@@ -41,10 +43,13 @@ def run(out: Path, quick: bool) -> str:
 
 
 def copies(problem: ltgs.Problem, count: int) -> ltgs.Problem:
-    """`count` copies of the rivers, serving `count` times the demand."""
+    """Return a problem with `count` copies of all the rivers, which serve `count` times the demand."""
     plants = problem.plants
-    arrays = {f.name: v for f in fields(plants) if isinstance(v := getattr(plants, f.name), np.ndarray)}
-    tiled = {name: np.tile(values, count) for name, values in arrays.items()}
+    attributes = {field.name: getattr(plants, field.name) for field in fields(plants)}
+    tiled = {
+        name: np.tile(value, count) for name, value in attributes.items() if isinstance(value, np.ndarray)
+    }
+    # Each copy's downstream indices must point into that copy.
     offset = np.repeat(np.arange(count) * len(plants), len(plants))
     tiled["downstream"] = np.where(tiled["downstream"] < 0, -1, tiled["downstream"] + offset)
     return problem.replace(
@@ -64,12 +69,14 @@ def copies(problem: ltgs.Problem, count: int) -> ltgs.Problem:
 
 
 def measure(method: str, months: int, count: int) -> Row:
-    problem, memory = copies(ltgs.load("brazil", start="1931-05", months=months), count), {}
+    """Time one method on `count` copies of Brazil. This is meant to run in a new process."""
+    problem = copies(ltgs.load("brazil", start="1931-05", months=months), count)
+    memory = {}
     if method == "ipopt":
         result = ltgs.solve(problem, method, time_limit=IPOPT_SECONDS)
         seconds = result.seconds
     else:
-        ltgs.solve(ltgs.load("furnas"))
+        ltgs.solve(ltgs.load("furnas"))  # load the compiled code before timing
         seconds = median(call_seconds(problem, 5))
         tracemalloc.start()
         result = ltgs.solve(problem.replace())
@@ -83,15 +90,16 @@ def measure(method: str, months: int, count: int) -> Row:
     } | memory
 
 
-def _point(months: int, count: int, label: Row) -> list[Row]:
-    ltgs.solve(ltgs.load("furnas"))  # so that no measured process compiles
+def _measure_both_methods(months: int, count: int, label: Row) -> list[Row]:
+    ltgs.solve(ltgs.load("furnas"))  # compile now, so that no measured process has to
     return [
-        {"method": method} | label | isolated(__name__, "measure", method, months, count)
+        {"method": method} | label | in_new_process(__name__, "measure", method, months, count)
         for method in ("newton", "ipopt")
     ]
 
 
 def _with_growth(rows: list[Row]) -> list[Row]:
+    """Group the rows by method, and add their time and memory as multiples of the method's first row."""
     first: dict[str, Row] = {}
     table = []
     for row in sorted(rows, key=lambda row: row["method"], reverse=True):

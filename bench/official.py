@@ -1,4 +1,8 @@
-"""The studies of official decks, which the user supplies: the import, the sweep, and more."""
+"""The part `official`: import, solve, sweep and simulate the whole studies of official NEWAVE decks.
+
+A *deck* is the input of NEWAVE, Brazil's official planning model; the user supplies the decks. Unlike
+`official_hydro`, this part keeps each deck's thermal plants, areas, demand and limits.
+"""
 
 import subprocess
 import sys
@@ -18,6 +22,7 @@ IPOPT_SECONDS = 300.0
 
 
 def load(decks: list[Path]) -> list[Path]:
+    """Return the decks' paths, after opening each so that a bad one fails before any benchmark runs."""
     return [Deck(deck).source for deck in decks]
 
 
@@ -26,12 +31,12 @@ def run(out: Path, quick: bool, decks: list[Path]) -> str:
     for deck in decks:
         with TemporaryDirectory() as folder:
             case, series = Path(folder, "study"), Path(folder, "series")
-            importing = _seconds("import-newave", deck, case, "--full")
+            importing = _command_seconds("import-newave", deck, case, "--full")
             problem = ltgs.load(case)
             name: Row = {"deck": problem.start}
-            solves.append(name | _solves(problem))
-            sweeping = _seconds("sweep", case, "--out", series)
-            sweep = ltgs.sweep(problem, out=series)  # resumed, with nothing left to solve
+            solves.append(name | _solve_row(problem))
+            sweeping = _command_seconds("sweep", case, "--out", series)
+            sweep = ltgs.sweep(problem, out=series)  # this only reads the results that the command saved
         summary = sweep.summary()
         sweeps.append(
             name
@@ -47,7 +52,8 @@ def run(out: Path, quick: bool, decks: list[Path]) -> str:
             }
             for area, row in summary["areas"].items()
         ]
-        simulations += [name | _simulation(problem, forecast) for forecast in ("perfect", "par1")[quick:]]
+        forecasts = ["par1"] if quick else ["perfect", "par1"]
+        simulations += [name | _simulation_row(problem, forecast) for forecast in forecasts]
     sections = [
         "Each deck is imported with `--full` and its other defaults, and is named by its first month.",
         section("The study's own inflows", "IPOPT's time is that of its whole solve.", solves),
@@ -58,34 +64,34 @@ def run(out: Path, quick: bool, decks: list[Path]) -> str:
     return publish(out, "official", quick, sections)
 
 
-def _seconds(*arguments: Any) -> float:
+def _command_seconds(*arguments: Any) -> float:
     began = perf_counter()
     subprocess.run([sys.executable, "-m", "ltgs", *map(str, arguments)], capture_output=True, check=False)
     return perf_counter() - began
 
 
-def _solves(problem: Problem) -> Row:
-    ltgs.solve(problem)
-    ours, peer = ltgs.solve(problem), ltgs.solve(problem, "ipopt", time_limit=IPOPT_SECONDS)
+def _solve_row(problem: Problem) -> Row:
+    ltgs.solve(problem)  # warm up
+    ours, ipopt = ltgs.solve(problem), ltgs.solve(problem, "ipopt", time_limit=IPOPT_SECONDS)
     return {
         "hydro plants": len(problem.plants),
         "months": problem.months,
         "newton": ours.status,
         **_costs(ours),
         "seconds": ours.seconds,
-        "IPOPT": peer.status,
-        "IPOPT, s": peer.seconds,
-        "cost / IPOPT's - 1": (ours.objective or np.nan) / (peer.objective or np.nan) - 1,
+        "IPOPT": ipopt.status,
+        "IPOPT, s": ipopt.seconds,
+        "cost / IPOPT's - 1": (ours.objective or np.nan) / (ipopt.objective or np.nan) - 1,
     }
 
 
-def _simulation(problem: Problem, forecast: str) -> Row:
+def _simulation_row(problem: Problem, forecast: str) -> Row:
     result = ltgs.simulate(problem, forecast)
     return {"forecast": forecast, "status": result.status, **_costs(result), "seconds": result.seconds}
 
 
 def _costs(result: ltgs.Result) -> Row:
-    """The cost, and the shares of it that are not fuel."""
+    """Return the total cost, and the percentage of it that is due to each part other than thermal fuel."""
     cost, parts = result.objective, result.summary()["costs"]
     if not cost:
         return {"cost": cost}

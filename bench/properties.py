@@ -1,7 +1,12 @@
-"""What must hold of `newton`'s answer on any random system."""
+"""Properties that `newton`'s answer must have on any random case, for the tests and the part `robustness`.
+
+No exact optimum is known for these cases. So each property compares two costs whose order is known: ours and
+IPOPT's, or ours on two related problems. A *breach* is a property that fails or cannot be tested.
+"""
 
 from collections.abc import Iterable
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,8 +16,8 @@ from bench.random_studies import study_tables
 from bench.random_systems import random_tables
 from ltgs.model.grid import Grid
 
-TOLERANCE = 1e-4
-STARTS = (4, 10)
+TOLERANCE = 1e-4  # relative, on the cost
+STARTS = (4, 10)  # values of `newton`'s option `starts`
 PROPERTIES = (
     "optimal and feasible",
     "no worse than IPOPT",
@@ -26,25 +31,31 @@ STUDY_PROPERTIES = (
     "one area costs the same as several with unlimited links",
     "no cheaper under tighter limits",
 )
-_Comparison = tuple[
-    ltgs.Result, ltgs.Result, bool
-]  # ours, the other, and whether a lower cost is a breach too
+
+
+class _Comparison(NamedTuple):
+    """The requirement that `first` costs no more than `second`, or with `equal`, the same."""
+
+    first: ltgs.Result
+    second: ltgs.Result
+    equal: bool = False
 
 
 def breaches(seed: int) -> dict[str, str]:
-    """Each of `PROPERTIES` that fails, or that cannot be tested, and how."""
+    """Return {property: what went wrong} for each of `PROPERTIES` that this seed's case breaches."""
     plants, inflows, settings = random_tables(seed)
     problem = ltgs.build(plants, inflows, **settings)
     result, order = ltgs.solve(problem), np.random.default_rng(seed).permutation(len(plants))
+    reordered = ltgs.build(plants.iloc[order], inflows.iloc[:, ::-1], **settings)
     comparisons = (
-        (result, ltgs.solve(ltgs.build(plants.iloc[order], inflows.iloc[:, ::-1], **settings)), True),
-        (result, ltgs.solve(problem.replace(demand_mw=1.05 * problem.demand_mw)), False),
+        _Comparison(result, ltgs.solve(reordered), equal=True),
+        _Comparison(result, ltgs.solve(problem.replace(demand_mw=1.05 * problem.demand_mw))),
     )
     return _judge(PROPERTIES, result, comparisons)
 
 
 def study_breaches(seed: int) -> dict[str, str]:
-    """Likewise for `STUDY_PROPERTIES`, on a case of format 2."""
+    """Like `breaches`, but for `STUDY_PROPERTIES` on a case from `random_studies`."""
     plants, inflows, settings = study_tables(seed)
     problem, rng = ltgs.build(plants, inflows, **settings), np.random.default_rng(seed)
     result = ltgs.solve(problem)
@@ -55,14 +66,15 @@ def study_breaches(seed: int) -> dict[str, str]:
     }
     joined, single = _joined_and_single(problem)
     comparisons = (
-        (result, ltgs.solve(ltgs.build(**settings | shuffled)), True),
-        (ltgs.solve(joined), ltgs.solve(single), True),
-        (ltgs.solve(_looser(problem, rng)), result, False),
+        _Comparison(result, ltgs.solve(ltgs.build(**settings | shuffled)), equal=True),
+        _Comparison(ltgs.solve(joined), ltgs.solve(single), equal=True),
+        _Comparison(ltgs.solve(_looser(problem, rng)), result),
     )
     return _judge(STUDY_PROPERTIES, result, comparisons)
 
 
 def _joined_and_single(problem: ltgs.Problem) -> tuple[ltgs.Problem, ltgs.Problem]:
+    """Return the problem with unlimited links between all its areas, and the problem with one area."""
     if (grid := problem.grid) is None:
         return problem, problem
 
@@ -77,7 +89,7 @@ def _joined_and_single(problem: ltgs.Problem) -> tuple[ltgs.Problem, ltgs.Proble
 
 
 def _looser(problem: ltgs.Problem, rng: np.random.Generator) -> ltgs.Problem:
-    """Without one of the plants' monthly floors or ceilings, and with more room on the grid."""
+    """Relax the problem: drop one kind of monthly limit, and add 10% to the thermal and link capacities."""
     name = rng.choice(["storage_min_hm3", "storage_max_hm3", "discharge_max_m3s", "release_min_m3s"])
     if grid := problem.grid:
         more = {name: 1.1 * getattr(grid, name) for name in ("generation_max_mw", "link_capacity_mw")}
@@ -86,25 +98,28 @@ def _looser(problem: ltgs.Problem, rng: np.random.Generator) -> ltgs.Problem:
 
 
 def _judge(names: tuple[str, ...], result: ltgs.Result, others: Iterable[_Comparison]) -> dict[str, str]:
-    """The first name is for the result itself, the next are for IPOPT, and the last for the `others`."""
+    """Return the breaches among `names`.
+
+    The first name is for the status of `result`, the next ones are for the comparisons with IPOPT that are
+    made here, and the last ones are for `others`.
+    """
     if result.status != "optimal" or result.objective is None:
         return dict.fromkeys(names, f"newton ended {result.status}")
     problem = result.problem
-    peer = ltgs.solve(problem, "ipopt", max_iterations=500)
-    against_peer = [
-        (ours, peer, False) for ours in (result, *(ltgs.solve(problem, starts=n) for n in STARTS))
-    ]
-    scale = (
-        result.objective + 1e-6 * ltgs.evaluate(problem, *np.zeros((3, *problem.inflow_m3s.shape))).objective
-    )
+    ipopt = ltgs.solve(problem, "ipopt", max_iterations=500)
+    multistart = [ltgs.solve(problem, starts=count) for count in STARTS]
+    comparisons = [*(_Comparison(ours, ipopt) for ours in (result, *multistart)), *others]
+    # The optimal cost can be zero, so the scale includes a little of the cost without any hydro generation.
+    without_hydro = ltgs.evaluate(problem, *np.zeros((3, *problem.inflow_m3s.shape))).objective
+    scale = result.objective + 1e-6 * without_hydro
     found = {}
-    for name, (ours, other, either_way) in zip(names[1:], (*against_peer, *others), strict=True):
-        # Any feasible schedule of IPOPT's is a bound, whether or not IPOPT converged.
-        failed = [r for r in (ours, other) if not (r.feasible if r is peer else r.status == "optimal")]
-        if failed or ours.objective is None or other.objective is None:
+    for name, (first, second, equal) in zip(names[1:], comparisons, strict=True):
+        # Any feasible schedule of IPOPT's is an upper bound on the optimum, even if IPOPT did not converge.
+        failed = [r for r in (first, second) if not (r.feasible if r is ipopt else r.status == "optimal")]
+        if failed or first.objective is None or second.objective is None:
             found[name] = f"{failed[0].method} ended {failed[0].status}"
             continue
-        excess = (ours.objective - other.objective) / (scale or 1.0)
-        if (abs(excess) if either_way else excess) > TOLERANCE:
+        excess = (first.objective - second.objective) / (scale or 1.0)
+        if (abs(excess) if equal else excess) > TOLERANCE:
             found[name] = f"the cost is off by {excess:.2g}"
     return found

@@ -1,4 +1,9 @@
-"""The random river trees of `random_systems`, with a random choice of what format 2 adds."""
+"""Seeded random cases of format 2, for the tests and the benchmarks.
+
+Each takes the rivers of `random_systems` and adds a random choice of monthly limits, generation caps,
+discounting, thermal plants, areas and links. docs/format-2.md describes these. Tests cite seeds, so the order
+of the random draws must not change.
+"""
 
 from itertools import permutations
 from typing import Any
@@ -12,7 +17,7 @@ from ltgs.model.production import Array, generation_mw
 
 
 def random_study(seed: int, max_plants: int = 8, max_months: int = 36) -> ltgs.Problem:
-    """A feasible problem, the same for the same seed."""
+    """Return a feasible problem, which is always the same for the same arguments."""
     plants, inflows, settings = study_tables(seed, max_plants, max_months)
     return ltgs.build(plants, inflows, **settings)
 
@@ -20,7 +25,11 @@ def random_study(seed: int, max_plants: int = 8, max_months: int = 36) -> ltgs.P
 def study_tables(
     seed: int, max_plants: int = 8, max_months: int = 36
 ) -> tuple[pd.DataFrame, pd.DataFrame, dict[str, Any]]:
-    """The arguments of `ltgs.build`. Holding all that the ceilings allow is always a schedule."""
+    """Return the arguments of `ltgs.build`: the plants, the inflows and the keywords.
+
+    The case is feasible by construction: each reservoir can keep as much of its initial storage as the
+    monthly maxima allow.
+    """
     plants, inflows, settings = random_tables(seed, max_plants, max_months)
     base, rng = ltgs.build(plants, inflows, **settings), np.random.default_rng([seed, 2])
     cost = {"discount_rate": rng.choice([0.0, 0.12, 0.5])}
@@ -46,21 +55,25 @@ def study_tables(
 
 
 def _limits(rng: np.random.Generator, base: ltgs.Problem, soft: bool) -> pd.DataFrame:
+    """Return a table of monthly limits. `soft` means that a release below the minimum is only penalized."""
     plants, shape, flow = base.plants, base.inflow_m3s.shape, base.natural_inflow_m3s
 
     def share() -> Array:
-        """Often all or nothing, which leaves no interior."""
+        """Draw shares from 0 to 1. Many are exactly 0 or 1, which leaves the feasible set no interior."""
         return np.clip(rng.uniform(-0.1, 1.1, shape), 0, 1)
 
     def sometimes(values: Array, usual: Any = np.nan) -> Array:
+        """Return `values` in some months of some plants, and `usual` elsewhere."""
         return np.where((rng.random(shape[1]) < 0.4) & (rng.random(shape) < rng.random()), values, usual)
 
     low, own_least = plants.storage_min_hm3, plants.discharge_min_m3s
     ceiling = sometimes(plants.storage_at(share() ** 0.3), plants.storage_max_hm3)
     ceiling = np.maximum(ceiling, base.final_storage_hm3)
+    # These are the storages of a feasible schedule. The other limits are drawn so that it stays feasible.
     held = np.minimum.accumulate(np.minimum(ceiling, base.initial_storage_hm3))
     most = sometimes(own_least + share() * (plants.discharge_max_m3s - own_least), plants.discharge_max_m3s)
     least = sometimes(share() * np.minimum(most, flow), own_least)
+    # No cap may lie below what the minimum discharge generates.
     forced = generation_mw(plants.curves, base.mean_storage_hm3(held), least, 0.0)
     columns = {
         "storage_min_hm3": sometimes(np.minimum(low + share() * (held - low), held)),
@@ -75,7 +88,7 @@ def _limits(rng: np.random.Generator, base: ltgs.Problem, soft: bool) -> pd.Data
 
 
 def _thermal(rng: np.random.Generator, areas: list[str], load_mw: float) -> pd.DataFrame:
-    """Some are free, some cost the same, some must run, and some are out in one month of the year."""
+    """Return thermal plants. Some cost nothing, tie in cost, must run, or stop for a month a year."""
     rows = []
     for n in range(count := rng.integers(1, 9)):
         most = load_mw / count * rng.uniform(0.1, 1.5)

@@ -1,4 +1,8 @@
-"""Seeded random river trees that use every feature of the case format."""
+"""Seeded random hydro systems that use every feature of case format 1, for the tests and the benchmarks.
+
+The plants form river trees, each numbered from upstream to downstream. Some cases are degenerate on purpose.
+Tests cite seeds, so the order of the random draws must not change.
+"""
 
 from typing import Any
 
@@ -10,7 +14,7 @@ from ltgs.model.production import Array
 
 
 def random_problem(seed: int, max_plants: int = 8, max_months: int = 36) -> ltgs.Problem:
-    """A feasible problem, the same for the same seed."""
+    """Return a feasible problem, which is always the same for the same arguments."""
     plants, inflows, settings = random_tables(seed, max_plants, max_months)
     return ltgs.build(plants, inflows, **settings)
 
@@ -18,7 +22,10 @@ def random_problem(seed: int, max_plants: int = 8, max_months: int = 36) -> ltgs
 def random_tables(
     seed: int, max_plants: int = 8, max_months: int = 36
 ) -> tuple[pd.DataFrame, pd.DataFrame, dict[str, Any]]:
-    """The arguments of `ltgs.build`. Holding every storage steady is always a schedule."""
+    """Return the arguments of `ltgs.build`: the plants, the inflows and the keywords.
+
+    The case is feasible by construction: every plant can keep its storage constant and release its inflow.
+    """
     rng = np.random.default_rng(seed)
     count, months = int(rng.integers(1, max_plants + 1)), int(rng.integers(1, max_months + 1))
     below = [
@@ -29,7 +36,7 @@ def random_tables(
     incremental = typical * season * rng.lognormal(0, 0.4, (months, count))
     if rng.random() < 0.2:
         incremental[rng.integers(months)] = 0
-    natural, typical = _accumulated(incremental, below), _accumulated(typical, below)
+    natural, typical = _natural_flows(incremental, below), _natural_flows(typical, below)
     plants = pd.DataFrame(
         {"id": f"p{i}", "downstream": f"p{j}" if j >= 0 else None}
         | _plant(rng, typical[i], natural[:, i].min())
@@ -56,7 +63,7 @@ def random_tables(
         _add_kinks(rng, plants, typical)
     if (coincidences := np.random.default_rng([seed, 3])).random() < 0.3:
         incremental = _whole_numbers(coincidences, incremental, below)
-        natural = _accumulated(incremental, below)
+        natural = _natural_flows(incremental, below)
         inflows[:] = natural if kind == "natural" else incremental
         _add_coincidences(coincidences, plants, natural)
     if rng.random() < 0.25:
@@ -64,8 +71,8 @@ def random_tables(
     return plants, inflows, settings
 
 
-def _accumulated(incremental: Array, below: list[int]) -> Array:
-    """Natural flows from incremental ones. `below` has each plant's downstream neighbour, or -1."""
+def _natural_flows(incremental: Array, below: list[int]) -> Array:
+    """Sum incremental flows down the rivers. `below` has each plant's downstream index, or -1."""
     natural = incremental.copy()
     for i, j in enumerate(below):
         if j >= 0:
@@ -74,16 +81,17 @@ def _accumulated(incremental: Array, below: list[int]) -> Array:
 
 
 def _whole_numbers(rng: np.random.Generator, incremental: Array, below: list[int]) -> Array:
-    """The flows as people type them: rounded, often zero, and at some headwaters always zero."""
+    """Return the flows as people type them: rounded, often zero, and at some headwaters always zero."""
     dry = ~np.isin(np.arange(len(below)), below) & (rng.random(len(below)) < 0.2)
     return np.round(incremental) * (rng.random(incremental.shape) < rng.choice([0.5, 1])) * ~dry
 
 
 def _add_coincidences(rng: np.random.Generator, plants: pd.DataFrame, natural: Array) -> None:
-    """Put limits on or just beside the whole-number flows `natural`.
+    """Edit `plants` so that limits coincide with the whole-number flows `natural`, or nearly do.
 
-    A tailrace is held from a flow that the plant is likely to release: an inflow, or a limit of its turbines.
-    Some plants, and all those without inflow, start within rounding of their final target.
+    The flow beyond which a tailrace level is constant becomes one that the plant is likely to release: an
+    inflow, or a limit of its turbines. Some plants, and all those without inflow, get a final storage target
+    within rounding error of their initial storage.
     """
     count = len(plants)
     most = plants["discharge_max_m3s"] = np.ceil(plants["discharge_max_m3s"])
@@ -96,7 +104,7 @@ def _add_coincidences(rng: np.random.Generator, plants: pd.DataFrame, natural: A
     held = np.choose(rng.choice(3, count, p=[0.5, 0.3, 0.2]), [inflow, most, least])
     held = held * rng.choice([1, 1, 1, 0.999, 1.001], count)
     chosen, rise_m = (rng.random(count) < 0.7) & (held > 0), rng.uniform(0.2, 4, count)
-    bend = rng.choice([0, 0, 0.3, 0.8], count)  # above 0.5, the level is already falling where it is held
+    bend = rng.choice([0, 0, 0.3, 0.8], count)  # above 0.5, the level peaks before the flow `held`
     plants.loc[chosen, "tailrace_max_flow_m3s"] = held[chosen]
     plants.loc[chosen, "tailrace_1"] = rise_m[chosen] / held[chosen]
     plants.loc[chosen, "tailrace_2"] = -(bend * rise_m)[chosen] / held[chosen] ** 2
@@ -109,9 +117,10 @@ def _add_coincidences(rng: np.random.Generator, plants: pd.DataFrame, natural: A
 def _with_lakes(
     rng: np.random.Generator, plants: pd.DataFrame, inflows: pd.DataFrame, kind: str
 ) -> pd.DataFrame:
-    """One more river, as the official system has them: two lakes without turbines above a high plant.
+    """Add a river like one in the official system: two lakes without turbines above a high-head plant.
 
-    Its release rests on a limit with a large multiplier, while nothing decides which lake holds the water.
+    This makes the problem degenerate. That plant's release lies on a limit with a large multiplier, while the
+    cost does not depend on which lake holds the water. The lakes' flows are added to `inflows` in place.
     """
     flow, head = 10 ** rng.uniform(1, 2), rng.uniform(200, 700)
     lakes = pd.DataFrame(0.0, range(3), plants.columns).assign(
@@ -132,7 +141,7 @@ def _with_lakes(
 
 
 def _add_kinks(rng: np.random.Generator, plants: pd.DataFrame, flow_m3s: Array) -> None:
-    """Tailraces that are held past their peak, at an ordinary flow."""
+    """Make each tailrace level constant from an ordinary flow past its peak, which makes a kink."""
     held = flow_m3s * rng.uniform(0.5, 1.5, len(plants))
     plants["tailrace_max_flow_m3s"] = held
     plants["tailrace_1"] = rng.uniform(0, 4, len(plants)) / held
@@ -140,6 +149,8 @@ def _add_kinks(rng: np.random.Generator, plants: pd.DataFrame, flow_m3s: Array) 
 
 
 def _plant(rng: np.random.Generator, flow_m3s: float, least_flow_m3s: float) -> dict[str, float]:
+    """Return one row of the plants' table, sized for a typical natural flow of `flow_m3s`."""
+
     def sometimes(chance: float, value: float) -> float:
         return value if rng.random() < chance else 0.0
 

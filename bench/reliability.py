@@ -1,4 +1,7 @@
-"""Whether `newton` always reaches an answer: many random cases of each format, on every core."""
+"""The part `reliability`: whether `newton` ends with the right status on thousands of random cases.
+
+The part `robustness` takes fewer cases, but also checks their costs.
+"""
 
 import logging
 from collections import Counter
@@ -21,28 +24,32 @@ _GENERATORS = {1: random_problem, 2: random_study}
 
 class Outcome(NamedTuple):
     seed: int
-    is_dried: bool
+    has_less_water: bool
     status: str
     iterations: int
 
     @property
     def is_right(self) -> bool:
-        """A case as generated has a schedule by construction, so only a dried one may be infeasible."""
-        return self.status == "optimal" or (self.is_dried and self.status == "infeasible")
+        """Every case is feasible as generated, so only one with reduced inflows may end `infeasible`."""
+        return self.status == "optimal" or (self.has_less_water and self.status == "infeasible")
 
 
 def outcomes_of(case_format: int, seed: int) -> list[Outcome]:
-    """The outcome of one random case and, for every tenth seed, that of the same case with less water."""
+    """Solve one random case and, for every tenth seed, the same case with reduced inflows."""
     problems = {False: _GENERATORS[case_format](seed)}
     if seed % 10 == 0:
         share = np.random.default_rng([seed, 4]).uniform(0.3, 1)
         problems[True] = problems[False].replace(inflow_m3s=share * problems[False].inflow_m3s)
-    results = {dried: ltgs.solve(p, max_iterations=MOST_ITERATIONS) for dried, p in problems.items()}
-    return [Outcome(seed, dried, result.status, result.iterations) for dried, result in results.items()]
+    results = {
+        less_water: ltgs.solve(p, max_iterations=MOST_ITERATIONS) for less_water, p in problems.items()
+    }
+    return [
+        Outcome(seed, less_water, result.status, result.iterations) for less_water, result in results.items()
+    ]
 
 
 def _quiet_outcomes_of(case_format: int, seed: int) -> list[Outcome]:
-    """Random cases draw many warnings of unlikely values, which would bury the benchmark's output."""
+    """Call `outcomes_of` without the warnings about unlikely values, which would bury the output."""
     logging.disable(logging.WARNING)
     try:
         return outcomes_of(case_format, seed)
@@ -51,7 +58,9 @@ def _quiet_outcomes_of(case_format: int, seed: int) -> list[Outcome]:
 
 
 def run(out: Path, quick: bool) -> str:
-    count, tallies, failures = 20 if quick else 10_000, list[Row](), list[Row]()
+    count = 20 if quick else 10_000
+    tallies: list[Row] = []
+    failures: list[Row] = []
     for case in ("brazil", "grande-thermal"):  # compile once, before the workers start
         ltgs.solve(ltgs.load(case, months=2))
     with processes(cores()) as jobs:
@@ -59,9 +68,9 @@ def run(out: Path, quick: bool) -> str:
             cases = [(case_format, seed) for seed in range(count)]
             begun = [jobs.begin(case, partial(_quiet_outcomes_of, *case)) for case in cases]
             outcomes = [outcome for wait in begun for outcome in wait()]
-            for dried, inflows in ((False, "as generated"), (True, "reduced")):
+            for less_water, inflows in ((False, "as generated"), (True, "reduced")):
                 label = {"format": case_format, "inflows": inflows}
-                chosen = [outcome for outcome in outcomes if outcome.is_dried == dried]
+                chosen = [outcome for outcome in outcomes if outcome.has_less_water == less_water]
                 tallies.append(label | _tally(chosen))
                 failures += [label | {"seed": o.seed, "status": o.status} for o in chosen if not o.is_right]
     method = (

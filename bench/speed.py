@@ -1,4 +1,4 @@
-"""`newton` against IPOPT on the paper's six runs, and where its time goes."""
+"""The part `speed`: time `newton` against IPOPT on the paper's six runs, and profile its iterations."""
 
 from pathlib import Path
 from statistics import median
@@ -8,15 +8,17 @@ import numpy as np
 import pandas as pd
 
 import ltgs
+from bench.measuring import paper_runs, spread_ms
 from bench.report import Row, publish, section
-from bench.timing import runs, spread_ms
 
-ACCURACY, FEASIBLE, CALLS = 1e-8, 1e-4, 15
+ACCURACY = 1e-8  # relative, on the cost; this is `newton`'s tolerance
+FEASIBLE = 1e-4  # the largest violation of a constraint in an iterate that counts as accurate
+CALLS = 15  # how many times a timed solve is repeated
 
 
 def run(out: Path, quick: bool) -> str:
-    problems, rounds = runs(quick), 2 if quick else CALLS
-    races = {name: race(problem, rounds) for name, problem in problems.items()}
+    problems, rounds = paper_runs(quick), 2 if quick else CALLS
+    comparisons = {name: compare_with_ipopt(problem, rounds) for name, problem in problems.items()}
     profiles = {name: _profile(problem) for name, problem in problems.items()}
     sections = [
         section(
@@ -26,12 +28,12 @@ def run(out: Path, quick: bool) -> str:
             "fresh copy of the problem. IPOPT is charged its solve alone. At equal accuracy it is charged, "
             "with hindsight, only up to its first iterate whose cost is within "
             f"{ACCURACY:g} of its last (`newton`'s tolerance) and whose constraints hold to {FEASIBLE:g}.",
-            [{"run": name} | times for name, (times, _) in races.items()],
+            [{"run": name} | times for name, (times, _) in comparisons.items()],
         ),
         section(
             "Iterations",
             "`ipm-diagonal` is the paper's method, solved once with its own, looser tolerances.",
-            [{"run": name} | row for name, (_, rows) in races.items() for row in rows],
+            [{"run": name} | row for name, (_, rows) in comparisons.items() for row in rows],
         ),
         section(
             "Where `newton`'s time goes",
@@ -39,22 +41,30 @@ def run(out: Path, quick: bool) -> str:
             "schedule and the interpreter.",
             [{"run": name} | phases for name, (phases, _) in profiles.items()],
         ),
-        _rates({name: rate for name, (_, rate) in profiles.items()}),
+        _rates_section({name: rate for name, (_, rate) in profiles.items()}),
     ]
     return publish(out, "speed", quick, sections)
 
 
 def seconds_to_accuracy(result: ltgs.Result) -> float:
+    """Return the time until IPOPT's first iterate that is feasible and within `ACCURACY` of its final cost.
+
+    `reproduce.studies.profiles.effort_to_accuracy` has a different rule. It ranks many methods, so it
+    measures all against one best cost, which each must reach and keep. The rule here is meant to favour
+    IPOPT, so that our speed-up is not overstated: IPOPT is measured against its own final cost, and one good
+    iterate is enough.
+    """
     history = result.history
     near = (history["objective"] / history["objective"].iloc[-1] - 1).abs() <= ACCURACY
     return min([result.seconds, *history["seconds"][near & (history["primal_infeasibility"] <= FEASIBLE)]])
 
 
-def race(problem: ltgs.Problem, rounds: int) -> tuple[Row, list[Row]]:
-    ltgs.solve(problem)
-    raced = ltgs.compare(problem, ["ipopt", "newton"], repeat=rounds)
-    ours, peers = raced.call_seconds["newton"], raced.repeats["ipopt"]
-    whole, equal = [peer.seconds for peer in peers], list(map(seconds_to_accuracy, peers))
+def compare_with_ipopt(problem: ltgs.Problem, rounds: int) -> tuple[Row, list[Row]]:
+    """Return one row of times, and a row of iterations for each of `newton`, IPOPT and the paper's method."""
+    ltgs.solve(problem)  # warm up
+    comparison = ltgs.compare(problem, ["ipopt", "newton"], repeat=rounds)
+    ours, ipopt_results = comparison.call_seconds["newton"], comparison.repeats["ipopt"]
+    whole, equal = [result.seconds for result in ipopt_results], list(map(seconds_to_accuracy, ipopt_results))
     times = {
         "newton, ms": spread_ms(ours),
         "IPOPT, ms": spread_ms(whole),
@@ -63,21 +73,25 @@ def race(problem: ltgs.Problem, rounds: int) -> tuple[Row, list[Row]]:
         "ratio at equal accuracy": median(equal) / median(ours),
     }
     paper = ltgs.solve(problem, "ipm-diagonal")
-    timed = ((raced.results["newton"], median(ours)), (peers[0], median(whole)), (paper, paper.seconds))
+    timed = (
+        (comparison.results["newton"], median(ours)),
+        (ipopt_results[0], median(whole)),
+        (paper, paper.seconds),
+    )
     return times, [
         {
             "method": result.method,
             "status": result.status,
             "iterations": result.iterations,
             "ms per iteration": 1000 * seconds / max(result.iterations, 1),
-            "cost / IPOPT's - 1": (result.objective or np.nan) / (peers[0].objective or np.nan) - 1,
+            "cost / IPOPT's - 1": (result.objective or np.nan) / (ipopt_results[0].objective or np.nan) - 1,
         }
         for result, seconds in timed
     ]
 
 
 def _profile(problem: ltgs.Problem) -> tuple[Row, float]:
-    """Microseconds per iteration by phase, and the factorization's operations per second."""
+    """Return the microseconds per iteration of each phase, and the factorization's operations per second."""
     (results,) = ltgs.compare(problem, "newton:profile=true", repeat=CALLS).repeats.values()
     phases = pd.DataFrame(result.details["phase_seconds"] for result in results)
     phases["rest"] = [result.seconds for result in results] - phases.sum(axis=1)
@@ -86,7 +100,7 @@ def _profile(problem: ltgs.Problem) -> tuple[Row, float]:
     return (1e6 * seconds / results[0].iterations).to_dict(), rate
 
 
-def _rates(rates: dict[str, float]) -> str:
+def _rates_section(rates: dict[str, float]) -> str:
     small, large = _multiply_rate(40), _multiply_rate(1000)
     return section(
         "The factorization's rate",
@@ -100,6 +114,7 @@ def _rates(rates: dict[str, float]) -> str:
 
 
 def _multiply_rate(order: int) -> float:
+    """Return the operations per second at which NumPy multiplies two square matrices of this order."""
     left, right, product = np.random.default_rng(0).random((3, order, order))
     number = 1 + 10**8 // order**3
     best = min(repeat(lambda: np.matmul(left, right, out=product), number=number, repeat=5))

@@ -1,4 +1,4 @@
-"""What the command costs before it solves: imports, compiling, and loading the compiled code."""
+"""The part `startup`: the time that the `ltgs` command spends on imports, compiling and loading its cache."""
 
 import os
 import re
@@ -30,6 +30,7 @@ def run(out: Path, quick: bool) -> str:
 
 
 def _fresh_install(writable: bool, repeats: int) -> list[Row]:
+    """Time the commands on a copy of the package in which nothing is compiled yet."""
     with TemporaryDirectory() as name:
         folder = Path(name)
         subprocess.run(
@@ -41,17 +42,28 @@ def _fresh_install(writable: bool, repeats: int) -> list[Row]:
             Path(ltgs.__file__).parent, folder / "ltgs", ignore=shutil.ignore_patterns("*.nb[ic]")
         )
         if not writable:
-            cache = folder / "ltgs/solvers/newton/__pycache__"
-            shutil.rmtree(cache, ignore_errors=True)
-            cache.touch()
+            block_kernel_caches(folder / "ltgs")
         return [
-            {"command": "`ltgs --help`"} | _command(folder, repeats, "--help"),
-            {"command": "first `ltgs solve`, Brazil"} | _command(folder, 1, "solve", "brazil-copy"),
-            {"command": "later `ltgs solve`, Brazil"} | _command(folder, repeats, "solve", "brazil-copy"),
+            {"command": "`ltgs --help`"} | _time_command(folder, repeats, "--help"),
+            {"command": "first `ltgs solve`, Brazil"} | _time_command(folder, 1, "solve", "brazil-copy"),
+            {"command": "later `ltgs solve`, Brazil"}
+            | _time_command(folder, repeats, "solve", "brazil-copy"),
         ]
 
 
-def _command(folder: Path, repeats: int, *arguments: str) -> Row:
+def block_kernel_caches(package: Path) -> None:
+    """Put a file in the place of `__pycache__` in every folder that can define compiled kernels.
+
+    Numba caches a kernel beside its source file, and every such file imports `ltgs._jit`. The other folders
+    keep their bytecode, as they would in a real installation.
+    """
+    sources = [path for path in package.rglob("*.py") if "ltgs._jit" in path.read_text("utf-8")]
+    for cache in {path.parent / "__pycache__" for path in sources}:
+        shutil.rmtree(cache, ignore_errors=True)
+        cache.touch()
+
+
+def _time_command(folder: Path, repeats: int, *arguments: str) -> Row:
     env = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"}
     env["XDG_CACHE_HOME"] = str(folder / "cache")
     command = [sys.executable, "-X", "importtime", "-m", "ltgs", *arguments]

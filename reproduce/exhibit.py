@@ -1,60 +1,25 @@
-"""A table or a chart with its caption: how it is saved, and how the report shows it."""
+"""The two kinds of *exhibit* in the report: a `Table` and a `Chart`, each with a title and a note.
 
-import math
+An exhibit saves itself to files, and gives the Markdown by which a page of the report shows it.
+"""
+
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
-import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 from tabulate import tabulate
 
-# Relative tolerances for `Table.held`. Another processor rounds differently, which moves a long run's count.
-EXACT, COST, COUNT = 0.0, 1e-3, 0.3
+from reproduce.number_formats import cell_text
+
+# Relative tolerances for `Table.tolerances`. That for iteration counts and similar figures is loose, because
+# another processor rounds differently, which changes the length of a long run.
+EXACT, COST_RTOL, COUNT_RTOL = 0.0, 1e-3, 0.3
 _LONGEST_UNWRAPPED = 40  # characters in a LaTeX cell
-# What pdfLaTeX refuses or misprints, and tabulate leaves alone.
+# tabulate does not escape these characters, and pdfLaTeX rejects or misprints them.
 _LATEX_SYMBOLS = str.maketrans({"λ": r"$\lambda$", "μ": r"$\mu$", "σ": r"$\sigma$", "|": r"\textbar{}"})
-
-
-def number(value: Any) -> str:
-    """A cell as people read it: counts in full, measurements to four significant digits."""
-    if isinstance(value, str):
-        return value
-    if isinstance(value, bool | np.bool_):
-        return "yes" if value else "no"
-    if value is None or math.isnan(value):
-        return "-"
-    if float(value).is_integer() and abs(value) < 1e6:
-        return f"{value:,.0f}"
-    return f"{value:,.0f}" if 1e3 <= abs(value) < 1e5 else f"{value:.4g}"
-
-
-def rounded(value: float) -> str:
-    """A measurement to two significant digits, but with all its whole digits and no exponent."""
-    if not math.isfinite(value):
-        return "-"
-    whole_digits = math.floor(math.log10(abs(float(f"{value:.2g}")))) + 1 if value else 2
-    return f"{value:,.{max(2 - whole_digits, 0)}f}"
-
-
-def span(values: Any, form: str = ".3g") -> str:
-    """The range of some numbers, in words. Those that are missing are left out."""
-    known = pd.Series(list(values), dtype=float).replace(math.inf, math.nan).dropna()
-    if known.empty:
-        return "unknown"
-    return " to ".join(dict.fromkeys([f"{known.min():{form}}", f"{known.max():{form}}"]))
-
-
-def listed(values: Any, form: str = ".4g") -> str:
-    return ", ".join(f"{value:{form}}" if math.isfinite(value) else "-" for value in values)
-
-
-def spreads(values: Any, form: str = ".3g") -> str:
-    """Several medians, each with its least and most."""
-    return ", ".join("-" if math.isnan(value.median) else f"{value:{form}}" for value in values)
 
 
 def csv_text(frame: pd.DataFrame) -> str:
@@ -62,7 +27,7 @@ def csv_text(frame: pd.DataFrame) -> str:
 
 
 def markdown_grid(frame: pd.DataFrame) -> str:
-    return _grid(frame, frame.map(number).map(lambda text: text.replace("|", r"\|")), "pipe")
+    return _grid(frame, frame.map(cell_text).map(lambda text: text.replace("|", r"\|")), "pipe")
 
 
 def _grid(frame: pd.DataFrame, cells: pd.DataFrame, form: str) -> str:
@@ -71,24 +36,30 @@ def _grid(frame: pd.DataFrame, cells: pd.DataFrame, form: str) -> str:
 
 
 def _latex_text(text: str) -> str:
-    """Escaped by tabulate's rules, so that captions and cells agree."""
+    """Escape text for LaTeX by passing it through tabulate, so that captions and cells are escaped alike."""
     return tabulate([[text]], tablefmt="latex", disable_numparse=True).splitlines()[2][:-2].strip()
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
+    """A table of the report, saved as CSV, Markdown and LaTeX.
+
+    If `keys` and `tolerances` are given, each new run is compared with the committed copy of the table (see
+    `committed_tables`).
+    """
+
     title: str
     frame: pd.DataFrame
     note: str = ""
-    csv_only: bool = False  # too long for a page
-    keys: Sequence[str] = ()  # the columns that name a row
-    held: Mapping[str, float] = field(default_factory=dict)  # what another run should repeat, and how closely
-    fragile: str = ""  # which of those values can hang on rounding
-    shown: pd.DataFrame | None = None  # a compact form of `frame`, for Markdown and LaTeX
+    csv_only: bool = False  # for a table too long to print: the page links to its CSV file
+    keys: Sequence[str] = ()  # the columns that identify a row
+    tolerances: Mapping[str, float] = field(default_factory=dict)  # {column to compare: relative tolerance}
+    rounding_affects: str = ""  # completes "Rounding alone can change ...", said when the comparison fails
+    compact: pd.DataFrame | None = None  # if given, Markdown and LaTeX show this instead of `frame`
 
     @property
     def _printed(self) -> pd.DataFrame:
-        return self.frame if self.shown is None else self.shown
+        return self.frame if self.compact is None else self.compact
 
     def save(self, out: Path, name: str) -> None:
         folder = out / "tables"
@@ -105,7 +76,7 @@ class Table:
         return f"**{self.title}**\n\n{markdown_grid(self._printed)}\n\n{self.note}".strip()
 
     def _latex(self) -> str:
-        cells = self._printed.map(number)
+        cells = self._printed.map(cell_text)
         head, body = _grid(self._printed, cells, "latex_booktabs").split("\n", 1)
         sides = re.findall(r"[lr]", head.removeprefix(r"\begin{tabular}"))
         columns = "".join(

@@ -1,4 +1,4 @@
-"""The machine, the threads and the code that a report or a benchmark is made with."""
+"""Describe the hardware and the code behind a report or a benchmark, and limit the threads that it uses."""
 
 import os
 import platform
@@ -20,7 +20,10 @@ _SOURCES = ("ltgs", "reproduce", "bench", "data", "requirements.lock")
 
 @contextmanager
 def one_thread() -> Iterator[None]:
-    """For this process and all that it starts. On a busy machine, waiting threads burn CPU time."""
+    """Limit the numerical libraries to one thread, in this process and in those that it starts.
+
+    On a busy machine, threads that wait for each other use CPU time, which would distort the measurements.
+    """
     before = dict(os.environ)
     os.environ.update(dict.fromkeys(THREAD_VARIABLES, "1"))
     try:
@@ -32,7 +35,7 @@ def one_thread() -> Iterator[None]:
 
 
 def git(*arguments: str) -> str | None:
-    """What git prints, or None if it fails or this folder is not a checkout of its own."""
+    """Return the output of a git command, or None if it fails or the project is not its own git checkout."""
     with suppress(OSError, subprocess.CalledProcessError):
         if (ROOT / ".git").exists():
             command = ["git", "-C", str(ROOT), *arguments]
@@ -40,8 +43,8 @@ def git(*arguments: str) -> str | None:
     return None
 
 
-def code() -> str:
-    """The version and the commit, as a citation needs them."""
+def code_version() -> str:
+    """Return the version of ltgs and the commit, and say whether the source has uncommitted changes."""
     if not (commit := git("rev-parse", "--short=10", "HEAD")):
         return f"ltgs {ltgs.__version__}, commit unknown"
     edited = " with uncommitted changes" if git("status", "--porcelain", "--", *_SOURCES) else ""
@@ -57,6 +60,7 @@ def processor() -> str:
 
 
 def describe() -> str:
+    """Return the hardware and the library versions as a Markdown list."""
     software = [f"Python {platform.python_version()}"]
     for package in ("numpy", "scipy", "numba", "pandas", "matplotlib", "casadi"):
         with suppress(PackageNotFoundError):

@@ -1,17 +1,17 @@
-"""Figure 1: the plants of the Brazilian system, basin by basin."""
+"""The paper's Figure 1: a diagram of the plants of the Brazilian system and their rivers, basin by basin."""
 
 from typing import Any
 
 from matplotlib.axes import Axes
 
 from ltgs.plots import style
-from reproduce import printed
+from reproduce import published
 from reproduce.exhibit import Chart
-from reproduce.runs import Runs
+from reproduce.solver_runs import Runs
 
-Places = dict[int, tuple[float, float]]
+Places = dict[int, tuple[float, float]]  # {plant index: (column, row) in the diagram}
 
-# Each basin's last plant, its name, and the column and row of that plant on the page. Rows count upward.
+# {id of a basin's most downstream plant: (basin name, that plant's column, its row)}. Rows count upward.
 _BASINS = {
     "45": ("Paraná", 0, 0),
     "50": ("Iguaçu", 0, 12),
@@ -27,11 +27,16 @@ _BASINS = {
 
 
 def _place(downstream: Any, plant: int, column: float, row: float, places: Places) -> float:
-    """Put a plant and all above it on the page, a column for each tributary. Returns the last column used."""
+    """Add a plant and all plants upstream of it to `places`, and return the last column used.
+
+    The first tributary continues in the plant's column, and each further one starts a new column.
+    """
     places[plant] = (column, row)
     feeders = [other for other, below in enumerate(downstream) if below == plant]
     for count, feeder in enumerate(feeders):
-        column = _place(downstream, feeder, column + (count > 0), row + 1, places)
+        if count > 0:
+            column += 1
+        column = _place(downstream, feeder, column, row + 1, places)
     return column
 
 
@@ -43,7 +48,7 @@ def _draw_plants(axes: Axes, plants: Any, places: Places, grande: set[str]) -> N
             axes.plot(*river, color=style.GREY, linewidth=0.9, zorder=1)
         label = f"{plants.ids[plant]}\n{plants.names[plant]}"
         axes.annotate(label, (x, y), (8, 0), textcoords="offset points", va="center", fontsize=7)
-    with_reservoir = set(printed.plant_table(2).index.astype(str))
+    with_reservoir = set(published.plant_table(2).index.astype(str))
     for reservoir, marker, kind in ((True, "v", "reservoir"), (False, "o", "run-of-river")):
         for inside, colour, where in ((False, style.BLUE, ""), (True, style.VERMILION, ", Grande case")):
             points = [

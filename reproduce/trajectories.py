@@ -1,4 +1,4 @@
-"""Figures 2-19: release, storage and generation month by month."""
+"""The paper's Figures 2-19, drawn from our schedules: release, storage and generation month by month."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -10,12 +10,12 @@ from matplotlib.dates import DateFormatter, MonthLocator
 import ltgs
 from ltgs.plots import style
 from reproduce.exhibit import Chart
-from reproduce.runs import IPM, Runs
+from reproduce.solver_runs import IPM, Runs
 
 _LABELS = {IPM: f"nonlinear model ({IPM})", "linprog": "linear model (linprog)"}
 
 
-def _bound(axes: Axes, level: float, label: str, dash: str = ":") -> None:
+def _limit_line(axes: Axes, level: float, label: str, dash: str = ":") -> None:
     axes.axhline(level, color=style.GREY, linestyle=dash, linewidth=1, label=label)
 
 
@@ -29,7 +29,7 @@ def _release(axes: Axes, results: Sequence[ltgs.Result]) -> None:
     )
     style.monthly(axes, problem, release, label="release", **next(style.looks()))
     style.monthly(axes, problem, release, baseline=discharge, fill=True, color=style.ORANGE, label="spill")
-    _bound(axes, problem.plants.discharge_max_m3s.sum(), "maximum discharge")
+    _limit_line(axes, problem.plants.discharge_max_m3s.sum(), "maximum discharge")
     axes.set(ylabel="Flow (m³/s)", ylim=(0, None))
 
 
@@ -38,8 +38,8 @@ def _storage(axes: Axes, results: Sequence[ltgs.Result]) -> None:
     for result, look in zip(results, style.looks(), strict=False):
         storage = np.append(problem.initial_storage_hm3.sum(), result.array("storage_hm3").sum(axis=1))
         axes.plot(style.month_edges(problem), storage, label=_LABELS[result.method], **look)
-    _bound(axes, problem.plants.storage_max_hm3.sum(), "maximum")
-    _bound(axes, problem.plants.storage_min_hm3.sum(), "minimum", "-.")
+    _limit_line(axes, problem.plants.storage_max_hm3.sum(), "maximum")
+    _limit_line(axes, problem.plants.storage_min_hm3.sum(), "minimum", "-.")
     axes.set_ylabel("Storage (hm³)")
 
 
@@ -50,8 +50,8 @@ def _generation(axes: Axes, results: Sequence[ltgs.Result]) -> None:
             axes, problem, result.array("generation_mw").sum(axis=1), label=_LABELS[result.method], **look
         )
     demand, (low, high) = problem.demand_mw.max(), axes.get_ylim()
-    if demand - high < (high - low) / 4:  # any further off, the line would squeeze the curves
-        _bound(axes, demand, "demand")
+    if demand - high < (high - low) / 4:  # a line any higher would flatten the curves
+        _limit_line(axes, demand, "demand")
     else:
         axes.plot([], [], " ", label=f"demand, {demand:,.0f} MW, is off the scale")
     axes.set_ylabel("Hydro generation (MW)")
@@ -79,6 +79,7 @@ def _chart(number: int, quantity: str, case: str, period: str, methods: Sequence
 
 
 def _in_the_papers_order() -> list[tuple[str, str, str, tuple[str, ...]]]:
+    """Return (quantity, case, period, methods) for each of Figures 2-19."""
     periods, systems, both = ("dry", "wet"), ("grande", "brazil"), (IPM, "linprog")
     return [
         *((quantity, "furnas", period, (IPM,)) for period in periods for quantity in _DRAW),

@@ -1,4 +1,4 @@
-"""The report and its appendices as one HTML page that needs no other file."""
+"""Convert the report and its appendices into report.html, one page that needs no other file."""
 
 import base64
 import posixpath
@@ -34,7 +34,7 @@ a { color: #0072B2; }
 
 
 def html(pages: Mapping[str, str], folder: Path) -> str:
-    """`pages` has the Markdown of each page by its file name, and `folder` the images that they show."""
+    """Return the HTML for `pages`, which is {file name: Markdown}. Their images are read from `folder`."""
     markdown = MarkdownIt("commonmark", {"html": False}).enable("table")
     sections = []
     for name, text in pages.items():
@@ -53,7 +53,7 @@ def _anchor(page: str, heading: str = "") -> str:
 
 
 def _embed(tokens: list[Token], page: str, pages: Container[str], folder: Path) -> None:
-    """Inline the images, and point links within the report at this page.
+    """Embed the images as data, and turn links between the report's pages into links within the HTML page.
 
     A link to any other file becomes plain text, followed by that file's path in the checkout.
     """

@@ -1,4 +1,4 @@
-"""The manual against the product."""
+"""Check the manual: its links, its examples, and the results that the README quotes."""
 
 import csv
 import io
@@ -27,14 +27,14 @@ def test_every_link_leads_somewhere(page):
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/scenarios.md"])
-def test_a_pages_python_runs(page):
+def test_the_python_examples_of_a_page_run(page):
     names = {}
     for example in re.findall(r"```python\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL):
         exec(example, names)
     assert ltgs.solve(names.get("problem") or names["result"].problem).status == "optimal"
 
 
-def test_the_layouts_shown_hold_the_same_flows(tmp_path):
+def test_the_example_layouts_of_an_inflow_table_give_the_same_flows(tmp_path):
     (tmp_path / "case.toml").write_text("demand_mw = 1000")
     (tmp_path / "plants.csv").write_text(
         "id,downstream,capacity_mw,storage_min_hm3,storage_max_hm3,discharge_max_m3s,k,forebay_0,tailrace_0\n"
@@ -48,7 +48,7 @@ def test_the_layouts_shown_hold_the_same_flows(tmp_path):
 
 
 def headlines(read):
-    """What the README must say, by the report and the benchmark's page."""
+    """Return the sentences that the README must contain, built from the report and the speed benchmark."""
     findings = re.findall(r"^\d\. \*\*(.*?)\*\*", read("figures/REPORT.md"), re.MULTILINE)
     bounds = csv.DictReader(io.StringIO(read("figures/tables/bounds.csv")))
     gaps = {(row["Case"], row["Period"]): float(row["Gap, newton, %"]) for row in bounds}
@@ -65,8 +65,8 @@ def headlines(read):
     ]
 
 
-def test_the_readmes_figures_are_the_reports():
-    """`make reproduce` replaces the files with another machine's, so the committed ones will also do."""
+def test_the_readme_quotes_the_current_results():
+    """The README may match the working files or the committed ones, since `make reproduce` replaces them."""
     readme = " ".join((ROOT / "README.md").read_text("utf-8").split())
     readers = [lambda path: (ROOT / path).read_text("utf-8")]
     if git("cat-file", "-e", "HEAD:figures/REPORT.md") is not None:

@@ -1,3 +1,5 @@
+"""The package as a whole: its public names, their docstrings, and the examples in docs/python.md."""
+
 import doctest
 import inspect
 import re
@@ -6,11 +8,21 @@ import sys
 from pathlib import Path
 
 import pytest
+from matplotlib.figure import Figure
 
 import ltgs
 from ltgs.solvers import registry
 
 MANUAL = (Path(__file__).parents[1] / "docs/python.md").read_text(encoding="utf-8")
+
+
+@pytest.fixture
+def scratch(tmp_path, monkeypatch):
+    """A working folder for examples. Their figures are built but saved as empty files: rendering is slow."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(registry, "_added", {})
+    monkeypatch.setattr(Figure, "savefig", lambda figure, path, **options: Path(path).touch())
+    return tmp_path
 
 
 @pytest.mark.parametrize("name", ltgs.__all__)
@@ -20,9 +32,7 @@ def test_every_public_name_resolves_and_is_documented(name):
 
 
 @pytest.mark.parametrize("name", ltgs.__all__)
-def test_a_docstring_has_the_parameters_the_result_and_an_example_that_runs(name, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(registry, "_added", {})
+def test_a_docstring_has_the_parameters_the_result_and_an_example_that_runs(name, scratch):
     public = getattr(ltgs, name)
     text = inspect.getdoc(public)
     if inspect.isfunction(public):
@@ -41,9 +51,7 @@ def test_help_loads_no_numerical_library(words):
     assert not loaded & {"numpy", "scipy", "pandas", "matplotlib", "numba", "casadi", "dask"}
 
 
-def test_the_manuals_examples_run(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(registry, "_added", {})
+def test_the_manuals_examples_run(scratch):
     names = {}
     for example in re.findall(r"```python\n(.*?)```", MANUAL, re.DOTALL):
         exec(example, names)
@@ -51,4 +59,4 @@ def test_the_manuals_examples_run(tmp_path, monkeypatch):
     assert names["result"].status == "optimal"
     assert table.feasible.all()
     assert 0 == table.above_best[0] < table.above_best[1] < table.above_best[2]
-    assert (tmp_path / "study/trajectories.png").exists()
+    assert (scratch / "study/trajectories.png").exists()

@@ -1,4 +1,8 @@
-"""The features by which section 5.1 recognises the Furnas schedules as optimal."""
+"""The claims of section 5.1 about the Furnas schedules.
+
+The paper argues that these schedules are optimal by describing their features. Each function here tests one
+feature on our schedule for the dry or the wet period.
+"""
 
 from collections.abc import Iterator
 from typing import Any
@@ -6,16 +10,21 @@ from typing import Any
 import pandas as pd
 
 from reproduce.claims.verdict import Claim
-from reproduce.exhibit import listed, span
-from reproduce.runs import Runs
+from reproduce.number_formats import as_list, as_range
+from reproduce.solver_runs import Runs
 
 GROUP = "The Furnas schedules have the features that the paper describes"
-SAME_SHAPE = 0.9  # the least correlation between two curves of the same shape
-_NEAR = 0.01  # of a variable's range: an interior point never quite touches a bound
+SAME_SHAPE = 0.9  # two curves have the same shape if their correlation is at least this
+# An interior point never touches a bound, so being within this share of the range counts as touching.
+_NEAR = 0.01
 
 
-def _months(runs: Runs, period: str) -> pd.DataFrame:
-    """Storage as a share of the useful range, flows as shares of maximum discharge, generation in MW."""
+def _schedule(runs: Runs, period: str) -> pd.DataFrame:
+    """Return the Furnas schedule with one row for each month.
+
+    Storage is a share of the useful storage, flows are shares of the maximum discharge, and generation is in
+    MW.
+    """
     result = runs.solve("furnas", period)
     problem, plants = result.problem, result.problem.plants
     useful = plants.storage_max_hm3 - plants.storage_min_hm3
@@ -43,7 +52,7 @@ def _within(month: pd.Period, of: str, months: int) -> bool:
 
 
 def claims(runs: Runs) -> Iterator[Claim]:
-    dry, wet = _months(runs, "dry"), _months(runs, "wet")
+    dry, wet = _schedule(runs, "dry"), _schedule(runs, "wet")
     yield from (_no_spill(dry), _refills(dry), _steady_release(dry), _generation_follows_release(dry))
     yield from (_must_spill(wet), _spills_at_limits(wet), _empties(wet), _generation_course(wet))
 
@@ -59,12 +68,12 @@ def _no_spill(dry: pd.DataFrame) -> Claim:
 
 
 def _refills(dry: pd.DataFrame) -> Claim:
-    years = sorted(set(dry.index.year))[1:-1]
+    years = sorted(set(dry.index.year))[1:-1]  # the first and last May are full by the boundary conditions
     peaks = [dry.storage[f"{year}-03" : f"{year}-05"].max() for year in years]
     return _feature(
         "Dry Furnas: the reservoir is full around May in nearly every year",
         "nearly every year",
-        f"peaks in {years[0]}-{years[-1]}: {listed(peaks, '.0%')} of useful storage",
+        f"peaks in {years[0]}-{years[-1]}: {as_list(peaks, '.0%')} of useful storage",
         f"{1 - _NEAR:.0%} full at the end of March, April or May in all interior years but one",
         [peak >= 1 - _NEAR for peak in peaks],
         misses_allowed=1,
@@ -79,7 +88,7 @@ def _steady_release(dry: pd.DataFrame) -> Claim:
         "Dry Furnas: storage absorbs the seasons, so release is steadier than inflow",
         "in words",
         f"variation of release {variation.release:.2f}, of inflow {variation.inflow:.2f}; "
-        f"yearly storage swing {span(swings, '.0%')}",
+        f"yearly storage swing {as_range(swings, '.0%')}",
         "Release has the lower coefficient of variation; storage swings by 10% or more in every year",
         [variation.release < variation.inflow, swings.min() >= 0.1],
     )
@@ -99,14 +108,14 @@ def _generation_follows_release(dry: pd.DataFrame) -> Claim:
 
 
 def _must_spill(wet: pd.DataFrame) -> Claim:
-    flat_out = [(wet.discharge[year] >= 1 - _NEAR).sum() for year in ("1982", "1983")]
+    months_at_limit = [(wet.discharge[year] >= 1 - _NEAR).sum() for year in ("1982", "1983")]
     spilling = (wet.spill > _NEAR).sum()
     return _feature(
         "Wet Furnas: it spills although the turbines run flat out in 1982 and 1983",
         "in words",
-        f"{flat_out[0]} and {flat_out[1]} months at the limit; {spilling} months spill",
+        f"{months_at_limit[0]} and {months_at_limit[1]} months at the limit; {spilling} months spill",
         f"Discharge within {_NEAR:.0%} of its limit for 3 months or more of each year; some month spills",
-        [*(count >= 3 for count in flat_out), spilling > 0],
+        [*(count >= 3 for count in months_at_limit), spilling > 0],
     )
 
 

@@ -1,4 +1,7 @@
-"""A claim, the one standard that its figures are held to, and the one rule that gives its verdict."""
+"""The `Claim` class, the rule that turns its checks into a verdict, and the comparisons that checks share.
+
+`RULE` states the rule in the words that the report prints.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -7,33 +10,35 @@ from typing import Any
 import numpy as np
 
 from ltgs.experiments.repeated_timing import Spread
-from reproduce.exhibit import listed
+from reproduce.number_formats import as_list
 
-SIZE = 1.5  # the factor within which two figures are of one size
-MARGIN = 2.0  # the factor within which two CPU times count as about equal
+SIZE_FACTOR = 1.5  # the factor within which two numbers count as being of the same size
+TIME_FACTOR = 2.0  # the factor within which two CPU times count as about equal
 
 RULE = (
     "Each criterion is a list of checks. A claim is *reproduced* if all pass (or as many as its criterion "
     "asks), *not reproduced* if all fail, and *partly* if some do each. A claim with a figure is judged "
-    f"twice, on direction and on size; size is always to within a factor of {SIZE:g}. Ratios of CPU times "
-    f"move between machines, so two times within a factor of {MARGIN:g} count as about equal. That refutes "
-    "a claim that one is much shorter, and leaves open a claim that it is merely shorter. A verdict that "
-    "would depend on an open check is *unsettled*. A claim is *not comparable* if what we could measure is "
-    "not what the authors measured."
+    f"twice, on direction and on size; size is always to within a factor of {SIZE_FACTOR:g}. Ratios of CPU "
+    f"times move between machines, so two times within a factor of {TIME_FACTOR:g} count as about equal. "
+    "That refutes a claim that one is much shorter, and leaves open a claim that it is merely shorter. A "
+    "verdict that would depend on an open check is *unsettled*. A claim is *not comparable* if what we "
+    "could measure is not what the authors measured."
 )
 VERDICTS = ("reproduced", "partly", "not reproduced", "unsettled", "not comparable", "cannot be tested")
 
 
 @dataclass(frozen=True)
 class Claim:
+    """One statement of the paper, with the evidence on it. The report prints the first five fields."""
+
     statement: str
-    place: str  # where the paper makes it
-    paper: str
-    ours: str
-    criterion: str
-    checks: Sequence[Any]  # truth values, or None where the measure cannot tell
-    misses_allowed: int = 0
-    without_checks: str = "cannot be tested"
+    place: str  # the section or table of the paper that makes the claim
+    paper: str  # the paper's evidence
+    ours: str  # our measurement
+    criterion: str  # what the checks test, in words
+    checks: Sequence[Any]  # each is true, false, or None (*open*) if the measurement cannot decide it
+    misses_allowed: int = 0  # how many checks may fail in a claim that is still reproduced
+    without_checks: str = "cannot be tested"  # the verdict if `checks` is empty
     group: str = ""  # claims of one group share a row of the report's short table
 
     @property
@@ -48,39 +53,49 @@ class Claim:
     def verdict(self) -> str:
         if not len(self.checks):
             return self.without_checks
-        worst, best = self._given(self.passed), self._given(self.passed + self.open)
+        worst, best = self._verdict_if_passing(self.passed), self._verdict_if_passing(self.passed + self.open)
         return worst if worst == best else "unsettled"
 
-    def _given(self, passed: int) -> str:
+    def _verdict_if_passing(self, passed: int) -> str:
         if not passed:
             return "not reproduced"
         return "reproduced" if passed + self.misses_allowed >= len(self.checks) else "partly"
 
 
 def slower(ratio: Spread) -> bool | None:
-    """Whether a ratio of CPU times is above 1; None if they are about equal. A failed run's NaN is not."""
-    return None if 1 / MARGIN <= ratio.median <= MARGIN else much_slower(ratio)
+    """Return whether a ratio of CPU times is clearly above 1, or None if the times are about equal.
+
+    The ratio of a failed run is NaN, which gives False.
+    """
+    return None if 1 / TIME_FACTOR <= ratio.median <= TIME_FACTOR else much_slower(ratio)
 
 
 def much_slower(ratio: Spread) -> bool:
-    return ratio.median > MARGIN
+    return ratio.median > TIME_FACTOR
 
 
-def of_one_size(ours: Sequence[Any], paper: Any, origin: float = 0) -> list[bool]:
-    """Whether each figure is about as far from `origin` as the paper's. `paper` has a row per printing."""
+def same_size(ours: Sequence[Any], paper: Any, origin: float = 0) -> list[bool]:
+    """Return whether each of `ours` is as far from `origin` as the paper's value, within `SIZE_FACTOR`.
+
+    If the paper prints its values more than once, `paper` has one row for each printing. The accepted
+    interval then spans those of all the printings.
+    """
     distances = np.atleast_2d(paper) - origin
-    ends = origin + np.concatenate((distances / SIZE, distances * SIZE))
+    ends = origin + np.concatenate((distances / SIZE_FACTOR, distances * SIZE_FACTOR))
     return ((ends.min(axis=0) < ours) & (ours < ends.max(axis=0))).tolist()
 
 
 def ratio_claims(
     statement: str, place: str, ratio: str, paper: Any, ours: Sequence[float]
 ) -> Iterator[Claim]:
-    """A claim whose figure is a ratio, judged on direction and on size."""
+    """Yield two claims about a list of ratios: one on their direction from 1, and one on their size.
+
+    `ratio` says in words what is divided by what. `paper` is as in `same_size`.
+    """
     paper = np.atleast_2d(paper)
-    theirs, mine = " or ".join(listed(row, ".3g") for row in paper), f"{ratio}: {listed(ours, '.3g')}"
+    theirs, mine = " or ".join(as_list(row, ".3g") for row in paper), f"{ratio}: {as_list(ours, '.3g')}"
     sides = [x > 1 if p > 1 else x < 1 for x, p in zip(ours, paper[0], strict=True)]
     direction = "Each ratio on the same side of 1 as the paper's"
     yield Claim(f"{statement} (direction)", place, theirs, mine, direction, sides)
-    size = f"Each ratio's distance from 1 within a factor of {SIZE:g} of the paper's"
-    yield Claim(f"{statement} (size)", place, theirs, mine, size, of_one_size(ours, paper, 1))
+    size = f"Each ratio's distance from 1 within a factor of {SIZE_FACTOR:g} of the paper's"
+    yield Claim(f"{statement} (size)", place, theirs, mine, size, same_size(ours, paper, 1))

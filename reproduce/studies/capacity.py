@@ -1,41 +1,53 @@
-"""How far the optimal schedules generate above installed capacity, and what a cap changes."""
+"""Measure how far the optimal schedules generate above installed capacity, and what a cap would cost.
+
+The paper's model limits each plant's discharge, but not its generation.
+"""
 
 import numpy as np
 import pandas as pd
 
 import ltgs
-from reproduce.exhibit import COST, COUNT, EXACT, Table, span
-from reproduce.runs import RUN, SIX, Runs, cost
+from reproduce.exhibit import COST_RTOL, COUNT_RTOL, EXACT, Table
+from reproduce.number_formats import as_range
+from reproduce.solver_runs import RUN_COLUMNS, SIX_RUNS, Runs, cost
 
-_AT_CAP = 1 - 1e-4  # of capacity
+_AT_CAP = 1 - 1e-4  # a plant is at its cap if it generates at least this share of its capacity
 
 
 def table(runs: Runs) -> Table:
-    rows = [
-        {
-            "Case": case.title(),
-            "Period": period,
-            "Plants": (share > 1).any(axis=0).sum(),
-            "Plant-months, %": 100 * (share > 1).mean(),
-            "Highest output, % of capacity": 100 * share.max(),
-        }
-        for (case, period), result in zip(SIX, runs.six("newton"), strict=True)
-        for share in [result.array("generation_mw") / result.problem.plants.capacity_mw]
-    ]
+    rows = []
+    for (case, period), result in zip(SIX_RUNS, runs.solve_six("newton"), strict=True):
+        share = result.array("generation_mw") / result.problem.plants.capacity_mw
+        rows.append(
+            {
+                "Case": case.title(),
+                "Period": period,
+                "Plants": (share > 1).any(axis=0).sum(),
+                "Plant-months, %": 100 * (share > 1).mean(),
+                "Highest output, % of capacity": 100 * share.max(),
+            }
+        )
     note = "In `newton`'s schedules. The paper's model does not cap generation; the next section tries a cap."
-    title, held = "Generation above installed capacity", {"Plant-months, %": COUNT}
-    return Table(title, pd.DataFrame(rows), note, keys=RUN, held=held)
+    title, tolerances = "Generation above installed capacity", {"Plant-months, %": COUNT_RTOL}
+    return Table(title, pd.DataFrame(rows), note, keys=RUN_COLUMNS, tolerances=tolerances)
+
+
+def _mean_total(result: ltgs.Result, name: str) -> float:
+    """Sum a quantity over the plants, and average it over the months."""
+    return result.array(name).sum(axis=1).mean()
+
+
+def _round(value: float, decimals: int) -> float:
+    return np.round(value, decimals) + 0.0  # adding 0.0 turns -0.0 into 0.0
 
 
 def capped_table(runs: Runs) -> Table:
     rows = []
-    for (case, period), free in zip(SIX, runs.six("newton"), strict=True):
+    for (case, period), free in zip(SIX_RUNS, runs.solve_six("newton"), strict=True):
         capped = ltgs.solve(free.problem.replace(cap_generation=True))
         at_cap = capped.array("generation_mw") >= _AT_CAP * free.problem.plants.capacity_mw
-        hydro, spill = (
-            [result.array(name).sum(axis=1).mean() for result in (free, capped)]
-            for name in ("generation_mw", "spill_m3s")
-        )
+        hydro_lost = _mean_total(free, "generation_mw") - _mean_total(capped, "generation_mw")
+        more_spill = _mean_total(capped, "spill_m3s") - _mean_total(free, "spill_m3s")
         rows.append(
             {
                 "Case": case.title(),
@@ -43,18 +55,20 @@ def capped_table(runs: Runs) -> Table:
                 "Status": capped.status,
                 "Cost": cost(free),
                 "Cost, capped": cost(capped),
-                "Rise, %": np.round(100 * (cost(capped) / cost(free) - 1), 3) + 0.0,
+                "Rise, %": _round(100 * (cost(capped) / cost(free) - 1), 3),
                 "Plant-months at the cap, %": 100 * at_cap.mean(),
-                "Hydro lost, MW": np.round(hydro[0] - hydro[1], 1) + 0.0,
-                "More spill, m³/s": np.round(spill[1] - spill[0], 1) + 0.0,
+                "Hydro lost, MW": _round(hydro_lost, 1),
+                "More spill, m³/s": _round(more_spill, 1),
             }
         )
     frame = pd.DataFrame(rows)
-    rise = {period: span(group["Rise, %"]) for period, group in frame.groupby("Period")}
+    rise = {period: as_range(group["Rise, %"]) for period, group in frame.groupby("Period")}
     note = (
         "The same runs by `newton`, with `cap_generation`: no plant may exceed its installed capacity. "
         f"The cost rises by {rise['dry']}% in the dry period and by {rise['wet']}% in the wet one. "
         "Hydro and spill are summed over the plants and averaged over the months."
     )
-    held = {"Status": EXACT, "Cost, capped": COST}
-    return Table("What capping generation at capacity costs", frame, note, keys=RUN, held=held)
+    tolerances = {"Status": EXACT, "Cost, capped": COST_RTOL}
+    return Table(
+        "What capping generation at capacity costs", frame, note, keys=RUN_COLUMNS, tolerances=tolerances
+    )

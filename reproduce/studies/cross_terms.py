@@ -1,4 +1,8 @@
-"""How large the entries of the Hessian H are that diagonal D leaves out."""
+"""Measure the cross terms of the Hessian H, which the paper calls small and drops (section 4.3).
+
+For each plant and month, H has a 3×3 block in storage, discharge and spill. The cross terms are the entries
+off its diagonal. Their size relative to the diagonal depends on the unit of storage.
+"""
 
 import numpy as np
 import pandas as pd
@@ -8,16 +12,17 @@ from ltgs.model.production import Array
 from ltgs.solvers.paper import objective
 from ltgs.solvers.paper.form import Form
 from ltgs.solvers.paper.options import Options
-from reproduce.exhibit import COUNT, Table
-from reproduce.runs import RUN, SIX, Runs
+from reproduce.exhibit import COUNT_RTOL, Table
+from reproduce.solver_runs import RUN_COLUMNS, SIX_RUNS, Runs
 
+# The table's headings: one for each unit of storage, and one for the measure that no unit affects.
 IN_UNIT = {"m3": "Storage in m³", "hm3": "In hm³", "m3s-month": "In m³/s-months", "km3": "In km³"}
 UNIT_FREE = "In the best units"
 _PAIRS = ((0, 1), (1, 2))  # storage with discharge, and discharge with spill
 
 
 def hessian_at(result: ltgs.Result, storage_unit: str = "hm3") -> Array:
-    """The H of section 4.3 at a result's schedule, in the shape (3, 3, months, plants)."""
+    """Return the H of section 4.3 at a result's schedule, in the shape (3, 3, months, plants)."""
     form = Form(result.problem, Options(storage_unit=storage_unit))
     x = np.array([result.array(name) for name in ("storage_hm3", "discharge_m3s", "spill_m3s")]) - form.lower
     x[0] /= form.unit
@@ -25,11 +30,11 @@ def hessian_at(result: ltgs.Result, storage_unit: str = "hm3") -> Array:
 
 
 def largest_ratios(H: Array) -> tuple[float, float]:
-    """The largest median ratio of a cross term to one of its diagonal terms, and to their geometric mean.
+    """Return two measures of the cross terms: the largest median of |H_ij/H_ii|, and of |H_ij|/√|H_ii H_jj|.
 
-    Medians are over the plants and months in which neither diagonal term is zero. A change of units
-    multiplies one of a cross term's two ratios by what it divides the other by, so it cannot bring both
-    below their geometric mean.
+    The medians are over the plants and months in which neither diagonal term is zero. A change of units
+    multiplies H_ij/H_ii by some factor and divides H_ij/H_jj by the same factor. So no choice of units brings
+    both below the second measure, which is their geometric mean.
     """
     plain, unit_free = [], []
     for i, j in _PAIRS:
@@ -45,7 +50,7 @@ def table(runs: Runs) -> Table:
         {"Case": case.title(), "Period": period}
         | {heading: largest_ratios(hessian_at(best, unit))[0] for unit, heading in IN_UNIT.items()}
         | {UNIT_FREE: largest_ratios(hessian_at(best))[1]}
-        for (case, period), best in zip(SIX, runs.six("newton"), strict=True)
+        for (case, period), best in zip(SIX_RUNS, runs.solve_six("newton"), strict=True)
     ]
     note = (
         "At `newton`'s optimum, each cross term (H_rq and H_qv) is divided by each of its two diagonal "
@@ -55,4 +60,4 @@ def table(runs: Runs) -> Table:
         "below that one."
     )
     title = "The cross terms of H against its diagonal"
-    return Table(title, pd.DataFrame(rows), note, keys=RUN, held={UNIT_FREE: COUNT})
+    return Table(title, pd.DataFrame(rows), note, keys=RUN_COLUMNS, tolerances={UNIT_FREE: COUNT_RTOL})

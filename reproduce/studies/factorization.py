@@ -1,4 +1,8 @@
-"""Section 4.2's block Cholesky against a generic sparse and a dense factorization of the same matrix."""
+"""Compare the block Cholesky factorization of section 4.2 with a generic sparse and a dense one.
+
+All three factorize the same matrix Φ = A D⁻¹ Aᵀ, which is block tridiagonal with one block row for each
+month.
+"""
 
 from collections.abc import Callable
 
@@ -12,8 +16,9 @@ from ltgs.solvers.paper import normal
 from ltgs.solvers.paper.curvature import diagonal_blocks
 from ltgs.solvers.paper.form import Form
 from ltgs.solvers.paper.options import Options
-from reproduce.exhibit import EXACT, Table, spreads
-from reproduce.runs import CASES, IPM, Runs, cpu_ratio
+from reproduce.exhibit import EXACT, Table
+from reproduce.number_formats import as_spreads
+from reproduce.solver_runs import CASES, IPM, Runs, cpu_ratio
 
 _ITERATIONS = 3  # a whole dense run on Brazil would take minutes
 _ROUNDS = {"furnas": 15, "grande": 15, "brazil": 5}  # a short time needs more rounds to be steady
@@ -23,17 +28,21 @@ _LABELS = {
 
 
 def begin(runs: Runs) -> dict[str, Callable[[], Comparison]]:
-    return {case: runs.race(case, "dry", list(_LABELS.values()), _ROUNDS[case]) for case in CASES}
+    return {case: runs.begin_timing(case, "dry", list(_LABELS.values()), _ROUNDS[case]) for case in CASES}
 
 
 def slowdown(runs: Runs, case: str, kind: str) -> Spread:
-    """The CPU time with that factorization over the time with blocks."""
+    """Return the CPU time with the factorization `kind`, divided by the time with the block factorization."""
     return cpu_ratio(begin(runs)[case](), _LABELS[kind], _LABELS["block"], ending="iteration_limit")
 
 
 def operations(problem: ltgs.Problem) -> dict[str, int]:
-    """Of one factorization. A column of L with c entries costs c² in Cholesky's method, and 2c² in LU."""
+    """Count the floating-point operations of one factorization of each kind.
+
+    A column of the factor L with c nonzero entries costs c² operations in Cholesky's method, and 2c² in LU.
+    """
     (months, plants), form = problem.inflow_m3s.shape, Form(problem, Options())
+    # The entries in each column of a diagonal block of L. All months but the last have a full block below it.
     triangle = np.arange(plants, 0, -1)
     sparse = normal.superlu(normal.generic_phi(form, diagonal_blocks(form.free.astype(float)), 0.0))
     return {
@@ -44,19 +53,20 @@ def operations(problem: ltgs.Problem) -> dict[str, int]:
 
 
 def table(runs: Runs) -> Table:
-    rows = [
-        {
-            "Case": case.title(),
-            "Factorization": kind,
-            "Operations": counted[kind],
-            "Operations over block's": counted[kind] / counted["block"],
-            "CPU time (ms)": 1000 * race().table.set_index("label").cpu_seconds[label],
-            "CPU time over block's": "1" if kind == "block" else spreads([slowdown(runs, case, kind)]),
-        }
-        for case, race in begin(runs).items()
-        for counted in [operations(runs.problem(case))]
-        for kind, label in _LABELS.items()
-    ]
+    rows = []
+    for case, wait in begin(runs).items():
+        counted, seconds = operations(runs.problem(case)), wait().table.set_index("label").cpu_seconds
+        rows += [
+            {
+                "Case": case.title(),
+                "Factorization": kind,
+                "Operations": counted[kind],
+                "Operations over block's": counted[kind] / counted["block"],
+                "CPU time (ms)": 1000 * seconds[label],
+                "CPU time over block's": "1" if kind == "block" else as_spreads([slowdown(runs, case, kind)]),
+            }
+            for kind, label in _LABELS.items()
+        ]
     note = (
         f"The runs differ in the option `factorization` of `{IPM}` alone, and take the same steps. "
         "Operations are those of one factorization. CPU time is for the start and the first "
@@ -67,4 +77,4 @@ def table(runs: Runs) -> Table:
         "operations. With one plant a block is a single number, so no verdict rests on Furnas."
     )
     title, keys = "Block, sparse and dense factorization", ("Case", "Factorization")
-    return Table(title, pd.DataFrame(rows), note, keys=keys, held={"Operations": EXACT})
+    return Table(title, pd.DataFrame(rows), note, keys=keys, tolerances={"Operations": EXACT})

@@ -1,4 +1,4 @@
-"""The figure of `linear_models`: each model's loss, the error of its estimate, and its time."""
+"""The chart of the study in `linear_models`: each model's loss, the error of its estimate, and its time."""
 
 from typing import Any
 
@@ -8,7 +8,7 @@ from matplotlib.ticker import FixedLocator, LogLocator
 
 from ltgs.plots import style
 from reproduce.exhibit import Chart
-from reproduce.runs import CASES, PERIODS, Runs
+from reproduce.solver_runs import CASES, PERIODS, Runs
 from reproduce.studies.linear_models import MODELS, TIME, printed_losses, six_runs, window_losses
 
 
@@ -31,7 +31,7 @@ def chart(runs: Runs) -> Chart:
         )
     panels[0].plot([], [], color=style.GREY, alpha=0.5, linewidth=5, label="range over the windows")
     _label_axes(panels, max(windows.max(axis=None), paper.max()))
-    # The two entries that belong to no case go last.
+    # The two legend entries that belong to no case are in lower case. Sort them to the end.
     handles, labels = panels[0].get_legend_handles_labels()
     entries: dict[str, Any] = dict(sorted(zip(labels, handles, strict=True), key=lambda e: e[0].islower()))
     figure.legend(entries.values(), entries, loc="outside lower center", ncols=4, frameon=False)

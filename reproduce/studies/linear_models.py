@@ -1,4 +1,8 @@
-"""From the paper's linear program to the exact model: what each production function and cost loses."""
+"""Compare four models, from the paper's linear program (LP) to the exact nonlinear one.
+
+A model's *loss* is the exact cost of its schedule divided by the exact optimum, minus 1. Its *estimate* is
+the cost that the model itself predicts for that schedule.
+"""
 
 from collections.abc import Callable
 from functools import partial
@@ -9,9 +13,10 @@ import pandas as pd
 import ltgs
 from ltgs.experiments.comparison import Comparison
 from ltgs.model.production import Array, monthly_cost, thermal_mw
-from reproduce import printed
-from reproduce.exhibit import COUNT, Table, rounded
-from reproduce.runs import CASES, PERIODS, SIX, Runs, cost, warm_compare
+from reproduce import published
+from reproduce.exhibit import COUNT_RTOL, Table
+from reproduce.number_formats import two_digits
+from reproduce.solver_runs import CASES, PERIODS, SIX_RUNS, Runs, cost, warm_compare
 
 PAPERS_LP, TRUE_COST, PIECEWISE, EXACT_MODEL = "linprog", "linprog:cost=quadratic", "piecewise", "newton"
 MODELS = {
@@ -22,20 +27,20 @@ MODELS = {
 }
 _LOSS, _ESTIMATE, TIME = "Loss, %", "Error of its estimate, %", "CPU time (s)"
 _ROUNDS = {"furnas": 3, "grande": 1, "brazil": 1}
-_WINDOWS = {"furnas": 8, "grande": 4, "brazil": 1}  # unless all are asked for; Brazil's LP is slow
+_WINDOWS = {"furnas": 8, "grande": 4, "brazil": 1}  # the sample without --all-windows; Brazil's LP is slow
 
 
-def _race(runs: Runs, case: str, period: str) -> Callable[[], Comparison]:
-    return runs.race(case, period, list(MODELS), _ROUNDS[case])
+def _begin_timing(runs: Runs, case: str, period: str) -> Callable[[], Comparison]:
+    return runs.begin_timing(case, period, list(MODELS), _ROUNDS[case])
 
 
-def _loss(race: Comparison, label: str) -> float:
-    return cost(race.results[label]) / cost(race.results[EXACT_MODEL]) - 1
+def _loss(timing: Comparison, label: str) -> float:
+    return cost(timing.results[label]) / cost(timing.results[EXACT_MODEL]) - 1
 
 
 def _window_losses(problem: ltgs.Problem) -> dict[str, float]:
-    race = warm_compare(problem, list(MODELS))
-    return {label: _loss(race, label) for label in MODELS}
+    timing = warm_compare(problem, list(MODELS))
+    return {label: _loss(timing, label) for label in MODELS}
 
 
 def _begin_windows(runs: Runs, case: str) -> dict[str, Callable[[], dict[str, float]]]:
@@ -46,30 +51,32 @@ def _begin_windows(runs: Runs, case: str) -> dict[str, Callable[[], dict[str, fl
 
 
 def begin(runs: Runs) -> None:
-    for case, period in reversed(SIX):  # the longest first
-        _race(runs, case, period)
+    for case, period in reversed(SIX_RUNS):  # the longest first
+        _begin_timing(runs, case, period)
         _begin_windows(runs, case)
 
 
 def losses(runs: Runs, label: str) -> Array:
-    """In each of the six runs, the exact cost of a model's schedule over the optimum, less 1."""
-    return np.array([_loss(_race(runs, *run)(), label) for run in SIX])
+    """Return the loss of the model `label` on each of the six runs."""
+    return np.array([_loss(_begin_timing(runs, *run)(), label) for run in SIX_RUNS])
 
 
 def printed_losses() -> Array:
-    return printed.over_ipm("Linprog", "objective").to_numpy() - 1
+    """Return the loss of the LP on each of the six runs, according to the paper's Tables 6-8."""
+    return published.over_ipm("Linprog", "objective").to_numpy() - 1
 
 
 def window_losses(runs: Runs) -> pd.DataFrame:
-    """The same, with a row per case and historical window and a column per model."""
+    """Return the losses with one row for each case and historical window, and one column for each model."""
     waits = {(case, start): wait for case in CASES for start, wait in _begin_windows(runs, case).items()}
     return pd.DataFrame({place: wait() for place, wait in waits.items()}).T.rename_axis(["case", "start"])
 
 
 def own_estimate(result: ltgs.Result) -> float:
-    """The cost that a model expects of its own schedule.
+    """Return the cost that a model predicts for its own schedule.
 
-    The paper's LP minimizes MW-months, so for fixed productivity this prices the generation that it expects.
+    The objective of the paper's LP is in MW-months, not in money. So for the models with fixed productivity,
+    this applies the true cost function to the generation that they predict.
     """
     if result.status != "optimal" or "productivity" not in result.details:
         return result.details.get("lp_objective", cost(result))
@@ -78,20 +85,22 @@ def own_estimate(result: ltgs.Result) -> float:
 
 
 def six_runs(runs: Runs) -> pd.DataFrame:
-    """A row per case, model and period."""
-    rows = [
-        {
-            "case": case,
-            "label": label,
-            "period": period,
-            _LOSS: 100 * _loss(race, label),
-            _ESTIMATE: 100 * (own_estimate(race.results[label]) / cost(race.results[EXACT_MODEL]) - 1),
-            TIME: race.table.set_index("label").cpu_seconds[label],
-        }
-        for case, period in SIX
-        for race in [_race(runs, case, period)()]
-        for label in MODELS
-    ]
+    """Return the loss, the error of the estimate and the time, indexed by case, model and period."""
+    rows = []
+    for case, period in SIX_RUNS:
+        timing = _begin_timing(runs, case, period)()
+        optimum = cost(timing.results[EXACT_MODEL])
+        rows += [
+            {
+                "case": case,
+                "label": label,
+                "period": period,
+                _LOSS: 100 * _loss(timing, label),
+                _ESTIMATE: 100 * (own_estimate(timing.results[label]) / optimum - 1),
+                TIME: timing.table.set_index("label").cpu_seconds[label],
+            }
+            for label in MODELS
+        ]
     return pd.DataFrame(rows).set_index(["case", "label", "period"])
 
 
@@ -99,13 +108,14 @@ def estimate_errors(runs: Runs, label: str) -> Array:
     return six_runs(runs)[_ESTIMATE].xs(label, level="label").to_numpy() / 100
 
 
-def _sample(windows: pd.DataFrame) -> str:
+def _describe_windows(windows: pd.DataFrame) -> str:
     counts = [f"{len(windows.loc[case])} of {case.title()}" for case in CASES]
     return f"five-year windows from May: {', '.join(counts)}"
 
 
 def table(runs: Runs) -> Table:
-    six, windows, rows, shown = six_runs(runs), 100 * window_losses(runs), [], []
+    six, windows = six_runs(runs), 100 * window_losses(runs)
+    rows, compact = [], []
     for case in CASES:
         for label, model in MODELS.items():
             pair, seen = six.xs((case, label), level=("case", "label")), windows.loc[case, label]
@@ -120,32 +130,34 @@ def table(runs: Runs) -> Table:
             cells = {column: " / ".join(map(partial(_cell, column), pair[column])) for column in pair}
             median, least, most = (_cell(_LOSS, value) for value in spread)
             over_windows = "0" if label == EXACT_MODEL else f"{median} ({least} to {most})"
-            shown.append(names | {_LOSS: cells[_LOSS], "Loss over windows, %": over_windows} | cells)
+            compact.append(names | {_LOSS: cells[_LOSS], "Loss over windows, %": over_windows} | cells)
     unsolved = int(windows.isna().sum(axis=None))
     note = (
         "Pairs are dry / wet. The loss is the exact cost of a model's schedule, and the estimate is the cost "
         "that the model itself expects; both are relative to the exact optimum. The spread is the median "
-        f"(least to most) over {_sample(windows)}. HiGHS solves the two LPs, and `newton` the other two "
-        "models."
-    ) + f" {unsolved} solves on windows failed, and are left out." * bool(unsolved)
+        f"(least to most) over {_describe_windows(windows)}. HiGHS solves the two LPs, and `newton` the "
+        "other two models."
+    )
+    if unsolved:
+        note += f" {unsolved} solves on windows failed, and are left out."
     return Table(
         "From the paper's linear model to the exact one",
         pd.DataFrame(rows),
         note,
         keys=("Case", "Model"),
-        held={f"{_LOSS}, {period}": COUNT for period in PERIODS},
-        fragile="which of its many optima the paper's LP returns",
-        shown=pd.DataFrame(shown),
+        tolerances={f"{_LOSS}, {period}": COUNT_RTOL for period in PERIODS},
+        rounding_affects="which of its many optima the paper's LP returns",
+        compact=pd.DataFrame(compact),
     )
 
 
 def _cell(column: str, value: float) -> str:
     if column == TIME or not value or abs(value) >= 10 or np.isnan(value):
-        return rounded(value)
+        return two_digits(value)
     return f"{value:.1f}"
 
 
 def windows_table(runs: Runs) -> Table:
     frame = window_losses(runs).drop(columns=EXACT_MODEL).reset_index()
     title = "The loss of each model in each window, as a share of the optimum"
-    return Table(title, frame, csv_only=True, keys=("case", "start"), held={PIECEWISE: COUNT})
+    return Table(title, frame, csv_only=True, keys=("case", "start"), tolerances={PIECEWISE: COUNT_RTOL})

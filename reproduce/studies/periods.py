@@ -1,18 +1,21 @@
-"""How dry and how wet the paper's two periods are."""
+"""Rank the paper's dry and wet periods among all five-year windows, by the energy of their inflows."""
 
 import numpy as np
 import pandas as pd
 
 import ltgs
 from ltgs.experiments.scenarios import Historical
-from reproduce.exhibit import COST, EXACT, Table
-from reproduce.runs import CASES, PERIODS, RUN, Runs
+from reproduce.exhibit import COST_RTOL, EXACT, Table
+from reproduce.solver_runs import CASES, PERIODS, RUN_COLUMNS, Runs
 
 PAPERS_LAST_START = "2002-05"  # the last window complete before the paper appeared
 
 
 def inflow_energy_mw(problem: ltgs.Problem) -> float:
-    """Mean natural flow times productivity, summed over plants, at full storage and maximum discharge."""
+    """Return natural flow times productivity, summed over the plants and averaged over the months.
+
+    Productivity is MW per m³/s, taken at full storage and maximum discharge.
+    """
     plants, every_month = problem.plants, np.ones((problem.months, 1))
     full = problem.replace(initial_storage_hm3=plants.storage_max_hm3)
     flow = every_month * plants.discharge_max_m3s
@@ -40,5 +43,11 @@ def table(runs: Runs) -> Table:
         f"known) or to {energy.index[-1]}. Rank 1 is the driest for the dry period and the wettest for the "
         "wet one; 'Extreme' is the first month of the window with that rank."
     )
-    held = {"Inflow energy (MW)": COST, "Rank, to 2007": EXACT, "Rank, whole record": EXACT}
-    return Table("The dry and wet periods in the record", pd.DataFrame(rows), note, keys=RUN, held=held)
+    tolerances = {"Inflow energy (MW)": COST_RTOL, "Rank, to 2007": EXACT, "Rank, whole record": EXACT}
+    return Table(
+        "The dry and wet periods in the record",
+        pd.DataFrame(rows),
+        note,
+        keys=RUN_COLUMNS,
+        tolerances=tolerances,
+    )

@@ -1,4 +1,8 @@
-"""Whether another set-up would make `piecewise` lose less, and what it loses with thermal plants."""
+"""Measure the loss of `piecewise` under other options, and on a case with thermal plants.
+
+The *loss* is the exact cost of its schedule above the optimum. A *set-up* is a choice of its options: the
+`points` of the grid that approximates production, and the `steps` that approximate the cost.
+"""
 
 from collections.abc import Callable
 from functools import partial
@@ -6,8 +10,8 @@ from functools import partial
 import pandas as pd
 
 import ltgs
-from reproduce.exhibit import COUNT, Table
-from reproduce.runs import PERIODS, Runs, cost
+from reproduce.exhibit import COUNT_RTOL, Table
+from reproduce.solver_runs import PERIODS, Runs, cost
 
 THERMAL = "Grande with thermal plants"
 _QUICK = [{}, {"points": 3}, {"steps": 60}]
@@ -19,7 +23,7 @@ def _loss_percent(problem: ltgs.Problem, options: dict[str, int]) -> float:
 
 
 def begin(runs: Runs) -> dict[str, dict[str, Callable[[], float]]]:
-    """By set-up, and then by run."""
+    """Begin the solves, and return {set-up: {run: function that waits for the loss in percent}}."""
     problems = {
         f"{name}, {period}": load(period)
         for name, load in (
@@ -29,14 +33,14 @@ def begin(runs: Runs) -> dict[str, dict[str, Callable[[], float]]]:
         )
         for period in PERIODS
     }
-    return {
-        setup: {
+    waits = {}
+    for options in _QUICK + _SLOW if runs.all_windows else _QUICK:
+        setup = ", ".join(f"{name}={value}" for name, value in options.items()) or "default"
+        waits[setup] = {
             run: runs.jobs.begin(("set-up", setup, run), partial(_loss_percent, problem, options))
             for run, problem in problems.items()
         }
-        for options in _QUICK + _SLOW * runs.all_windows
-        for setup in [", ".join(f"{name}={value}" for name, value in options.items()) or "default"]
-    }
+    return waits
 
 
 def table(runs: Runs) -> Table:
@@ -53,4 +57,4 @@ def table(runs: Runs) -> Table:
     )
     frame = pd.DataFrame(rows)
     title = "The loss of piecewise under other set-ups, in %"
-    return Table(title, frame, note, keys=["Set-up"], held=dict.fromkeys(frame.columns[1:], COUNT))
+    return Table(title, frame, note, keys=["Set-up"], tolerances=dict.fromkeys(frame.columns[1:], COUNT_RTOL))

@@ -1,4 +1,9 @@
-"""The methods over historical windows: what they solve, and Dolan-Moré profiles at equal accuracy."""
+"""Run the nonlinear methods on historical windows, count their failures, and draw performance profiles.
+
+A performance profile (Dolan and Moré) shows the share of windows that a method solves within a given multiple
+of the least effort of any method. The methods have different stopping tests, so effort is counted only until
+each reaches the same accuracy.
+"""
 
 from collections.abc import Callable
 from functools import partial
@@ -11,10 +16,10 @@ import ltgs
 from ltgs.experiments.comparison import SOLVED_WITHIN
 from ltgs.plots import style
 from ltgs.plots.performance_profiles import axis_end, draw_curve, ratio_axis, ratios
-from reproduce.exhibit import COST, COUNT, EXACT, Chart, Table
-from reproduce.runs import CASES, IPM, Runs, cost, solved, warm_compare
+from reproduce.exhibit import COST_RTOL, COUNT_RTOL, EXACT, Chart, Table
+from reproduce.solver_runs import CASES, IPM, Runs, cost, solved, warm_compare
 
-_WINDOWS = {"furnas": 12, "grande": 4, "brazil": 2}  # unless all are asked for
+_WINDOWS = {"furnas": 12, "grande": 4, "brazil": 2}  # the sample without --all-windows
 _PAIR = {f"{IPM}:curvature=absolute": "diagonal D, absolute values", "ipm-full": "full D, absolute values"}
 _NAMES = {
     "newton": "newton",
@@ -33,9 +38,14 @@ _ACCURACY = (
 
 
 def effort_to_accuracy(result: ltgs.Result, best: float) -> tuple[float, float]:
-    """The CPU time and the iterations up to the iterate from which the cost stays near `best`.
+    """Return the CPU time and the iterations until the cost comes within `SOLVED_WITHIN` of `best` for good.
 
-    The history has wall-clock times, so they decide which share of the CPU time came after that iterate.
+    `bench.speed.seconds_to_accuracy` has a different rule: it takes the first iterate that is accurate and
+    feasible. That rule cannot serve here, because these methods scale their infeasibility differently.
+    Requiring the cost to stay accurate instead excludes an infeasible iterate that only passes through the
+    right cost.
+
+    The history has only wall-clock times, so the CPU time is divided in proportion to them.
     """
     history = result.history
     far = np.flatnonzero(~((history["objective"] / best - 1).abs() <= SOLVED_WITHIN))
@@ -45,12 +55,12 @@ def effort_to_accuracy(result: ltgs.Result, best: float) -> tuple[float, float]:
 
 
 def _measure(problem: ltgs.Problem) -> pd.DataFrame:
-    """A row per method."""
-    race = warm_compare(problem, list(_NAMES))
-    results = list(race.results.values())
+    """Solve one window with every method, and return one row for each method."""
+    comparison = warm_compare(problem, list(_NAMES))
+    results = list(comparison.results.values())
     best = min(results, key=lambda result: np.nan_to_num(cost(result), nan=np.inf))
     good = [solved(result, best) for result in results]
-    frame = race.table.assign(start=problem.start, solved=good)
+    frame = comparison.table.assign(start=problem.start, solved=good)
     frame[list(_EFFORTS)] = [
         effort_to_accuracy(result, cost(best)) if is_solved else (np.nan, np.nan)
         for result, is_solved in zip(results, good, strict=True)
@@ -69,19 +79,19 @@ def begin(runs: Runs) -> dict[str, list[Callable[[], pd.DataFrame]]]:
 
 
 def _every_run(runs: Runs) -> pd.DataFrame:
-    """A row per case, window and method."""
+    """Return one row for each case, window and method."""
     waits = begin(runs)
     return pd.concat([wait().assign(case=case) for case in CASES for wait in waits[case]], ignore_index=True)
 
 
 def solved_by_case(runs: Runs, method: str) -> list[tuple[int, int]]:
-    """For each case, the number of windows that the method solved, and the number tried."""
+    """Return (windows that the method solved, windows tried) for each case."""
     frame = _every_run(runs)
     by_case = frame[frame["label"] == method].groupby("case", sort=False)["solved"]
     return list(zip(by_case.sum(), by_case.size(), strict=True))
 
 
-def _sample(frame: pd.DataFrame) -> str:
+def _describe_windows(frame: pd.DataFrame) -> str:
     first, last = frame["start"].min()[:4], frame["start"].max()[:4]
     return (
         f"The windows last five years and start in May, from {first} to {last}. Solved means `optimal` and "
@@ -91,10 +101,18 @@ def _sample(frame: pd.DataFrame) -> str:
 
 def runs_table(runs: Runs) -> Table:
     frame = _every_run(runs).rename(columns={"label": "method"})
-    keys, held = ["case", "start", "method"], {"status": EXACT, "objective": COST, "iterations": COUNT}
-    frame = frame[[*keys, *held, "seconds", "solved", "cpu_seconds", "differs", *_EFFORTS]]
-    title, fragile = "Every run behind the profiles", "the length of a long run, and how `ipm-printed` ends"
-    return Table(title, frame, csv_only=True, keys=keys, held=held, fragile=fragile)
+    keys, tolerances = (
+        ["case", "start", "method"],
+        {"status": EXACT, "objective": COST_RTOL, "iterations": COUNT_RTOL},
+    )
+    frame = frame[[*keys, *tolerances, "seconds", "solved", "cpu_seconds", "differs", *_EFFORTS]]
+    title, rounding_affects = (
+        "Every run behind the profiles",
+        "the length of a long run, and how `ipm-printed` ends",
+    )
+    return Table(
+        title, frame, csv_only=True, keys=keys, tolerances=tolerances, rounding_affects=rounding_affects
+    )
 
 
 def table(runs: Runs) -> Table:
@@ -113,12 +131,12 @@ def table(runs: Runs) -> Table:
         for (case, method, differs), group in frame.groupby(["case", "label", "differs"], sort=False)
     ]
     note = (
-        f"{_sample(frame)} Medians are over the windows that the method solved, with one run on each, and "
-        f"time is CPU time. The last column is that of the profiles. {_ACCURACY}"
+        f"{_describe_windows(frame)} Medians are over the windows that the method solved, with one run on "
+        f"each, and time is CPU time. The last column is that of the profiles. {_ACCURACY}"
     )
     whole = pd.DataFrame(rows)
     return Table(
-        "Methods over historical windows", whole, note, shown=whole.drop(columns="Options that differ")
+        "Methods over historical windows", whole, note, compact=whole.drop(columns="Options that differ")
     )
 
 
@@ -135,10 +153,11 @@ def _chart(title: str, names: dict[str, str], note: str, runs: Runs) -> Chart:
                 draw_curve(panel, multiples[label], end, **look)
             ratio_axis(panel, end, f"{_EFFORTS[effort]}, as a multiple of the least")
             if panel in panels[0]:
-                panel.set_title(f"{case.title()}, {len(multiples)} window{'s' * (len(multiples) > 1)}")
+                noun = "windows" if len(multiples) > 1 else "window"
+                panel.set_title(f"{case.title()}, {len(multiples)} {noun}")
         row[0].set_ylabel("Windows solved (%)")
     style.legend(figure)
-    return Chart(title, figure, f"{note} {_ACCURACY} {_sample(frame)}")
+    return Chart(title, figure, f"{note} {_ACCURACY} {_describe_windows(frame)}")
 
 
 chart = partial(

@@ -1,4 +1,8 @@
-"""The shift λ_m of section 4.3: how it compares with other rules, and where it comes from."""
+"""Study the paper's *shift*, its rule for making the diagonal Hessian H positive (section 4.3).
+
+With λ_m the most negative entry of H, the shift adds 1.01 |λ_m| to every negative entry. `rules_table`
+compares this with two other rules, and `table` finds the plant and the variable that set λ_m.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -11,23 +15,24 @@ import pandas as pd
 import ltgs
 from ltgs.experiments.variants import Setting
 from ltgs.model.production import Array, level
-from reproduce.exhibit import COUNT, EXACT, Table
-from reproduce.runs import IPM, RUN, SIX, Runs, iterations, solved
-from reproduce.studies import counts
+from reproduce.exhibit import COUNT_RTOL, EXACT, Table
+from reproduce.solver_runs import IPM, RUN_COLUMNS, SIX_RUNS, Runs, iterations, solved
+from reproduce.studies import iteration_rows
 from reproduce.studies.cross_terms import hessian_at
 
 _VARIABLES = ("storage", "discharge", "spill")
 RULES = {"shift": "The paper's shift", "uniform": "H + λI", "absolute": "Absolute values"}
-UNITS = ("hm3", "m3s-month", "km3")  # of storage; a shift adds one number to entries of different units
+# The unit of storage matters, because a shift adds the same number to entries that have different units.
+UNITS = ("hm3", "m3s-month", "km3")
 SETTINGS = [Setting(IPM, {"curvature": rule, "storage_unit": unit}) for unit in UNITS for rule in RULES]
 
 
 def iterations_to_solve(runs: Runs) -> Array:
-    """In the shape (units, rules, six runs). A run that was not solved has infinity."""
+    """Return the iteration counts in the shape (units, rules, six runs), with infinity if unsolved."""
     needed = [
         result.iterations if solved(result, best) else np.inf
-        for six in runs.sixes(SETTINGS)
-        for result, best in zip(six, runs.six("newton"), strict=True)
+        for six in runs.solve_six_each(SETTINGS)
+        for result, best in zip(six, runs.solve_six("newton"), strict=True)
     ]
     return np.reshape(needed, (len(UNITS), len(RULES), -1))
 
@@ -35,32 +40,34 @@ def iterations_to_solve(runs: Runs) -> Array:
 def rules_table(runs: Runs) -> Table:
     rows = [
         {"Storage in": setting.options["storage_unit"], "Rule": RULES[setting.options["curvature"]]}
-        | counts.row(runs, six)
-        for setting, six in zip(SETTINGS, runs.sixes(SETTINGS), strict=True)
+        | iteration_rows.row(runs, six)
+        for setting, six in zip(SETTINGS, runs.solve_six_each(SETTINGS), strict=True)
     ]
     note = (
         f"All are `{IPM}`, with `curvature` set to `shift`, `uniform` or `absolute`. With λ_m the most "
         "negative entry of the diagonal H, the paper adds 1.01 |λ_m| to "
         "the negative entries, and H + λI adds it to all. The last rule, which is ours, changes the sign of "
-        f"each negative entry. {counts.KEY}"
+        f"each negative entry. {iteration_rows.LEGEND}"
     )
     title = "Three rules for negative curvature"
-    return Table(title, pd.DataFrame(rows), note, keys=("Storage in", "Rule"), held={"Solved": EXACT})
+    return Table(title, pd.DataFrame(rows), note, keys=("Storage in", "Rule"), tolerances={"Solved": EXACT})
 
 
-def _source(problem: ltgs.Problem) -> dict[str, Any]:
-    entries = np.einsum("iitn->itn", hessian_at(ltgs.solve(problem)))
+def _most_negative_entry(problem: ltgs.Problem) -> dict[str, Any]:
+    """Describe the most negative diagonal entry of H at the optimum, as cells of a table row."""
+    entries = np.einsum("iitn->itn", hessian_at(ltgs.solve(problem)))  # (variable, month, plant)
     variable, _, plant = np.unravel_index(entries.argmin(), entries.shape)
     return {
         "Plant": problem.plants.names[plant],
         "Its MW": problem.plants.capacity_mw[plant],
         "Variable": _VARIABLES[variable],
         "Times the median": entries.min() / pd.Series(entries[entries < 0]).median(),
-        "With its tailrace level": iterations(ltgs.solve(_levelled(problem, int(plant)), IPM)),
+        "With its tailrace level": iterations(ltgs.solve(_with_level_tailrace(problem, int(plant)), IPM)),
     }
 
 
-def _levelled(problem: ltgs.Problem, plant: int) -> ltgs.Problem:
+def _with_level_tailrace(problem: ltgs.Problem, plant: int) -> ltgs.Problem:
+    """Return the problem with one plant's tailrace level fixed at its value for maximum discharge."""
     plants = problem.plants
     tailrace = plants.curves.tailrace.copy()
     tailrace[:, plant] = level(tailrace[:, plant], plants.discharge_max_m3s[plant]), 0, 0, 0, 0
@@ -68,7 +75,10 @@ def _levelled(problem: ltgs.Problem, plant: int) -> ltgs.Problem:
 
 
 def begin(runs: Runs) -> list[Callable[[], dict[str, Any]]]:
-    return [runs.jobs.begin(("shift", *run), partial(_source, runs.problem(*run))) for run in SIX]
+    return [
+        runs.jobs.begin(("shift", *run), partial(_most_negative_entry, runs.problem(*run)))
+        for run in SIX_RUNS
+    ]
 
 
 def table(runs: Runs) -> Table:
@@ -77,7 +87,7 @@ def table(runs: Runs) -> Table:
         | source()
         | {"With curvature=absolute": iterations(absolute)}
         for (case, period), source, shifted, absolute in zip(
-            SIX, begin(runs), runs.six(), runs.six(curvature="absolute"), strict=True
+            SIX_RUNS, begin(runs), runs.solve_six(), runs.solve_six(curvature="absolute"), strict=True
         )
     ]
     note = (
@@ -87,5 +97,5 @@ def table(runs: Runs) -> Table:
         f"`{IPM}` with that one plant's tailrace held at its level for maximum discharge, and with each "
         "negative entry replaced by its own absolute value."
     )
-    held = {"Plant": EXACT, "Times the median": COUNT}
-    return Table("The source of the shift", pd.DataFrame(rows), note, keys=RUN, held=held)
+    tolerances = {"Plant": EXACT, "Times the median": COUNT_RTOL}
+    return Table("The source of the shift", pd.DataFrame(rows), note, keys=RUN_COLUMNS, tolerances=tolerances)

@@ -1,7 +1,8 @@
-"""SLSQP on the larger cases, within the memory of the authors' machine.
+"""Run SciPy's SLSQP on Grande and Brazil, allowing it the memory of the authors' machine.
 
-Grande takes hours and no verdict rests on it. So unless it is asked for, its rows are carried over from
-the committed table, with the code and the processor that measured them.
+The paper reports that sequential quadratic programming (SQP) runs out of memory on both. The runs on Grande
+take hours, and no verdict depends on them. So without `--slsqp-seconds`, their rows are copied from the
+committed table, along with the code version and the processor that measured them.
 """
 
 import io
@@ -14,9 +15,9 @@ import pandas as pd
 
 import ltgs
 from ltgs.experiments.variants import Setting
-from reproduce import machine, printed
+from reproduce import machine, published
 from reproduce.exhibit import Table
-from reproduce.runs import CASES, PERIODS, RUN, Runs, cost
+from reproduce.solver_runs import CASES, PERIODS, RUN_COLUMNS, Runs, cost
 
 _HEADINGS = ["Status", "Arrays (GB)", "Iterations", "CPU time (s)", "Objective", "Measured by"]
 
@@ -27,7 +28,7 @@ class Trial(NamedTuple):
     iterations: float = math.nan
     seconds: float = math.nan
     objective: float = math.nan
-    origin: str = "-"  # the code and the processor
+    origin: str = "-"  # the code version and the processor that measured this run
 
 
 def _is_left_out(runs: Runs, case: str) -> bool:
@@ -35,8 +36,8 @@ def _is_left_out(runs: Runs, case: str) -> bool:
 
 
 def _begin(runs: Runs, case: str, period: str) -> Callable[[], ltgs.Result]:
-    """A run that is left out gets no memory, so it only reports how much it needs."""
-    memory_gb = 1e-9 if _is_left_out(runs, case) else printed.MEMORY_GB
+    """Begin one run. One that is left out is allowed no memory, so it only reports how much it needs."""
+    memory_gb = 1e-9 if _is_left_out(runs, case) else published.MEMORY_GB
     limits = {"memory_limit_gb": memory_gb, "time_limit": runs.slsqp_seconds or math.inf}
     return runs.begin(case, period, Setting("slsqp", limits))
 
@@ -47,13 +48,14 @@ def begin(runs: Runs) -> None:
 
 
 def trial(runs: Runs, case: str, period: str) -> Trial:
+    """Return the outcome of one run, or for a run that is left out, its row of the earlier table."""
     result = _begin(runs, case, period)()
     memory_gb = result.details["memory_gb"]
     if not _is_left_out(runs, case):
         origin = f"{runs.code}, on {machine.processor()}"
         return Trial(result.status, memory_gb, result.iterations, result.cpu_seconds, cost(result), origin)
     with suppress(KeyError, ValueError):  # there is no earlier table, or it has another layout
-        earlier = pd.read_csv(io.StringIO(runs.earlier_sqp), index_col=list(RUN))
+        earlier = pd.read_csv(io.StringIO(runs.earlier_sqp), index_col=list(RUN_COLUMNS))
         return Trial(*earlier.loc[(case.title(), period), _HEADINGS])
     return Trial("not run", memory_gb)
 
@@ -63,14 +65,16 @@ def trials(runs: Runs, case: str) -> list[Trial]:
 
 
 def remarks(runs: Runs, case: str) -> str:
-    """What a reader of this case's figures must be told."""
+    """Return the sentences that go under any table with SLSQP's results on this case."""
     first = trials(runs, case)[0]
     text = (
-        f"On {case.title()}, `slsqp` needs {first.memory_gb:.2g} GB and is allowed {printed.MEMORY_GB:g} GB."
+        f"On {case.title()}, `slsqp` needs {first.memory_gb:.2g} GB "
+        f"and is allowed {published.MEMORY_GB:g} GB."
     )
     if _is_left_out(runs, case):
         text += " Only `make reproduce-all` runs it there, since it takes hours."
-        text += f" Its figures are carried over from {first.origin}." * (first.status != "not run")
+        if first.status != "not run":
+            text += f" Its figures are carried over from {first.origin}."
     return text
 
 
@@ -80,4 +84,4 @@ def table(runs: Runs) -> Table:
         "SciPy's SLSQP, scaled and with exact gradients, is not the fmincon of 2008, so these figures "
         "neither confirm nor refute the paper's. " + " ".join(remarks(runs, case) for case in CASES[1:])
     )
-    return Table("SLSQP on the larger cases", pd.DataFrame(rows, columns=[*RUN, *_HEADINGS]), note)
+    return Table("SLSQP on the larger cases", pd.DataFrame(rows, columns=[*RUN_COLUMNS, *_HEADINGS]), note)

@@ -4,39 +4,13 @@ import subprocess
 import pandas as pd
 import pytest
 
-from reproduce.exhibit import Table, listed, number, rounded, span
+from reproduce.exhibit import Table
 
 AWKWARD = Table(
     "Table 9. 100% of a_b & c",
     pd.DataFrame({"Name (hm³)": ["a|b", r"$x_1^2$ & 50% \end{table}"], "Value": [1 / 3, float("nan")]}),
     "A `note` with #, {braces}, |λ| and 5%.",
 )
-
-
-@pytest.mark.parametrize(
-    ("value", "text"),
-    [
-        (13320, "13,320"),
-        (1.018e8, "1.018e+08"),
-        (0.19, "0.19"),
-        (46075.4, "46,075"),
-        (None, "-"),
-        ("007", "007"),
-    ],
-)
-def test_number(value, text):
-    assert number(value) == text
-
-
-def test_rounded():
-    values = [0, 0.00123, 0.996, 9.96, 109.2, 2339.8, -15.2, float("nan")]
-    assert list(map(rounded, values)) == ["0", "0.0012", "1.0", "10", "109", "2,340", "-15", "-"]
-
-
-def test_missing_values_are_shown_or_left_out():
-    assert listed([1.0, float("nan")]) == "1, -"
-    assert span([3, float("nan"), 1]) == "1 to 3"
-    assert span([float("nan")]) == "unknown"
 
 
 def test_csv_keeps_full_precision_and_markdown_keeps_its_columns(tmp_path):

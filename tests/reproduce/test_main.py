@@ -3,6 +3,7 @@ import pytest
 from typer.testing import CliRunner
 
 import ltgs
+from reproduce import paper_tables
 from reproduce.__main__ import NAMES, app
 
 
@@ -14,7 +15,8 @@ def test_every_table_and_figure_of_the_paper_has_a_name():
     assert {f"table{n}" for n in range(2, 9)} | {f"figure{n}" for n in range(1, 20)} <= set(NAMES)
 
 
-def test_named_exhibits_are_made_alone(tmp_path):
+def test_named_exhibits_are_made_alone(tmp_path, monkeypatch):
+    monkeypatch.setitem(paper_tables._ROUNDS, "furnas", 1)
     assert run("table6", "figure5", "--out", tmp_path).exit_code == 0
     assert {path.name for path in tmp_path.rglob("*.*")} == {
         *(f"table6.{kind}" for kind in ("csv", "md", "tex")),

@@ -1,0 +1,43 @@
+"""The part `global`: evidence that `newton` finds global optima, from the lower bound and random starts."""
+
+from pathlib import Path
+
+import numpy as np
+
+import ltgs
+from bench.measuring import paper_runs
+from bench.report import Row, publish, section
+
+
+def run(out: Path, quick: bool) -> str:
+    starts = 3 if quick else 100
+    ltgs.bound(ltgs.load("grande", "wet", months=6))  # compile before timing
+    sections = [
+        section(
+            "Certified gaps",
+            "The whole call of `ltgs.bound` with its defaults, compiled already, on every core. The gap is "
+            "that of the best of ten starts.",
+            [{"run": name} | _certified(problem) for name, problem in paper_runs(quick).items()],
+        ),
+        section(
+            "Random starts",
+            "Each month's first guess at each storage is uniform within its bounds (seed 0). Best and worst "
+            "are cost / the default start's - 1, over the starts that ended `optimal`.",
+            [{"run": name} | _random_starts(problem, starts) for name, problem in paper_runs(quick).items()],
+        ),
+    ]
+    return publish(out, "global", quick, sections)
+
+
+def _certified(problem: ltgs.Problem) -> Row:
+    found = ltgs.bound(problem)
+    return {"gap, %": 100 * (found.gap or 0), "seconds": found.seconds, "cut short": bool(found.message)}
+
+
+def _random_starts(problem: ltgs.Problem, count: int) -> Row:
+    fractions = np.random.default_rng(0).random((count, *problem.inflow_m3s.shape))
+    results = [ltgs.solve(problem, guess_storage_hm3=problem.plants.storage_at(f)) for f in fractions]
+    costs = np.array([result.objective for result in results if result.status == "optimal"], dtype=float)
+    excess = costs / (ltgs.solve(problem).objective or np.nan) - 1
+    ends = {"best": min(excess, default=None), "worst": max(excess, default=None)}
+    return {"starts": count, "optimal": len(costs), **ends}

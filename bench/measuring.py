@@ -1,0 +1,58 @@
+"""Tools that the benchmarks share: the problems to time, timing a solve, and measuring in a new process."""
+
+import json
+import subprocess
+import sys
+from collections.abc import Mapping
+from contextlib import suppress
+from time import perf_counter, sleep
+from typing import Any
+
+import psutil
+
+import ltgs
+from bench.report import Row
+from ltgs.experiments.repeated_timing import Spread
+from reproduce.machine import ROOT
+from reproduce.solver_runs import SIX_RUNS
+
+LIMIT_SECONDS, LIMIT_GB = 150, 4  # `in_new_process` stops a process that exceeds either
+
+
+def paper_runs(quick: bool) -> dict[str, ltgs.Problem]:
+    """Return the paper's six runs (three cases, each dry and wet) by name, or with `quick` only Furnas's."""
+    return {
+        f"{case} {period}": ltgs.load(case, period) for case, period in (SIX_RUNS[:2] if quick else SIX_RUNS)
+    }
+
+
+def call_seconds(problem: ltgs.Problem, repeat: int) -> list[float]:
+    """Time `repeat` whole calls of `ltgs.solve`, each on a new copy of the problem with nothing cached."""
+    return ltgs.compare(problem, "newton", repeat=repeat).call_seconds["newton"]
+
+
+def spread_ms(seconds: list[float]) -> str:
+    """Format times as "median (least to most)", in milliseconds."""
+    return f"{Spread.of(1000 * each for each in seconds):.4g}"
+
+
+def in_new_process(module: str, function: str, *arguments: Any, env: Mapping[str, str] | None = None) -> Row:
+    """Call a function in a new process, and return its row with the process's peak resident memory added.
+
+    The arguments must be literals, and the row must be valid as JSON. If the process crashes or exceeds a
+    limit, the row has only a `status` that says so.
+    """
+    code = f"import json, {module}; print(json.dumps({module}.{function}(*{arguments!r})))"
+    peak, began = 0, perf_counter()
+    with psutil.Popen([sys.executable, "-c", code], stdout=subprocess.PIPE, cwd=ROOT, env=env) as child:
+        while child.poll() is None:
+            with suppress(psutil.NoSuchProcess):
+                peak = max(peak, child.memory_info().rss)
+            if peak > LIMIT_GB * 1e9 or perf_counter() - began > LIMIT_SECONDS:
+                child.kill()
+                return {"status": f"stopped at {perf_counter() - began:.0f} s and {peak / 1e9:.1f} GB"}
+            sleep(0.01)
+        output = child.stdout.read()
+    if not output:
+        return {"status": "crashed"}
+    return json.loads(output) | {"process MB": peak / 1e6}

@@ -1,0 +1,107 @@
+"""The cases on a plant registry that these tests write, and under seeded random errors."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from inewave.newave import Hidr
+from typer.testing import CliRunner
+
+import ltgs
+from reproduce import input_cases
+from reproduce.__main__ import app
+
+DATA = Path(__file__).parents[2] / "data"
+PLANTS = pd.read_csv(DATA / "cases/brazil/plants.csv")
+
+
+def write_registry(path, plants):
+    registry = Hidr.read(bytes(320 * 792))
+    codes = pd.read_csv(DATA / "plant_map.csv", index_col="paper_number")["registry_code"]
+    table = registry.cadastro
+    for plant in plants.to_dict("records"):
+        values = {
+            "nome_usina": plant["name"],
+            "volume_minimo": plant["storage_min_hm3"],
+            "volume_maximo": plant["storage_max_hm3"],
+            "produtibilidade_especifica": plant["k"],
+            "numero_polinomios_jusante": 1,
+            "perdas": plant["head_loss_m"] or 100 * plant["head_loss_fraction"],
+            "tipo_perda": 2 if plant["head_loss_m"] else 1,
+            **{f"a{power}_volume_cota": plant[f"forebay_{power}"] for power in range(5)},
+            **{f"a{power}_jusante_1": plant[f"tailrace_{power}"] for power in range(5)},
+        }
+        for column, value in values.items():
+            table.loc[codes[plant["id"]], column] = value
+    registry.write(str(path))
+    return path
+
+
+def reproduce(registry, out):
+    arguments = ["beyond-cap", "--jobs", "1", "--registry", str(registry), "--out", str(out)]
+    return CliRunner().invoke(app, arguments)
+
+
+def test_the_shipped_figures_in_a_registry_give_the_shipped_optima(tmp_path):
+    rebuilt = input_cases.on_registry(write_registry(tmp_path / "hidr.dat", PLANTS))
+    for case, problem in input_cases.shipped().items():
+        ours, shipped = (ltgs.solve(each.window("1980-05")).objective for each in (rebuilt[case], problem))
+        assert ours == pytest.approx(shipped, rel=1e-6)
+
+
+def test_the_command_solves_on_the_registry(tmp_path):
+    registry = write_registry(tmp_path / "any name", PLANTS.assign(k=PLANTS.k / 2))
+    assert reproduce(registry, tmp_path).exit_code == 0
+    table = pd.read_csv(tmp_path / "tables/beyond-cap.csv", index_col=[0, 1])
+    # Half the productivity is half the power against the same load: a quarter of the cost of twice the load.
+    doubled = ltgs.solve(ltgs.load("furnas").replace(demand_mw=2 * 1312)).objective
+    assert table["Cost"]["Furnas", "dry"] == pytest.approx(doubled / 4, rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("write", "cause"),
+    [
+        (lambda path: None, "cannot be read"),
+        (lambda path: path.mkdir(), "cannot be read"),
+        (lambda path: path.write_text("plants"), "not a registry"),
+        (lambda path: write_registry(path, PLANTS.query("id != 14")), "6 (FURNAS)"),
+        (lambda path: write_registry(path, PLANTS.assign(k=-PLANTS.k)), "faulty case"),
+    ],
+)
+def test_a_bad_registry_is_named_and_nothing_is_written(tmp_path, write, cause):
+    write(path := tmp_path / "hidr.dat")
+    result = reproduce(path, tmp_path / "out")
+    assert result.exit_code == 2
+    assert f"{path}: " in result.output
+    assert cause in result.output
+    assert not (tmp_path / "out").exists()
+
+
+def test_draws_repeat_and_move_a_plant_alike_in_every_case():
+    cases = input_cases.shipped()
+    first, again, second = (input_cases.redrawn(cases, draw) for draw in (0, 0, 1))
+    k = first["brazil"].plants.curves.k
+    assert np.array_equal(k, again["brazil"].plants.curves.k)
+    assert (k != second["brazil"].plants.curves.k).all()
+    assert k[first["brazil"].plants.ids.index("14")] == first["furnas"].plants.curves.k[0]
+
+
+def test_draws_fill_their_stated_ranges_and_keep_what_the_paper_prints():
+    def figures(problem):
+        plants, every = problem.plants, np.ones((problem.months, 1))
+        flow = every * plants.discharge_max_m3s
+        power = problem.generation_mw(every * plants.storage_max_hm3, flow, 0 * flow)[0]
+        return {
+            "k": plants.curves.k,
+            "net head": power / plants.curves.k,
+            "useful storage": (plants.storage_max_hm3 - plants.storage_min_hm3)[plants.is_reservoir],
+            "incremental inflow": (sums := problem.inflow_m3s.sum(axis=0))[sums != 0],
+        }
+
+    before = ltgs.load("brazil")
+    after = input_cases.redrawn({"brazil": before}, 0)["brazil"]
+    for name, limit in input_cases.ERROR_RANGES.items():
+        assert 0.8 * limit < np.abs(figures(after)[name] / figures(before)[name] - 1).max() < 1.02 * limit
+    for name in ("capacity_mw", "storage_max_hm3", "discharge_max_m3s"):
+        assert np.array_equal(getattr(after.plants, name), getattr(before.plants, name))
