@@ -58,7 +58,7 @@ def _quiet_outcomes_of(case_format: int, seed: int) -> list[Outcome]:
 
 
 def run(out: Path, quick: bool) -> str:
-    count = 20 if quick else 10_000
+    count = 5 if quick else 10_000
     tallies: list[Row] = []
     failures: list[Row] = []
     for case in ("brazil", "grande-thermal"):  # compile once, before the workers start

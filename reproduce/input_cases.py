@@ -6,6 +6,7 @@ perturbed at random.
 """
 
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -27,7 +28,9 @@ SEED = 0
 ERROR_RANGES = {"k": 0.06, "net head": 0.03, "useful storage": 0.05, "incremental inflow": 0.02}
 
 
+@cache
 def shipped() -> Cases:
+    """Return the built-in cases. Every caller gets the same dictionary, so none may change it."""
     return {case: ltgs.load(case) for case in CASES}
 
 

@@ -8,7 +8,8 @@ from pathlib import Path
 import typer
 from typer.testing import CliRunner
 
-from bench import reliability
+import ltgs
+from bench import global_optimality, reliability
 from bench.__main__ import PARTS, main
 
 ROOT = Path(__file__).parents[2]
@@ -35,6 +36,8 @@ def test_every_part_has_a_module_and_a_committed_page():
 
 def test_the_command_writes_the_pages_asked_for(tmp_path, monkeypatch):
     monkeypatch.setattr(reliability, "cores", lambda: 1)
+    short = {"furnas dry": ltgs.load("furnas", months=6)}
+    monkeypatch.setattr(global_optimality, "paper_runs", lambda quick: short)
     # `sureness` is an alias of `robustness`.
     done = bench("speed", "sureness", "global", "reliability", "--quick", "--out", tmp_path)
     assert done.exit_code == 0, done.output

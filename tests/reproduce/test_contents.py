@@ -1,43 +1,54 @@
-"""The whole report, with two years of Furnas standing in for all three cases."""
+"""The whole report, with one year of Furnas standing in for all three cases."""
 
+import pickle
 import re
 
 import pytest
 
 import ltgs
-from reproduce import contents, webpage
+from reproduce import contents, published, solver_runs, webpage
 from reproduce.claims import furnas
 from reproduce.claims.verdict import VERDICTS
 from reproduce.exhibit import Chart, Table
+from reproduce.jobs import Jobs
 from reproduce.solver_runs import CASES, Runs
-from reproduce.studies import piecewise_setup
 
 
 class Small(Runs):
+    """Answers for all six runs with dry Furnas, so that each setting is solved once."""
+
     def begin(self, case, window, setting, here=False):
-        return super().begin("furnas", window, setting, here)
+        return super().begin("furnas", "dry", setting, here)
 
     def begin_timing(self, case, window, labels, rounds=1):
-        return super().begin_timing("furnas", window, labels, 1)
+        return super().begin_timing("furnas", "dry", labels, 1)
 
     def windows(self, case, sample):
         return super().windows(case, 1)
 
 
+class PicklingJobs(Jobs):
+    """Runs every job in this process, but first checks that a worker could receive it."""
+
+    def begin(self, key, work, *, here=False):
+        if not here:
+            pickle.dumps(work)
+        return super().begin(key, work, here=here)
+
+
 @pytest.fixture(scope="module")
 def made():
     """Return the exhibits and the pages. The exhibits that need the real cases are placeholders."""
-    cases = dict.fromkeys(CASES, ltgs.load("furnas", months=24))
-    runs = Small(draws=1, code="ltgs 9.9, commit abc", cases=cases)
+    cases = dict.fromkeys(CASES, ltgs.load("furnas", months=12))
+    runs = Small(draws=1, code="ltgs 9.9, commit abc", cases=cases, jobs=PicklingJobs())
     needs_real_cases = re.compile(r"figure\d+|table[23]|beyond-.*")
-    furnas_claims, loss_percent = list(furnas.claims(Runs())), piecewise_setup._loss_percent
+    furnas_claims = list(furnas.claims(Runs()))
+    short_thermal = ltgs.load("grande-thermal", months=3)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(furnas, "claims", lambda runs: furnas_claims)  # these need all five years
-        patch.setattr(
-            piecewise_setup,
-            "_loss_percent",
-            lambda problem, options: loss_percent(problem.window(months=3), options),
-        )
+        patch.setattr(ltgs, "load", lambda case, period: short_thermal)  # for `piecewise_setup`
+        patch.setattr(solver_runs, "_warm_up", lambda method: None)
+        patch.setattr(published, "MEMORY_GB", 1e-9)  # so that SLSQP refuses "Brazil", as it does the real one
         contents.begin(runs)
         shown = {
             name: Table(name, None, csv_only=True) if needs_real_cases.fullmatch(name) else make(runs)

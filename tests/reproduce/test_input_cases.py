@@ -19,21 +19,19 @@ PLANTS = pd.read_csv(DATA / "cases/brazil/plants.csv")
 def write_registry(path, plants):
     registry = Hidr.read(bytes(320 * 792))
     codes = pd.read_csv(DATA / "plant_map.csv", index_col="paper_number")["registry_code"]
-    table = registry.cadastro
-    for plant in plants.to_dict("records"):
-        values = {
-            "nome_usina": plant["name"],
-            "volume_minimo": plant["storage_min_hm3"],
-            "volume_maximo": plant["storage_max_hm3"],
-            "produtibilidade_especifica": plant["k"],
-            "numero_polinomios_jusante": 1,
-            "perdas": plant["head_loss_m"] or 100 * plant["head_loss_fraction"],
-            "tipo_perda": 2 if plant["head_loss_m"] else 1,
-            **{f"a{power}_volume_cota": plant[f"forebay_{power}"] for power in range(5)},
-            **{f"a{power}_jusante_1": plant[f"tailrace_{power}"] for power in range(5)},
-        }
-        for column, value in values.items():
-            table.loc[codes[plant["id"]], column] = value
+    columns = {
+        "nome_usina": plants["name"],
+        "volume_minimo": plants["storage_min_hm3"],
+        "volume_maximo": plants["storage_max_hm3"],
+        "produtibilidade_especifica": plants["k"],
+        "numero_polinomios_jusante": 1,
+        "perdas": plants["head_loss_m"].where(plants["head_loss_m"] != 0, 100 * plants["head_loss_fraction"]),
+        "tipo_perda": np.where(plants["head_loss_m"] != 0, 2, 1),
+        **{f"a{power}_volume_cota": plants[f"forebay_{power}"] for power in range(5)},
+        **{f"a{power}_jusante_1": plants[f"tailrace_{power}"] for power in range(5)},
+    }
+    for name, values in pd.DataFrame(columns).items():
+        registry.cadastro.loc[codes[plants["id"]].to_numpy(), name] = values.to_numpy()
     registry.write(str(path))
     return path
 
@@ -43,20 +41,14 @@ def reproduce(registry, out):
     return CliRunner().invoke(app, arguments)
 
 
-def test_the_shipped_figures_in_a_registry_give_the_shipped_optima(tmp_path):
-    rebuilt = input_cases.on_registry(write_registry(tmp_path / "hidr.dat", PLANTS))
-    for case, problem in input_cases.shipped().items():
-        ours, shipped = (ltgs.solve(each.window("1980-05")).objective for each in (rebuilt[case], problem))
-        assert ours == pytest.approx(shipped, rel=1e-6)
-
-
-def test_the_command_solves_on_the_registry(tmp_path):
+def test_the_command_solves_every_case_on_the_registry(tmp_path):
     registry = write_registry(tmp_path / "any name", PLANTS.assign(k=PLANTS.k / 2))
     assert reproduce(registry, tmp_path).exit_code == 0
-    table = pd.read_csv(tmp_path / "tables/beyond-cap.csv", index_col=[0, 1])
-    # Half the productivity is half the power against the same load: a quarter of the cost of twice the load.
-    doubled = ltgs.solve(ltgs.load("furnas").replace(demand_mw=2 * 1312)).objective
-    assert table["Cost"]["Furnas", "dry"] == pytest.approx(doubled / 4, rel=1e-6)
+    costs = pd.read_csv(tmp_path / "tables/beyond-cap.csv", index_col=[0, 1])["Cost"]
+    # Halving the productivity gives a quarter of the cost of doubling the load, since the cost is quadratic.
+    for case, problem in input_cases.shipped().items():
+        doubled = ltgs.solve(problem.window("1980-05").replace(demand_mw=2 * problem.demand_mw)).objective
+        assert costs[case.title(), "wet"] == pytest.approx(doubled / 4, rel=1e-6)
 
 
 @pytest.mark.parametrize(

@@ -1,9 +1,10 @@
 import pandas as pd
 import pytest
+from matplotlib.figure import Figure
 from typer.testing import CliRunner
 
 import ltgs
-from reproduce import paper_tables
+from reproduce import paper_tables, solver_runs
 from reproduce.__main__ import NAMES, app
 
 
@@ -17,7 +18,8 @@ def test_every_table_and_figure_of_the_paper_has_a_name():
 
 def test_named_exhibits_are_made_alone(tmp_path, monkeypatch):
     monkeypatch.setitem(paper_tables._ROUNDS, "furnas", 1)
-    assert run("table6", "figure5", "--out", tmp_path).exit_code == 0
+    monkeypatch.setattr(solver_runs, "_warm_up", lambda method: None)
+    assert run("table6", "figure5", "--jobs", 1, "--out", tmp_path).exit_code == 0
     assert {path.name for path in tmp_path.rglob("*.*")} == {
         *(f"table6.{kind}" for kind in ("csv", "md", "tex")),
         *(f"figure5.{kind}" for kind in ("png", "pdf")),
@@ -28,7 +30,8 @@ def test_named_exhibits_are_made_alone(tmp_path, monkeypatch):
     assert row["Objective ratio"] == pytest.approx(1.585e7 / ours)
 
 
-def test_plant_tables_differ_from_the_paper_only_where_corrected(tmp_path):
+def test_plant_tables_differ_from_the_paper_only_where_corrected(tmp_path, monkeypatch):
+    monkeypatch.setattr(Figure, "savefig", lambda figure, path, **options: path.touch())
     assert run("table2", "table3", "figure1", "--out", tmp_path).exit_code == 0
     tables = [pd.read_csv(tmp_path / f"tables/table{n}.csv", index_col="Plant") for n in (2, 3)]
     assert list(map(len, tables)) == [42, 32]

@@ -20,3 +20,8 @@ def test_a_time_ratio_pairs_the_rounds_and_needs_both_to_finish():
 
     assert cpu_ratio(timing("optimal"), "a", "b") == (3, 2, 4)
     assert math.isnan(cpu_ratio(timing("stalled"), "a", "b").median)
+
+
+def test_a_timed_comparison_repeats_each_setting():
+    comparison = Runs().begin_timing("furnas", "dry", ["newton", "newton:starts=2"], rounds=2)()
+    assert [len(repeats) for repeats in comparison.repeats.values()] == [2, 2]
