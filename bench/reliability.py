@@ -40,12 +40,11 @@ def outcomes_of(case_format: int, seed: int) -> list[Outcome]:
     if seed % 10 == 0:
         share = np.random.default_rng([seed, 4]).uniform(0.3, 1)
         problems[True] = problems[False].replace(inflow_m3s=share * problems[False].inflow_m3s)
-    results = {
-        less_water: ltgs.solve(p, max_iterations=MOST_ITERATIONS) for less_water, p in problems.items()
-    }
-    return [
-        Outcome(seed, less_water, result.status, result.iterations) for less_water, result in results.items()
-    ]
+    outcomes = []
+    for less_water, problem in problems.items():
+        result = ltgs.solve(problem, max_iterations=MOST_ITERATIONS)
+        outcomes.append(Outcome(seed, less_water, result.status, result.iterations))
+    return outcomes
 
 
 def _quiet_outcomes_of(case_format: int, seed: int) -> list[Outcome]:

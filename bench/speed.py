@@ -64,7 +64,8 @@ def compare_with_ipopt(problem: ltgs.Problem, rounds: int) -> tuple[Row, list[Ro
     ltgs.solve(problem)  # warm up
     comparison = ltgs.compare(problem, ["ipopt", "newton"], repeat=rounds)
     ours, ipopt_results = comparison.call_seconds["newton"], comparison.repeats["ipopt"]
-    whole, equal = [result.seconds for result in ipopt_results], list(map(seconds_to_accuracy, ipopt_results))
+    whole = [result.seconds for result in ipopt_results]
+    equal = [seconds_to_accuracy(result) for result in ipopt_results]
     times = {
         "newton, ms": spread_ms(ours),
         "IPOPT, ms": spread_ms(whole),

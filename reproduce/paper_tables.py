@@ -133,10 +133,8 @@ def _methods_table(number: int, case: str, runs: Runs) -> Table:
     if case != "furnas":
         note += f" {sqp.remarks(runs, case)}"
     title = f"Table {number}. Methods compared on {case.title()}"
-    tolerances, rounding_affects = (
-        _TOLERANCES | {"Objective, ours": COST_RTOL},
-        "which of its many optima `linprog` returns",
-    )
+    tolerances = _TOLERANCES | {"Objective, ours": COST_RTOL}
+    rounding_affects = "which of its many optima `linprog` returns"
     return Table(
         title,
         pd.DataFrame(rows),

@@ -101,15 +101,11 @@ def _describe_windows(frame: pd.DataFrame) -> str:
 
 def runs_table(runs: Runs) -> Table:
     frame = _every_run(runs).rename(columns={"label": "method"})
-    keys, tolerances = (
-        ["case", "start", "method"],
-        {"status": EXACT, "objective": COST_RTOL, "iterations": COUNT_RTOL},
-    )
+    keys = ["case", "start", "method"]
+    tolerances = {"status": EXACT, "objective": COST_RTOL, "iterations": COUNT_RTOL}
     frame = frame[[*keys, *tolerances, "seconds", "solved", "cpu_seconds", "differs", *_EFFORTS]]
-    title, rounding_affects = (
-        "Every run behind the profiles",
-        "the length of a long run, and how `ipm-printed` ends",
-    )
+    title = "Every run behind the profiles"
+    rounding_affects = "the length of a long run, and how `ipm-printed` ends"
     return Table(
         title, frame, csv_only=True, keys=keys, tolerances=tolerances, rounding_affects=rounding_affects
     )
