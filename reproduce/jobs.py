@@ -1,26 +1,32 @@
-"""Work that is begun early, on other processes, and waited for when it is needed."""
+"""Start the reproduction's long computations early, on worker processes, and collect each when it is needed.
 
-import multiprocessing
+A job is a function without arguments. Its key identifies it, so that the exhibits that need the same job
+share one run of it.
+"""
+
 from collections.abc import Callable, Hashable, Iterator
-from concurrent.futures import Executor, ProcessPoolExecutor
+from concurrent.futures import Executor
 from contextlib import contextmanager
 from functools import cache
 from typing import Any, TypeVar
 
-from ltgs.experiments.workers import prepare_worker
+from ltgs._process.pool import worker_pool
 
 T = TypeVar("T")
 
 
 class Jobs:
-    """Each job is done once, and kept in memory only. Without a pool it is done when first waited for."""
+    """Runs each job once and keeps its result in memory. Without a pool, a job runs when first needed."""
 
     def __init__(self, pool: Executor | None = None) -> None:
         self._pool = pool
         self._begun: dict[Hashable, Callable[[], Any]] = {}
 
     def begin(self, key: Hashable, work: Callable[[], T], *, here: bool = False) -> Callable[[], T]:
-        """A function that waits for the outcome of `work`, or of the job begun under `key` before."""
+        """Start `work`, unless `key` is already known, and return a function that waits for the result.
+
+        With `here`, the job runs in this process, when its result is first needed.
+        """
         if key not in self._begun:
             self._begun[key] = cache(work) if here or not self._pool else self._pool.submit(work).result
         return self._begun[key]
@@ -28,14 +34,9 @@ class Jobs:
 
 @contextmanager
 def processes(count: int) -> Iterator[Jobs]:
-    """Leaving ends the processes at once, since a job can take hours."""
+    """Yield `Jobs` that use `count` processes. Leaving the block kills them, since a job can take hours."""
     if count == 1:
         yield Jobs()
         return
-    others = set(multiprocessing.active_children())
-    with ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), prepare_worker) as pool:
-        try:
-            yield Jobs(pool)
-        finally:
-            for worker in set(multiprocessing.active_children()) - others:
-                worker.terminate()
+    with worker_pool(count, kill_on_exit=True) as pool:
+        yield Jobs(pool)

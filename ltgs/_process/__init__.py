@@ -1,1 +1,7 @@
-"""The only code that starts other processes: single child processes, and pools of workers."""
+"""The only code in ltgs that starts other processes. It knows nothing about hydrothermal scheduling.
+
+- `child` calls one function in a child process, which can be killed at any moment.
+- `pool` starts a pool of worker processes.
+- `tasks` runs a list of independent tasks on such a pool, and survives the death of a worker.
+- `cluster` runs the same kind of list on a Dask cluster.
+"""

@@ -1,24 +1,115 @@
-"""Running a module in a process of its own, which can be ended at any moment."""
+"""Call a function in a child process, so that a time limit or Ctrl-C can stop it.
 
+Python cannot interrupt compiled code such as HiGHS or SLSQP, but it can kill the process that runs it.
+The parent calls `call_in_child`, which runs this module as a script. The arguments are pickled to the
+child's standard input, and the answers are pickled to its standard output. Anything that the function prints
+goes to standard error instead. The child exits if its parent dies.
+"""
+
+import faulthandler
+import io
+import math
 import os
 import pickle
 import subprocess
 import sys
-from typing import Any
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from importlib import import_module
+from time import sleep
+from typing import Any, NamedTuple
+
+import psutil
+
+Send = Callable[[Any], None]
+"""The function with which a child sends an answer to its parent."""
+
+_LONGEST_TIMEOUT_SECONDS = 1e6  # a longer timeout overflows on some platforms
+_KILLED = -9  # the exit status after SIGKILL, which a system sends when it runs out of memory
+_WATCHDOG_MESSAGE = b"Timeout ("  # faulthandler prints this before it ends a process
 
 
-def run_module(name: str, arguments: Any, timeout: float | None = None) -> subprocess.CompletedProcess[bytes]:
-    """Give it `arguments`, pickled, on standard input. Ctrl-C kills it; so does the timeout, which raises."""
-    return subprocess.run(
-        [sys.executable, "-P", "-m", name],
-        input=pickle.dumps(arguments),
-        capture_output=True,
-        env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
-        timeout=timeout,
-        check=False,
+class ChildRun(NamedTuple):
+    """What a child process sent, and how it ended."""
+
+    answers: list[Any]  # in the order sent, including those sent before a failure or a timeout
+    timed_out: bool = False
+    failure: str = ""  # such as "ended with status 1. ValueError: ..."; empty unless the child crashed
+    out_of_memory: bool = False  # whether the cause of the failure is a lack of memory
+
+
+def call_in_child(function: Callable[..., None], *arguments: Any, timeout: float = math.inf) -> ChildRun:
+    """Call `function(send, *arguments)` in a new process, and wait until that process ends.
+
+    The function must be defined at the top level of a module. It may call `send(answer)` any number of times.
+    The child is killed on Ctrl-C, or after `timeout` seconds, which include its start-up.
+    """
+    try:
+        child = subprocess.run(
+            [sys.executable, "-P", "-m", __name__, function.__module__, function.__name__, str(os.getpid())],
+            input=pickle.dumps(arguments),
+            capture_output=True,
+            env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
+            timeout=timeout if timeout < _LONGEST_TIMEOUT_SECONDS else None,
+            check=False,
+        )
+    except subprocess.TimeoutExpired as expired:
+        return ChildRun(_read_answers(expired.stdout or b""), timed_out=True)
+    answers = _read_answers(child.stdout)
+    if child.returncode == 0:
+        return ChildRun(answers)
+    if _WATCHDOG_MESSAGE in child.stderr:
+        return ChildRun(answers, timed_out=True)
+    last_line = child.stderr.decode(errors="replace").strip().rpartition("\n")[2]  # it names the exception
+    return ChildRun(
+        answers,
+        failure=f"ended with status {child.returncode}. {last_line}".strip(),
+        out_of_memory=child.returncode == _KILLED or "MemoryError" in last_line or "bad_alloc" in last_line,
     )
 
 
-def last_words(child: subprocess.CompletedProcess[bytes]) -> str:
-    """The last line of its standard error, which names the exception that ended it."""
-    return child.stderr.decode(errors="replace").strip().rpartition("\n")[2]
+@contextmanager
+def exit_after(seconds: float) -> Iterator[None]:
+    """In a child, end the process if the block takes longer than this. The parent then sees `timed_out`.
+
+    Unlike the `timeout` of `call_in_child`, this limit leaves out the start-up. Its watchdog thread needs
+    no interpreter lock, so it also fires while compiled code holds that lock.
+    """
+    faulthandler.dump_traceback_later(min(max(seconds, 1e-6), _LONGEST_TIMEOUT_SECONDS), exit=True)
+    try:
+        yield
+    finally:
+        faulthandler.cancel_dump_traceback_later()
+
+
+def _read_answers(output: bytes) -> list[Any]:
+    """Unpickle the child's answers. The last one is dropped if the child died while writing it."""
+    stream, answers = io.BytesIO(output), []
+    with suppress(EOFError, pickle.UnpicklingError):
+        while True:
+            answers.append(pickle.load(stream))
+    return answers
+
+
+def _exit_when_parent_dies(parent_pid: int) -> None:
+    while psutil.pid_exists(parent_pid):
+        sleep(1)
+    os._exit(1)
+
+
+def _child_main(module: str, function: str, parent_pid: str) -> None:
+    threading.Thread(target=_exit_when_parent_dies, args=(int(parent_pid),), daemon=True).start()
+    with os.fdopen(os.dup(1), "wb") as to_parent:
+        os.dup2(2, 1)  # from here on, printed text goes to standard error and cannot corrupt an answer
+
+        def send(answer: Any) -> None:
+            pickle.dump(answer, to_parent)
+            to_parent.flush()
+
+        arguments = pickle.load(sys.stdin.buffer)
+        getattr(import_module(module), function)(send, *arguments)
+
+
+if __name__ == "__main__":
+    _child_main(*sys.argv[1:])

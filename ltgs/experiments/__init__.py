@@ -1,1 +1,1 @@
-"""Jobs made of many solves."""
+"""Experiments that solve many problems: `compare` varies the method, and `sweep` varies the inflows."""

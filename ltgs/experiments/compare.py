@@ -1,4 +1,8 @@
-"""`ltgs.compare`: several methods, or several settings of one, on the same problem or the same windows."""
+"""`ltgs.compare`: run several methods, or several settings of one method, on the same problem.
+
+A setting is a method with values for its options (see `variants`). The comparison can be repeated on several
+historical windows, which are runs of consecutive months of the inflow record.
+"""
 
 import logging
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -23,7 +27,7 @@ from ltgs.solvers.registry import find, require_features
 from ltgs.solving import solve
 from ltgs.stopwatch import Stopwatch, cpu_tick_seconds, too_short_for_cpu_clock
 
-_MOST_REPEATS = 10_000
+_MAX_REPEATS = 10_000
 _COARSE_TICK_SECONDS = 1e-4
 
 log = logging.getLogger(__name__)
@@ -69,15 +73,18 @@ def compare(
 
     Args:
         problem: from `ltgs.load` or `ltgs.build`.
-        methods: each spelt `NAME` or `NAME:OPTION=VALUE:OPTION=VALUE`.
-        vary: values by option. Each method runs under every combination of those options that it has.
-        repeat: the number of rounds, in each of which every setting runs once. Times are then medians.
-        windows: a number of evenly spaced historical windows, or "all", in place of the problem's own.
-        progress: show a bar on standard error.
+        methods: the methods, each written as `NAME` or `NAME:OPTION=VALUE:OPTION=VALUE`.
+        vary: a dict from option names to lists of values. Each method runs with every combination of the
+            values of those options that it has.
+        repeat: the number of rounds. Every setting runs once in each round, and times are medians.
+        windows: a number of evenly spaced historical windows, or "all", to use instead of the problem's own
+            inflows.
+        progress: whether to show a progress bar on standard error.
 
     Returns:
         A comparison. Its `table` has a row per setting, and `results` maps each label to its `Result`.
-        With `windows` there is a row per window too, and `comparisons` has each window's.
+        With `windows`, `table` has a row per window and setting, and `comparisons` maps each window to its
+        own comparison.
 
     >>> pair = ltgs.compare(ltgs.load("furnas"), ["ipm-diagonal"], vary={"hessian": ["diagonal", "full"]})
     >>> list(pair.results)
@@ -85,16 +92,16 @@ def compare(
     """
     checked(problem, "compare")
     settings = read_settings(methods, vary)
-    repeat = whole_number("repeat", repeat, 1, _MOST_REPEATS)
+    repeat = whole_number("repeat", repeat, 1, _MAX_REPEATS)
     problems = [problem] if windows is None else historical_windows(problem, windows)
     for method, each in product(dict.fromkeys(setting.method for setting in settings.values()), problems):
         require_features(find(method), each)
     columns = (*Progress.get_default_columns(), MofNCompleteColumn())
-    # It is drawn between solves only: a thread that drew it would be charged to them.
+    # The bar is redrawn only between solves, because a drawing thread would add to their CPU time.
     with Progress(*columns, console=Console(stderr=True), auto_refresh=False, disable=not progress) as bar:
         task = bar.add_task("Solving", total=len(problems) * repeat * len(settings))
         advance = partial(bar.update, task, advance=1, refresh=True) if progress else lambda: None
-        comparisons = [_race(each, settings, repeat, advance) for each in problems]
+        comparisons = [_run_settings(each, settings, repeat, advance) for each in problems]
     _note_coarse_clock(comparisons)
     return comparisons[0] if windows is None else Windows(problem, comparisons)
 
@@ -114,7 +121,7 @@ def _note_coarse_clock(comparisons: Iterable[Comparison]) -> None:
 
 
 def historical_windows(problem: Problem, count: int | str) -> list[Problem]:
-    """The first and the last of the record, and the rest evenly between them."""
+    """Return `problem` on `count` evenly spaced windows, from the first of the record to the last."""
     record = Historical(problem)
     if not (most := len(record.names)):
         raise InputError(f"{problem.case.inflow_m3s.source}: has no window of {duration(problem)}")
@@ -125,21 +132,21 @@ def historical_windows(problem: Problem, count: int | str) -> list[Problem]:
     return [record.problem(round(place)) for place in np.linspace(0, most - 1, count)]
 
 
-def _race(
+def _run_settings(
     problem: Problem, settings: Mapping[str, Setting], repeat: int, advance: Callable[[], object]
 ) -> Comparison:
     def run(setting: Setting, copies: Iterator[Problem]) -> Result:
-        return _attempt(next(copies), setting)
+        return _solve_or_record_error(next(copies), setting)
 
-    def fresh() -> Iterator[Problem]:
-        """A copy is as if just loaded, so that a later round does all the work of the first."""
+    def fresh_copies() -> Iterator[Problem]:
+        """Give each round a copy with nothing cached, so that every round does the same work."""
         return iter([problem.replace() for _ in range(repeat)] if repeat > 1 else [problem])
 
-    calls = {label: partial(run, setting, fresh()) for label, setting in settings.items()}
+    calls = {label: partial(run, setting, fresh_copies()) for label, setting in settings.items()}
     return Comparison(problem, interleave(calls, repeat, advance), differences(settings))
 
 
-def _attempt(problem: Problem, setting: Setting) -> Result:
+def _solve_or_record_error(problem: Problem, setting: Setting) -> Result:
     watch = Stopwatch()
     try:
         return solve(problem, setting.method, **setting.given)

@@ -1,4 +1,8 @@
-"""What `ltgs.compare` returns."""
+"""The results of `ltgs.compare`: a `Comparison` on one problem, or `Windows` on several historical windows.
+
+A setting is a method with values for its options. Its label is how the user wrote it, such as
+`ipm-diagonal:sigma=0.3`.
+"""
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
@@ -19,17 +23,34 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
-SOLVED_WITHIN = 1e-3  # of the best cost; the paper's own tolerance on the gap
+# A run counts as solved if its cost is within this share of the best. It is the paper's tolerance on the gap.
+SOLVED_WITHIN = 1e-3
 _COLUMNS = [
-    *("label", "status", "objective", "above_best", "iterations", "seconds", "feasible", "message"),
-    *("seconds_least", "seconds_most", "cpu_seconds", "cpu_seconds_least", "cpu_seconds_most", "differs"),
+    "label",
+    "status",
+    "objective",
+    "above_best",
+    "iterations",
+    "seconds",
+    "feasible",
+    "message",
+    "seconds_least",
+    "seconds_most",
+    "cpu_seconds",
+    "cpu_seconds_least",
+    "cpu_seconds_most",
+    "differs",
 ]
 
 
 class Comparison:
-    """The settings on one problem. By label, `repeats` holds every round's result and `results` one of them.
+    """The results of several settings on one problem.
 
-    That one is the first, unless another round failed: a failure is never hidden.
+    Each of these attributes is a dict by label:
+        repeats: the result of every round.
+        results: the result of the first round or, if any round was not optimal, of the first such round.
+        call_seconds: the time of each round's whole call, including the work around the solver.
+        differs: the setting's values of the options in which it differs from others of the same solver.
     """
 
     def __init__(
@@ -47,29 +68,29 @@ class Comparison:
     def __repr__(self) -> str:
         return f"<Comparison of {', '.join(self.results)} on {self.problem.name!r}>"
 
-    def _excess(self, objective: Any) -> Any:
-        """Relative to the least cost of a feasible schedule, or to 1 if that is less; NaN without one.
+    def _above_best(self, objective: Any) -> Any:
+        """Return (objective - best) / max(best, 1), where best is the least cost of a feasible schedule.
 
-        Costs are those of the whole horizon, since that is what the methods minimize.
+        The result is NaN if no schedule is feasible. Costs are over the whole horizon, including any
+        post-study months, since that is what the methods minimize.
         """
         costs = [result.horizon_objective or 0.0 for result in self.results.values() if result.feasible]
         best = min(costs, default=np.nan)
         return (objective - best) / max(best, 1)
 
     def _times(self, label: str) -> dict[str, float]:
-        return {
-            clock + suffix: value
-            for clock in ("seconds", "cpu_seconds")
-            for spread in [Spread.of(getattr(result, clock) for result in self.repeats[label])]
-            for suffix, value in zip(("", "_least", "_most"), spread, strict=True)
-        }
+        times = {}
+        for clock in ("seconds", "cpu_seconds"):
+            spread = Spread.of(getattr(result, clock) for result in self.repeats[label])
+            times |= {clock: spread.median, f"{clock}_least": spread.least, f"{clock}_most": spread.most}
+        return times
 
     def summary(self) -> list[dict[str, Any]]:
-        """The figures of `ltgs compare --json`."""
+        """Return what `ltgs compare --json` prints: a dict per setting."""
         return [
             result.summary()
             | {"label": label}
-            | {"above_best": self._excess(result.horizon_objective) if result.feasible else None}
+            | {"above_best": self._above_best(result.horizon_objective) if result.feasible else None}
             | {"differs": self.differs[label], "repeat": len(self.repeats[label]), **self._times(label)}
             for label, result in self.results.items()
         ]
@@ -80,23 +101,26 @@ class Comparison:
         return _table(self, _COLUMNS)
 
     def figures(self) -> dict[str, "Figure"]:
-        """What `ltgs.plot` returns."""
+        """Draw the convergence and the schedule of each setting, and return the figures by name."""
         from ltgs.plots.comparison_charts import comparison_figures  # imports Matplotlib
 
         runs = {}
         for label, result in self.results.items():
-            history = result.history.assign(distance=abs(self._excess(result.history.objective)))
+            history = result.history.assign(distance=abs(self._above_best(result.history.objective)))
             runs[label] = result.tables()._replace(history=history)
         return comparison_figures(study_of(self.problem), runs, self.differs)
 
     def save(self, folder: str | PathLike[str]) -> None:
-        """Write what `ltgs compare --out` writes, whole or not at all."""
+        """Write the files of `ltgs compare --out`. Either all are written or none."""
         tables = {name: _stacked(self.results, name) for name in table_names(self.problem)}
-        write_report(folder, _listing(self), tables | {"comparison": self.table}, self.figures())
+        write_report(folder, _summary_file(self), tables | {"comparison": self.table}, self.figures())
 
 
 class Windows:
-    """The settings on several windows. `comparisons` maps the first month of each one's inflows to it."""
+    """The results of several settings on several historical windows.
+
+    `comparisons` maps the first month of each window's inflows to its `Comparison`.
+    """
 
     def __init__(self, problem: Problem, comparisons: Sequence[Comparison]) -> None:
         self.problem, self._window = problem, window_field(problem)
@@ -106,7 +130,7 @@ class Windows:
         return f"<Comparisons on {len(self.comparisons)} windows of {self.problem.name!r}>"
 
     def summary(self) -> list[dict[str, Any]]:
-        """The figures of `ltgs compare --windows N --json`."""
+        """Return what `ltgs compare --windows N --json` prints: a dict per window and setting."""
         return [
             row | {"solved": row["status"] == "optimal" and row["above_best"] <= SOLVED_WITHIN}
             for comparison in self.comparisons.values()
@@ -119,23 +143,25 @@ class Windows:
         return _table(self, list(dict.fromkeys(["start", *_COLUMNS, "solved", self._window])))
 
     def figures(self) -> dict[str, "Figure"]:
-        """What `ltgs.plot` returns."""
+        """Draw the performance profiles of the settings, and return the figure by name."""
         from ltgs.plots.performance_profiles import profile_figure  # imports Matplotlib
 
         problem, count = self.problem, len(self.comparisons)
-        title = f"{problem.name}: {count} historical window{'s' * (count > 1)} of {duration(problem)}"
+        windows = "windows" if count > 1 else "window"
+        title = f"{problem.name}: {count} historical {windows} of {duration(problem)}"
         return {"profiles": profile_figure(title, self.table.assign(start=self.table[self._window]))}
 
     def save(self, folder: str | PathLike[str]) -> None:
-        """Write what `ltgs compare --windows N --out` writes, whole or not at all."""
-        write_report(folder, _listing(self), {"comparison": self.table}, self.figures())
+        """Write the files of `ltgs compare --windows N --out`. Either all are written or none."""
+        write_report(folder, _summary_file(self), {"comparison": self.table}, self.figures())
 
 
-def _listing(subject: Comparison | Windows) -> dict[str, Any]:
+def _summary_file(subject: Comparison | Windows) -> dict[str, Any]:
     return {"case": subject.problem.name, "version": __version__, "results": subject.summary()}
 
 
 def _stacked(results: Mapping[str, Result], name: str) -> "pd.DataFrame":
+    """Concatenate the table `name` of all the results, with a first column for the label."""
     import pandas as pd
 
     tables = {label: getattr(result, name) for label, result in results.items()}

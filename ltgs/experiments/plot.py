@@ -1,4 +1,4 @@
-"""`ltgs.plot`: the figures of a result or a comparison."""
+"""`ltgs.plot`: return the figures of a result or a comparison. The drawing is done in `ltgs.plots`."""
 
 from typing import TYPE_CHECKING
 
@@ -17,7 +17,8 @@ def plot(subject: Result | Comparison | Windows) -> dict[str, "Figure"]:
         subject: what `ltgs.solve`, `ltgs.simulate` or `ltgs.compare` returned.
 
     Returns:
-        Matplotlib figures by name, which pyplot does not hold. One with nothing to show is left out.
+        A dict of Matplotlib figures by name. They are not registered with pyplot, so they need no closing.
+        A figure with nothing to show is left out.
 
     >>> figures = ltgs.plot(ltgs.solve(ltgs.load("furnas")))
     >>> sorted(figures)

@@ -1,4 +1,4 @@
-"""The one way that anything is timed more than once."""
+"""Time several calls repeatedly and fairly. `compare`, the reproduction and the benchmarks all use this."""
 
 from collections.abc import Callable, Iterable, Mapping
 from statistics import median
@@ -11,10 +11,12 @@ T = TypeVar("T")
 
 class Timed(NamedTuple, Generic[T]):
     value: T
-    seconds: float  # of the whole call
+    seconds: float  # the wall-clock time of the whole call
 
 
 class Spread(NamedTuple):
+    """The median and the range of some measurements. It is formatted as "median (least to most)"."""
+
     median: float
     least: float
     most: float
@@ -31,9 +33,10 @@ class Spread(NamedTuple):
 def interleave(
     calls: Mapping[K, Callable[[], T]], rounds: int, advance: Callable[[], object] = lambda: None
 ) -> dict[K, list[Timed[T]]]:
-    """Make every call once a round, so that a slow spell of the machine falls on all of them alike.
+    """Make every call once in each round, and return each call's values and times.
 
-    `advance` follows each call, outside its time.
+    Taking turns makes a slow period of the machine affect all the calls alike. `advance` is called after
+    each call, and is not timed.
     """
     timed: dict[K, list[Timed[T]]] = {key: [] for key in calls}
     for _ in range(rounds):

@@ -1,8 +1,12 @@
-"""Sets of scenarios. Each makes its problems on demand, so that a long sweep holds only one at a time."""
+"""The scenarios of a sweep: historical windows, synthetic draws, or the user's own problems.
 
-import hashlib
-from collections.abc import Iterator, Mapping
-from dataclasses import MISSING, fields, is_dataclass, replace
+A scenario is a whole problem, which usually differs from the base problem only in its inflows. A window is
+a run of consecutive months of the inflow record. Historical and synthetic problems are built on demand, so
+that a long sweep holds only one in memory at a time.
+"""
+
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any, Protocol
 
 import numpy as np
@@ -16,27 +20,30 @@ from ltgs.operation.inflow_model import Autoregression, calendar
 
 
 class Scenarios(Protocol):
+    """A numbered set of scenarios."""
+
     names: list[str]
-    inputs: Any  # everything that the problems depend on
+    inputs: Any  # everything that the problems depend on; a sweep is resumed only if this is unchanged
 
     def problem(self, index: int) -> Problem: ...
 
 
 def window_field(problem: Problem) -> str:
-    """The field of a problem, and the key of a summary, that tells its historical windows apart."""
+    """Return the name of the field that identifies a historical window, in a problem and in its summary."""
     return "inflow_start" if beyond_format_1(problem) else "start"
 
 
 class Historical:
-    """The inflows of every window of the record that starts in the problem's month of the year.
+    """One scenario for each window of the record that starts in the same month of the year as the problem.
 
-    A problem of format 1 takes each window's dates too. Any other keeps its calendar.
+    A problem in the first case format (the paper's model) also takes the window's dates. A problem that uses
+    any feature of format 2 keeps its own dates, and only its `inflow_start` changes.
     """
 
     def __init__(self, base: Problem) -> None:
         record, self._base = base.case.inflow_m3s, base
-        in_season = calendar(record.start, len(record.values)) == calendar(base.start, 1)
-        starts = record.dates[in_season].astype(str).tolist()
+        same_month = calendar(record.start, len(record.values)) == calendar(base.start, 1)
+        starts = record.dates[same_month].astype(str).tolist()
         self.names = [start for start in starts if record.covers(start, base.months)]
         self.inputs: Any = (base, record.start, record.values)
 
@@ -47,14 +54,13 @@ class Historical:
 
 
 class Synthetic:
-    """Draws from the periodic autoregressive model. Each depends on the seed and its own number alone."""
+    """Inflows drawn from a PAR(1) model of the record. A draw depends only on the seed and its own number."""
 
     def __init__(self, base: Problem, count: int, seed: int) -> None:
         record, self._base, self._seed = base.case.inflow_m3s, base, seed
         with threadpool_limits(1):  # so that a resumed sweep draws the same numbers, to the last bit
-            self._sampler = Autoregression(
-                replace(record, values=base.plants.natural(record.values))
-            ).sampler()
+            natural = replace(record, values=base.plants.natural(record.values))
+            self._sampler = Autoregression(natural).sampler()
         self.names = [f"synthetic-{number + 1}" for number in range(count)]
         self.inputs: Any = (base, record.start, record.values, seed)
 
@@ -65,7 +71,7 @@ class Synthetic:
 
 
 class Given:
-    """The user's own problems, by name."""
+    """The user's own problems, by name. Each must have as many months as the base problem."""
 
     def __init__(self, base: Problem, problems: Mapping[str, Problem]) -> None:
         if not isinstance(problems, Mapping) or not problems:
@@ -85,28 +91,3 @@ class Given:
 
     def problem(self, index: int) -> Problem:
         return self._problems[index]
-
-
-def fingerprint(*values: Any) -> str:
-    """A digest of every number and name in `values`, wherever their files lie."""
-    digest = hashlib.sha256()
-    for part in _parts(values):
-        digest.update(b"%d:" % len(part) + part)
-    return digest.hexdigest()
-
-
-def _optional(value: Any) -> dict[str, Any]:
-    """The fields that differ from their defaults. Were the rest digested, a new one would bar old sweeps."""
-    optional = (field for field in fields(value) if field.default is not MISSING)
-    return {f.name: getattr(value, f.name) for f in optional if getattr(value, f.name) != f.default}
-
-
-def _parts(value: Any) -> Iterator[bytes]:
-    if is_dataclass(value):
-        required = (f.name for f in fields(value) if f.default is MISSING and f.name != "case")
-        value = [*(getattr(value, name) for name in required), *_optional(value).items()]
-    if isinstance(value, list | tuple):
-        for item in value:
-            yield from _parts(item)
-    else:
-        yield value.tobytes() if isinstance(value, np.ndarray) else repr(value).encode()

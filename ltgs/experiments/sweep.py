@@ -1,4 +1,8 @@
-"""`ltgs.sweep`: one system under many inflow scenarios."""
+"""`ltgs.sweep`: solve one system under many inflow scenarios.
+
+Each solved scenario becomes a row, which is stored at once in a journal (an SQLite file in the output
+folder). An interrupted sweep is resumed from its journal.
+"""
 
 import logging
 from collections.abc import Mapping
@@ -8,10 +12,13 @@ from os import PathLike
 from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 
+from ltgs._process.cluster import run_on_cluster
+from ltgs._process.tasks import run_locally
 from ltgs.errors import InputError, whole_number
-from ltgs.experiments import workers
-from ltgs.experiments.scenarios import Given, Historical, Scenarios, Synthetic, fingerprint
+from ltgs.experiments.fingerprint import fingerprint
+from ltgs.experiments.scenarios import Given, Historical, Scenarios, Synthetic
 from ltgs.experiments.sweep_result import Sweep, check_sweep_folder
+from ltgs.experiments.workers import ADDED_KEYS, error_row, solve_scenario
 from ltgs.io.paths import user_path
 from ltgs.io.sweep_journal import Journal, open_journal
 from ltgs.model.post_study import duration
@@ -19,10 +26,11 @@ from ltgs.model.problem import Problem, checked
 
 log = logging.getLogger(__name__)
 
-_MOST_SCENARIOS = 1_000_000
-_MOST_JOBS = 1024
-# A sweep begun by this release or a later one can be resumed. Raise it when its rows would be wrong answers.
-_SAME_ROWS_SINCE = "0.1.0"
+_MAX_SCENARIOS = 1_000_000
+_MAX_JOBS = 1024
+# A sweep begun by this release or a later one can be resumed. Raise the version when a change to ltgs makes
+# the rows of earlier releases wrong.
+_RESUMABLE_SINCE = "0.1.0"
 
 
 def sweep(
@@ -36,42 +44,46 @@ def sweep(
     out: str | PathLike[str] | None = None,
     progress: bool = False,
 ) -> Sweep:
-    """Solve one system under many inflows: by default, those of every historical window like the problem's.
+    """Solve one system under many inflow scenarios.
+
+    By default, the scenarios are all the windows of the inflow record that start in the same month of the
+    year as the problem.
 
     Args:
         problem: from `ltgs.load` or `ltgs.build`.
-        scenarios: your own instead, by name: whole problems with as many months.
-        synthetic: or this many drawn from a model fitted to the record.
-        seed: of those draws; 0 by default.
-        jobs: the number of processes. By default it stays in this one. With more, a script must call it
-            under `if __name__ == "__main__":`.
-        scheduler: or the address of a Dask cluster.
+        scenarios: your own scenarios instead, as a dict from names to problems with the same number of
+            months.
+        synthetic: the number of scenarios to draw instead, from a model fitted to the record.
+        seed: the seed of the synthetic draws; 0 by default.
+        jobs: the number of processes. By default no process is started. With more than 1, a script must
+            call `sweep` under `if __name__ == "__main__":`.
+        scheduler: the address of a Dask cluster, to use instead of local processes.
         out: a folder for the tables and charts. Calling again with it resumes an interrupted sweep.
-        progress: show a bar on standard error.
+        progress: whether to show a progress bar on standard error.
 
     Returns:
-        A sweep, whose `table` has a row per scenario, and `summary()` the distribution of cost.
+        A `Sweep`. Its `table` has a row per scenario, and its `summary()` has the distribution of the cost.
 
     >>> ltgs.sweep(ltgs.load("furnas"), synthetic=20, seed=1)
     <Sweep of 'Furnas': 20 of 20 scenarios optimal>
     """
-    chosen = _choose(problem, scenarios, synthetic, seed)
+    chosen = _choose_scenarios(problem, scenarios, synthetic, seed)
     if not chosen.names:
         raise InputError(f"{problem.case.inflow_m3s.source}: has no window of {duration(problem)}")
     if jobs is not None and scheduler is not None:
         raise InputError("give either jobs or a scheduler, not both")
-    jobs = 1 if jobs is None else whole_number("jobs", jobs, 1, _MOST_JOBS)
+    jobs = 1 if jobs is None else whole_number("jobs", jobs, 1, _MAX_JOBS)
     folder = None if out is None else user_path("out", out)
     if folder:
         check_sweep_folder(folder, problem)
     columns = (*Progress.get_default_columns(), MofNCompleteColumn())
-    with open_journal(folder, fingerprint(_SAME_ROWS_SINCE, chosen.names, chosen.inputs)) as journal:
+    with open_journal(folder, fingerprint(_RESUMABLE_SINCE, chosen.names, chosen.inputs)) as journal:
         finished, count = _reusable(journal), len(chosen.names)
-        left = [index for index in range(count) if index not in finished]
-        if scheduler is None or not left:
-            rows = workers.locally(chosen, left, jobs)
+        unsolved = [index for index in range(count) if index not in finished]
+        if scheduler is None or not unsolved:
+            rows = run_locally(solve_scenario, chosen, unsolved, jobs, error_row)
         else:
-            rows = workers.on_cluster(chosen, left, scheduler)
+            rows = run_on_cluster(solve_scenario, chosen, unsolved, scheduler, error_row)
         with closing(rows), Progress(*columns, console=Console(stderr=True), disable=not progress) as bar:
             task = bar.add_task("Resuming" if finished else "Solving", total=count, completed=len(finished))
             for index, row in rows:
@@ -84,25 +96,25 @@ def sweep(
 
 
 def _reusable(journal: Journal) -> set[int]:
-    """The stored scenarios that need not be solved again."""
-    if outdated := journal.lacking(workers.ADDED_KEYS):
+    """Return the numbers of the scenarios in the journal that need not be solved again."""
+    if outdated := journal.lacking(ADDED_KEYS):
         log.warning(
-            "note: an earlier version of ltgs stored %d of the scenarios without figures that a sweep now "
+            "note: an earlier version of ltgs stored %d of the scenarios without results that a sweep now "
             "reports, so they are solved again",
             len(outdated),
         )
     return journal.finished() - outdated
 
 
-def _choose(
+def _choose_scenarios(
     problem: Problem, given: Mapping[str, Problem] | None, synthetic: int | None, seed: int | None
 ) -> Scenarios:
     checked(problem, "sweep")
     if synthetic is None:
         if seed is not None:
-            raise InputError("seed: only synthetic scenarios have one; say how many with synthetic")
+            raise InputError("seed: only synthetic scenarios use a seed; give their number with synthetic")
         return Historical(problem) if given is None else Given(problem, given)
     if given is not None:
         raise InputError("give either your own scenarios or a number of synthetic ones, not both")
-    count = whole_number("synthetic", synthetic, 1, _MOST_SCENARIOS)
+    count = whole_number("synthetic", synthetic, 1, _MAX_SCENARIOS)
     return Synthetic(problem, count, 0 if seed is None else whole_number("seed", seed, 0, 2**64 - 1))

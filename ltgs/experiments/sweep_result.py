@@ -1,4 +1,4 @@
-"""What a sweep found: a row per scenario, and the distribution of cost."""
+"""`Sweep`, the result of `ltgs.sweep`: its tables, statistics and figures, built from the scenarios' rows."""
 
 from collections.abc import Iterable, Sequence
 from os import PathLike
@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from ltgs.experiments.area_risks import Risks
+from ltgs.experiments.area_risks import AreaRisks
 from ltgs.experiments.scenarios import Historical, window_field
-from ltgs.experiments.workers import Row, solve_one
+from ltgs.experiments.workers import Row, solve_scenario
 from ltgs.io.load import PERIODS
 from ltgs.io.result_folders import check_folder, write_report
 from ltgs.model.costs import BY_PLANT, PARTS
@@ -24,25 +24,31 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _COLUMNS = ("start", "status", "objective", "iterations", "seconds", "message")
-_PATHS = ("stored_energy_gwh", "thermal_mw", "deficit_mw")
+_MONTHLY_SERIES = ("stored_energy_gwh", "thermal_mw", "deficit_mw")
 _PART_COLUMNS = {part: f"{part}_cost" for part in PARTS}
-_WITH_THERMAL, _WITH_PRICED_RELEASES = ("areas.csv", "marginal_cost.png"), ("missed_releases.csv",)
+# The files that are written only for a problem with thermal plants, or with a price on missed releases.
+_WITH_THERMAL = ("areas.csv", "marginal_cost.png")
+_WITH_PRICED_RELEASES = ("missed_releases.csv",)
 
 
 class Sweep:
-    """What `ltgs.sweep` returns. It covers the study, without any post-study months.
+    """The result of `ltgs.sweep`. It covers the months of the study, without any post-study months.
 
-    `table` has a row per scenario. `stored_energy_gwh`, `thermal_mw` and `deficit_mw` have the shape
-    (scenarios, months), summed over the areas, with NaN for a scenario that did not end `optimal`.
-    `marginal_cost_per_mwh` and `area_deficit_mw` have the shape (scenarios, months, areas), and the table
-    `areas` has their distribution. Without thermal plants there are no areas. `missed_releases` has each
-    plant's mean over the optimal scenarios.
+    Attributes:
+        table: a row per scenario.
+        stored_energy_gwh, thermal_mw, deficit_mw: arrays of the shape (scenarios, months), summed over the
+            areas. They are NaN for a scenario that did not end `optimal`.
+        marginal_cost_per_mwh, area_deficit_mw: arrays of the shape (scenarios, months, areas). A problem
+            without thermal plants has no areas.
+        areas: the distribution of those two arrays over the scenarios, with a row per month and area.
+        missed_releases: a row per plant, with its mean over the optimal scenarios.
     """
 
     def __init__(self, problem: Problem, names: Sequence[str], rows: Iterable[Row]) -> None:
         self.problem, self._snapshot = problem, problem.snapshot()
         study, areas = study_of(problem), problem.grid.areas if problem.grid else ()
-        paths, cells = np.full((len(_PATHS), len(names), study.months), np.nan), []
+        cells = []
+        series = np.full((len(_MONTHLY_SERIES), len(names), study.months), np.nan)
         by_area = np.full((2, len(names), study.months, len(areas)), np.nan)
         missed = np.zeros((len(problem.plants), len(BY_PLANT)))
         columns = _columns(problem)
@@ -50,15 +56,15 @@ class Sweep:
             parts = {_PART_COLUMNS[part]: cost for part, cost in (row.get("costs") or {}).items()}
             cells.append([names[index], *map((row | parts).get, columns)])
             if row["status"] == "optimal":
-                paths[:, index] = [row.get(name, [0] * study.months) for name in _PATHS]
-                if areas and row["areas"].keys() == set(areas):  # a user's scenario may have others
+                series[:, index] = [row.get(name, [0] * study.months) for name in _MONTHLY_SERIES]
+                if areas and row["areas"].keys() == set(areas):  # a user's scenario may have other areas
                     by_area[:, index] = np.stack([row["areas"][area] for area in areas], axis=-1)
                 if by_id := row.get("missed_releases"):
                     missed += [by_id.get(plant, [0] * len(BY_PLANT)) for plant in problem.plants.ids]
         self.marginal_cost_per_mwh, self.area_deficit_mw = by_area
-        self._risks = Risks(study, *by_area)
+        self._risks = AreaRisks(study, *by_area)
         self.areas = self._risks.table()
-        self.stored_energy_gwh, self.thermal_mw, self.deficit_mw = paths
+        self.stored_energy_gwh, self.thermal_mw, self.deficit_mw = series
         costs = [name for name in columns if name.endswith(("objective", "cost"))]
         self.table = pd.DataFrame(cells, columns=["scenario", *columns]).astype(
             dict.fromkeys(costs, float) | {"iterations": "Int64", "seconds": float}
@@ -76,7 +82,7 @@ class Sweep:
         return self.table[column][self.table.status == "optimal"].to_numpy()
 
     def summary(self) -> dict[str, Any]:
-        """The figures of `summary.json`. The costs are those of the optimal scenarios, or None."""
+        """Return the contents of summary.json. Costs are over the optimal scenarios, or None without any."""
         problem, solved = self.problem, len(self._costs())
         parts = {part: _distribution(self._costs(column)) for part, column in _PART_COLUMNS.items()}
         horizon = self._costs("horizon_objective" if problem.post_study_months else "objective")
@@ -93,25 +99,25 @@ class Sweep:
         } | (self._risks.summary() if problem.grid else {})
 
     def figure(self) -> "Figure":
-        """The distribution of cost, and fan charts of stored energy, thermal generation and any deficit."""
+        """Draw the cost's distribution, and fan charts of stored energy, thermal generation and deficit."""
         from ltgs.plots.sweep_charts import sweep_figure  # imports Matplotlib
 
-        paths = {name: getattr(self, name) for name in _PATHS}
+        series = {name: getattr(self, name) for name in _MONTHLY_SERIES}
         swept = self.problem.as_it_was(self._snapshot)
-        return sweep_figure(study_of(swept), self._costs(), paths, _paper_periods(swept))
+        return sweep_figure(study_of(swept), self._costs(), series, _paper_periods(swept))
 
     def figures(self) -> dict[str, "Figure"]:
-        """`figure` and, with thermal plants, each area's marginal cost and risk of deficit."""
+        """Return `figure()` and, with thermal plants, a chart of each area's marginal cost and risk."""
         from ltgs.plots.sweep_charts import risks_figure
 
         figures, risks = {"sweep": self.figure()}, self._risks
         swept = study_of(self.problem.as_it_was(self._snapshot))
         if swept.grid and len(risks.price):
-            figures["marginal_cost"] = risks_figure(swept, swept.grid.areas, risks.price, risks.short)
+            figures["marginal_cost"] = risks_figure(swept, swept.grid.areas, risks.price, risks.in_deficit)
         return figures
 
     def save(self, folder: str | PathLike[str]) -> None:
-        """Write what `ltgs sweep --out` writes, but for its journal, whole or not at all."""
+        """Write the files of `ltgs sweep --out`, except the journal. Either all are written or none."""
         tables = {"sweep": self.table} | ({"areas": self.areas} if self.problem.grid else {})
         if _prices_releases(self.problem):
             tables["missed_releases"] = self.missed_releases
@@ -120,9 +126,13 @@ class Sweep:
 
 
 def check_sweep_folder(folder: Path, problem: Problem) -> None:
-    """Refuse now a folder that `Sweep.save` would."""
-    names = ["sweep.csv", "sweep.png", *(_WITH_THERMAL if problem.grid else ())]
-    check_folder(folder, "sweep", [*names, *(_WITH_PRICED_RELEASES if _prices_releases(problem) else ())])
+    """Raise `InputError` if `Sweep.save` would refuse this folder, so that no solve is wasted."""
+    names = ["sweep.csv", "sweep.png"]
+    if problem.grid:
+        names += _WITH_THERMAL
+    if _prices_releases(problem):
+        names += _WITH_PRICED_RELEASES
+    check_folder(folder, "sweep", names)
 
 
 def _prices_releases(problem: Problem) -> bool:
@@ -130,7 +140,7 @@ def _prices_releases(problem: Problem) -> bool:
 
 
 def _columns(problem: Problem) -> list[str]:
-    """The columns of sweep.csv that follow the scenario's name."""
+    """Return the columns of sweep.csv that follow the scenario's name."""
     columns = list(dict.fromkeys([*_COLUMNS, window_field(problem), *_PART_COLUMNS.values()]))
     return [*columns, "horizon_objective"] if problem.post_study_months else columns
 
@@ -148,16 +158,19 @@ def _distribution(costs: Array) -> dict[str, float] | None:
 
 
 def _cvar(costs: Array, level: float) -> float:
-    """The mean of the dearest share 1 - `level`, with the scenario on its edge counted in part."""
+    """Return the conditional value at risk: the mean of the most expensive share 1 - `level` of the costs.
+
+    If that share is not a whole number of scenarios, the last scenario in it gets a fractional weight.
+    """
     weights = np.clip((1 - level) * len(costs) - np.arange(len(costs)), 0, 1)
     return float(np.average(np.sort(costs)[::-1], weights=weights))
 
 
 def _paper_periods(problem: Problem) -> dict[str, Row]:
-    """The outcomes from the paper's two starting months, where the record has such windows."""
+    """Solve the paper's dry and wet periods, if the record has them. Return the optimal rows by label."""
     windows = Historical(problem)
     rows = {
-        f"{start} (the paper's {period} period)": solve_one(windows, windows.names.index(start))
+        f"{start} (the paper's {period} period)": solve_scenario(windows, windows.names.index(start))
         for period, start in PERIODS.items()
         if start in windows.names
     }

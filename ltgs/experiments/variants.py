@@ -1,4 +1,9 @@
-"""A method with its options: how users spell one, and how two of them differ."""
+"""Parse the methods and options that a user gives to `compare` and to `solve --set`.
+
+A setting is a method with values for some of its options. Its label is the text that names it, such as
+`ipm-diagonal:sigma=0.3`. The argument `vary` gives several values for an option, and so turns one setting
+into one for each combination of values.
+"""
 
 from collections.abc import Iterable, Mapping
 from itertools import product
@@ -15,23 +20,23 @@ Vary = Mapping[str, Any] | Iterable[str] | str
 
 class Setting(NamedTuple):
     method: str
-    given: Mapping[str, Any]
+    given: Mapping[str, Any]  # the options that the user set
 
     @property
     def options(self) -> dict[str, Any]:
-        """All of them, defaults included. Raises `InputError` if the method does not accept those given."""
+        """All the options, including defaults. Raises `InputError` if the method rejects a given one."""
         return dict(vars(resolve(find(self.method), self.given)))
 
 
 def spelt(value: Any) -> str:
-    """An option's value as one types it."""
+    """Return an option's value as a user would type it: `true` for True, and `3` for 3.0."""
     if isinstance(value, bool | np.bool_ | None):
         return str(value).lower()
     return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
 
 
 def read_options(method: str, settings: Iterable[str]) -> dict[str, Any]:
-    """The settings `OPTION=VALUE` as keywords for `solve`, once the method is known to accept them."""
+    """Turn texts of the form `OPTION=VALUE` into keywords for `solve`, and check them against the method."""
     given = {}
     for setting in settings:
         name, equals, value = (part.strip() for part in setting.partition("="))
@@ -43,7 +48,7 @@ def read_options(method: str, settings: Iterable[str]) -> dict[str, Any]:
 
 
 def read_settings(methods: str | Iterable[str], vary: Vary | None = None) -> dict[str, Setting]:
-    """By label, each method under each combination of the varied options that it has."""
+    """Return {label: setting}, for each method and each combination of the varied options that it has."""
     listed = {}
     for spelling in methods.split(",") if isinstance(methods, str) else methods:
         if (label := str(spelling).strip()) in listed:
@@ -53,74 +58,77 @@ def read_settings(methods: str | Iterable[str], vary: Vary | None = None) -> dic
             listed[label] = Setting(name, read_options(name, options))
     if not listed:
         raise InputError("methods: name at least one, as in newton,ipm-diagonal")
-    axes = _read_vary({} if vary is None else vary)
+    values_by_option = _read_vary({} if vary is None else vary)
     known = dict.fromkeys(name for setting in listed.values() for name in setting.options)
-    for name in axes.keys() - known.keys():
+    if unknown := [name for name in values_by_option if name not in known]:
+        name = unknown[0]
         raise InputError(f"vary: none of the methods has an option '{name}'. {suggestion(name, known)}")
     return {
         label + suffix: varied
         for label, setting in listed.items()
-        for suffix, varied in _combinations(label, setting, axes)
+        for suffix, varied in _combinations(label, setting, values_by_option)
     }
 
 
 def _read_vary(vary: Vary) -> dict[str, dict[str, Any]]:
-    """Each option's values, by their spelling."""
+    """Return {option: {text of a value: value}}. The text of an array is its position: #1, #2 and so on."""
     if isinstance(vary, Mapping):
         pairs = list(vary.items())
     else:
         texts = vary if isinstance(vary, Iterable) and not isinstance(vary, str) else [vary]
         pairs = [str(text).partition("=")[::2] for text in texts]
-    axes: dict[str, dict[str, Any]] = {}
+    values_by_option: dict[str, dict[str, Any]] = {}
     for key, given in pairs:
         name = str(key).strip().replace("-", "_")
         if isinstance(given, str):
             given = [part.strip() for part in given.split(",")]
         values = list(given) if isinstance(given, Iterable) else [given]
-        words = [spelt(value) if _is_plain(value) else f"#{k}" for k, value in enumerate(values, start=1)]
+        words = [spelt(value) if _is_scalar(value) else f"#{k}" for k, value in enumerate(values, start=1)]
         if not (name and words and all(words)):
             raise InputError(f"vary: '{key}' needs an option and its values, as in hessian=diagonal,full")
-        if name in axes:
+        if name in values_by_option:
             raise InputError(f"vary: '{name}' is varied twice; give all its values at once")
         if len(set(words)) < len(words):
             raise InputError(f"vary: '{name}' has '{max(words, key=words.count)}' twice")
-        axes[name] = dict(zip(words, values, strict=True))
-    return axes
+        values_by_option[name] = dict(zip(words, values, strict=True))
+    return values_by_option
 
 
 def _combinations(
-    label: str, setting: Setting, axes: dict[str, dict[str, Any]]
+    label: str, setting: Setting, values_by_option: dict[str, dict[str, Any]]
 ) -> Iterable[tuple[str, Setting]]:
-    names = [name for name in axes if name in setting.options]
-    for name in setting.given.keys() & names:
-        raise InputError(f"vary: '{name}' is also set in '{label}'; leave it out of one of them")
-    for words in product(*(axes[name] for name in names)):
+    """Yield (suffix of the label, setting) for each combination of the varied options that the method has."""
+    names = [name for name in values_by_option if name in setting.options]
+    if also_set := [name for name in names if name in setting.given]:
+        raise InputError(f"vary: '{also_set[0]}' is also set in '{label}'; leave it out of one of them")
+    for words in product(*(values_by_option[name] for name in names)):
         chosen = dict(zip(names, words, strict=True))
-        given = {**setting.given, **{name: axes[name][word] for name, word in chosen.items()}}
+        given = {**setting.given, **{name: values_by_option[name][word] for name, word in chosen.items()}}
         resolve(find(setting.method), given)
         yield "".join(f":{name}={word}" for name, word in chosen.items()), Setting(setting.method, given)
 
 
-def _is_plain(value: Any) -> bool:
+def _is_scalar(value: Any) -> bool:
     return value is None or np.isscalar(value)
 
 
 def differences(settings: Mapping[str, Setting]) -> dict[str, str]:
-    """For each label, its values of the options in which the settings of its solver differ.
+    """Return, by label, a text such as "hessian=full" that tells the setting from others of the same solver.
 
-    Presets such as `ipm-diagonal` and `ipm-full` are settings of one solver.
+    The text lists the options whose values are not the same in all those settings. Methods that only preset
+    options, such as `ipm-diagonal` and `ipm-full`, count as one solver.
     """
     solvers = {label: find(setting.method).run for label, setting in settings.items()}
     options = {label: setting.options for label, setting in settings.items()}
     return {
         label: ", ".join(
-            f"{name}={spelt(value)}" if _is_plain(value) else name
+            f"{name}={spelt(value)}" if _is_scalar(value) else name
             for name, value in own.items()
-            if any(_unlike(value, options[o][name]) for o in settings if solvers[o] is solvers[label])
+            if any(_differ(value, options[o][name]) for o in settings if solvers[o] is solvers[label])
         )
         for label, own in options.items()
     }
 
 
-def _unlike(one: Any, other: Any) -> bool:
-    return one is not other and not (_is_plain(one) and _is_plain(other) and one == other)
+def _differ(one: Any, other: Any) -> bool:
+    return one is not other and not (_is_scalar(one) and _is_scalar(other) and one == other)

@@ -4,7 +4,7 @@ import signal
 import subprocess
 import sys
 import time
-from types import SimpleNamespace
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
@@ -14,6 +14,7 @@ import pytest
 import ltgs
 from ltgs.experiments import workers
 from ltgs.io.sweep_journal import Journal, open_journal
+from tests.process.local_cluster import local_cluster
 
 FURNAS = ltgs.load("furnas", months=24)
 
@@ -36,16 +37,6 @@ def at_scenario(monkeypatch, number, action):
 
     monkeypatch.setattr(Journal, "add", watched)
     return seen
-
-
-def local_cluster(distributed, **keywords):
-    return distributed.LocalCluster(
-        threads_per_worker=1,
-        host="127.0.0.1",
-        dashboard_address=None,
-        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-        **keywords,
-    )
 
 
 def test_every_historical_window_is_solved():
@@ -71,7 +62,7 @@ def test_a_sweep_begun_by_the_first_release_is_resumed(tmp_path):
 
 
 @pytest.mark.parametrize("status", ["error", "too_large"])
-def test_a_failure_that_may_be_the_machines_is_tried_again(tmp_path, status):
+def test_an_error_or_a_lack_of_memory_is_tried_again(tmp_path, status):
     with open_journal(tmp_path, "inputs") as journal:
         journal.add(0, {"status": status})
         journal.add(1, {"status": "stalled"})
@@ -84,21 +75,10 @@ def test_a_draw_depends_on_its_seed_and_number_alone():
     assert len({*many.objective, *other.objective}) == 9
 
 
-def test_results_survive_the_number_of_workers_and_the_death_of_one(monkeypatch):
-    alone = ltgs.sweep(FURNAS, synthetic=60)
-    at_scenario(monkeypatch, 10, lambda: workers.multiprocessing.active_children()[0].kill())
-    monkeypatch.setattr(workers, "_QUEUED_PER_WORKER", 1)
-    assert_same(ltgs.sweep(FURNAS, synthetic=60, jobs=2).table, alone.table)
-
-
-def test_a_dask_cluster_survives_a_killed_worker(monkeypatch):
-    distributed = pytest.importorskip("distributed")
-    alone = ltgs.sweep(FURNAS, synthetic=100)
-    with local_cluster(distributed, n_workers=2) as cluster:
-        victim = psutil.Process(cluster.workers[0].pid)
-        at_scenario(monkeypatch, 30, victim.kill)
-        assert_same(ltgs.sweep(FURNAS, synthetic=100, scheduler=cluster.scheduler_address).table, alone.table)
-        assert not victim.is_running()
+def test_a_dask_cluster_gives_the_same_rows():
+    with local_cluster(n_workers=1, processes=False) as cluster:
+        sweep = ltgs.sweep(FURNAS, synthetic=5, scheduler=cluster.scheduler_address)
+    assert_same(sweep.table, ltgs.sweep(FURNAS, synthetic=5).table)
 
 
 def test_failed_scenarios_are_recorded_and_errors_tried_again(monkeypatch, tmp_path):
@@ -134,23 +114,28 @@ def test_resuming_repeats_nothing_and_refuses_other_inputs(monkeypatch, tmp_path
 
 
 def test_a_killed_command_resumes_and_leaves_no_worker(cli, tmp_path):
-    arguments = ["sweep", "furnas", "--months", "24", "--synthetic", "400", "--jobs", "2", "--out", "run"]
+    """The first scenarios are solved by two workers, and the rest in this process."""
+    arguments = ["sweep", "grande-thermal", "--months=6", "--synthetic=100", "--out=run"]
+    command = [sys.executable, "-m", "ltgs", *arguments, "--jobs=2"]
     log = tmp_path / "run/sweep.sqlite-wal"
-    with subprocess.Popen(
-        [sys.executable, "-m", "ltgs", *arguments], cwd=tmp_path, env=os.environ | {"TMPDIR": str(tmp_path)}
-    ) as first:
+    with subprocess.Popen(command, cwd=tmp_path, env=os.environ | {"TMPDIR": str(tmp_path)}) as first:
         while first.poll() is None and not (log.exists() and log.stat().st_size > 100_000):
             time.sleep(0.005)
         children = psutil.Process(first.pid).children()
         first.kill()
-    alive = psutil.wait_procs(children, timeout=3)[1]
-    assert children and all(child.status() == psutil.STATUS_ZOMBIE for child in alive)
-    done = cli(*arguments)
+    assert children
+    deadline = time.monotonic() + 30
+    for child in children:
+        with suppress(psutil.NoSuchProcess):
+            while child.status() != psutil.STATUS_ZOMBIE:
+                assert time.monotonic() < deadline
+                time.sleep(0.02)
+    done = cli(*arguments, "--jobs=1")
     assert done.returncode == 0 and "Resuming" in done.stderr
-    table = pd.read_csv(tmp_path / "run/sweep.csv")
-    assert list(table.objective) == pytest.approx(
-        list(ltgs.sweep(FURNAS, synthetic=400).table.objective), rel=1e-12
-    )
+    table = pd.read_csv(tmp_path / "run/sweep.csv", converters={"objective": float})
+    expected = ltgs.sweep(ltgs.load("grande-thermal", months=6), synthetic=100).table
+    assert list(table.objective) == list(expected.objective)
+    assert list(table.iterations) == list(expected.iterations)
 
 
 def test_a_folder_takes_one_sweep_at_a_time(tmp_path):
@@ -158,7 +143,7 @@ def test_a_folder_takes_one_sweep_at_a_time(tmp_path):
         ltgs.sweep(FURNAS, out=tmp_path)
 
 
-def test_the_users_own_tables(cli, tmp_path):
+def test_the_command_solves_a_folder_of_the_users_inflow_tables(cli, tmp_path):
     (tmp_path / "mine").mkdir()
     problems = [ltgs.load("grande", start=start, months=12) for start in ("1952-05", "1990-05", "1990-06")]
     arguments = ["sweep", "grande", "--months", 12, "--scenarios", "mine", "--jobs", 1, "--out", "run"]
@@ -208,7 +193,7 @@ def test_a_sweep_refuses_a_folder_before_it_solves_anything(monkeypatch, tmp_pat
 def test_a_result_does_not_go_among_the_files_of_a_sweep_or_a_bound(cli, tmp_path):
     short = FURNAS.window(months=3)
     ltgs.sweep(short, synthetic=2).save(tmp_path / "sweep")
-    ltgs.bound(short, time_limit=2).save(tmp_path / "bound")
+    ltgs.bound(short, time_limit=0.01).save(tmp_path / "bound")
     with open_journal(tmp_path / "unfinished", "inputs"):
         pass
     before = {path: path.read_bytes() for path in tmp_path.glob("*/*")}
@@ -217,23 +202,3 @@ def test_a_result_does_not_go_among_the_files_of_a_sweep_or_a_bound(cli, tmp_pat
             ltgs.solve(short).save(tmp_path / folder)
     assert "holds a sweep" in cli("solve", "furnas", "--out", "sweep").stderr
     assert {path: path.read_bytes() for path in tmp_path.glob("*/*")} == before
-
-
-def test_a_cluster_without_workers_is_reported_and_waited_for(monkeypatch):
-    distributed = pytest.importorskip("distributed")
-    monkeypatch.setattr(workers, "_IDLE_SECONDS", 0.1)
-    with local_cluster(distributed, n_workers=0) as cluster:
-        said = []
-        monkeypatch.setattr(workers.log, "warning", lambda text, *_: said.append(text) or cluster.scale(1))
-        assert ltgs.sweep(FURNAS, synthetic=2, scheduler=cluster.scheduler_address).summary()["optimal"] == 2
-    assert ["has no workers" in text for text in said] == [True]
-
-
-def test_a_pool_on_windows_stays_within_its_limit(monkeypatch):
-    def pool(scenarios, jobs):
-        raise OverflowError(jobs)
-
-    monkeypatch.setattr(workers, "sys", SimpleNamespace(platform="win32"))
-    monkeypatch.setattr(workers, "_pool", pool)
-    with pytest.raises(OverflowError, match="^61$"):
-        ltgs.sweep(FURNAS, jobs=64)

@@ -1,15 +1,15 @@
-"""`slsqp`: SciPy's dense SQP. It runs in a process of its own, since one iteration can take minutes."""
+"""The method `slsqp`: SciPy's dense sequential quadratic programming, which stands in for MATLAB's fmincon.
 
-import io
-import pickle
-from collections.abc import Iterator, Mapping
-from contextlib import suppress
+One iteration can take minutes and cannot be interrupted, so SLSQP runs in a child process (see `worker`).
+This module checks that there is enough memory, starts the child, and turns its answers into one `Solution`.
+"""
+
 from dataclasses import dataclass, replace
 
 import numpy as np
 import psutil
 
-from ltgs._process.child import last_words, run_module
+from ltgs._process.child import Send, call_in_child
 from ltgs.model import water_balance
 from ltgs.model.features import PAPER_FORM
 from ltgs.model.problem import Problem
@@ -26,46 +26,43 @@ class Options:
 
 
 def run(problem: Problem, options: Options) -> Solution:
-    need = _memory_gb(problem)
-    details = {"memory_gb": need}
-    if need > (room := min(options.memory_limit_gb, psutil.virtual_memory().available / 1e9)):
-        bound = "the limit" if room == options.memory_limit_gb else "the free memory"
-        message = f"SLSQP's dense arrays need {need:.3g} GB, and {bound} is {room:.3g} GB"
+    needed_gb = _memory_gb(problem)
+    details = {"memory_gb": needed_gb}
+    allowed_gb = min(options.memory_limit_gb, psutil.virtual_memory().available / 1e9)
+    if needed_gb > allowed_gb:
+        bound = "the limit" if allowed_gb == options.memory_limit_gb else "the free memory"
+        message = f"SLSQP's dense arrays need {needed_gb:.3g} GB, and {bound} is {allowed_gb:.3g} GB"
         return Solution("too_large", seconds=0.0, cpu_seconds=0.0, message=message, details=details)
-    child = run_module(f"{__name__}.worker", (problem, options))
-    solution = Solution("stalled")
-    history: list[Mapping[str, float]] = []
-    for solution in _reports(child.stdout):
-        history.extend(solution.history)
-    if b"Timeout (" in child.stderr:
+    child = call_in_child(_solve_in_child, problem, options)
+    solution = child.answers[-1] if child.answers else Solution("stalled")
+    history = [row for answer in child.answers for row in answer.history]
+    if child.timed_out:
         message = f"stopped after {options.time_limit:g} s, in iteration {solution.iterations + 1}"
         solution = replace(solution, status="time_limit", seconds=options.time_limit, message=message)
-    elif child.returncode:
-        cause = last_words(child)
-        solution = replace(
-            solution,
-            status="too_large" if "MemoryError" in cause else "stalled",
-            message=f"SLSQP's process ended with status {child.returncode}. {cause}".strip(),
-        )
+    elif child.failure:
+        status = "too_large" if child.out_of_memory else "stalled"
+        solution = replace(solution, status=status, message=f"SLSQP's process {child.failure}")
     return replace(solution, history=history, details=details)
 
 
+def _solve_in_child(send: Send, problem: Problem, options: Options) -> None:
+    from ltgs.solvers.baselines.slsqp import worker  # here, so that only the child loads scipy.optimize
+
+    worker.solve(send, problem, options.tolerance, options.max_iterations, options.time_limit)
+
+
 def _memory_gb(problem: Problem) -> float:
-    """SciPy's work array, by the leading terms of its own formula, and three copies of the Jacobian."""
+    """Estimate the memory for n free variables and m constraints.
+
+    It is that of SciPy's work array, by the leading terms of SciPy's formula, and of three dense Jacobians.
+    With a linear cost, each month's shortfall of hydro adds one variable and one inequality.
+    """
     shortfalls = problem.months if problem.cost.linear else 0
     n = int(np.less(*water_balance.bounds(problem)).sum()) + shortfalls
     equalities = problem.inflow_m3s.size
     m = equalities + shortfalls
     work = (8.5 if shortfalls else 10.5) * n * n + 3 * m * n - (m + 5 * n - equalities) * equalities
     return 8 * (work + 3 * m * n) / 1e9
-
-
-def _reports(output: bytes) -> Iterator[Solution]:
-    """What the worker wrote, less a last report that was cut short."""
-    stream = io.BytesIO(output)
-    with suppress(EOFError, pickle.UnpicklingError):
-        while True:
-            yield pickle.load(stream)
 
 
 METHODS = (

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import ltgs
-from ltgs.experiments.area_risks import Risks
+from ltgs.experiments.area_risks import AreaRisks
 
 EXAMPLE = ltgs.load("grande-thermal", months=14)
 
@@ -60,7 +60,7 @@ def test_the_figure_shows_risks_only_if_there_are_any(sweep):
     assert (len(calm.axes), "none with a deficit" in calm.get_suptitle()) == (3, True)
 
 
-def test_without_a_scenario_of_the_same_areas_there_are_no_figures(tmp_path):
+def test_without_a_scenario_of_the_same_areas_there_are_no_statistics(tmp_path):
     renamed = EXAMPLE.replace(grid=replace(EXAMPLE.grid, areas=("a", "b", "c")))
     sweep = ltgs.sweep(EXAMPLE, {"renamed": renamed}, out=tmp_path)
     assert (sweep.summary()["areas"], len(sweep.areas)) == (None, 0)
@@ -75,7 +75,7 @@ def test_scenarios_stored_without_their_areas_are_solved_again(tmp_path):
     assert ltgs.sweep(EXAMPLE, synthetic=2, out=tmp_path).summary() == whole
 
 
-def test_the_command_prints_and_writes_them(cli, tmp_path):
+def test_the_command_prints_and_writes_each_areas_statistics(cli, tmp_path):
     done = cli("sweep", "grande-thermal", "--months", 6, "--synthetic", 2, "--jobs", 1, "--out", "out")
     price = json.loads((tmp_path / "out/summary.json").read_text())["areas"]["Coast"]["marginal_cost_per_mwh"]
     assert done.stdout.splitlines()[-1].split() == ["Coast", f"{price:.2f}", "0.0%"]
@@ -86,4 +86,4 @@ def test_the_command_prints_and_writes_them(cli, tmp_path):
 def test_a_solvers_rounding_is_no_risk():
     deficit = np.zeros((2, EXAMPLE.months, 3))
     deficit[:, 0, 0] = 1e-4, 1
-    assert Risks(EXAMPLE, 0 * deficit, deficit).summary()["deficit_risk"] == 0.5
+    assert AreaRisks(EXAMPLE, 0 * deficit, deficit).summary()["deficit_risk"] == 0.5
