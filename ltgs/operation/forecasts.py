@@ -1,4 +1,9 @@
-"""What the operator expects of the remaining months, before each month's decision."""
+"""The inflow forecasts on which a simulation makes its plans.
+
+`perfect` knows the real inflows. `mean` expects the record's mean for each month of the year. `par1` adds
+last month's deviation from the mean, which decays (see `inflow_model`). The last two are fitted to the record
+without the months being simulated, so that they cannot see the future.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -12,7 +17,7 @@ from ltgs.model.production import Array
 from ltgs.operation.inflow_model import Autoregression, calendar, monthly_means
 
 Forecast = Callable[[int], Array]
-"""From a month's position in the window to the incremental inflows from that month to the last."""
+"""Given a month's index, return the incremental inflows from that month on, as (months left, plants)."""
 
 
 def _perfect(problem: Problem) -> Forecast:
@@ -20,33 +25,32 @@ def _perfect(problem: Problem) -> Forecast:
 
 
 def _mean(problem: Problem) -> Forecast:
-    means = monthly_means(_other_months(problem))[calendar(problem.start, problem.months)]
+    means = monthly_means(_record_for_fitting(problem))[calendar(problem.start, problem.months)]
     inflow = problem.plants.incremental(means)
     return lambda month: inflow[month:]
 
 
 def _par1(problem: Problem) -> Forecast:
-    record = _other_months(problem)
+    record = _record_for_fitting(problem)
     model = Autoregression(record)
-    seen = [
-        next(iter(record.values[record.dates == _inflow_dates(problem)[0] - 1]), None),
-        *problem.natural_inflow_m3s,
-    ]
+    # Entry t is the natural flow in the month before month t. Entry 0 is None if the record lacks that month.
+    before_start = record.values[record.dates == _inflow_dates(problem)[0] - 1]
+    previous_flow = [before_start[0] if len(before_start) else None, *problem.natural_inflow_m3s]
     return lambda month: problem.plants.incremental(
-        model.forecast(str(problem.dates[month]), problem.months - month, seen[month])
+        model.forecast(str(problem.dates[month]), problem.months - month, previous_flow[month])
     )
 
 
 def _inflow_dates(problem: Problem) -> NDArray[np.datetime64]:
-    """The months of the record that are being simulated."""
+    """Return the dates, in the record, of the inflows that are being simulated."""
     record, first = problem.case.inflow_m3s, problem.inflow_start or problem.start
-    if record.covers(first, problem.study_months):  # then the months may wrap around
+    if record.covers(first, problem.study_months):  # the dates may wrap around the record's end
         return record.dates[record.rows(first, problem.study_months)]
     return np.datetime64(first, "M") + np.arange(problem.study_months)
 
 
-def _other_months(problem: Problem) -> Series:
-    """The natural flows of the record, with NaN in the months being simulated."""
+def _record_for_fitting(problem: Problem) -> Series:
+    """Return the natural flows of the record, with NaN in the months being simulated."""
     record = problem.case.inflow_m3s
     flows = problem.plants.natural(record.values)
     flows[np.isin(record.dates, _inflow_dates(problem))] = np.nan

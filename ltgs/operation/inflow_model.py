@@ -1,4 +1,9 @@
-"""A periodic autoregressive model of order one, PAR(1), of the natural flows at all plants."""
+"""A periodic autoregressive model of order one, PAR(1), of the natural flows at all plants.
+
+"Periodic" means that each month of the year has its own parameters. A plant's natural flow is what would
+reach it without any reservoir upstream. `Autoregression` fits the model and makes a simulation's forecasts.
+`Sampler` draws a sweep's synthetic scenarios. See "The inflow model" in docs/scenarios.md.
+"""
 
 import numpy as np
 
@@ -6,24 +11,24 @@ from ltgs.errors import InputError
 from ltgs.model.case import Series
 from ltgs.model.production import Array
 
-_LEAST_YEARS = 3
-_NEGLIGIBLE = 1e-3  # a pattern of flows this much weaker than the strongest is not carried to the next month
+_MIN_YEARS = 3
+_RANK_CUTOFF = 1e-3  # the pseudo-inverse drops singular values below this share of the largest
 _ROUNDING_M3S = 1e-6  # a negative flow or a standard deviation below this size is a rounding error
-_LEAST_VARIATION = 0.05  # a lognormal variable with this coefficient of variation is nearly normal
+_MIN_VARIATION = 0.05  # a lognormal variable with this coefficient of variation is nearly normal
 
 
 def calendar(start: str, months: int) -> np.ndarray:
-    """The month of the year, January being 0, of each month from `start`."""
+    """Return the month of the year (0 for January) of each of `months` consecutive months from `start`."""
     return (np.datetime64(start, "M").astype(int) + np.arange(months)) % 12
 
 
 def monthly_means(record: Series) -> Array:
-    """Shape (12, plants). Months whose flows are NaN are left out."""
+    """Return the mean flow for each month of the year, as (12, plants). Months with a NaN are left out."""
     return np.array([years.mean(axis=0) for years in _by_month(record, record.values, 1)])
 
 
 def _by_month(record: Series, rows: Array, least: int) -> list[Array]:
-    """The rows without a NaN, by month of the year."""
+    """Group the rows without a NaN by month of the year. Each of the 12 groups must have `least` rows."""
     month, known = calendar(record.start, len(rows)), ~np.isnan(rows).any(axis=1)
     groups = [rows[known & (month == m)] for m in range(12)]
     if (fewest := min(map(len, groups))) < least:
@@ -35,6 +40,7 @@ def _by_month(record: Series, rows: Array, least: int) -> list[Array]:
 
 
 def _ratio(top: Array, bottom: Array) -> Array:
+    """Return top / bottom, or 0 where `bottom` is not positive."""
     return np.divide(top, bottom, out=np.zeros_like(top), where=bottom > 0)
 
 
@@ -54,14 +60,14 @@ def _lower_bound(years: Array) -> Array:
     """
     mean, deviation, lowest = years.mean(axis=0), _deviation(years), years.min(axis=0)
     skewness = _ratio(((years - mean) ** 3).mean(axis=0), deviation**3)
-    variation = np.maximum(2 * np.sinh(np.arcsinh(skewness / 2) / 3), _LEAST_VARIATION)
+    variation = np.maximum(2 * np.sinh(np.arcsinh(skewness / 2) / 3), _MIN_VARIATION)
     # A constant flow has no spread to scale, so any bound that is well below it will do.
     bound = np.where(deviation > 0, np.minimum(mean - deviation / variation, lowest), 2 * lowest)
     return np.where(lowest < 0, bound, 0)
 
 
 class Autoregression:
-    """The model, fitted by moments to a record of natural flows in which NaN hides a month.
+    """The model, fitted by the method of moments to a record of natural flows. Months with NaN are ignored.
 
     Flows may be negative, as they are net of evaporation or withdrawals. A plant is given negative flows only
     in the months of the year in which its record has some.
@@ -71,15 +77,18 @@ class Autoregression:
         flows = natural_m3s.values
         flows = np.where(flows < -_ROUNDING_M3S, flows, np.maximum(flows, 0))
         before = np.vstack([np.full_like(flows[:1], np.nan), flows[:-1]])
-        self._pairs = _by_month(natural_m3s, np.hstack([flows, before]), _LEAST_YEARS)
-        self._years = _by_month(natural_m3s, flows, _LEAST_YEARS)
+        self._pairs = _by_month(natural_m3s, np.hstack([flows, before]), _MIN_YEARS)
+        self._years = _by_month(natural_m3s, flows, _MIN_YEARS)
         self._mean = np.array([years.mean(axis=0) for years in self._years])
         self._deviation = np.array([_deviation(years) for years in self._years])
         self._floor = np.array([np.minimum(years.min(axis=0), 0) for years in self._years])
         self._correlation = np.array([_correlation(*np.hsplit(pair, 2)) for pair in self._pairs])
 
     def forecast(self, start: str, months: int, last_m3s: Array | None) -> Array:
-        """Predict each plant's flows linearly from its flow in the month before `start`, or give the means.
+        """Return the expected natural flows from `start` on, as (months, plants).
+
+        Each plant's standardized deviation from the mean in the month before, `last_m3s`, decays by the
+        lag-one correlations. If `last_m3s` is None, the forecast is the monthly means.
 
         No prediction is below 0, or below the month's lowest recorded flow if that is negative.
         """
@@ -102,7 +111,10 @@ class Autoregression:
 
 
 def _log_covariance(x: Array, y: Array, mean_x: Array, mean_y: Array) -> Array:
-    """Lognormal variables of mean 1 and covariance c have logarithms of covariance log(1 + c)."""
+    """Return the covariance of log x with log y, as (plants, plants), from samples (years, plants).
+
+    If two lognormal variables have mean 1 and covariance c, their logarithms have covariance log(1 + c).
+    """
     relative = _ratio(x - mean_x, mean_x).T @ _ratio(y - mean_y, mean_y) / len(x)
     return np.log1p(np.maximum(relative, -0.99))
 
@@ -114,42 +126,46 @@ def _correlation(x: Array, y: Array) -> Array:
 class Sampler:
     """Draws flows that exceed a lower `bound` by a lognormal amount.
 
-    For each month of the year, `mean` is the mean of that amount, `covariance` is that of its logarithms, and
-    `lag` is their covariance with those of the month before.
+    The arguments have a first axis for the 12 months of the year. `mean` (12, plants) is the mean of the
+    lognormal amount. `covariance` (12, plants, plants) is the covariance of its logarithms, and `lag` is
+    their covariance with the logarithms of the month before.
 
-    The logarithms are `root @ w`, where w_t = carry @ w_t-1 + noise @ e_t has unit covariance. Where no such
-    process has all the covariances, those within a month are kept and those with the last month give way.
+    The centred logarithms in month t are `root @ w_t`, where w_t = carry @ w_(t-1) + noise @ e_t, and both w
+    and the random shock e have unit covariance. Sometimes no such process has all the given covariances.
+    Then those within a month are kept, and the lag covariances are reduced by clipping the singular values
+    of `carry` at 1.
     """
 
     def __init__(self, bound: Array, mean: Array, covariance: Array, lag: Array) -> None:
         self._bound = bound
         self._median = mean * np.exp(-np.einsum("mii->mi", covariance) / 2)
         self._root = np.array([_root(c) for c in covariance])
-        whiten = np.linalg.pinv(self._root, _NEGLIGIBLE)
-        left, strength, right = np.linalg.svd(whiten @ lag @ np.roll(whiten, 1, axis=0).mT)
-        strength = np.minimum(strength, 1)[:, None]
-        self._carry = (left * strength) @ right
-        self._noise = (left * np.sqrt(1 - strength**2)) @ left.mT
+        whiten = np.linalg.pinv(self._root, _RANK_CUTOFF)
+        left, singular, right = np.linalg.svd(whiten @ lag @ np.roll(whiten, 1, axis=0).mT)
+        singular = np.minimum(singular, 1)[:, None]
+        self._carry = (left * singular) @ right
+        self._noise = (left * np.sqrt(1 - singular**2)) @ left.mT
 
     def draw(self, start: str, months: int, random: np.random.Generator) -> Array:
-        """Natural flows of the shape (months, plants), starting from the long-run distribution."""
+        """Draw natural flows of the shape (months, plants), starting from the stationary distribution."""
         month = calendar(start, months)
         shocks = random.standard_normal((months, self._median.shape[1]))
         state, logs = shocks[0], np.empty_like(shocks)
         for t, m in enumerate(month):
             if t:
-                state = _times(self._carry[m], state) + _times(self._noise[m], shocks[t])
-            logs[t] = _times(self._root[m], state)
+                state = _matvec(self._carry[m], state) + _matvec(self._noise[m], shocks[t])
+            logs[t] = _matvec(self._root[m], state)
         return self._bound[month] + self._median[month] * np.exp(logs)
 
 
-def _times(matrix: Array, vector: Array) -> Array:
-    return np.einsum("ij,j->i", matrix, vector)  # unlike BLAS, rounds alike on any number of threads
+def _matvec(matrix: Array, vector: Array) -> Array:
+    """Return matrix @ vector without BLAS, whose rounding depends on the number of threads."""
+    return np.einsum("ij,j->i", matrix, vector)
 
 
 def _root(covariance: Array) -> Array:
-    """The symmetric square root, with negative eigenvalues dropped and the variances then restored."""
+    """Return the symmetric square root without negative eigenvalues, its rows scaled to keep variances."""
     values, vectors = np.linalg.eigh(covariance)
     root = (vectors * np.sqrt(np.maximum(values, 0))) @ vectors.T
-    wanted = np.sqrt(np.maximum(covariance.diagonal(), 0))
-    return root * _ratio(wanted, np.linalg.norm(root, axis=1))[:, None]
+    deviation = np.sqrt(np.maximum(covariance.diagonal(), 0))
+    return root * _ratio(deviation, np.linalg.norm(root, axis=1))[:, None]

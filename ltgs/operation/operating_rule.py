@@ -1,10 +1,21 @@
-"""The rule that turns a month's decision and its real inflow into what happens."""
+"""The operating rule of a simulation: how the plants follow a plan when the inflow is not the forecast.
 
-from collections.abc import Callable, Iterator
+`operate` settles one month's storages and releases. `split_releases` then divides the releases of all months
+between the turbines and the spillways. See "When the inflow is not the forecast" in docs/scenarios.md.
+
+- A plant's release is its discharge (through the turbines) plus its spill.
+- A floor or a ceiling is a month's lower or upper limit on storage. The final target is the least storage at
+  the end of the horizon.
+- A minimum release is hard if it must be met, and priced if it may be missed at a cost.
+- A reserve is the storage that a plant needs at the end of a month to be able to reach its later floors.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from ltgs.model.curtailment import spill_surplus, turbine_spill
 from ltgs.model.evaluate import TOLERANCE, flow_scale_m3s
 from ltgs.model.limits import Limits, overriding, within_capacity
 from ltgs.model.plants import Plants
@@ -22,29 +33,40 @@ class Month(NamedTuple):
 
 
 class Decision(NamedTuple):
+    """What the plants intend to do in one month."""
+
     planned: Month
-    reserve_hm3: Array | float = -np.inf  # the storage that later floors need at this month's end
+    reserve_hm3: Array | float = -np.inf
+
+
+class Outcome(NamedTuple):
+    """The storage and the release that each plant really had in one month, and what it had planned."""
+
+    storage_hm3: Array
+    release_m3s: Array
+    planned: Month
+    foreseen: bool = False  # whether the plan knew the real inflow and is taken as it is
 
 
 def floors_hm3(problem: Problem) -> Array:
-    """The least storage by month and plant, without the final target."""
+    """Return the floors, as (months, plants). The final target is not included."""
     if problem.limits is None:
         return np.broadcast_to(problem.plants.storage_min_hm3, problem.inflow_m3s.shape)
     return overriding(problem.limits, problem.plants).storage_min_hm3
 
 
-def holding_back(problem: Problem, month: int) -> Decision:
-    """The decision to release as little as possible."""
+def hold_back(problem: Problem, month: int) -> Decision:
+    """Return the decision to release as little as possible."""
     bounds = problem.bounds
     nothing = np.zeros(len(problem.plants))
     return Decision(Month(bounds.storage_max_hm3[month], bounds.discharge_min_m3s[month], nothing))
 
 
-def following(problem: Problem, storage_hm3: Array, discharge_m3s: Array, spill_m3s: Array) -> Decision:
-    """The first month of a plan.
+def first_decision(problem: Problem, storage_hm3: Array, discharge_m3s: Array, spill_m3s: Array) -> Decision:
+    """Return the decision for the first month of a plan, whose arrays have the shape (months, plants).
 
-    Its reserve is the least storage from which a plant reaches each raised floor, if it then holds back all
-    that it may of the water that the plan brings it.
+    A plant's reserve is the least storage from which it reaches every later floor that is above its own
+    minimum, if it receives the water that the plan expects and releases as little as it may.
     """
     floors, volume = floors_hm3(problem), problem.hm3_per_m3s[:, None]
     spare = (discharge_m3s + spill_m3s - least_release_m3s(problem)) * volume
@@ -54,8 +76,8 @@ def following(problem: Problem, storage_hm3: Array, discharge_m3s: Array, spill_
     return Decision(Month(storage_hm3[0], discharge_m3s[0], spill_m3s[0]), reserve)
 
 
-def run_through(problem: Problem, decide: Callable[[int, Array], Decision]) -> Iterator[Month]:
-    """What happens under `decide(month, opening storage)`, until the horizon or until the water runs out."""
+def operate_months(problem: Problem, decide: Callable[[int, Array], Decision]) -> Iterator[Outcome]:
+    """Yield each month's outcome under `decide(month, opening storage)`. Stop early if the water runs out."""
     storage = problem.initial_storage_hm3
     for month in range(problem.months):
         if (outcome := operate(problem, month, storage, decide(month, storage))) is None:
@@ -64,48 +86,74 @@ def run_through(problem: Problem, decide: Callable[[int, Array], Decision]) -> I
         yield outcome
 
 
-def operate(problem: Problem, month: int, opening_hm3: Array, decision: Decision) -> Month | None:
-    """Follow the decision as far as the limits allow. None if a minimum discharge cannot be met at all.
+def operate(problem: Problem, month: int, opening_hm3: Array, decision: Decision) -> Outcome | None:
+    """Follow the decision as far as the limits allow. Return None if a minimum discharge cannot be met.
 
-    Each plant, from the headwaters down, keeps the decided discharge and lets storage take the surprise.
-    Decided spill is only let go from above the decided storage. Release rises to keep storage under its
-    ceiling, through the turbines first, and falls to keep it over its floor and its reserve. When water is
-    short, these give way in turn: a priced release, the final target, a reserve, a floor, a hard release.
+    The plants act from the headwaters down. Each releases its planned discharge, and its storage absorbs the
+    error of the forecast. It releases planned spill only while it is above its planned storage. The release
+    rises if the storage would pass its ceiling, and falls if it would drop below its floor or its reserve.
+
+    When water is short, the limits are given up in this order: a priced minimum release, the final target,
+    a reserve, a floor, and a hard minimum release.
     """
     plants, volume, planned = problem.plants, problem.hm3_per_m3s[month], decision.planned
     limits = Limits(*(bound[month] for bound in problem.bounds))
     decided, least = planned.discharge_m3s + planned.spill_m3s, least_release_m3s(problem)[month]
-    promised = np.minimum(limits.release_min_m3s, decided)
+    planned_minimum = np.minimum(limits.release_min_m3s, decided)  # the part that the plan meant to meet
     floor = floors_hm3(problem)[month]
     reserve = np.clip(decision.reserve_hm3, floor, limits.storage_max_hm3)
-    slack = TOLERANCE / 10 * flow_scale_m3s(problem)
+    tolerance = TOLERANCE / 10 * flow_scale_m3s(problem)
     river = _River(plants, volume, opening_hm3.copy(), problem.inflow_m3s[month].copy())
     storage, release = river.storage_hm3, river.release_m3s
     for i in plants.upstream_first.tolist():
-        water = storage[i] + release[i] * volume
-        kept = max(water - decided[i] * volume, planned.storage_hm3[i])
-        kept = min(kept, water - planned.discharge_m3s[i] * volume, limits.storage_max_hm3[i])
-        storage[i] = max(kept, limits.storage_min_hm3[i], min(reserve[i], water - least[i] * volume))
-        release[i] = (water - storage[i]) / volume
+        available = storage[i] + release[i] * volume
+        kept = max(available - decided[i] * volume, planned.storage_hm3[i])
+        kept = min(kept, available - planned.discharge_m3s[i] * volume, limits.storage_max_hm3[i])
+        storage[i] = max(kept, limits.storage_min_hm3[i], min(reserve[i], available - least[i] * volume))
+        release[i] = (available - storage[i]) / volume
         for level in (reserve, floor, plants.storage_min_hm3):
             river.draw_down(i, least[i], level)
-            if release[i] >= least[i] - slack[i]:
+            if release[i] >= least[i] - tolerance[i]:
                 break
-        if release[i] < limits.discharge_min_m3s[i] - slack[i]:
+        if release[i] < limits.discharge_min_m3s[i] - tolerance[i]:
             return None
-        if promised[i] > least[i]:
-            river.draw_down(i, promised[i], np.maximum(reserve, limits.storage_min_hm3))
+        if planned_minimum[i] > least[i]:
+            river.draw_down(i, planned_minimum[i], np.maximum(reserve, limits.storage_min_hm3))
         if (below := plants.downstream[i]) >= 0:
             release[below] += release[i]
-    discharge = np.minimum(release, planned.discharge_m3s + np.maximum(release - decided, 0))
-    discharge = np.clip(discharge, limits.discharge_min_m3s, limits.discharge_max_m3s)
+    # A release may be below the minimum discharge by rounding, within the tolerance.
+    return Outcome(storage, np.maximum(release, limits.discharge_min_m3s), planned)
+
+
+def split_releases(problem: Problem, outcomes: Sequence[Outcome]) -> tuple[Array, Array, Array]:
+    """Return the storage, discharge and spill, each (months, plants), from the outcomes of all the months.
+
+    The turbines take the planned discharge and any release beyond the plan, within their limits. They also
+    take the planned spill where that generates more. Water whose power nobody can use is then spilled.
+    """
+    bounds = problem.bounds
+    storage = np.array([outcome.storage_hm3 for outcome in outcomes])
+    release = np.array([outcome.release_m3s for outcome in outcomes])
+    planned_discharge = np.array([outcome.planned.discharge_m3s for outcome in outcomes])
+    planned_spill = np.array([outcome.planned.spill_m3s for outcome in outcomes])
+    beyond_plan = np.maximum(release - (planned_discharge + planned_spill), 0)
+    discharge = np.minimum(release, planned_discharge + beyond_plan)
+    discharge = np.clip(discharge, bounds.discharge_min_m3s, bounds.discharge_max_m3s)
     if problem.cap_generation:
-        discharge = within_capacity(plants, limits, (opening_hm3 + storage) / 2, discharge, release)
-    return Month(storage, discharge, np.maximum(release - discharge, 0))
+        mean_storage = problem.mean_storage_hm3(storage)
+        discharge = within_capacity(problem.plants, bounds, mean_storage, discharge, release)
+    foreseen = [outcome.foreseen for outcome in outcomes]
+    discharge[foreseen] = planned_discharge[foreseen]
+    discharge, spill = turbine_spill(problem, storage, discharge, np.maximum(release - discharge, 0))
+    discharge, spill = spill_surplus(problem, storage, discharge, spill)
+    return storage, discharge, spill
 
 
 class _River(NamedTuple):
-    """A month as settled so far. Until a plant's turn, its release is the water that reaches it."""
+    """The state of the plants while `operate` settles a month.
+
+    Until a plant's turn comes, its entry of `release_m3s` holds the flow that reaches it.
+    """
 
     plants: Plants
     hm3_per_m3s: float
@@ -113,9 +161,12 @@ class _River(NamedTuple):
     release_m3s: Array
 
     def draw_down(self, plant: int, wanted_m3s: float, level_hm3: Array) -> None:
-        """Make up a plant's release from storage above `level_hm3`: its own, then the nearest upstream."""
+        """Raise a plant's release toward `wanted_m3s`, with water stored above `level_hm3`.
+
+        The plant's own reservoir is used first, and then those upstream, nearest first.
+        """
         plants, volume, storage, release = self
-        paths = [[plant]]
+        paths = [[plant]]  # a breadth-first queue; each path runs upstream from the plant to a source
         for path in paths:
             source, lack = path[-1], wanted_m3s - release[plant]
             if lack <= 0:

@@ -1,56 +1,76 @@
-"""Each month's plan in a simulation, and what it aims at when the forecast admits none."""
+"""Make each month's plan in a simulation, by solving the remaining months on the forecast inflows.
+
+If the forecast makes the problem infeasible, the plan aims at lower limits that can be reached. See "When a
+limit cannot be kept" in docs/scenarios.md. The module `operating_rule` defines the terms.
+"""
 
 import numpy as np
 
 from ltgs.model.problem import Problem, part
 from ltgs.model.production import Array
 from ltgs.operation.forecasts import Forecast
-from ltgs.operation.operating_rule import Decision, Month, floors_hm3, following, holding_back, run_through
+from ltgs.operation.operating_rule import (
+    Decision,
+    Month,
+    Outcome,
+    first_decision,
+    floors_hm3,
+    hold_back,
+    operate_months,
+)
 from ltgs.result import Result
 from ltgs.solving import solve
 
-_ROOM = 1e-6  # of useful storage or of a release: an interior-point method needs an interior
+# A relaxed limit lies this share below what can be reached, since an interior-point method needs an interior.
+_MARGIN = 1e-6
 
 
 class Planner:
-    """Makes each month's decision, and keeps count of the work."""
+    """Makes each month's decision. It adds up the solver's work, and records the first solve that fails."""
 
-    def __init__(self, problem: Problem, expect: Forecast, warm_start: bool) -> None:
-        self.problem, self.expect, self.warm_start = problem, expect, warm_start
+    def __init__(self, problem: Problem, forecast: Forecast, warm_start: bool) -> None:
+        self.problem, self.forecast, self.warm_start = problem, forecast, warm_start
         self.status, self.message = "optimal", ""
-        self.iterations, self.seconds, self.cpu_seconds, self.out_of_reach = 0, 0.0, 0.0, 0
-        self.guess: Array | None = None
+        self.iterations, self.seconds, self.cpu_seconds = 0, 0.0, 0.0
+        self.out_of_reach = 0  # the number of months whose forecast made the problem infeasible
+        self.guess: Array | None = None  # the storages of the last plan, for a warm start
 
     def decide(self, month: int, storage_hm3: Array) -> Decision:
-        inflow = self.expect(month)
-        ahead = part(self.problem, month, len(inflow), inflow_m3s=inflow, initial_storage_hm3=storage_hm3)
-        plan, out_of_reach = self._plan(ahead)
+        inflow = self.forecast(month)
+        remaining = part(self.problem, month, len(inflow), inflow_m3s=inflow, initial_storage_hm3=storage_hm3)
+        plan, out_of_reach = self._plan(remaining)
         self.out_of_reach += out_of_reach
         self.guess = plan.array("storage_hm3")[1:] if plan.feasible and self.warm_start else None
-        return following(ahead, *map(plan.array, Month._fields)) if plan.feasible else holding_back(ahead, 0)
+        if not plan.feasible:
+            return hold_back(remaining, 0)
+        return first_decision(remaining, *_schedule(plan))
 
-    def after_the_study(self, storage_hm3: Array) -> list[Month]:
-        """The post-study months from this storage, in one plan that knows their real inflows.
+    def plan_post_study(self, storage_hm3: Array) -> list[Outcome]:
+        """Return the outcomes of the post-study months, from one plan that knows their real inflows.
 
-        Their cost puts a value on the water that the study leaves. There are fewer if the water runs out.
+        Their cost puts a value on the water that the study leaves. The list is short if the water runs out.
         """
         first, months = self.problem.study_months, self.problem.post_study_months
-        ahead = part(self.problem, first, months, initial_storage_hm3=storage_hm3)
-        plan, _ = self._plan(ahead)
-        if plan.feasible:
-            return [Month(*month) for month in zip(*map(plan.array, Month._fields), strict=True)]
-        return list(run_through(ahead, lambda month, _: holding_back(ahead, month)))
+        remaining = part(self.problem, first, months, initial_storage_hm3=storage_hm3)
+        plan, _ = self._plan(remaining)
+        if not plan.feasible:
+            return _hold_back_throughout(remaining)
+        months = [Month(*arrays) for arrays in zip(*_schedule(plan), strict=True)]
+        return [
+            Outcome(month.storage_hm3, month.discharge_m3s + month.spill_m3s, month, foreseen=True)
+            for month in months
+        ]
 
-    def _plan(self, ahead: Problem) -> tuple[Result, bool]:
-        """The best plan that can be found, and whether the true limits were out of reach."""
-        plan = self._solve(ahead, self.guess)
-        if plan.status != "optimal" and self.guess is not None and plan.status != "infeasible":
-            plan = self._solve(ahead, None)
+    def _plan(self, remaining: Problem) -> tuple[Result, bool]:
+        """Return the best plan that can be found, and whether the problem as given is infeasible."""
+        plan = self._solve(remaining, self.guess)
+        if plan.status not in ("optimal", "infeasible") and self.guess is not None:
+            plan = self._solve(remaining, None)  # the warm start failed, so try a cold one
         out_of_reach = plan.status == "infeasible"
-        if plan.status != "optimal" and (eased := _within_reach(ahead)):
-            plan = self._solve(eased, None)
+        if plan.status != "optimal" and (relaxed := _with_reachable_limits(remaining)):
+            plan = self._solve(relaxed, None)
         if plan.status not in ("optimal", "infeasible") and not self.message:
-            self.status, self.message = plan.status, f"the plan of {ahead.start} ended {plan.status}"
+            self.status, self.message = plan.status, f"the plan of {remaining.start} ended {plan.status}"
         return plan, out_of_reach
 
     def _solve(self, problem: Problem, guess: Array | None) -> Result:
@@ -61,22 +81,31 @@ class Planner:
         return result
 
 
-def _within_reach(problem: Problem) -> Problem | None:
-    """The problem with its target, floors and hard releases no higher than holding back all water reaches.
+def _schedule(plan: Result) -> tuple[Array, Array, Array]:
+    return plan.array("storage_hm3"), plan.array("discharge_m3s"), plan.array("spill_m3s")
 
-    None if even so the water runs out.
+
+def _hold_back_throughout(problem: Problem) -> list[Outcome]:
+    return list(operate_months(problem, lambda month, _: hold_back(problem, month)))
+
+
+def _with_reachable_limits(problem: Problem) -> Problem | None:
+    """Lower the final target, the floors and the hard minimum releases until the problem is feasible.
+
+    Each is lowered to what the plants reach by releasing as little as possible in every month. Return None if
+    the water runs out even then.
     """
     aim = problem
-    if problem.limits:  # the target then counts as a floor, for which water is drawn from upstream
+    if problem.limits:  # treat the target as a floor, so that water is drawn from upstream to meet it
         aim = problem.replace(limits={"storage_min_hm3": problem.storage_floor_hm3})
-    held = list(run_through(aim, lambda month, _: holding_back(aim, month)))
-    if len(held) < problem.months:
+    outcomes = _hold_back_throughout(aim)
+    if len(outcomes) < problem.months:
         return None
-    storage, discharge, spill = map(np.array, zip(*held, strict=True))
-    under = storage - _ROOM * (storage - problem.plants.storage_min_hm3)
-    limits = {"storage_min_hm3": np.minimum(floors_hm3(problem), under)}
+    storage = np.array([outcome.storage_hm3 for outcome in outcomes])
+    reachable = storage - _MARGIN * (storage - problem.plants.storage_min_hm3)
+    limits = {"storage_min_hm3": np.minimum(floors_hm3(problem), reachable)}
     if problem.release_shortfall_per_hm3 is None:
-        most = (1 - _ROOM) * (discharge + spill)
-        limits["release_min_m3s"] = np.minimum(problem.bounds.release_min_m3s, most)
-    target = np.minimum(problem.final_storage_hm3, under[-1])
-    return problem.replace(final_storage_hm3=target, limits=problem.limits and limits)
+        release = (1 - _MARGIN) * np.array([outcome.release_m3s for outcome in outcomes])
+        limits["release_min_m3s"] = np.minimum(problem.bounds.release_min_m3s, release)
+    target = np.minimum(problem.final_storage_hm3, reachable[-1])
+    return problem.replace(final_storage_hm3=target, limits=limits if problem.limits else None)

@@ -1,4 +1,9 @@
-"""`ltgs.simulate`: open-loop feedback control, which plans again each month as the inflows arrive."""
+"""`ltgs.simulate`: operate a system month by month, without knowing the future inflows.
+
+This is open-loop feedback control. Each month, `planning` solves the remaining months on a forecast, and
+`operating_rule` applies the plan's first month to the real inflow. The regret is the realised cost minus the
+optimal cost with known inflows. See "Simulation" in docs/scenarios.md.
+"""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -8,32 +13,31 @@ from typing import Any
 import numpy as np
 
 from ltgs.errors import InputError, suggestion
-from ltgs.model.curtailment import spill_surplus, turbine_spill
 from ltgs.model.evaluate import TOLERANCE, Evaluation, evaluate, flow_scale_m3s, power_scale_mw
 from ltgs.model.post_study import study_of
 from ltgs.model.problem import Problem, checked, part
 from ltgs.model.production import Array
 from ltgs.model.stored_energy import stored_energy_gwh
 from ltgs.operation.forecasts import FORECASTS
-from ltgs.operation.operating_rule import floors_hm3, run_through
+from ltgs.operation.operating_rule import floors_hm3, operate_months, split_releases
 from ltgs.operation.planning import Planner
 from ltgs.result import Result
 from ltgs.solvers.method import Solution
 from ltgs.solving import solve
 from ltgs.validation.infeasibility import Undecided, describe_shortage, least_release_m3s
 
-_MISSES_NAMED = 5
+_MISSES_IN_MESSAGE = 5
 
 
 def simulate(problem: Problem, forecast: str = "par1", *, warm_start: bool = True) -> Result:
     """Each month, solve to the horizon on a forecast, and apply the first decision to the real inflow.
 
     Args:
-        problem: whose inflows are the real ones. Only the study's months are operated. Any post-study
+        problem: its inflows are taken as the real ones. Only the study's months are operated. Any post-study
             months are then solved once with known inflows, to put a value on the water that is left.
-        forecast: `perfect`; `mean`, the record's for each month of the year; or `par1`, which adds last
-            month's anomaly, fading.
-        warm_start: begin each plan from the one before.
+        forecast: `perfect` for the real inflows; `mean` for the record's mean in each month of the year; or
+            `par1`, which adds to that mean a decaying share of last month's deviation from it.
+        warm_start: whether to start each solve from the storages of the previous month's plan.
 
     Returns:
         A `Result` with the realised schedule and its cost, and in `details` the regret and the final
@@ -46,12 +50,11 @@ def simulate(problem: Problem, forecast: str = "par1", *, warm_start: bool = Tru
     checked(problem, "simulate")
     if str(forecast) not in FORECASTS:
         raise InputError(f"there is no forecast '{forecast}'. {suggestion(str(forecast), FORECASTS)}")
-    expect = FORECASTS[forecast](problem)
     options = {"forecast": forecast, "warm_start": warm_start}
-    planner = Planner(problem, expect, warm_start)
-    months = list(islice(run_through(problem, planner.decide), problem.study_months))
-    if problem.post_study_months and len(months) == problem.study_months:
-        months += planner.after_the_study(months[-1].storage_hm3)
+    planner = Planner(problem, FORECASTS[forecast](problem), warm_start)
+    outcomes = list(islice(operate_months(problem, planner.decide), problem.study_months))
+    if problem.post_study_months and len(outcomes) == problem.study_months:
+        outcomes += planner.plan_post_study(outcomes[-1].storage_hm3)
     solution = Solution(
         planner.status,
         iterations=planner.iterations,
@@ -60,14 +63,14 @@ def simulate(problem: Problem, forecast: str = "par1", *, warm_start: bool = Tru
         message=planner.message,
         details={"forecast": forecast},
     )
-    if len(months) < problem.months:
-        storage = months[-1].storage_hm3 if months else problem.initial_storage_hm3
-        message = _ran_dry(problem, len(months), storage)
+    if len(outcomes) < problem.months:
+        storage = outcomes[-1].storage_hm3 if outcomes else problem.initial_storage_hm3
+        message = _describe_running_dry(problem, len(outcomes), storage)
         return Result(
             problem, "newton", options, replace(solution, status="infeasible", message=message), None
         )
-    storage, discharge, spill = map(np.array, zip(*months, strict=True))
-    discharge, spill = spill_surplus(problem, storage, *turbine_spill(problem, storage, discharge, spill))
+    storage, discharge, spill = split_releases(problem, outcomes)
+    # Missing the final target does not make the schedule infeasible. It is reported in the details.
     reached = problem.replace(final_storage_hm3=np.minimum(problem.final_storage_hm3, storage[-1]))
     evaluation = evaluate(reached, storage, discharge, spill)
     details = {
@@ -76,9 +79,11 @@ def simulate(problem: Problem, forecast: str = "par1", *, warm_start: bool = Tru
         "months_target_out_of_reach": planner.out_of_reach,
     }
     if problem.limits or problem.cap_generation:
-        details["limits_missed"] = _missed(problem, storage, discharge + spill, evaluation.generation_mw)
+        details["limits_missed"] = _missed_limits(
+            problem, storage, discharge + spill, evaluation.generation_mw
+        )
     if missed := details.get("limits_missed"):
-        message = "; ".join(filter(None, (_in_words(missed), planner.message)))
+        message = "; ".join(filter(None, (_describe_misses(missed), planner.message)))
         solution = replace(solution, status="infeasible", message=message)
     solution = replace(
         solution, storage_hm3=storage, discharge_m3s=discharge, spill_m3s=spill, details=details
@@ -86,26 +91,26 @@ def simulate(problem: Problem, forecast: str = "par1", *, warm_start: bool = Tru
     return Result(reached, "newton", options, solution, evaluation)
 
 
-def _ran_dry(problem: Problem, month: int, storage_hm3: Array) -> str:
-    alone = part(
+def _describe_running_dry(problem: Problem, month: int, storage_hm3: Array) -> str:
+    one_month = part(
         problem,
         month,
         1,
         initial_storage_hm3=storage_hm3,
         final_storage_hm3=problem.plants.storage_min_hm3,
     )
-    if alone.limits:  # these have given way already
-        alone = alone.replace(limits=dict.fromkeys(("storage_min_hm3", "release_min_m3s"), np.nan))
+    if one_month.limits:  # the operating rule has already given up these limits
+        one_month = one_month.replace(limits=dict.fromkeys(("storage_min_hm3", "release_min_m3s"), np.nan))
     shortage = ""
     with suppress(Undecided):
-        shortage = describe_shortage(alone)
-    return f"the water ran out in {alone.start}: {shortage or 'a minimum discharge cannot be met'}"
+        shortage = describe_shortage(one_month)
+    return f"the water ran out in {one_month.start}: {shortage or 'a minimum discharge cannot be met'}"
 
 
-def _missed(
+def _missed_limits(
     problem: Problem, storage_hm3: Array, release_m3s: Array, generation_mw: Array
 ) -> list[dict[str, Any]]:
-    """Every limit that gave way, in the order of the months, each by an amount in its own unit."""
+    """List the limits that the schedule misses, by month. `by` is the amount, in the limit's own unit."""
     checks = {
         "storage_min_hm3": (floors_hm3(problem) - storage_hm3, 1 + problem.plants.storage_max_hm3),
         "release_min_m3s": (least_release_m3s(problem) - release_m3s, flow_scale_m3s(problem)),
@@ -120,27 +125,31 @@ def _missed(
     return sorted(missed, key=lambda miss: str(miss["month"]))
 
 
-def _in_words(missed: list[dict[str, Any]]) -> str:
+def _describe_misses(missed: list[dict[str, Any]]) -> str:
     parts = [
         "plant {plant} missed its {limit} by {by:.6g} in {month}".format_map(miss)
-        for miss in missed[:_MISSES_NAMED]
+        for miss in missed[:_MISSES_IN_MESSAGE]
     ]
-    if len(missed) > _MISSES_NAMED:
-        parts.append(f"{len(missed) - _MISSES_NAMED} more misses are in the details")
+    if len(missed) > _MISSES_IN_MESSAGE:
+        parts.append(f"{len(missed) - _MISSES_IN_MESSAGE} more misses are in the details")
     return "; ".join(parts)
 
 
-def _regret(problem: Problem, evaluation: Evaluation, storage_hm3: Array) -> dict[str, Any]:
-    """The cost against perfect foresight, measured in two ways.
+def _optimal_cost(problem: Problem) -> float | None:
+    result = solve(problem)
+    return result.horizon_objective if result.status == "optimal" else None
 
-    The first covers the whole horizon, with the problem's own target. The second covers the study, with the
-    storage that the study really left as its target.
+
+def _regret(problem: Problem, evaluation: Evaluation, storage_hm3: Array) -> dict[str, Any]:
+    """Return the details that compare the realised cost with the optimum under perfect foresight.
+
+    `regret` covers the whole horizon, and its optimum has the problem's own final target.
+    `regret_equal_storage` covers the study only, and its optimum must leave the storage that the simulation
+    really left.
     """
     left_hm3, target_hm3 = storage_hm3[problem.study_months - 1], problem.storage_floor_hm3[-1]
-    optimum, equal = (
-        result.horizon_objective if result.status == "optimal" else None
-        for result in map(solve, (problem, study_of(problem).replace(final_storage_hm3=left_hm3)))
-    )
+    optimum = _optimal_cost(problem)
+    equal = _optimal_cost(study_of(problem).replace(final_storage_hm3=left_hm3))
     study_cost = evaluation.first_months(problem.study_months).objective
     return {
         "optimum": optimum,

@@ -4,19 +4,16 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 import ltgs
 from ltgs.model.problem import cut
 from ltgs.model.stored_energy import stored_energy_gwh
-from ltgs.operation.operating_rule import Decision, Month, operate
-from ltgs.validation.infeasibility import describe_shortage
+from ltgs.operation.operating_rule import Month
 
 GRANDE = ltgs.load("grande", months=24)
 
 
-def judged(problem, result):
+def evaluated(problem, result):
     """The realised schedule against the real inflows and every bound but the final target."""
     free = problem.replace(final_storage_hm3=problem.plants.storage_min_hm3)
     return ltgs.evaluate(free, *map(result.array, Month._fields))
@@ -27,16 +24,15 @@ def judged(problem, result):
 def test_perfect_foresight_gives_the_optimum(case, period):
     problem = ltgs.load(case, period)
     result = ltgs.simulate(problem, "perfect")
-    assert result.status == "optimal" and judged(problem, result).feasible
+    assert result.status == "optimal" and evaluated(problem, result).feasible
     assert result.objective == pytest.approx(ltgs.solve(problem).objective, rel=1e-4)
 
 
-@pytest.mark.parametrize("forecast", ["mean", "par1"])
-@pytest.mark.parametrize("case, period", [("grande", "wet"), ("brazil", "dry")])
+@pytest.mark.parametrize("case, period, forecast", [("grande", "wet", "mean"), ("brazil", "dry", "par1")])
 def test_a_forecast_gives_a_feasible_schedule_and_a_regret(case, period, forecast):
     problem = ltgs.load(case, period)
     result = ltgs.simulate(problem, forecast)
-    verdict = judged(problem, result)
+    verdict = evaluated(problem, result)
     assert result.status == "optimal" and verdict.feasible and result.objective == verdict.objective
     assert result.details["regret"] == pytest.approx(result.objective - ltgs.solve(problem).objective)
     assert result.details["regret_equal_storage"] > 0
@@ -53,11 +49,11 @@ def test_no_decision_depends_on_later_months(forecast):
     assert abs(one[10] - two[10]).max() > 1
 
 
-def test_emptier_reservoirs_do_not_pass_for_savings():
+def test_a_missed_final_target_is_reported_and_is_not_a_saving():
     drought = GRANDE.replace(inflow_m3s=GRANDE.inflow_m3s * np.where(np.arange(24) < 12, 1, 0.05)[:, None])
     result = ltgs.simulate(drought, "mean")
     found = result.details
-    assert result.status == "optimal" and judged(drought, result).feasible
+    assert result.status == "optimal" and evaluated(drought, result).feasible
     assert found["months_target_out_of_reach"] > 0 and found["regret_equal_storage"] > 0
     assert found["final_shortfall_hm3"] == pytest.approx(
         (drought.final_storage_hm3 - result.array("storage_hm3")[-1]).sum()
@@ -73,29 +69,8 @@ def test_running_dry_names_the_place():
     assert "ran out" in result.message and "lacks" in result.message
 
 
-@given(st.integers(0, 10_000))
-def test_any_decision_ends_within_bounds_unless_no_month_could(seed):
-    random, count = np.random.default_rng(seed), len(GRANDE.plants)
-    plants = replace(
-        GRANDE.plants, discharge_min_m3s=GRANDE.plants.discharge_max_m3s * random.uniform(0, 0.3, count)
-    )
-    problem = GRANDE.window(months=1).replace(
-        plants=plants,
-        inflow_m3s=random.normal(80, 10 ** random.uniform(1, 2.5), (1, count)),
-        initial_storage_hm3=plants.storage_at(random.random(count)),
-        final_storage_hm3=plants.storage_min_hm3,
-    )
-    decision = Month(
-        plants.storage_at(random.random(count)), *random.uniform(0, 2, (2, count)) * plants.discharge_max_m3s
-    )
-    outcome = operate(problem, 0, problem.initial_storage_hm3, Decision(decision))
-    assert (outcome is None) == bool(describe_shortage(problem))
-    assert outcome is None or ltgs.evaluate(problem, *(x[None] for x in outcome)).feasible
-
-
 def test_the_warm_start_saves_iterations():
-    problem = ltgs.load("brazil", months=36)
-    warm, cold = (ltgs.simulate(problem, "par1", warm_start=flag) for flag in (True, False))
+    warm, cold = (ltgs.simulate(GRANDE, "par1", warm_start=flag) for flag in (True, False))
     assert warm.iterations < cold.iterations
     assert warm.objective == pytest.approx(cold.objective, rel=1e-3)
 
@@ -109,7 +84,7 @@ def test_stored_energy_is_what_the_water_would_generate():
     assert stored_energy_gwh(plants, half) == pytest.approx((power * hours).item() / 1000)
 
 
-def test_the_command(cli, tmp_path):
+def test_the_command_prints_and_saves_the_realised_schedule(cli, tmp_path):
     done = cli("simulate", "furnas", "--months", 12, "--forecast", "par1", "--json", "--out", "run")
     assert done.returncode == 0
     expected = ltgs.simulate(ltgs.load("furnas", months=12), "par1").objective

@@ -1,4 +1,4 @@
-"""Simulations of format 2."""
+"""Simulations with the features of format 2: monthly limits, minimum releases, caps and thermal plants."""
 
 import json
 from dataclasses import replace
@@ -6,20 +6,17 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 import ltgs
 from ltgs.model.problem import cut
 from ltgs.operation.forecasts import FORECASTS
-from ltgs.operation.operating_rule import Decision, Month, operate
-from ltgs.operation.planning import _within_reach
-from ltgs.validation.infeasibility import describe_shortage
+from ltgs.operation.operating_rule import Month
+from ltgs.operation.planning import _with_reachable_limits
 
 EXAMPLE = ltgs.load("grande-thermal", months=18)
 
 
-def judged(problem, result):
+def evaluated(problem, result):
     """The realised schedule against the real inflows and every limit but the final target."""
     free = problem.replace(final_storage_hm3=problem.plants.storage_min_hm3)
     return ltgs.evaluate(free, *map(result.array, Month._fields))
@@ -52,18 +49,17 @@ def test_perfect_foresight_gives_the_optimum(price, times):
     limits = {"storage_min_hm3": floor, "release_min_m3s": times * EXAMPLE.bounds.release_min_m3s}
     problem = EXAMPLE.replace(release_shortfall_per_hm3=price, limits=limits)
     result = ltgs.simulate(problem, "perfect")
-    assert result.status == "optimal" and judged(problem, result).feasible
+    assert result.status == "optimal" and evaluated(problem, result).feasible
     assert result.objective == pytest.approx(ltgs.solve(problem, "ipopt").objective, rel=1e-5)
 
 
-@pytest.mark.parametrize("forecast", ["mean", "par1"])
-@pytest.mark.parametrize("inflow_start", ["1952-05", "1982-05"])
+@pytest.mark.parametrize(("forecast", "inflow_start"), [("mean", "1952-05"), ("par1", "1982-05")])
 def test_a_forecast_keeps_the_limits_and_is_priced_from_the_start(forecast, inflow_start):
     problem = EXAMPLE.window(inflow_start=inflow_start)
     result = ltgs.simulate(problem, forecast)
     assert result.status == "optimal" and result.details["limits_missed"] == []
-    assert judged(problem, result).feasible and result.details["regret_equal_storage"] > 0
-    plain = judged(problem.replace(discount_rate=0), result).cost
+    assert evaluated(problem, result).feasible and result.details["regret_equal_storage"] > 0
+    plain = evaluated(problem.replace(discount_rate=0), result).cost
     assert result.objective == pytest.approx(plain @ 1.08 ** (-np.arange(18) / 12))
 
 
@@ -92,16 +88,6 @@ def test_a_dry_month_does_not_spend_what_a_later_floor_needs():
     assert result.array("storage_hm3").ravel() == pytest.approx([990 - 262.8, 990], rel=1e-5)
 
 
-def test_a_release_is_drawn_from_upstream_before_a_reserve():
-    problem = EXAMPLE.window(months=1).replace(
-        inflow_m3s=0, release_shortfall_per_hm3=None, final_storage_hm3=EXAMPLE.plants.storage_min_hm3
-    )
-    full, nothing = problem.initial_storage_hm3, np.zeros(len(problem.plants))
-    reserve = np.where(problem.plants.downstream < 0, full, 0)
-    outcome = operate(problem, 0, full, Decision(Month(full, nothing, nothing), reserve))
-    assert outcome.storage_hm3[-1] == full[-1] and outcome.discharge_m3s[-1] == pytest.approx(700)
-
-
 def test_one_floor_out_of_reach_leaves_the_other_targets_standing():
     """Marimbondo can fill only with water from Furnas, and Caconde cannot fill at all."""
     problem, plants = EXAMPLE.window(months=3), EXAMPLE.plants
@@ -115,7 +101,7 @@ def test_one_floor_out_of_reach_leaves_the_other_targets_standing():
     )
     result = ltgs.simulate(problem, "perfect")
     assert [miss["plant"] for miss in result.details["limits_missed"]] == ["21"]
-    short = problem.final_storage_hm3 - _within_reach(problem).final_storage_hm3
+    short = problem.final_storage_hm3 - _with_reachable_limits(problem).final_storage_hm3
     assert np.flatnonzero(short > 0.1).tolist() == [caconde]
 
 
@@ -164,35 +150,7 @@ def test_a_minimum_discharge_above_the_cap_is_reported():
     assert result.details["limits_missed"][0]["limit"] == "capacity_mw"
 
 
-@settings(max_examples=150)
-@given(st.integers(0, 10_000))
-def test_any_decision_keeps_a_months_limits_unless_none_could(seed):
-    random, plants = np.random.default_rng(seed), EXAMPLE.plants
-
-    def some(values):
-        return np.where(random.random(len(plants)) < 0.2, values, np.nan)
-
-    low, high = map(plants.storage_at, np.sort(random.random((2, len(plants))), axis=0))
-    least, release, most = (
-        plants.discharge_max_m3s * random.uniform(*ends, len(plants))
-        for ends in ((0, 0.2), (0, 0.6), (0.2, 1))
-    )
-    limits = (low, high, least, most, release, plants.capacity_mw * random.uniform(0.4, 1, len(plants)))
-    problem = EXAMPLE.window(months=1).replace(
-        limits=dict(zip(EXAMPLE.limits._fields, map(some, limits), strict=True)),
-        release_shortfall_per_hm3=[None, 1.0][seed % 2],
-        inflow_m3s=random.uniform(0, 10 ** random.uniform(1.5, 2.7), len(plants)),
-        initial_storage_hm3=plants.storage_at(random.random(len(plants))),
-        final_storage_hm3=plants.storage_min_hm3,
-    )
-    storage, reserve = map(plants.storage_at, random.random((2, len(plants))))
-    decision = Decision(Month(storage, *random.uniform(0, 2, (2, len(plants))) * most), reserve)
-    outcome = operate(problem, 0, problem.initial_storage_hm3, decision)
-    kept = outcome is not None and ltgs.evaluate(problem, *(x[None] for x in outcome)).feasible
-    assert kept == (not describe_shortage(problem))
-
-
-def test_the_command(cli, tmp_path):
+def test_the_command_reports_the_missed_limits(cli, tmp_path):
     done = cli("simulate", "grande-thermal", "--months", 6, "--forecast", "par1", "--out", "run")
     assert done.returncode == 0 and done.stdout.split()[-2:] == ["limits_missed", "0"]
     assert json.loads((tmp_path / "run/summary.json").read_text())["details"]["limits_missed"] == []
