@@ -1,4 +1,7 @@
-"""The `ltgs` command. Nothing numerical is imported until a command runs."""
+"""The `ltgs` command. It registers each module of `commands`, and turns errors into exit statuses.
+
+No numerical library is imported until a command runs, so that `ltgs --help` is fast.
+"""
 
 import logging
 import sys

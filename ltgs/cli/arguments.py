@@ -1,4 +1,4 @@
-"""Arguments that several commands share."""
+"""The arguments and options that several commands share, with their help texts."""
 
 from pathlib import Path
 from typing import Annotated
@@ -6,14 +6,25 @@ from typing import Annotated
 from typer import Argument, Option
 
 Case = Annotated[
-    str, Argument(help="furnas, grande, brazil, grande-thermal, a case folder or its case.toml.")
+    str,
+    Argument(
+        help="A built-in case (furnas, grande, brazil, grande-thermal), a case folder or its case.toml."
+    ),
 ]
-Period = Annotated[str | None, Option(metavar="dry|wet", help="A period of the paper, for built-in cases.")]
-Start = Annotated[str | None, Option(metavar="YYYY-MM", help="The first month, if not the case's own.")]
+Period = Annotated[
+    str | None, Option(metavar="dry|wet", help="The paper's dry or wet period, for built-in cases.")
+]
+Start = Annotated[
+    str | None, Option(metavar="YYYY-MM", help="The first month of the study; the case's own by default.")
+]
 InflowStart = Annotated[
     str | None,
-    Option(metavar="YYYY-MM", help="Where in the record the inflows begin, if not the case's own."),
+    Option(
+        metavar="YYYY-MM", help="The month of the record where the inflows begin; the case's own by default."
+    ),
 ]
-Months = Annotated[int | None, Option(metavar="N", help="The months of the study, if not the case's own.")]
+Months = Annotated[
+    int | None, Option(metavar="N", help="The number of months in the study; the case's own by default.")
+]
 Out = Annotated[Path | None, Option(metavar="DIR", help="Write tables and plots to this folder.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON value and nothing else.")]

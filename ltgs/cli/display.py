@@ -1,4 +1,7 @@
-"""How the commands that solve a case run and report."""
+"""What the solving commands share: do the work, save it to `--out`, and print it as a table or as JSON.
+
+A row here is the summary of one solve, as `Result.summary` or `Comparison.summary` returns it.
+"""
 
 import sys
 from collections.abc import Callable, Mapping, Sequence
@@ -21,13 +24,17 @@ _FORMATS = {
     "iterations": "d",
     "seconds": ".3g",
 }
-_TEXTS = ("start", "inflow start", "method", "status", "options that differ", "part", "plant")
+_LEFT_ALIGNED = ("start", "inflow start", "method", "status", "options that differ", "part", "plant")
 _PLANTS_SHOWN = 5
-_LEAST_SHOWN_HM3 = 0.005  # a smaller missed release is a solver's rounding, and would print as zero
+_MIN_SHOWN_HM3 = 0.005  # a smaller missed release is a solver's rounding, and would print as zero
 
 
-def saved(work: Callable[[], Any], out: Path | None, kind: "Kind", names: Sequence[str]) -> Any:
-    """Do `work` and save its outcome. A folder with no room for the files `names` is refused first."""
+def run_and_save(work: Callable[[], Any], out: Path | None, kind: "Kind", names: Sequence[str]) -> Any:
+    """Call `work`, save its outcome to `out` if given, and return the outcome.
+
+    The folder is checked first, so that no work is wasted if the files `names` may not be written there.
+    Anything that `work` prints goes to standard error.
+    """
     from ltgs.io.paths import user_path
     from ltgs.io.result_folders import check_folder
 
@@ -41,32 +48,34 @@ def saved(work: Callable[[], Any], out: Path | None, kind: "Kind", names: Sequen
 
 
 def table_files(problem: "Problem") -> list[str]:
-    """The names of the tables that `--out` gets from a solve of this problem."""
+    """Return the file names of the tables that a solve of this problem writes to `--out`."""
     from ltgs.io.result_folders import table_names
 
     return [f"{name}.csv" for name in table_names(problem)]
 
 
-def run(
+def run_and_report(
     work: Callable[[], Any], out: Path | None, as_json: bool, files: Sequence[str]
 ) -> list[dict[str, Any]]:
-    """Do `work`, which returns a result or a comparison; save and print that, and return its summaries."""
+    """Call `work`, which returns a result or a comparison. Save and print it, and return its rows."""
     from ltgs.io.writing import to_json
 
-    outcome = saved(work, out, "result", files)
+    outcome = run_and_save(work, out, "result", files)
     summary = outcome.summary()
     rows = summary if isinstance(summary, list) else [summary]
     if as_json:
         typer.echo(to_json(summary))
     else:
         typer.echo(_heading(rows))
-        _print_table([_cells(row, "inflow start" if _inflows_moved(rows) else "start") for row in rows])
+        _print_table(
+            [_cells(row, "inflow start" if _inflows_have_own_dates(rows) else "start") for row in rows]
+        )
         if not isinstance(summary, list) and summary["costs"]:
             print_costs(summary["costs"], outcome.missed_releases, "cost")
     for row in rows:
         if row["status"] != "optimal":
             cause = f": {row['message']}" if row["message"] else ""
-            window = f" from {row['inflow_start']}" if _has_windows(row) else ""
+            window = f" from {row['inflow_start']}" if _is_over_windows(row) else ""
             typer.echo(f"{row.get('label', row['method'])}{window}: {row['status']}{cause}", err=True)
     return rows
 
@@ -82,7 +91,7 @@ def print_costs(parts: Mapping[str, float], missed_releases: "pd.DataFrame", tit
             if cost or part == "thermal"
         ]
     )
-    missing = missed_releases[missed_releases.release_shortfall_hm3 >= _LEAST_SHOWN_HM3]
+    missing = missed_releases[missed_releases.release_shortfall_hm3 >= _MIN_SHOWN_HM3]
     if missing.empty:
         return
     typer.echo()
@@ -101,8 +110,8 @@ def print_costs(parts: Mapping[str, float], missed_releases: "pd.DataFrame", tit
         typer.echo(f"{len(missing)} plants miss releases; --out lists them all in missed_releases.csv")
 
 
-def post_study(summary: Mapping[str, Any]) -> str:
-    """The words that follow a study's window in a heading, if it has post-study months."""
+def post_study_suffix(summary: Mapping[str, Any]) -> str:
+    """Return the words that a heading adds for post-study months, or "" if there are none."""
     return f" and {count} post-study months" if (count := summary["post_study_months"]) else ""
 
 
@@ -112,7 +121,7 @@ def _print_table(cells: Sequence[Mapping[str, str]]) -> None:
     from rich.table import Column, Table
 
     shown = [name for name in cells[0] if any(row[name] for row in cells)]
-    columns = (Column(name, justify="left" if name in _TEXTS else "right") for name in shown)
+    columns = (Column(name, justify="left" if name in _LEFT_ALIGNED else "right") for name in shown)
     table = Table(*columns, box=None, pad_edge=False)
     for row in cells:
         table.add_row(*map(row.get, shown))
@@ -121,28 +130,30 @@ def _print_table(cells: Sequence[Mapping[str, str]]) -> None:
 
 def _heading(rows: Sequence[Mapping[str, Any]]) -> str:
     first = rows[0]
-    inflows = "each start" if _has_windows(first) else first["inflow_start"]
-    start = first["start"] if _inflows_moved(rows) else inflows
-    heading = f"{first['case']}, {first['months']} months from {start}{post_study(first)}"
-    if _inflows_moved(rows):
+    inflows = "each start" if _is_over_windows(first) else first["inflow_start"]
+    start = first["start"] if _inflows_have_own_dates(rows) else inflows
+    heading = f"{first['case']}, {first['months']} months from {start}{post_study_suffix(first)}"
+    if _inflows_have_own_dates(rows):
         heading += f", with the inflows from {inflows}"
     if first.get("repeat", 1) > 1:
         heading += f"; times are the median (least to most) of {first['repeat']} interleaved runs"
     return heading
 
 
-def _inflows_moved(rows: Sequence[Mapping[str, Any]]) -> bool:
+def _inflows_have_own_dates(rows: Sequence[Mapping[str, Any]]) -> bool:
     return any(row["inflow_start"] != row["start"] for row in rows)
 
 
-def _has_windows(row: Mapping[str, Any]) -> bool:
+def _is_over_windows(row: Mapping[str, Any]) -> bool:
+    """Return whether the row comes from `compare --windows`. Only those rows have the key `solved`."""
     return "solved" in row
 
 
 def _cells(row: Mapping[str, Any], window_title: str) -> dict[str, str]:
+    """Format a row for the printed table, as {column title: text}."""
     from ltgs.experiments.repeated_timing import Spread
 
-    cells = {window_title: row["inflow_start"]} if _has_windows(row) else {}
+    cells = {window_title: row["inflow_start"]} if _is_over_windows(row) else {}
     cells |= {"method": row.get("label", row["method"]), "status": row["status"]}
     for name, form in _FORMATS.items():
         if name in row and (name != "horizon_objective" or row["post_study_months"]):

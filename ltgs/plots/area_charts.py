@@ -1,4 +1,4 @@
-"""Areas: the marginal cost of each, and the exchanges between them."""
+"""The figures of a schedule's areas: each area's marginal cost, and the power exchanged between areas."""
 
 from collections.abc import Sequence
 
@@ -12,20 +12,22 @@ from ltgs.model.production import Array
 from ltgs.plots import style
 from ltgs.plots.chart_data import Mask, Tables
 
-_IN_SIGHT = 3  # a capacity of more times the largest flow is left off the scale
+_MAX_CAPACITY_RATIO = 3  # a capacity above this multiple of the largest flow is stated, but not drawn
 
 
 def marginal_cost_figure(run: Tables, grid: Grid) -> Figure:
-    """Linked areas often share a price, and their lines would hide each other, so each has a panel."""
+    """Draw a panel per area. In one panel, linked areas with the same price would hide each other."""
     problem, cost = run.problem, run.array("marginal_cost_per_mwh", "areas")
-    shown = style.foremost(problem.area_demand_mw.sum(axis=0))
-    figure, panels = style.gallery(run.title(), problem, len(grid.areas), "areas: those with the most demand")
-    top = max(cost[:, shown].max(), 1)  # prices that are all zero must not be magnified
+    shown = style.top_indices(problem.area_demand_mw.sum(axis=0))
+    figure, panels = style.dated_panels(
+        run.title(), problem, len(grid.areas), "areas: those with the most demand"
+    )
+    top = max(cost[:, shown].max(), 1)  # at least 1, so that rounding errors around zero are not magnified
     for panel, area in zip(panels, shown, strict=True):
         for other in shown[shown != area]:
             style.monthly(panel, problem, cost[:, other], color="0.8", linewidth=0.8, label="other areas")
         style.monthly(panel, problem, cost[:, area], color=style.BLUE, label="this area")
-        title_price(panel, grid.areas, area, cost)
+        set_price_title(panel, grid.areas, area, cost)
         panel.set_ylim(-0.03 * top, 1.05 * top)
     figure.supylabel("Marginal cost per MWh", fontsize="medium")
     if len(shown) > 1:
@@ -33,31 +35,34 @@ def marginal_cost_figure(run: Tables, grid: Grid) -> Figure:
     return figure
 
 
-def title_price(panel: Axes, areas: Sequence[str], area: int, price: Array) -> None:
-    """With the area's name and its mean. `price` has the areas on its last axis."""
-    name = style.literal(areas[area], 30) if len(areas) > 1 else "The system"
+def set_price_title(panel: Axes, areas: Sequence[str], area: int, price: Array) -> None:
+    """Title the panel with the area's name and mean price. `price` has the areas on its last axis."""
+    name = style.plain_text(areas[area], 30) if len(areas) > 1 else "The system"
     panel.set_title(f"{name}: mean {price[..., area].mean():,.1f}", fontsize="medium")
 
 
 def exchanges_figure(run: Tables, grid: Grid) -> Figure:
-    """A panel per pair of areas, with one direction above the axis and the other below."""
+    """Draw a panel per pair of linked areas, with one direction above the axis and the other below."""
     flow, capacity = np.zeros((2, run.problem.months, len(grid.areas), len(grid.areas)))
     flow[:, grid.link_from, grid.link_to] = run.array("flow_mw", "exchanges")
     capacity[:, grid.link_from, grid.link_to] = grid.link_capacity_mw
     full = (flow > 0) & np.isclose(flow, capacity, rtol=1e-4)
     pairs = np.unique(np.sort(np.c_[grid.link_from, grid.link_to]), axis=0)
     months_full = (full | full.mT).sum(axis=0)[*pairs.T]
-    shown = pairs[style.foremost(months_full)]
+    shown = pairs[style.top_indices(months_full)]
     choice = "pairs of areas: those whose links are most often full"
-    figure, panels = style.gallery(run.title(), run.problem, len(pairs), choice)
+    figure, panels = style.dated_panels(run.title(), run.problem, len(pairs), choice)
     for panel, (a, b) in zip(panels, shown, strict=True):
         largest = max(flow[:, a, b].max(), flow[:, b, a].max())
-        sight = _IN_SIGHT * (largest if noticeable(run.problem, largest) else run.totals.demand_mw.max())
+        max_drawn = _MAX_CAPACITY_RATIO * (
+            largest if noticeable(run.problem, largest) else run.totals.demand_mw.max()
+        )
         for sign, start, end in ((1, a, b), (-1, b, a)):
-            if capacity[link := np.s_[:, start, end]].any():
-                names = " → ".join(style.literal(grid.areas[area], 16) for area in (start, end))
-                _flow(panel, run, sign * flow[link], full[link])
-                _capacity(panel, run, sign, names, capacity[link], sight)
+            link = np.s_[:, start, end]
+            if capacity[link].any():
+                names = " → ".join(style.plain_text(grid.areas[area], 16) for area in (start, end))
+                _draw_flow(panel, run, sign * flow[link], full[link])
+                _draw_capacity(panel, run, sign, names, capacity[link], max_drawn)
         panel.axhline(0, color="black", linewidth=0.5)
         panel.use_sticky_edges = False
         panel.margins(y=0.18)
@@ -66,14 +71,16 @@ def exchanges_figure(run: Tables, grid: Grid) -> Figure:
     return figure
 
 
-def _flow(panel: Axes, run: Tables, flow_mw: Array, full: Mask) -> None:
+def _draw_flow(panel: Axes, run: Tables, flow_mw: Array, full: Mask) -> None:
     for label, colour, months in (("flow", style.SKY, ~full), ("flow at capacity", style.VERMILION, full)):
         if flow_mw[months].any():
             style.band(panel, run.problem, 0, flow_mw * months, color=colour, label=label)
 
 
-def _capacity(panel: Axes, run: Tables, sign: int, names: str, capacity_mw: Array, sight_mw: float) -> None:
-    beyond = capacity_mw > sight_mw
+def _draw_capacity(
+    panel: Axes, run: Tables, sign: int, names: str, capacity_mw: Array, max_drawn_mw: float
+) -> None:
+    beyond = capacity_mw > max_drawn_mw
     if not beyond.all():
         seen = np.where(beyond, np.nan, capacity_mw)
         style.monthly(panel, run.problem, sign * seen, label="capacity", **style.BOUND)

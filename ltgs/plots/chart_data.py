@@ -1,4 +1,4 @@
-"""What the plots know of a solve."""
+"""`Tables`, the form in which the figures receive the result of one solve."""
 
 from typing import NamedTuple
 
@@ -14,7 +14,10 @@ Mask = NDArray[np.bool_]
 
 
 class Tables(NamedTuple):
-    """The tables have the columns of the result files. Without a schedule, only `history` has rows."""
+    """One solve's tables, with the columns of the result files (see docs/commands.md).
+
+    If the solve found no schedule, only `history` has rows.
+    """
 
     problem: Problem
     method: str
@@ -27,7 +30,7 @@ class Tables(NamedTuple):
     exchanges: pd.DataFrame
 
     def array(self, column: str, table: str = "schedule") -> Array:
-        """A column of a table, with a row per month."""
+        """Return a column as an array (months, n), where n counts the table's plants, areas or links."""
         return getattr(self, table)[column].to_numpy().reshape(self.problem.months, -1)
 
     def title(self) -> str:

@@ -1,4 +1,4 @@
-"""Several methods on one problem: how each converges, and the schedules overlaid."""
+"""The figures of a comparison on one problem: how each method converges, and their schedules overlaid."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -18,13 +18,17 @@ _MEASURES = {
     "distance": "Relative distance from\nthe best objective",
 }
 
-Lines = list[tuple[Tables, dict[str, Any]]]
+Lines = list[tuple[Tables, dict[str, Any]]]  # each run, with the Matplotlib keywords of its line
 
 
 def comparison_figures(
     problem: Problem, runs: Mapping[str, Tables], differs: Mapping[str, str]
 ) -> dict[str, Figure]:
-    """Both are by label. Each history has one more column, `distance`: from the best objective, relative."""
+    """Return the figures by name. `runs` and `differs` are keyed by each setting's label.
+
+    `differs` has the options that tell a setting from the others. Each run's history must have an extra
+    column, `distance`: the relative distance of its objective from the best one.
+    """
     lines = [
         (run, look | {"label": _label(style.caption(name, differs[name]), run)})
         for (name, run), look in zip(runs.items(), style.looks(), strict=False)
@@ -41,14 +45,14 @@ def comparison_figures(
 
 def _label(name: str, run: Tables) -> str:
     label = name if run.status == "optimal" else f"{name} ({run.status})"
-    return " " + style.literal(label)  # a legend drops a label that starts with an underscore
+    return " " + style.plain_text(label)  # a legend drops a label that starts with an underscore
 
 
 def _convergence(title: str, lines: Lines) -> Figure:
     figure, panels = style.canvas(title, len(_MEASURES), 2, (10, 10), sharex="col", sharey="row")
     for run, look in lines:
         for (by_iteration, by_time), measure in zip(panels, _MEASURES, strict=True):
-            seen = run.history[run.history[measure] > 0]  # zero has no place on a logarithmic axis
+            seen = run.history[run.history[measure] > 0]  # a logarithmic axis cannot show zero
             timed = seen[seen.seconds > 0]
             if len(seen):
                 by_iteration.semilogy(seen.iteration, seen[measure], marker=".", markersize=3, **look)

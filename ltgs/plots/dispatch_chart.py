@@ -1,4 +1,4 @@
-"""What meets the demand: hydro, the thermal plants in merit order, and the deficit."""
+"""The figure of how demand is met: hydro, the thermal plants in merit order (cheapest first), and deficit."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -14,37 +14,39 @@ from ltgs.model.production import Array
 from ltgs.plots import style
 from ltgs.plots.chart_data import Tables
 
-_MOST_LAYERS = 10
+_MAX_LAYERS = 10
 _DEFICIT: dict[str, Any] = {"facecolor": "white", "edgecolor": "#C00000", "hatch": "//////"}
 
 
 def draw_supply(panel: Axes, run: Tables) -> None:
-    """Hydro, the rest and any deficit, against the demand of all areas."""
+    """Stack hydro, other generation and any deficit, and draw the total demand over them."""
     problem, hydro = run.problem, run.totals.hydro_mw.to_numpy()
-    served, rest = hydro + run.totals.thermal_mw.to_numpy(), "thermal" if problem.grid else "non-hydro"
+    served = hydro + run.totals.thermal_mw.to_numpy()
+    rest = "thermal" if problem.grid else "non-hydro"
     style.band(panel, problem, 0, hydro, color=style.BLUE, label="hydro")
     style.band(panel, problem, hydro, served, color=style.ORANGE, label=rest)
-    _deficit(panel, run, served)
+    _draw_deficit(panel, run, served)
     style.monthly(panel, problem, run.totals.demand_mw, color="black", linestyle="--", label="demand")
     panel.set_ylabel("Generation (MW)")
 
 
-def _deficit(panel: Axes, run: Tables, below_mw: Array) -> None:
+def _draw_deficit(panel: Axes, run: Tables, below_mw: Array) -> None:
     if run.problem.grid and noticeable(run.problem, deficit := run.totals.deficit_mw.to_numpy()).any():
         style.band(panel, run.problem, below_mw, below_mw + deficit, label="deficit", **_DEFICIT)
 
 
 def dispatch_figure(run: Tables, grid: Grid) -> Figure:
-    """Hydro would dwarf the thermal plants, so a second panel shows them without it."""
+    """Draw the whole supply, and below it the thermal plants alone, since they are small beside hydro."""
     figure, panels = style.canvas(run.title(), 2, 1, (10, 7.5), height_ratios=(2, 3))
     problem, (whole, thermal) = run.problem, panels.flat
     draw_supply(whole, run)
     layers, below = list(_merit_order(run, grid)), np.zeros(problem.months)
     colours = colormaps["plasma_r"](np.linspace(0.05, 0.85, len(layers)))
     for (label, power), colour in zip(layers, colours, strict=True):
-        style.band(thermal, problem, below, below := below + power, color=colour, label=label)
+        style.band(thermal, problem, below, below + power, color=colour, label=label)
+        below = below + power
         style.monthly(thermal, problem, below, color="white", linewidth=0.5, zorder=1.5)
-    _deficit(thermal, run, below)
+    _draw_deficit(thermal, run, below)
     left = np.maximum(run.totals.demand_mw - run.totals.hydro_mw, 0)
     style.monthly(thermal, problem, left, color="black", ls="--", label="demand less hydro", zorder=2)
     thermal.set_ylabel("Thermal plants that run, in merit order (MW)")
@@ -56,17 +58,23 @@ def dispatch_figure(run: Tables, grid: Grid) -> Figure:
 
 
 def _merit_order(run: Tables, grid: Grid) -> Iterator[tuple[str, Array]]:
-    """A label and MW by month, cheapest first: for each unit that runs or, if many do, for bands of them."""
+    """Yield (label, MW by month) for each thermal plant that runs, cheapest first.
+
+    If there are too many, neighbours in that order are grouped into bands of similar peak generation.
+    """
     generation = run.array("generation_mw", "dispatch")
     cost = np.where(noticeable(run.problem, generation), grid.cost_per_mwh, np.nan)
     units = np.flatnonzero(np.isfinite(cost).any(axis=0))
     units = units[np.argsort(np.nanmean(cost[:, units], axis=0), kind="stable")]
     band = np.arange(len(units))
-    if len(units) > _MOST_LAYERS:  # bands of like height
+    if len(units) > _MAX_LAYERS:
         peak = generation[:, units].max(axis=0)
-        band = (_MOST_LAYERS * (peak.cumsum() - peak) / peak.sum()).astype(int)
+        band = (_MAX_LAYERS * (peak.cumsum() - peak) / peak.sum()).astype(int)
     for group in (units[band == k] for k in np.unique(band)):
         ends = dict.fromkeys(f"{round(end, 1):,g}" for end in np.nanpercentile(cost[:, group], [0, 100]))
-        own = style.literal(grid.unit_names[group[0]] or grid.unit_ids[group[0]], 30)
-        name = f"{len(group)} plants" if len(group) > 1 else "plant " * own.isdigit() + own
+        name = style.plain_text(grid.unit_names[group[0]] or grid.unit_ids[group[0]], 30)
+        if len(group) > 1:
+            name = f"{len(group)} plants"
+        elif name.isdigit():
+            name = f"plant {name}"
         yield f" {name} at {' to '.join(ends)} per MWh", generation[:, group].sum(axis=1)

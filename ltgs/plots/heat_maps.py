@@ -1,5 +1,9 @@
-"""The frame of a schedule's figures: a panel for the whole system, over a row of colour for each plant."""
+"""The layout of a schedule's main figures: a panel for the whole system, above a heat map of the plants.
 
+The heat map has a row per plant, upstream first, and a column per month.
+"""
+
+from math import ceil
 from typing import Any
 
 import numpy as np
@@ -11,17 +15,23 @@ from ltgs.plots import style
 from ltgs.plots.chart_data import Mask, Tables
 
 _INCHES_PER_PLANT = 0.13
-_MOST_NAMED = 200
+_MAX_NAMED_PLANTS = 200
 
 
-class Frame:
-    """`top` is left empty. With several plants, those that have `values` are mapped below it."""
+class HeatMapFigure:
+    """A figure whose panel `top` is left for the caller to draw on.
+
+    `values` has the shape (months, plants). A plant whose values are all NaN gets no row, and a system of
+    one plant gets no heat map.
+    """
 
     def __init__(self, run: Tables, values: Array, label: str, **scale: Any) -> None:
-        """`scale` holds keywords of `pcolormesh`."""
+        """`label` names the colour bar, and `scale` holds keywords for `pcolormesh`, such as `vmax`."""
         problem, plants = run.problem, run.problem.plants
         shown = [i for i in plants.upstream_first if len(plants) > 1 and np.isfinite(values[:, i]).any()]
-        heights = [3.0, max(1.8, _INCHES_PER_PLANT * min(len(shown), _MOST_NAMED))][: 2 if shown else 1]
+        heights = [3.0]
+        if shown:
+            heights.append(max(1.8, _INCHES_PER_PLANT * min(len(shown), _MAX_NAMED_PLANTS)))
         size = 10, sum(heights) + 1
         self.figure, panels = style.canvas(run.title(), len(heights), 1, size, height_ratios=heights)
         self.top: Axes = panels[0, 0]
@@ -36,7 +46,7 @@ class Frame:
     def _fill(self, rows: Array, names: list[str], label: str, scale: dict[str, Any]) -> None:
         panel, positions = self._map, np.arange(len(names) + 1)
         mesh = panel.pcolormesh(self._edges, positions - 0.5, rows, **{"cmap": "viridis"} | scale)
-        every = -(-len(names) // _MOST_NAMED)
+        every = ceil(len(names) / _MAX_NAMED_PLANTS)
         panel.set_yticks(positions[:-1:every], names[::every], fontsize=7)
         panel.set(ylim=(len(names) - 0.5, -0.5), ylabel="Plants, upstream first")
         panel.grid(False)
@@ -48,7 +58,7 @@ class Frame:
         )
 
     def mark(self, cells: Mask, marker: str, label: str, fill: str = "white") -> None:
-        """Put a sign on the map wherever `cells`, by month and plant, is true."""
+        """Put a marker on the heat map wherever `cells`, of the shape (months, plants), is true."""
         months, rows = np.nonzero(cells[:, self._shown])
         if len(rows):
             middles = (self._edges[months] + self._edges[months + 1]) / 2
@@ -56,11 +66,12 @@ class Frame:
             self._map.plot(middles, rows, marker, label=label, ms=size, color="black", mfc=fill, mew=0.5)
 
     def cover(self, shares: Array, **look: Any) -> None:
-        """Paint over a share of each cell's height, from its foot."""
+        """Draw a bar in each cell, from its bottom up to the share `shares[month, plant]` of its height."""
         shown = shares[:, self._shown]
-        months, rows = np.nonzero(shown > 0.005)  # less would not be seen
+        months, rows = np.nonzero(shown > 0.005)  # a smaller bar would be invisible
         if len(rows):
-            left, right, foot = self._edges[months], self._edges[months + 1], rows + 0.5
-            head = foot - shown[months, rows]
-            corners = np.array([[left, foot], [right, foot], [right, head], [left, head]]).transpose(2, 0, 1)
-            self._map.add_collection(PolyCollection(list(corners), linewidth=0, **look), autolim=False)
+            left, right, bottom = self._edges[months], self._edges[months + 1], rows + 0.5
+            top = bottom - shown[months, rows]
+            corners = np.array([[left, bottom], [right, bottom], [right, top], [left, top]])
+            bars = list(corners.transpose(2, 0, 1))  # each has the shape (4 corners, x and y)
+            self._map.add_collection(PolyCollection(bars, linewidth=0, **look), autolim=False)

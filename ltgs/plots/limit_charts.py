@@ -1,4 +1,8 @@
-"""Single plants' trajectories between their monthly limits."""
+"""The figure of single plants' storage, release, discharge and generation between their monthly limits.
+
+A plant's usual limit is its own constant one, from the table of plants. Only limits that differ from the
+usual one are of interest here.
+"""
 
 from typing import NamedTuple
 
@@ -10,12 +14,13 @@ from ltgs.model.production import Array
 from ltgs.plots import style
 from ltgs.plots.chart_data import Mask, Tables
 
-_NEAR = 1e-3  # of a plant's range: the paper's method stops about this far from a bound
+# A value within this share of a plant's range is at its limit. The paper's method stops about this far away.
+_NEAR = 1e-3
 _FORBIDDEN = "#DDDDDD"
 
 
-class Limited(NamedTuple):
-    """A quantity and its limits, by month and plant. A limit counts where it is not the usual one."""
+class LimitedQuantity(NamedTuple):
+    """A quantity and its lower and upper limits, each of the shape (months, plants)."""
 
     unit: str
     values: Array
@@ -24,30 +29,36 @@ class Limited(NamedTuple):
     usual_least: Array | float
     usual_most: Array | float
 
-    def _near(self) -> Array:
+    def _tolerance(self) -> Array:
         ends = np.nan_to_num(np.r_[self.least, self.most], posinf=0, neginf=0)
         return _NEAR * np.maximum(np.ptp(ends, axis=0), 1)
 
-    def counts(self) -> Mask:
+    def has_monthly_limit(self) -> Mask:
         return (self.least != self.usual_least) | (self.most != self.usual_most)
 
-    def at_least(self) -> Mask:
-        return (self.least != self.usual_least) & (abs(self.values - self.least) <= self._near())
+    def at_lower_limit(self) -> Mask:
+        return (self.least != self.usual_least) & (abs(self.values - self.least) <= self._tolerance())
 
-    def at_most(self) -> Mask:
-        return (self.most != self.usual_most) & (abs(self.values - self.most) <= self._near())
+    def at_upper_limit(self) -> Mask:
+        return (self.most != self.usual_most) & (abs(self.values - self.most) <= self._tolerance())
 
     def missed(self) -> Mask:
-        return self.counts() & (np.maximum(self.least - self.values, self.values - self.most) > self._near())
+        return self.has_monthly_limit() & (
+            np.maximum(self.least - self.values, self.values - self.most) > self._tolerance()
+        )
 
 
-def limited(run: Tables) -> dict[str, Limited]:
-    """The final target is no monthly floor. A plant's own capacity counts only if it is ever reached."""
+def limited_quantities(run: Tables) -> dict[str, LimitedQuantity]:
+    """Return the schedule's quantities that can have monthly limits, by name.
+
+    The final storage target is not treated as a monthly limit. A cap on generation at the plant's own
+    capacity is treated as one only if the plant ever reaches it.
+    """
     problem, plants, bounds = run.problem, run.problem.plants, run.problem.bounds
     storage, discharge, power = map(run.array, ("storage_hm3", "discharge_m3s", "generation_mw"))
-    endless = np.full(storage.shape, np.inf)
+    infinite = np.full(storage.shape, np.inf)
     quantities = {
-        "storage": Limited(
+        "storage": LimitedQuantity(
             "hm³",
             storage,
             problem.replace(final_storage_hm3=plants.storage_min_hm3).storage_floor_hm3,
@@ -55,8 +66,8 @@ def limited(run: Tables) -> dict[str, Limited]:
             plants.storage_min_hm3,
             plants.storage_max_hm3,
         ),
-        "release": Limited("m³/s", run.release_m3s(), bounds.release_min_m3s, endless, 0, np.inf),
-        "discharge": Limited(
+        "release": LimitedQuantity("m³/s", run.release_m3s(), bounds.release_min_m3s, infinite, 0, np.inf),
+        "discharge": LimitedQuantity(
             "m³/s",
             discharge,
             bounds.discharge_min_m3s,
@@ -68,22 +79,28 @@ def limited(run: Tables) -> dict[str, Limited]:
     if problem.cap_generation:
         own = plants.capacity_mw
         usual = np.where((own > 0) & (power.max(axis=0) >= (1 - _NEAR) * own), np.inf, own)
-        quantities["generation"] = Limited("MW", power, -endless, bounds.capacity_mw, -np.inf, usual)
+        quantities["generation"] = LimitedQuantity("MW", power, -infinite, bounds.capacity_mw, -np.inf, usual)
     return quantities
 
 
 def limits_figures(run: Tables) -> dict[str, Figure]:
-    """A panel per plant and limited quantity. If they are too many, each quantity shows its tightest."""
-    quantities, ranked = limited(run), []
+    """Draw a panel for each plant and quantity with a monthly limit. Return {} if there is none.
+
+    If they do not all fit, each quantity shows the plants whose limits are most often missed or binding.
+    """
+    quantities, ranked = limited_quantities(run), []
     for order, (name, limits) in enumerate(quantities.items()):
-        missed, binding = limits.missed().sum(axis=0), (limits.at_least() | limits.at_most()).sum(axis=0)
-        plants = [i for i in np.lexsort((-binding, -missed)).tolist() if limits.counts()[:, i].any()]
+        missed = limits.missed().sum(axis=0)
+        binding = (limits.at_lower_limit() | limits.at_upper_limit()).sum(axis=0)
+        plants = [
+            i for i in np.lexsort((-binding, -missed)).tolist() if limits.has_monthly_limit()[:, i].any()
+        ]
         ranked += [(rank, order, name, i) for rank, i in enumerate(plants)]
     if not ranked:
         return {}
-    shown = sorted(sorted(ranked)[: style.MOST_PANELS], key=lambda entry: entry[1])
+    shown = sorted(sorted(ranked)[: style.MAX_PANELS], key=lambda entry: entry[1])
     choice = "limits: of each kind, those most often missed or binding"
-    figure, panels = style.gallery(run.title(), run.problem, len(ranked), choice)
+    figure, panels = style.dated_panels(run.title(), run.problem, len(ranked), choice)
     for panel, (_, _, name, i) in zip(panels, shown, strict=True):
         _draw(panel, run, quantities[name], i, at_month_end=name == "storage")
         panel.set_title(style.plant_name(run.problem, i), fontsize="small")
@@ -92,11 +109,11 @@ def limits_figures(run: Tables) -> dict[str, Figure]:
     return {"limits": figure}
 
 
-def _draw(panel: Axes, run: Tables, limits: Limited, plant: int, at_month_end: bool) -> None:
+def _draw(panel: Axes, run: Tables, limits: LimitedQuantity, plant: int, at_month_end: bool) -> None:
     values, least, most = (array[:, plant] for array in (limits.values, limits.least, limits.most))
     edges = style.month_edges(run.problem)
     times, months = edges[1:], np.arange(len(values))
-    if not at_month_end:  # it holds from one edge of the month to the other
+    if not at_month_end:  # a flow is constant through its month, so it is drawn as steps
         times, months = np.repeat(edges, 2)[1:-1], np.repeat(months, 2)
     single = "o" if len(times) == 1 else ""
     panel.plot(times, values[months], single + "-", color=style.BLUE, linewidth=1.2, label="schedule")

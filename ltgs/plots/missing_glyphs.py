@@ -1,4 +1,4 @@
-"""One plain warning for names that the plot font lacks, in place of Matplotlib's warning for each glyph."""
+"""Warn once if the plot font lacks characters of a name, instead of Matplotlib's warning for each glyph."""
 
 import logging
 import re
@@ -16,9 +16,9 @@ log = logging.getLogger(__name__)
 _MISSING_GLYPH = r"Glyph ([0-9]+) .*missing from"
 _UNSUPPORTED_SCRIPT = r"Matplotlib currently does not support \w+ natively"
 
-# A command or a call makes all its figures before it draws any. So a warning covers every figure that exists
-# when it is given, and only a figure that is made later can cause another.
-_not_yet_covered: WeakSet[Figure] = WeakSet()
+# The figures created since the last warning. A command creates all its figures before it draws any, so
+# emptying this set at each warning gives one warning per command.
+_created_since_warning: WeakSet[Figure] = WeakSet()
 
 
 class GlyphCheckedFigure(Figure):
@@ -26,7 +26,7 @@ class GlyphCheckedFigure(Figure):
 
     def __init__(self, *arguments: Any, **options: Any) -> None:
         super().__init__(*arguments, **options)
-        _not_yet_covered.add(self)
+        _created_since_warning.add(self)
 
     def draw(self, *arguments: Any, **options: Any) -> None:
         with _reporting_missing_glyphs(self):
@@ -50,8 +50,8 @@ def _reporting_missing_glyphs(figure: Figure) -> Iterator[None]:
         warnings.filterwarnings("ignore", _UNSUPPORTED_SCRIPT)
         warnings.showwarning = collect
         yield
-    if missing and figure in _not_yet_covered:
-        _not_yet_covered.clear()
+    if missing and figure in _created_since_warning:
+        _created_since_warning.clear()
         words = (word for text in figure.findobj(Text) for word in re.split(r"[\s,:]", text.get_text()))
         log.warning(
             "warning: the plot font cannot show some names, such as %r, so the figures have boxes in their "

@@ -1,4 +1,8 @@
-"""Performance profiles (Dolan and Moré, 2002) of a comparison over windows."""
+"""Performance profiles (Dolan and Moré, 2002) of a comparison over historical windows.
+
+An effort is CPU time or iterations. A method's curve shows, for each factor x, the share of the windows that
+it solved with at most x times the effort of the best method on that window.
+"""
 
 from textwrap import fill
 from typing import Any
@@ -12,13 +16,14 @@ from matplotlib.ticker import FixedLocator, LogLocator
 from ltgs.plots import style
 
 _EFFORTS = {"cpu_seconds": "CPU time", "iterations": "Iterations"}
-_MOST_OVERLAID = 3
+_MAX_OVERLAID = 3
 
 
 def ratios(table: pd.DataFrame, effort: str) -> pd.DataFrame:
-    """By window and label, the effort over the least that solved the window; infinite for a failure.
+    """Return each effort divided by the least effort that solved its window, as a table (windows, labels).
 
-    An effort of zero was not counted, or was too short for the clock, and is given the least one seen.
+    The ratio of a failure is infinite. An effort of zero was not counted, or was too short for the clock, and
+    gets the ratio 1.
     """
     wide = table.pivot(index="start", columns="label", values=[effort, "solved"])
     spent = wide[effort].astype(float).where(wide["solved"].astype(bool))
@@ -27,11 +32,14 @@ def ratios(table: pd.DataFrame, effort: str) -> pd.DataFrame:
 
 
 def profile_figure(title: str, table: pd.DataFrame) -> Figure:
-    """`table` has a row per `start` and `label`. Curves that would tangle get a row of panels each."""
+    """Draw the profiles from a table with a row per window (`start`) and setting (`label`).
+
+    A few settings share one row of panels. With more, each gets its own row, with the others in grey.
+    """
     names = {
-        row.label: style.literal(style.caption(row.label, row.differs), 200) for row in table.itertuples()
+        row.label: style.plain_text(style.caption(row.label, row.differs), 200) for row in table.itertuples()
     }
-    overlaid = len(names) <= _MOST_OVERLAID
+    overlaid = len(names) <= _MAX_OVERLAID
     rows = [list(names)] if overlaid else [[label] for label in names]
     height = 4.4 if overlaid else 1.3 + 1.15 * len(rows)
     figure, panels = style.canvas(title, len(rows), len(_EFFORTS), (10, height), sharex="col", sharey=True)
@@ -58,11 +66,12 @@ def _wrapped(name: str) -> str:
 
 
 def axis_end(multiples: pd.DataFrame) -> float:
-    """Where the axis of these `ratios` ends: a little beyond the largest finite one."""
+    """Return the right end of the axis for a table of `ratios`: a little beyond the largest finite one."""
     return 1.2 * multiples.replace(np.inf, 1).max(axis=None)
 
 
 def draw_curve(panel: Axes, multiples: pd.Series, end: float, **look: Any) -> None:
+    """Draw one setting's profile, from its column of `ratios`."""
     factors = np.r_[1, np.sort(multiples[np.isfinite(multiples)]), end]
     panel.step(factors, [100 * (multiples <= factor).mean() for factor in factors], where="post", **look)
 

@@ -1,4 +1,8 @@
-"""One schedule's water and generation: the system's totals, and under them a row for each plant."""
+"""The figures of one schedule. `schedule_figures` returns all that apply to its problem.
+
+Storage, release, generation and water value are drawn here, each as the system's total above a heat map of
+the plants. An outlet is a plant with no other plant downstream.
+"""
 
 from typing import Any
 
@@ -13,13 +17,16 @@ from ltgs.plots import style
 from ltgs.plots.area_charts import exchanges_figure, marginal_cost_figure
 from ltgs.plots.chart_data import Tables
 from ltgs.plots.dispatch_chart import dispatch_figure, draw_supply
-from ltgs.plots.heat_maps import Frame
-from ltgs.plots.limit_charts import limited, limits_figures
+from ltgs.plots.heat_maps import HeatMapFigure
+from ltgs.plots.limit_charts import limited_quantities, limits_figures
 
 _PERCENT: dict[str, Any] = {"vmin": 0, "vmax": 100}
-_BLUES = ListedColormap(colormaps["Blues"](np.linspace(0.05, 0.85, 128)))  # orange shows on all of them
-_MOST_LINES = 6
-_OUTLYING = 1.5  # water values of more times the 95th percentile would leave the rest one colour
+# These blues are light enough for the orange bars of spill to show on all of them.
+_BLUES = ListedColormap(colormaps["Blues"](np.linspace(0.05, 0.85, 128)))
+_MAX_LINES = 6
+# The colour scale of water values ends at this multiple of their 95th percentile, so that a few outliers do
+# not leave all the other cells in one colour.
+_OUTLYING = 1.5
 
 
 def schedule_figures(run: Tables) -> dict[str, Figure]:
@@ -38,14 +45,14 @@ def schedule_figures(run: Tables) -> dict[str, Figure]:
 def draw_storage(panel: Axes, run: Tables, **look: Any) -> None:
     problem, edges = run.problem, style.month_edges(run.problem)
     panel.plot(edges, np.r_[problem.initial_storage_hm3.sum(), run.totals.storage_hm3], **look)
-    limits = limited(run)["storage"]
+    limits = limited_quantities(run)["storage"]
     for opening, bound in ((limits.usual_least, limits.least), (limits.usual_most, limits.most)):
         panel.plot(edges, np.r_[np.sum(opening), bound.sum(axis=1)], label="bounds", **style.BOUND)
     panel.set_ylabel("Total storage (hm³)")
 
 
 def outlet_m3s(run: Tables, flow_m3s: Array) -> Array:
-    """The flow that leaves the system. A sum over all plants would count the same water many times."""
+    """Return the flow that leaves the system. A sum over all plants would count the same water many times."""
     return flow_m3s[:, run.problem.plants.downstream < 0].sum(axis=1)
 
 
@@ -56,70 +63,71 @@ def draw_minimum_release(panel: Axes, run: Tables) -> None:
 
 
 def _storage(run: Tables) -> Figure:
-    plants, limits = run.problem.plants, limited(run)["storage"]
+    plants, limits = run.problem.plants, limited_quantities(run)["storage"]
     useful = plants.storage_max_hm3 - plants.storage_min_hm3
     share = _percent(run.array("storage_hm3") - plants.storage_min_hm3, useful)
-    frame = Frame(run, share, "% of useful storage (reservoirs only)", **_PERCENT)
-    draw_storage(frame.top, run, color=style.BLUE, label="storage")
-    frame.mark(limits.at_least(), "^", "at a monthly floor")
-    frame.mark(limits.at_most(), "v", "at a monthly ceiling")
-    frame.mark(limits.missed(), "X", "limit missed", "red")
-    style.legend(frame.figure, 5)
-    return frame.figure
+    chart = HeatMapFigure(run, share, "% of useful storage (reservoirs only)", **_PERCENT)
+    draw_storage(chart.top, run, color=style.BLUE, label="storage")
+    chart.mark(limits.at_lower_limit(), "^", "at a monthly floor")
+    chart.mark(limits.at_upper_limit(), "v", "at a monthly ceiling")
+    chart.mark(limits.missed(), "X", "limit missed", "red")
+    style.legend(chart.figure, 5)
+    return chart.figure
 
 
 def _release(run: Tables) -> Figure:
     problem, release, discharge = run.problem, run.release_m3s(), run.array("discharge_m3s")
     most = problem.bounds.discharge_max_m3s
     share = np.nan_to_num(_percent(discharge, most))
-    frame = Frame(run, share, "Discharge, % of its maximum", cmap=_BLUES, **_PERCENT)
-    spilled = run.array("spill_m3s") / np.maximum(release, 1e-3 * (1 + most))  # a trickle is only rounding
-    frame.cover(spilled, color=style.ORANGE)
-    frame.mark(limited(run)["release"].missed(), "X", "minimum release missed", "red")
-    panel, total, turbined = frame.top, outlet_m3s(run, release), outlet_m3s(run, discharge)
+    chart = HeatMapFigure(run, share, "Discharge, % of its maximum", cmap=_BLUES, **_PERCENT)
+    # The denominator has a floor, so that the rounding error of a release near zero does not show as spill.
+    spilled = run.array("spill_m3s") / np.maximum(release, 1e-3 * (1 + most))
+    chart.cover(spilled, color=style.ORANGE)
+    chart.mark(limited_quantities(run)["release"].missed(), "X", "minimum release missed", "red")
+    panel, total, turbined = chart.top, outlet_m3s(run, release), outlet_m3s(run, discharge)
     inflow = outlet_m3s(run, problem.natural_inflow_m3s)
-    spill = "spill" + " (in the map, its share of the release)" * (len(problem.plants) > 1)
+    spill = "spill (in the map, its share of the release)" if len(problem.plants) > 1 else "spill"
     style.band(panel, problem, turbined, total, color=style.ORANGE, label=spill)
     style.monthly(panel, problem, inflow, color=style.SKY, linewidth=1, label="natural inflow")
     style.monthly(panel, problem, total, color=style.BLUE, label="release")
     style.monthly(panel, problem, outlet_m3s(run, most), label="maximum discharge", **style.BOUND)
     draw_minimum_release(panel, run)
     panel.set_ylabel("Flow at the outlets (m³/s)")
-    style.legend(frame.figure)
-    return frame.figure
+    style.legend(chart.figure)
+    return chart.figure
 
 
 def _generation(run: Tables) -> Figure:
     problem = run.problem
     capacity = problem.bounds.capacity_mw
-    frame = Frame(
+    chart = HeatMapFigure(
         run, _percent(run.array("generation_mw"), capacity), "Generation, % of capacity", **_PERCENT
     )
-    draw_supply(frame.top, run)
+    draw_supply(chart.top, run)
     if problem.cap_generation:
-        style.monthly(frame.top, problem, capacity.sum(axis=1), label="hydro capacity", **style.BOUND)
-    style.legend(frame.figure, 5)
-    return frame.figure
+        style.monthly(chart.top, problem, capacity.sum(axis=1), label="hydro capacity", **style.BOUND)
+    style.legend(chart.figure, 5)
+    return chart.figure
 
 
 def _water_value(run: Tables) -> Figure:
-    """Values differ more between plants than between months, so the top panel follows single plants."""
+    """Draw the water values. They differ most between plants, so the top panel shows single plants."""
     problem, plants, value = run.problem, run.problem.plants, run.array("water_value_per_hm3")
-    label = f"Water value ({'discounted ' * bool(problem.discount_rate)}cost per hm³)"
+    label = f"Water value ({'discounted cost' if problem.discount_rate else 'cost'} per hm³)"
     outlying = _OUTLYING * np.nanpercentile(value, 95)
-    frame = Frame(run, value, label, vmax=outlying if np.nanmax(value) > outlying > 0 else None)
-    largest = np.argsort(plants.storage_min_hm3 - plants.storage_max_hm3, kind="stable")[:_MOST_LINES]
+    chart = HeatMapFigure(run, value, label, vmax=outlying if np.nanmax(value) > outlying > 0 else None)
+    largest = np.argsort(plants.storage_min_hm3 - plants.storage_max_hm3, kind="stable")[:_MAX_LINES]
     for i, look in zip(largest, style.looks(), strict=False):
         style.monthly(
-            frame.top, problem, value[:, i], label=" " + style.plant_name(problem, i), color=look["color"]
+            chart.top, problem, value[:, i], label=" " + style.plant_name(problem, i), color=look["color"]
         )
-    frame.top.axhline(0, color=style.GREY, linewidth=0.5)
-    frame.top.set_ylabel(label.replace(" (", "\n("))
+    chart.top.axhline(0, color=style.GREY, linewidth=0.5)
+    chart.top.set_ylabel(label.replace(" (", "\n("))
     if len(plants) > len(largest):
-        frame.top.set_title(f"The {len(largest)} plants with the most useful storage", fontsize="medium")
+        chart.top.set_title(f"The {len(largest)} plants with the most useful storage", fontsize="medium")
     if len(plants) > 1:
-        style.side_legend(frame.top)
-    return frame.figure
+        style.side_legend(chart.top)
+    return chart.figure
 
 
 def _percent(part: Array, whole: Array) -> Array:

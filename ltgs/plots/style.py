@@ -1,7 +1,11 @@
-"""What the plots share: colours that survive colour blindness, dated axes and literal labels."""
+"""What all the figures share: a colour-blind-safe palette, layouts, date axes, legends and safe labels.
+
+A panel is one Matplotlib `Axes`. An argument called `look` holds Matplotlib keywords, such as `color`.
+"""
 
 from collections.abc import Iterator
 from itertools import cycle
+from math import ceil
 from typing import Any
 
 import numpy as np
@@ -18,24 +22,24 @@ from ltgs.plots.missing_glyphs import GlyphCheckedFigure
 # Okabe and Ito's palette.
 BLUE, VERMILION, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
 PURPLE, SKY, GREY = "#CC79A7", "#56B4E9", "#777777"
-BOUND: dict[str, Any] = {"color": GREY, "linestyle": ":", "linewidth": 1.2}
-MOST_PANELS = 12
+BOUND: dict[str, Any] = {"color": GREY, "linestyle": ":", "linewidth": 1.2}  # the look of a limit's line
+MAX_PANELS = 12
 
 
 def looks() -> Iterator[dict[str, Any]]:
-    """Lines that differ in both colour and dash."""
+    """Yield line styles without end. Consecutive ones differ in both colour and dash pattern."""
     colours = cycle((BLUE, VERMILION, GREEN, "black", PURPLE, ORANGE, SKY))
     for colour, dash in zip(colours, cycle(("-", "--", "-.", ":", (0, (6, 6)), (1, (2, 5))))):
         yield {"color": colour, "linestyle": dash}
 
 
-def foremost(scores: Any, count: int = MOST_PANELS) -> Any:
-    """The positions of the `count` highest scores, in their own order, and no more than a figure holds."""
-    return np.sort(np.argsort(-scores, kind="stable")[: min(count, MOST_PANELS)])
+def top_indices(scores: Any, count: int = MAX_PANELS) -> Any:
+    """Return the indices of the `count` highest scores, in increasing order, and at most `MAX_PANELS`."""
+    return np.sort(np.argsort(-scores, kind="stable")[: min(count, MAX_PANELS)])
 
 
-def literal(text: str, width: int = 120) -> str:
-    """A user's text on one line, not to be read as mathematics."""
+def plain_text(text: str, width: int = 120) -> str:
+    """Shorten a user's text to one line, and escape `$` so that Matplotlib does not read it as a formula."""
     return _shortened(text, width).replace("$", r"\$")
 
 
@@ -47,10 +51,10 @@ def _shortened(text: str, width: int) -> str:
 def canvas(
     title: str, rows: int, columns: int, size: tuple[float, float], **sharing: Any
 ) -> tuple[Figure, Any]:
-    """A figure that pyplot does not hold on to, and its panels in an array of the shape (rows, columns)."""
+    """Return a new figure, not registered with pyplot, and its panels as an array (rows, columns)."""
     figure = GlyphCheckedFigure(figsize=size, layout="constrained")
     if title:
-        figure.suptitle(literal(title, int(11 * size[0])))
+        figure.suptitle(plain_text(title, int(11 * size[0])))
     panels = figure.subplots(rows, columns, squeeze=False, **sharing)
     for panel in panels.flat:
         panel.spines[["top", "right"]].set_visible(False)
@@ -58,11 +62,14 @@ def canvas(
     return figure, panels
 
 
-def gallery(title: str, problem: Problem, count: int, choice: str) -> tuple[Figure, list[Axes]]:
-    """A dated panel for each of `count` things, up to `MOST_PANELS`. Beyond that, `choice` says which."""
-    shown = min(count, MOST_PANELS)
+def dated_panels(title: str, problem: Problem, count: int, choice: str) -> tuple[Figure, list[Axes]]:
+    """Return a figure and a list of `count` panels with date axes, but at most `MAX_PANELS`.
+
+    If some do not fit, the title gains a line such as "12 of 15 `choice`", which says how they were chosen.
+    """
+    shown = min(count, MAX_PANELS)
     columns = 1 if shown <= 3 else 2
-    rows = -(-shown // columns)
+    rows = ceil(shown / columns)
     figure, panels = canvas(title, rows, columns, (10, 1.6 + 1.9 * rows))
     if shown < count:
         figure.suptitle(f"{figure.get_suptitle()}\n{shown} of {count} {choice}")
@@ -75,13 +82,13 @@ def gallery(title: str, problem: Problem, count: int, choice: str) -> tuple[Figu
 
 
 def plain_ticks(axis: Axis, places: Locator) -> None:
-    """On a logarithmic axis, ordinary numbers at these places and no other ticks."""
+    """Label a logarithmic axis with ordinary numbers at `places`, and remove its other ticks."""
     axis.set(major_locator=places, minor_locator=NullLocator())
     axis.set_major_formatter("{x:g}")
 
 
 def legend(figure: Figure, columns: int = 4) -> None:
-    """One legend under the figure, with each label once."""
+    """Add one legend under the figure, with each label of its panels once."""
     entries = {
         label: handle
         for panel in figure.axes
@@ -92,23 +99,25 @@ def legend(figure: Figure, columns: int = 4) -> None:
 
 
 def side_legend(panel: Axes, reverse: bool = False) -> None:
-    """A panel's own legend, to its right."""
+    """Add a legend to the right of one panel."""
     panel.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=8, reverse=reverse)
 
 
 def heading(problem: Problem, ending: str = "") -> str:
-    """The case's name gives way if the line would be too long for a figure."""
-    moved = problem.inflow_start not in (None, problem.start)
-    rest = f", {problem.dates[0]} to {problem.dates[-1]}" + f", inflows from {problem.inflow_start}" * moved
+    """Return a title: the case's name, its dates and `ending`. The name is shortened if it would not fit."""
+    rest = f", {problem.dates[0]} to {problem.dates[-1]}"
+    if problem.inflow_start not in (None, problem.start):
+        rest += f", inflows from {problem.inflow_start}"
     return _shortened(problem.name, max(20, 105 - len(rest + ending))) + rest + ending
 
 
 def plant_name(problem: Problem, plant: int) -> str:
-    return literal(" ".join(dict.fromkeys((problem.plants.ids[plant], problem.plants.names[plant]))), 30)
+    """Return the plant's id followed by its name, or only one of them if they are the same."""
+    return plain_text(" ".join(dict.fromkeys((problem.plants.ids[plant], problem.plants.names[plant]))), 30)
 
 
 def month_edges(problem: Problem) -> Array:
-    """The start of each month and the end of the last, in Matplotlib's days."""
+    """Return the start of each month and the end of the last one, as Matplotlib date numbers."""
     return date2num(problem.dates[0] + np.arange(problem.months + 1))
 
 
@@ -121,16 +130,16 @@ def date_axis(panel: Axes, problem: Problem) -> None:
 
 
 def monthly(panel: Axes, problem: Problem, values: Any, **look: Any) -> None:
-    """Draw a quantity that holds through each month."""
+    """Draw one value per month as steps."""
     panel.stairs(values, month_edges(problem), **{"baseline": None, "linewidth": 1.5} | look)
 
 
 def band(panel: Axes, problem: Problem, low: Any, high: Any, **look: Any) -> None:
-    """Fill between two such quantities."""
+    """Fill the area between two monthly series."""
     monthly(panel, problem, high, baseline=low, fill=True, linewidth=0, **look)
 
 
 def caption(label: str, differs: str) -> str:
-    """The label, with whatever of `differs` it does not show already."""
-    unsaid = [part for part in differs.split(", ") if part and part not in label.split(":")]
-    return f"{label} ({', '.join(unsaid)})" if unsaid else label
+    """Return a setting's label, followed by those `option=value` parts of `differs` that it lacks."""
+    missing = [part for part in differs.split(", ") if part and part not in label.split(":")]
+    return f"{label} ({', '.join(missing)})" if missing else label

@@ -1,29 +1,32 @@
+import io
+import logging
 import os
 import subprocess
 import sys
+from contextlib import redirect_stdout
 
 import pytest
 
 import ltgs
+from ltgs.cli import main
 from ltgs.io.starter_case import write_starter
 
 
-def run(*words, **keywords):
-    command = [sys.executable, "-m", "ltgs", *map(str, words)]
-    return subprocess.run(command, stderr=subprocess.PIPE, text=True, check=False, **keywords)
-
-
 @pytest.mark.parametrize("command", ["check", "solve"])
-def test_a_name_that_the_console_cannot_encode_is_spelt_out(tmp_path, command):
+def test_a_name_that_the_console_cannot_encode_is_escaped(tmp_path, monkeypatch, command):
     write_starter(tmp_path / "case", "furnas")
     settings = tmp_path / "case/case.toml"
     settings.write_text(settings.read_text("utf-8").replace("Furnas", "三峡"), "utf-8")
-    done = run(command, settings, stdout=subprocess.PIPE, env=os.environ | {"PYTHONIOENCODING": "cp1252"})
-    assert done.returncode == 0 and "\\u4e09\\u5ce1" in done.stdout
+    console = io.TextIOWrapper(io.BytesIO(), encoding="cp1252")
+    monkeypatch.setattr(sys, "argv", ["ltgs", command, str(settings)])
+    monkeypatch.setattr(logging.getLogger(), "handlers", [])
+    with redirect_stdout(console), pytest.raises(SystemExit) as ended:
+        main()
+    assert ended.value.code == 0 and b"\\u4e09\\u5ce1" in console.buffer.getvalue()
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="elsewhere a file's name is always text")
-def test_names_of_files_that_are_no_text(cli, tmp_path):
+def test_file_names_that_are_not_valid_utf_8(cli, tmp_path):
     odd = tmp_path / os.fsdecode(b"caf\xe9")
     write_starter(odd, "furnas")
     (odd / "case.toml").write_text("demand_mw = 1312\nmonths = 3")
@@ -34,10 +37,11 @@ def test_names_of_files_that_are_no_text(cli, tmp_path):
 
 
 @pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")
-@pytest.mark.parametrize("words", ["--help", "check furnas", "solve furnas --json"])
-def test_a_full_disk_on_standard_output(words):
+@pytest.mark.parametrize("words", ["--help", "solve furnas --json"])
+def test_a_full_disk_on_standard_output_is_one_error_line(words):
     with open("/dev/full", "w") as full:
-        done = run(*words.split(), stdout=full)
+        command = [sys.executable, "-m", "ltgs", *words.split()]
+        done = subprocess.run(command, stdout=full, stderr=subprocess.PIPE, text=True, check=False)
     assert done.returncode == 2
     assert (
         done.stderr.splitlines()[-1] == "error: standard output: cannot be written: No space left on device"

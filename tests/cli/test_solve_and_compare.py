@@ -91,3 +91,21 @@ def test_methods_lists_every_option(cli):
     for name, method in ltgs.methods().items():
         assert f"{name}: " in listing
         assert all(f"{option}=" in listing for option in method["options"])
+
+
+def test_compare_names_the_windows_of_format_2_by_their_inflows(cli, tmp_path):
+    words = ["compare", "grande-thermal", "--months=12", "--methods=newton,ipopt", "--out=out"]
+    assert cli(*words).returncode == 0
+    assert pd.read_csv(tmp_path / "out/areas.csv").label.value_counts().to_dict() == {
+        "newton": 36,
+        "ipopt": 36,
+    }
+    done = cli(*words, "--windows", 2)
+    assert done.returncode == 0 and "2018-05" in done.stdout
+    assert not (tmp_path / "out/areas.csv").exists() and (tmp_path / "out/profiles.png").exists()
+    rows = json.loads((tmp_path / "out/summary.json").read_text())["results"]
+    windows = ["1931-05", "1931-05", "2018-05", "2018-05"]
+    assert [(row["start"], row["inflow_start"]) for row in rows] == [("2030-05", each) for each in windows]
+    assert list(pd.read_csv(tmp_path / "out/comparison.csv").inflow_start) == windows
+    last = ltgs.solve(ltgs.load("grande-thermal", months=12, inflow_start="2018-05"))
+    assert rows[2]["objective"] == pytest.approx(last.objective)

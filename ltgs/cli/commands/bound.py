@@ -1,3 +1,5 @@
+"""`ltgs bound`: compute a lower bound on the cost with `ltgs.bound`, and print the optimality gap."""
+
 from pathlib import Path
 from typing import Annotated
 
@@ -21,19 +23,25 @@ def command(
     start: arguments.Start = None,
     months: arguments.Months = None,
     inflow_start: arguments.InflowStart = None,
-    time_limit: Annotated[float, Option(metavar="SECONDS", help="Less time gives a weaker bound.")] = 150,
+    time_limit: Annotated[
+        float, Option(metavar="SECONDS", help="The time to spend. Less time gives a weaker bound.")
+    ] = 150,
     multipliers: Annotated[
-        Path | None, Option(metavar="FILE", help="Only repeat the proof, from those that --out saved.")
+        Path | None,
+        Option(
+            metavar="FILE",
+            help="Skip the search, and prove the bound from a multipliers.csv that --out saved.",
+        ),
     ] = None,
     out: Annotated[Path | None, Option(metavar="DIR", help="Write the multipliers and tables here.")] = None,
     as_json: arguments.Json = False,
 ) -> None:
-    """Prove how much any schedule could still save."""
+    """Prove a lower bound on the cost, which shows how far the best schedule found can be from optimal."""
     import ltgs
     from ltgs.io.writing import to_json
 
     problem = ltgs.load(case, period, start, months, inflow_start)
-    found = display.saved(
+    found = display.run_and_save(
         lambda: ltgs.bound(problem, time_limit=time_limit, multipliers=multipliers, progress=True),
         out,
         "bound",
@@ -43,7 +51,7 @@ def command(
     if as_json:
         typer.echo(to_json(summary))
     elif found.gap is not None:
-        typer.echo(_LINES.format(**summary, post_study=display.post_study(summary)))
+        typer.echo(_LINES.format(**summary, post_study=display.post_study_suffix(summary)))
         for place, part in enumerate(summary["parts"][:_PARTS_SHOWN]):
             typer.echo(f"{'' if place else 'of which':<15}{part['gap']:z.4%}  {part['names']}")
     if found.gap is None:

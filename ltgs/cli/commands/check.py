@@ -1,3 +1,5 @@
+"""`ltgs check`: load a case, summarize it, and look for errors, implausible values and a lack of water."""
+
 import logging
 import sys
 from typing import TYPE_CHECKING
@@ -19,20 +21,20 @@ def command(
     months: arguments.Months = None,
     inflow_start: arguments.InflowStart = None,
 ) -> None:
-    """Report every fault in a case, what is physically doubtful, and whether there is enough water."""
+    """Report a case's errors and implausible values, and whether it has enough water."""
     from logging.handlers import BufferingHandler
 
     from ltgs.io.load import load
     from ltgs.validation.infeasibility import Undecided, describe_shortage
     from ltgs.validation.plausibility import doubts
 
-    heard = BufferingHandler(sys.maxsize)
-    logging.getLogger().addHandler(heard)
+    logged = BufferingHandler(sys.maxsize)  # collects the warnings, so that they can be counted
+    logging.getLogger().addHandler(logged)
     problem = load(case, period, start, months, inflow_start)
     for doubt in doubts(problem):
         logging.warning("warning: %s", doubt)
-    warnings = sum(record.getMessage().startswith("warning") for record in heard.buffer)
-    for label, content in (*_summary(problem), ("warnings", warnings)):
+    warnings = sum(record.getMessage().startswith("warning") for record in logged.buffer)
+    for label, content in (*_summary_lines(problem), ("warnings", warnings)):
         typer.echo(f"{label:<10}{content}")
     try:
         shortage = describe_shortage(problem)
@@ -46,22 +48,21 @@ def command(
     typer.echo("feasible, with no faults")
 
 
-def _summary(problem: "Problem") -> "Iterator[tuple[str, str]]":
+def _summary_lines(problem: "Problem") -> "Iterator[tuple[str, str]]":
+    """Yield the label and the text of each line of the case's summary."""
     import numpy as np
 
     from ltgs.model.post_study import study_of
 
     plants, record, grid = problem.plants, problem.case.inflow_m3s, problem.grid
     yield "case", problem.name
-    capacity = f"{plants.capacity_mw.sum():.6g} MW{', capped' * problem.cap_generation}"
+    capacity = f"{plants.capacity_mw.sum():.6g} MW{', capped' if problem.cap_generation else ''}"
     yield "plants", f"{len(plants)} ({plants.is_reservoir.sum()} with storage), {capacity}"
     if problem.limits:
-        counts = {
-            name: (~np.isnan(set_)).any(axis=0).sum() for name, set_ in problem.limits._asdict().items()
-        }
-        limited = [
-            f"{name} at {count} plant{'s' * int(count > 1)}" for name, count in counts.items() if count
-        ]
+        limited = []
+        for name, values in problem.limits._asdict().items():
+            if count := (~np.isnan(values)).any(axis=0).sum():
+                limited.append(f"{name} at {count} {'plants' if count > 1 else 'plant'}")
         yield "limits", ", ".join(limited) or "none in this window"
     if grid:
         most = grid.generation_max_mw.sum(axis=1).max()
@@ -73,7 +74,8 @@ def _summary(problem: "Problem") -> "Iterator[tuple[str, str]]":
             yield "areas", ", ".join(grid.areas)
             yield "links", str(len(grid.link_from))
     taken = f", taken from {problem.inflow_start}" if problem.inflow_start else ""
-    yield "inflows", f"{record.start} to {record.dates[-1]}{taken}{', wrapping around' * record.wraps}"
+    wrapping = ", wrapping around" if record.wraps else ""
+    yield "inflows", f"{record.start} to {record.dates[-1]}{taken}{wrapping}"
     study = study_of(problem)
     demand = study.area_demand_mw.sum(axis=1).mean()
     discounted = f", discounted at {100 * problem.discount_rate:g}% a year" if problem.discount_rate else ""

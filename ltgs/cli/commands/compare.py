@@ -1,3 +1,5 @@
+"""`ltgs compare`: run `ltgs.compare` on a case, and print a row for each method or setting."""
+
 import sys
 from typing import Annotated
 
@@ -11,7 +13,8 @@ def command(
     methods: Annotated[
         str,
         typer.Option(
-            metavar="NAME,NAME,...", help="A method may carry options, as in newton,ipm-diagonal:sigma=0.3"
+            metavar="NAME,NAME,...",
+            help="The methods. Options follow a colon, as in newton,ipm-diagonal:sigma=0.3",
         ),
     ],
     period: arguments.Period = None,
@@ -22,7 +25,9 @@ def command(
         list[str] | None,
         typer.Option(metavar="OPTION=A,B,...", help="Run each method with each value. May be repeated."),
     ] = None,
-    repeat: Annotated[int, typer.Option(metavar="N", help="Time N interleaved rounds.")] = 1,
+    repeat: Annotated[
+        int, typer.Option(metavar="N", help="Run the methods in turn N times, and report median times.")
+    ] = 1,
     windows: Annotated[
         str | None, typer.Option(metavar="N|all", help="Compare on N evenly spaced historical windows.")
     ] = None,
@@ -33,8 +38,9 @@ def command(
     import ltgs
 
     problem = ltgs.load(case, period, start, months, inflow_start)
+    # Any other text, including a number too long to convert, is left for `ltgs.compare` to accept or refuse.
     count = int(windows) if windows and windows.isdecimal() and len(windows) < 20 else windows
-    summaries = display.run(
+    summaries = display.run_and_report(
         lambda: ltgs.compare(
             problem, methods, vary=vary, repeat=repeat, windows=count, progress=sys.stderr.isatty()
         ),

@@ -1,3 +1,5 @@
+"""`ltgs import-newave`: run `ltgs.import_newave` on a deck, which is a set of NEWAVE's input files."""
+
 from pathlib import Path
 from typing import Annotated
 
@@ -9,34 +11,45 @@ def command(
     source: Annotated[Path, Argument(metavar="DECK", help="A folder or a zip archive that holds the deck.")],
     out: Annotated[Path, Argument(metavar="OUT_DIR", help="A new or empty folder.")],
     full: Annotated[
-        bool, Option("--full", help="The deck's own study, and not the paper's model on its plants.")
+        bool,
+        Option(
+            "--full",
+            help="Import the deck's whole study, instead of the paper's model on the deck's hydro plants.",
+        ),
     ] = False,
     deck: Annotated[
         str | None, Option(metavar="NAME", help="Which deck to take, if DECK holds several.")
     ] = None,
     inflow_start: Annotated[
         str | None,
-        Option(metavar="YYYY-MM", help="With --full: the inflows' first month; in 1952 by default."),
+        Option(
+            metavar="YYYY-MM",
+            help="With --full: the month of the record where the inflows begin; in 1952 by default.",
+        ),
     ] = None,
     final_storage: Annotated[
         float | None,
         Option(
-            min=0, max=1, help="With --full: the share of useful storage to end with; by default the initial."
+            min=0,
+            max=1,
+            help="With --full: the share of useful storage to end with; the initial share by default.",
         ),
     ] = None,
     post_study_years: Annotated[
         int,
         Option(
             metavar="N",
-            help="With --full: repeat the last year N times, and move the final target to their end.",
+            help="With --full: add N copies of the last year, and move the storage target to their end.",
         ),
     ] = 0,
-    demand: Annotated[float | None, Option(min=0, help="In MW; by default the capacity.")] = None,
+    demand: Annotated[
+        float | None, Option(min=0, help="The demand in MW; the installed capacity by default.")
+    ] = None,
     quadratic: Annotated[
-        float | None, Option(min=0, help="A month's cost per MW² of non-hydro; 0.04 by default.")
+        float | None, Option(min=0, help="A month's cost per MW² of non-hydro generation; 0.04 by default.")
     ] = None,
     linear: Annotated[
-        float | None, Option(min=0, help="A month's cost per MW of non-hydro; 0 by default.")
+        float | None, Option(min=0, help="A month's cost per MW of non-hydro generation; 0 by default.")
     ] = None,
 ) -> None:
     """Turn a NEWAVE deck into a case folder, and say what was assumed and left out."""

@@ -1,3 +1,5 @@
+"""`ltgs init`: copy a case into a new folder, as a starting point for the user's own."""
+
 import shlex
 from pathlib import Path
 from typing import Annotated
@@ -9,7 +11,7 @@ def command(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="A new or empty folder.")],
     source: Annotated[str, typer.Option("--from", metavar="CASE", help="The case to copy.")] = "furnas",
 ) -> None:
-    """Write a commented case to start from."""
+    """Write an example case, with comments, for you to edit."""
     from ltgs.io.paths import user_path
     from ltgs.io.starter_case import write_starter
 

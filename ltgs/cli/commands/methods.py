@@ -1,3 +1,5 @@
+"""`ltgs methods`: print what `ltgs.methods` returns."""
+
 from textwrap import fill
 
 import typer
@@ -15,12 +17,13 @@ def command(as_json: arguments.Json = False) -> None:
     if as_json:
         typer.echo(to_json(methods))
         return
-    first_with: dict[tuple[str, ...], str] = {}
+    # Methods with the same options list them once. A later one shows only the options that differ.
+    first_with_options: dict[tuple[str, ...], str] = {}
     for name, method in methods.items():
         typer.echo(f"{typer.style(name, bold=True)}: {method['summary']}")
         features = ", ".join(method["features"]) or "none"
         typer.echo(fill(features, 100, initial_indent="  features: ", subsequent_indent=" " * 12))
-        base = first_with.setdefault(tuple(method["options"]), name)
+        base = first_with_options.setdefault(tuple(method["options"]), name)
         if base != name:
             typer.echo(f"  the options of {base}")
         for option, about in method["options"].items():

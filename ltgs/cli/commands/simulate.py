@@ -1,3 +1,5 @@
+"""`ltgs simulate`: run `ltgs.simulate` on a case, and print the cost and the regret."""
+
 from typing import Annotated
 
 import typer
@@ -8,7 +10,7 @@ from ltgs.cli import arguments, display
 def command(
     case: arguments.Case,
     forecast: Annotated[
-        str, typer.Option(metavar="perfect|mean|par1", help="What each month's plan expects of the inflows.")
+        str, typer.Option(metavar="perfect|mean|par1", help="The inflow forecast for each month's plan.")
     ],
     period: arguments.Period = None,
     start: arguments.Start = None,
@@ -17,18 +19,24 @@ def command(
     out: arguments.Out = None,
     as_json: arguments.Json = False,
 ) -> None:
-    """Plan again each month on a forecast, and operate on the real inflows."""
+    """Simulate operation: plan each month on a forecast, and apply the plan to the real inflows."""
     import ltgs
 
     problem = ltgs.load(case, period, start, months, inflow_start)
-    (summary,) = display.run(
+    (summary,) = display.run_and_report(
         lambda: ltgs.simulate(problem, forecast), out, as_json, display.table_files(problem)
     )
     if not as_json:
         typer.echo()
         for name, value in summary["details"].items():
-            value = len(value) if isinstance(value, list) else value
-            shown = f"{value:.6g}" if isinstance(value, float) else "-" if value is None else value
-            typer.echo(f"{name:<28}{shown}")
+            typer.echo(f"{name:<28}{_format_detail(value)}")
     if summary["status"] != "optimal":
         raise typer.Exit(1)
+
+
+def _format_detail(value: object) -> str:
+    if value is None:
+        return "-"
+    if isinstance(value, list):
+        return str(len(value))
+    return f"{value:.6g}" if isinstance(value, float) else str(value)

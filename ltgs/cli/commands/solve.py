@@ -1,3 +1,5 @@
+"""`ltgs solve`: run `ltgs.solve` on a case, and print the result."""
+
 from typing import Annotated
 
 import typer
@@ -11,7 +13,9 @@ def command(
     start: arguments.Start = None,
     months: arguments.Months = None,
     inflow_start: arguments.InflowStart = None,
-    method: Annotated[str, typer.Option(metavar="NAME", help="One of those in `ltgs methods`.")] = "newton",
+    method: Annotated[
+        str, typer.Option(metavar="NAME", help="A method that `ltgs methods` lists.")
+    ] = "newton",
     settings: Annotated[
         list[str] | None,
         typer.Option("--set", metavar="OPTION=VALUE", help="An option of the method. May be repeated."),
@@ -25,7 +29,7 @@ def command(
 
     options = read_options(method, settings or ())
     problem = ltgs.load(case, period, start, months, inflow_start)
-    (summary,) = display.run(
+    (summary,) = display.run_and_report(
         lambda: ltgs.solve(problem, method, **options), out, as_json, display.table_files(problem)
     )
     if summary["status"] != "optimal":

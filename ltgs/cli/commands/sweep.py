@@ -1,3 +1,5 @@
+"""`ltgs sweep`: run `ltgs.sweep` on a case, and print the distribution of the cost."""
+
 import logging
 from pathlib import Path
 from typing import Annotated
@@ -10,7 +12,9 @@ from ltgs.cli import arguments, display
 
 def command(
     case: arguments.Case,
-    out: Annotated[Path, Option(metavar="DIR", help="Write here; run again to resume.")],
+    out: Annotated[
+        Path, Option(metavar="DIR", help="Write the results to this folder. Run again to resume.")
+    ],
     start: arguments.Start = None,
     months: arguments.Months = None,
     inflow_start: arguments.InflowStart = None,
@@ -19,7 +23,9 @@ def command(
     ] = None,
     synthetic: Annotated[int | None, Option(metavar="N", help="Draw this many synthetic scenarios.")] = None,
     seed: Annotated[int | None, Option(metavar="N", help="The seed of the draws; 0 by default.")] = None,
-    jobs: Annotated[int | None, Option(metavar="N", help="Local processes; one per core by default.")] = None,
+    jobs: Annotated[
+        int | None, Option(metavar="N", help="The number of local processes; one per core by default.")
+    ] = None,
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
 ) -> None:
     """Solve every historical window, or your own inflow scenarios, or synthetic ones."""
@@ -27,7 +33,8 @@ def command(
     from ltgs._process.pool import cores
     from ltgs.io.scenario_folder import read_scenarios
 
-    for name in ("distributed.client", "tornado.application"):  # they log a lost scheduler as tracebacks
+    # These loggers print tracebacks when a Dask scheduler is lost. ltgs reports that in one line instead.
+    for name in ("distributed.client", "tornado.application"):
         logging.getLogger(name).disabled = True
     problem = ltgs.load(case, start=start, months=months, inflow_start=inflow_start)
     outcome = ltgs.sweep(

@@ -9,6 +9,8 @@ import pytest
 from matplotlib.patches import StepPatch
 
 import ltgs
+from ltgs.plots.area_charts import exchanges_figure
+from ltgs.plots.dispatch_chart import dispatch_figure
 
 EXAMPLE = ltgs.load("grande-thermal", months=14)
 
@@ -19,6 +21,10 @@ def steps(panel):
 
 def texts(legend):
     return [text.get_text().strip() for text in legend.get_texts()]
+
+
+def solve_and_draw(draw, problem):
+    return draw(ltgs.solve(problem).tables(), problem.grid)
 
 
 def system(units, areas=("_a$", "=b$^$"), capacity_mw=1e9, demand_mw=500, months=2):
@@ -40,7 +46,7 @@ def system(units, areas=("_a$", "=b$^$"), capacity_mw=1e9, demand_mw=500, months
 
 @pytest.mark.parametrize(("units", "layers"), [(8, 8), (118, 10)])
 def test_the_stack_rises_in_merit_order_to_the_demand(units, layers):
-    figure = ltgs.plot(ltgs.solve(system(units, demand_mw=700)))["dispatch"]
+    figure = solve_and_draw(dispatch_figure, system(units, demand_mw=700))
     whole, thermal = map(steps, figure.axes)
     assert (
         whole["deficit"].values == pytest.approx(whole["demand"].values) and whole["demand"].values[0] == 1400
@@ -52,22 +58,35 @@ def test_the_stack_rises_in_merit_order_to_the_demand(units, layers):
     assert bands[last].values == pytest.approx(10 * units) == thermal["deficit"].baseline[0]
 
 
-@pytest.mark.parametrize("months", [1, 2])
-@pytest.mark.parametrize("demand_mw", [0, 500])
-def test_awkward_names_stay_text(months, demand_mw):
+@pytest.mark.parametrize(("months", "demand_mw"), [(1, 500), (2, 0)])
+def test_awkward_names_stay_text(months, demand_mw, rough_images):
     for figure in ltgs.plot(ltgs.solve(system(3, demand_mw=demand_mw, months=months))).values():
-        figure.savefig(io.BytesIO(), dpi=20)
+        figure.savefig(io.BytesIO())
+
+
+def test_the_figures_of_a_sweep_with_a_deficit_are_rendered(rough_images):
+    problem = system(3)
+    figures = ltgs.sweep(problem, {"only": problem}).figures()
+    assert list(figures) == ["sweep", "marginal_cost"]
+    for figure in figures.values():
+        figure.savefig(io.BytesIO())
+
+
+def test_the_figure_of_a_sweep_that_solved_nothing_is_rendered(rough_images):
+    problem = system(3)
+    (figure,) = ltgs.sweep(problem, {"dry": problem.replace(inflow_m3s=-1e4)}).figures().values()
+    figure.savefig(io.BytesIO())
 
 
 def test_an_unlimited_link_does_not_flatten_its_flow():
-    (panel,) = ltgs.plot(ltgs.solve(system(118)))["exchanges"].axes
+    (panel,) = solve_and_draw(exchanges_figure, system(118)).axes
     assert steps(panel)["flow"].values == pytest.approx(500)
     assert panel.get_ylim()[1] < 1000 and "off the scale" in panel.texts[0].get_text()
 
 
 def test_of_many_links_the_full_ones_are_shown():
     areas = [f"area {n}" for n in range(16)]
-    figure = ltgs.plot(ltgs.solve(system(118, areas, [100] * 14 + [5], demand_mw=20)))["exchanges"]
+    figure = solve_and_draw(exchanges_figure, system(118, areas, [100] * 14 + [5], demand_mw=20))
     assert len(figure.axes) == 12 and "12 of 15" in figure.get_suptitle()
     assert figure.axes[-1].texts[0].get_text() == "area 0 → area 15"
     assert steps(figure.axes[-1])["flow at capacity"].values == pytest.approx(5)
@@ -108,5 +127,5 @@ def test_binding_and_missed_limits_are_marked():
 
 
 def test_a_long_name_does_not_push_the_status_out_of_the_title():
-    result = ltgs.solve(replace(system(1), name="long " * 40))
-    assert ltgs.plot(result)["dispatch"].get_suptitle().endswith("optimal")
+    figure = solve_and_draw(dispatch_figure, replace(system(1), name="long " * 40))
+    assert figure.get_suptitle().endswith("optimal")

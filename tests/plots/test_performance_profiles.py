@@ -33,7 +33,7 @@ def test_an_effort_of_zero_makes_no_failure_of_the_rest():
 
 
 @pytest.mark.parametrize(("count", "panels"), [(2, 2), (4, 8)])
-def test_labels_stay_text_and_many_curves_get_panels_of_their_own(count, panels):
+def test_labels_stay_text_and_many_curves_get_panels_of_their_own(count, panels, rough_images):
     figure = profile_figure("$a_$", table(*(("1", rf"_m{k}:x=$\bad$", 1, False) for k in range(count))))
     figure.savefig(io.BytesIO())
     assert len(figure.axes) == panels

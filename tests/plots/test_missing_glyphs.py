@@ -27,25 +27,30 @@ def named(name):
         ltgs.solve,
         lambda problem: ltgs.simulate(problem, "mean"),
         lambda problem: ltgs.compare(problem, ["newton", "ipm-diagonal"]),
-        lambda problem: ltgs.sweep(problem, synthetic=3),
     ],
-    ids=["solve", "simulate", "compare", "sweep"],
+    ids=["solve", "simulate", "compare"],
 )
-def test_each_save_warns_once(study, tmp_path, caplog):
-    outcome = study(named("三峡"))
+def test_a_save_warns_once(study, tmp_path, caplog, rough_images):
+    study(named("三峡")).save(tmp_path)
+    assert caplog.text.count(f"{SAID}, such as '三峡'") == 1
+
+
+def test_a_second_save_warns_again(tmp_path, caplog, rough_images):
+    sweep = ltgs.sweep(named("三峡"), synthetic=3)
     for count in (1, 2):
-        outcome.save(tmp_path / str(count))
+        sweep.save(tmp_path / str(count))
         assert caplog.text.count(f"{SAID}, such as '三峡'") == count
 
 
 @pytest.mark.parametrize("options", [{"format": "pdf"}, {"format": "svg"}, {"bbox_inches": "tight"}])
 def test_the_figures_of_one_call_warn_once_however_they_are_saved(caplog, options):
-    for figure in ltgs.plot(ltgs.solve(named("टिहरी"))).values():
+    figures = [canvas("टिहरी", 1, 1, (4, 2))[0] for _ in range(2)]
+    for figure in figures:
         figure.savefig(io.BytesIO(), **options)
     assert caplog.text.count(SAID) == 1
 
 
-def test_the_command_says_nothing_else(cli, tmp_path):
+def test_the_command_says_nothing_else(cli, tmp_path, rough_images):
     write_starter(tmp_path / "mine", "grande-thermal")
     for table in (tmp_path / "mine").glob("*.csv"):
         table.write_text(table.read_text("utf-8").replace("Upper", "上游").replace("FURNAS", "三峡"), "utf-8")

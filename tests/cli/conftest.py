@@ -1,0 +1,1 @@
+from tests.plots.empty_images import empty_images  # noqa: F401
