@@ -79,7 +79,7 @@ class Comparison:
         return (objective - best) / max(best, 1)
 
     def _times(self, label: str) -> dict[str, float]:
-        times = {}
+        times: dict[str, float] = {}
         for clock in ("seconds", "cpu_seconds"):
             spread = Spread.of(getattr(result, clock) for result in self.repeats[label])
             times |= {clock: spread.median, f"{clock}_least": spread.least, f"{clock}_most": spread.most}

@@ -55,10 +55,9 @@ class Planner:
         plan, _ = self._plan(remaining)
         if not plan.feasible:
             return _hold_back_throughout(remaining)
-        months = [Month(*arrays) for arrays in zip(*_schedule(plan), strict=True)]
         return [
-            Outcome(month.storage_hm3, month.discharge_m3s + month.spill_m3s, month, foreseen=True)
-            for month in months
+            Outcome(storage, discharge + spill, Month(storage, discharge, spill), foreseen=True)
+            for storage, discharge, spill in zip(*_schedule(plan), strict=True)
         ]
 
     def _plan(self, remaining: Problem) -> tuple[Result, bool]:
