@@ -1,10 +1,11 @@
-"""The package as a whole: its public names, their docstrings, and the examples in docs/python.md."""
+"""The package as a whole: its public names and their docstrings, its module names, and docs/python.md."""
 
 import doctest
 import inspect
 import re
 import subprocess
 import sys
+from collections import defaultdict
 from pathlib import Path
 
 import pytest
@@ -13,7 +14,8 @@ from matplotlib.figure import Figure
 import ltgs
 from ltgs.solvers import registry
 
-MANUAL = (Path(__file__).parents[1] / "docs/python.md").read_text(encoding="utf-8")
+ROOT = Path(__file__).parents[1]
+MANUAL = (ROOT / "docs/python.md").read_text(encoding="utf-8")
 
 
 @pytest.fixture
@@ -60,3 +62,20 @@ def test_the_manuals_examples_run(scratch):
     assert table.feasible.all()
     assert 0 == table.above_best[0] < table.above_best[1] < table.above_best[2]
     assert (scratch / "study/trajectories.png").exists()
+
+
+def test_modules_share_a_file_name_only_if_they_do_the_same_job():
+    in_any_package, in_any_solver = {"__init__", "__main__"}, {"loop", "start", "options", "program"}
+    paths_by_name = defaultdict(list)
+    for package in ("ltgs", "bench", "reproduce", "data"):
+        for path in (ROOT / package).rglob("*.py"):
+            paths_by_name[path.stem].append(path.relative_to(ROOT).as_posix())
+
+    def is_allowed(name, paths):
+        if name in in_any_solver and all(path.startswith("ltgs/solvers/") for path in paths):
+            return True
+        if name in ltgs.__all__ and f"ltgs/cli/commands/{name}.py" in paths:
+            return len(paths) <= 2  # a command, and the public function that it calls
+        return len(paths) == 1 or name in in_any_package
+
+    assert [paths for name, paths in paths_by_name.items() if not is_allowed(name, paths)] == []
