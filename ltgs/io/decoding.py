@@ -1,4 +1,4 @@
-"""Reading a file's bytes, and decoding them."""
+"""Reading a file within a size limit, and decoding its text from UTF-8, UTF-16, UTF-32 or Windows-1252."""
 
 import codecs
 import logging
@@ -10,7 +10,7 @@ from ltgs.io import size_limits
 
 log = logging.getLogger(__name__)
 
-_MARKS = {  # UTF-32 first: its mark begins with that of UTF-16
+_BYTE_ORDER_MARKS = {  # UTF-32 comes first, because its mark begins with the mark of UTF-16
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
@@ -31,10 +31,10 @@ def read_bytes(path: Path, limit: int) -> bytes:
 
 
 def decode(data: bytes, path: Path) -> str:
-    """The file's text, with every kind of line end made a newline."""
-    encoding = _marked_encoding(data)
+    """Return the text with every kind of line ending turned into a newline. `path` is for messages."""
+    encoding = _detect_encoding(data)
     try:
-        text = data.decode(encoding) if encoding else _decode_unmarked(data, path)
+        text = data.decode(encoding) if encoding else _decode_utf8_or_windows(data, path)
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise InputError(f"{path}, line {line}: the text's encoding is unknown; save it as UTF-8") from error
@@ -44,8 +44,9 @@ def decode(data: bytes, path: Path) -> str:
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _marked_encoding(data: bytes) -> str | None:
-    for mark, encoding in _MARKS.items():
+def _detect_encoding(data: bytes) -> str | None:
+    """Return the encoding shown by a byte-order mark, or by the zero bytes that UTF-16 puts in Latin text."""
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
         if data.startswith(mark):
             return encoding
     head = data[:200]
@@ -55,7 +56,7 @@ def _marked_encoding(data: bytes) -> str | None:
     return None
 
 
-def _decode_unmarked(data: bytes, path: Path) -> str:
+def _decode_utf8_or_windows(data: bytes, path: Path) -> str:
     try:
         return data.decode("utf-8")
     except UnicodeDecodeError:

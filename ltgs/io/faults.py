@@ -1,4 +1,7 @@
-"""Collecting faults, so that one run reports them all."""
+"""Collecting the errors in a user's input, so that one run reports them all.
+
+A fault is one such error: a message that names a place (file, row and column, or key) and a cause.
+"""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -12,7 +15,7 @@ _ITEMS_LISTED = 10
 
 
 class Faults:
-    """Every fault found so far. A mistake repeated down a table is cut short, so as not to bury the rest."""
+    """The faults found so far. The object is falsy while there are none."""
 
     def __init__(self) -> None:
         self._messages: list[str] = []
@@ -22,6 +25,10 @@ class Faults:
         return self._kinds.total()
 
     def add(self, message: str, kind: str = "") -> None:
+        """Record a fault. Of the faults with the same `kind`, the first few are listed and the rest counted.
+
+        This keeps a mistake that is repeated down a column from burying the other faults.
+        """
         self._kinds[kind] += 1
         if not kind or self._kinds[kind] <= LISTED_PER_KIND:
             self._messages.append(message)
@@ -30,7 +37,8 @@ class Faults:
     def caught(self) -> Iterator[None]:
         """Record an `InputError` from the block, and carry on after it.
 
-        A reader that has recorded its faults already, and cannot go on, raises one with no message.
+        A reader that has already recorded its faults, and cannot go on, raises an `InputError` with no
+        message.
         """
         try:
             yield
@@ -39,23 +47,26 @@ class Faults:
                 self.add(message)
 
     def raise_any(self) -> None:
-        rest = [
+        """Raise one `InputError` with all the faults, if there are any."""
+        unlisted = [
             f"{kind}: {count - LISTED_PER_KIND} more faults like those above"
             for kind, count in self._kinds.items()
             if kind and count > LISTED_PER_KIND
         ]
         if self._messages:
-            raise InputError(*dict.fromkeys(self._messages), *rest)  # plants may share a faulty cell
+            distinct = dict.fromkeys(self._messages)  # plants that share a gauge repeat its faults
+            raise InputError(*distinct, *unlisted)
 
 
 def quoted(value: object) -> str:
-    """A user's value for a message: short, and with control characters spelt out."""
+    """Return a user's value as a message shows it: quoted, shortened, and with control characters escaped."""
     text = repr(value)
     return text if len(text) <= _LONGEST_QUOTE else f"{text[:_LONGEST_QUOTE]}..."
 
 
 def listed(items: Iterable[str]) -> str:
-    """The first few, and a count of the rest."""
+    """Join the first ten items with commas, and say how many more there are."""
     every = list(items)
     more = len(every) - _ITEMS_LISTED
-    return ", ".join(every[:_ITEMS_LISTED]) + f" and {more:,} more" * (more > 0)
+    shown = ", ".join(every[:_ITEMS_LISTED])
+    return f"{shown} and {more:,} more" if more > 0 else shown

@@ -1,4 +1,4 @@
-"""`ltgs.load` and `ltgs.build`: from a case folder, or from DataFrames, to a problem."""
+"""The entry points `ltgs.load` and `ltgs.build`, which make a problem from a case folder or DataFrames."""
 
 import logging
 import os
@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ltgs.errors import InputError, suggestion
-from ltgs.io.assembly import assemble
+from ltgs.io.case_format.assembly import assemble, read_tables
+from ltgs.io.case_format.settings import keyword_settings, month_count, read_settings
 from ltgs.io.faults import Faults, quoted
+from ltgs.io.months import parse_month
 from ltgs.io.paths import user_path
-from ltgs.io.settings import horizon, keyword_settings, read_settings
-from ltgs.io.tables.months import one_month
 from ltgs.model.problem import Problem
 
 if TYPE_CHECKING:
@@ -29,18 +29,18 @@ def load(
     months: int | None = None,
     inflow_start: str | None = None,
 ) -> Problem:
-    """Read a case, and cut one window of months from it.
+    """Read a case, and return the problem for one window of its months.
 
     Args:
         case: `furnas`, `grande`, `brazil`, `grande-thermal`, a case folder or its case.toml.
         period: the paper's `dry` or `wet`, for a built-in case. It stands for `inflow_start` if the case
             has one, and otherwise for `start`.
         start: the first month, as YYYY-MM, if not the case's own.
-        months: how many the study has, likewise. The case's post-study months follow them.
+        months: the length of the study, if not the case's own. The case's post-study months follow it.
         inflow_start: where in the record the inflows begin, in the same month of the year as `start`.
 
     Returns:
-        The `Problem`. What was skipped, assumed or is likely a slip goes to the logger `ltgs`.
+        The `Problem`. The logger `ltgs` reports what was skipped or assumed, and any likely mistakes.
 
     Raises:
         InputError: with every fault found.
@@ -53,15 +53,15 @@ def load(
     window: dict[str, Any] = {"start": start, "months": months, "inflow_start": inflow_start}
     with faults.caught():
         if period is not None:
-            moved = "inflow_start" if settings.inflow_start else "start"
-            window[moved] = _period_start(case, period, moved, window)
+            setting = "inflow_start" if settings.inflow_start else "start"
+            window[setting] = _period_start(case, period, setting, window)
     for name, value in window.items():
         if value is not None:
             try:
-                setattr(settings, name, horizon(value) if name == "months" else one_month(value))
+                setattr(settings, name, month_count(value) if name == "months" else parse_month(value))
             except ValueError as error:
                 faults.add(f"{name}: {error}")
-    return assemble(settings, faults)
+    return assemble(settings, read_tables(settings, faults), faults)
 
 
 def build(plants: "pd.DataFrame", inflows: "pd.DataFrame", **settings: Any) -> Problem:
@@ -92,11 +92,12 @@ def build(plants: "pd.DataFrame", inflows: "pd.DataFrame", **settings: Any) -> P
     for name, table in (("plants", plants), ("inflows", inflows)):
         if table is None:
             faults.add(f"{name}: expected a DataFrame, not None")
-    return assemble(keyword_settings(plants, inflows, settings, faults), faults)
+    checked = keyword_settings(plants, inflows, settings, faults)
+    return assemble(checked, read_tables(checked, faults), faults)
 
 
 def locate(case: str | os.PathLike[str]) -> Path:
-    """The settings file of a case. A built-in name wins over a folder of that name."""
+    """Return the path of a case's case.toml. A built-in case is preferred to a folder of the same name."""
     if not isinstance(case, str | os.PathLike):
         raise InputError(
             f"a case is a name or a path, not {type(case).__name__}; for DataFrames use ltgs.build"
@@ -118,7 +119,7 @@ def locate(case: str | os.PathLike[str]) -> Path:
 
 
 def beyond_format_1(problem: Problem) -> bool:
-    """Whether it has anything that format 2 adds."""
+    """Return whether the problem uses any feature that needs format 2 of the case format."""
     added = problem.limits, problem.grid, problem.inflow_start, problem.cap_generation, problem.discount_rate
     extended = problem.post_study_months, problem.case.inflow_m3s.wraps
     return any(added) or any(extended) or problem.release_shortfall_per_hm3 is not None
@@ -128,16 +129,16 @@ def _is_built_in(case: object) -> bool:
     return isinstance(case, str) and case.lower() in _BUILT_IN
 
 
-def _period_start(case: object, period: str, moved: str, window: dict[str, Any]) -> str:
+def _period_start(case: object, period: str, setting: str, window: dict[str, Any]) -> str:
+    """Return the first month of the period, which the caller gives to the setting named `setting`."""
     if str(period) not in PERIODS:
         raise InputError(f"period: there is no period {quoted(period)}. {suggestion(str(period), PERIODS)}")
-    for name in (moved, "inflow_start"):
+    for name in (setting, "inflow_start"):
         if window[name] is not None:
-            raise InputError(
-                f"period: give either a period or {'a' if name == 'start' else 'an'} {name}, not both"
-            )
+            article = "a" if name == "start" else "an"
+            raise InputError(f"period: give either a period or {article} {name}, not both")
     if not _is_built_in(case):
         raise InputError(
-            f"period: only built-in cases have periods; give the {moved} {PERIODS[period]} instead"
+            f"period: only built-in cases have periods; give the {setting} {PERIODS[period]} instead"
         )
     return PERIODS[period]

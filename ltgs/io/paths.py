@@ -1,4 +1,4 @@
-"""Paths as users give them."""
+"""Turning the paths that users give into `Path` objects, and file names into text."""
 
 import os
 from pathlib import Path
@@ -7,12 +7,12 @@ from ltgs.errors import InputError
 
 
 def user_path(name: str, path: object) -> Path:
-    """The argument `name`. A leading `~` is the home folder, as in a shell."""
+    """Return the argument called `name` as a `Path`. A leading `~` is the home folder, as in a shell."""
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"{name}: expected a path, not {type(path).__name__}")
     return Path(os.path.expanduser(path))
 
 
-def as_name(part: str) -> str:
-    """A file's or a folder's name as text that can be written and drawn, whatever bytes it was made of."""
-    return part.encode(errors="replace").decode()
+def replace_undecodable(file_name: str) -> str:
+    """Replace with `?` the bytes of a file's name that are not text, so that it can be saved and drawn."""
+    return file_name.encode(errors="replace").decode()

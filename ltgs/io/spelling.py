@@ -1,32 +1,43 @@
-"""When two spellings mean the same column or the same plant."""
+"""Normalizing the text of cells, so that different spellings of a heading or an id compare equal."""
 
 import re
 import unicodedata
 
+# A table for `str.translate`: it deletes zero-width characters, and turns control characters into spaces.
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\u00ad")) | dict.fromkeys([*range(32), 127], " ")
+_ACCENTS = re.compile("[\u0300-\u036f]")
+_WHOLE_NUMBER = re.compile(r"([0-9]+)(?:[.,]0{1,2})?")
+_SEPARATORS_NOT_BETWEEN_DIGITS = re.compile(r"(?<![0-9])[ _./()\[\]-]|[ _./()\[\]-](?![0-9])")
 
 
-def text(cell: object) -> str:
-    """A cell as trimmed text. A whole number has no decimals, however a spreadsheet stored it."""
+def clean_text(cell: object) -> str:
+    """Return the cell as trimmed text. A whole number that a spreadsheet stored as 14.0 becomes `14`."""
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
     return " ".join(unicodedata.normalize("NFC", str(cell)).translate(_INVISIBLE).split())
 
 
-def identifier(cell: object) -> str:
-    """An id as it is shown: 14.0 is 14."""
-    return re.sub(r"^([0-9]+)[.,]00?$", r"\1", text(cell))
+def clean_id(cell: object) -> str:
+    """Return an id as results show it. Like `clean_text`, but the text `14.0` or `14,00` becomes `14` too."""
+    return re.sub(r"^([0-9]+)[.,]00?$", r"\1", clean_text(cell))
 
 
-def key(cell: object) -> str:
-    """What is left without letter case, accents, spaces and punctuation, except between digits."""
-    plain = unicodedata.normalize("NFKD", text(cell)).casefold()
-    plain = re.sub("[\u0300-\u036f]", "", plain)
-    if whole := re.fullmatch(r"([0-9]+)(?:[.,]0{1,2})?", plain):
+def spelling_key(cell: object) -> str:
+    """Return the form in which two spellings are compared.
+
+    It drops letter case, accents, the leading zeros of a whole number, and any space or punctuation that is
+    not between two digits. So `Capacity (MW)` and `capacity_mw` have the same key, as do `014` and `14.0`.
+    """
+    plain = unicodedata.normalize("NFKD", clean_text(cell)).casefold()
+    plain = _ACCENTS.sub("", plain)
+    if whole := _WHOLE_NUMBER.fullmatch(plain):
         return whole[1].lstrip("0") or "0"
     if re.match("-[0-9]", plain):  # -1 is not plant 1
         return plain
-    return re.sub(r"(?<![0-9])[ _./()\[\]-]|[ _./()\[\]-](?![0-9])", "", plain) or plain
+    return _SEPARATORS_NOT_BETWEEN_DIGITS.sub("", plain) or plain
+
+
+key = spelling_key
 
 
 def has_letter(cell: object) -> bool:

@@ -1,4 +1,7 @@
-"""A sweep's finished scenarios, each committed to an SQLite file as it arrives."""
+"""The journal of a sweep: an SQLite file that stores each scenario's outcome as soon as it is known.
+
+An interrupted sweep resumes from its journal. A scenario is identified by its position in the sweep.
+"""
 
 import json
 import os
@@ -24,12 +27,15 @@ class Journal:
         )
 
     def finished(self) -> set[int]:
-        """An error or a lack of memory may have been the machine's, so its scenario is tried again."""
+        """Return the scenarios that need not be solved again.
+
+        An error or a lack of memory may have been caused by the machine, so such scenarios are left out.
+        """
         query = "SELECT position FROM scenario WHERE status NOT IN ('error', 'too_large')"
         return {position for (position,) in self._database.execute(query)}
 
     def lacking(self, keys: Set[str]) -> set[int]:
-        """The solved scenarios that an earlier release stored without some of these keys."""
+        """Return the solved scenarios that an earlier version of ltgs stored without some of these keys."""
         rows = self._database.execute("SELECT position, outcome FROM scenario WHERE status = 'optimal'")
         return {position for position, outcome in rows if not keys <= json.loads(outcome).keys()}
 
@@ -44,8 +50,11 @@ def holds_journal(folder: Path) -> bool:
 
 @contextmanager
 def open_journal(folder: Path | None, inputs: str) -> Iterator[Journal]:
-    """The journal in `folder`, or a temporary one, for the sweep whose inputs have the digest `inputs`."""
-    path = folder / _NAME if folder else ""
+    """Open and lock the journal in `folder`, or a temporary journal if `folder` is None.
+
+    `inputs` is a hash of the sweep's inputs. A journal that was written for other inputs is refused.
+    """
+    path = folder / _NAME if folder else ""  # for SQLite, an empty name means a temporary database
     try:
         if folder:
             folder.mkdir(parents=True, exist_ok=True)

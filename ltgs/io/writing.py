@@ -1,4 +1,8 @@
-"""Writing files: whole or not at all, never over a case, and with text kept as text."""
+"""Writing output files safely.
+
+Files are first written to a staging folder and then moved into place, so that a result is written whole or
+not at all. Only the files of an earlier result are replaced, never those of a case or others of the user's.
+"""
 
 import json
 import math
@@ -12,12 +16,13 @@ from typing import TYPE_CHECKING, Any
 from uuid import uuid4
 
 from ltgs.errors import InputError
+from ltgs.io.case_format.settings import read_settings
 from ltgs.io.faults import Faults
-from ltgs.io.settings import read_settings
 
 if TYPE_CHECKING:
     import pandas as pd
 
+# Text that a spreadsheet program would run as a formula. A signed number such as -12 is harmless.
 _FORMULA = re.compile(r"(?![+-]\d+(\.\d+)?\Z)(\s*[=+\-@]|[\t\r])")
 
 
@@ -25,18 +30,19 @@ _FORMULA = re.compile(r"(?![+-]\d+(\.\d+)?\Z)(\s*[=+\-@]|[\t\r])")
 def staged(
     folder: str | os.PathLike[str], obsolete: Iterable[str] = (), if_listed: Iterable[str] = ()
 ) -> Iterator[Path]:
-    """An empty folder to write in, whose files move to `folder` if the block ends without an error.
+    """Yield an empty staging folder, and move its files to `folder` if the block ends without an error.
 
-    Only an earlier result's files are replaced. Those of them named in `obsolete` are removed. A name in
-    `if_listed` counts as that result's only if its summary has it among its `files`.
+    If `folder` holds an earlier result, its files are replaced, and those named in `obsolete` are removed. A
+    file named in `if_listed` belongs to that result only if the result's summary.json lists it under `files`.
+    Otherwise it is the user's own, and is neither replaced nor removed.
     """
-    with _reporting(folder):
+    with _reporting_os_errors(folder):
         target = Path(os.path.realpath(folder))
         stage = _new_stage(target)
         try:
             yield stage
             if target.exists():
-                _merge(stage, target, obsolete, if_listed)
+                _move_into(stage, target, obsolete, if_listed)
             else:
                 target.parent.mkdir(parents=True, exist_ok=True)
                 stage.rename(target)
@@ -45,15 +51,15 @@ def staged(
 
 
 def check_writable(folder: Path, names: Iterable[str], if_listed: Iterable[str]) -> None:
-    """Refuse now a folder in which `staged` would refuse to write these files."""
-    with _reporting(folder):
+    """Raise `InputError` now if `staged` would later refuse to write these files in `folder`."""
+    with _reporting_os_errors(folder):
         target = Path(os.path.realpath(folder))
         _new_stage(target).rmdir()
-        _replaced(target, names, (), if_listed)
+        _files_to_replace(target, names, (), if_listed)
 
 
 def require_empty(folder: Path) -> None:
-    """A new case goes only where there is nothing to lose."""
+    """Raise `InputError` unless the folder is empty or does not exist yet."""
     try:
         if os.path.lexists(folder) and os.listdir(folder):
             raise InputError(f"{folder}: is not empty, and nothing is overwritten; name a new folder")
@@ -62,33 +68,33 @@ def require_empty(folder: Path) -> None:
 
 
 def write_csv(frame: "pd.DataFrame", path: Path) -> None:
-    """At full precision. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
-    texts = {name: frame[name].map(_inert) for name in frame if frame[name].dtype.kind == "O"}
-    table = frame.assign(**texts).rename(columns=_inert)
+    """Write at full precision. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    texts = {name: frame[name].map(_escape_formula) for name in frame if frame[name].dtype.kind == "O"}
+    table = frame.assign(**texts).rename(columns=_escape_formula)
     table.to_csv(path, index=False, encoding="utf-8", lineterminator="\n")
 
 
 def to_json(value: Any) -> str:
-    """Strict JSON: a number that is not finite becomes null."""
-    return json.dumps(_plain(value), indent=2, allow_nan=False, default=str)
+    """Return strict JSON, in which a number that is not finite becomes null."""
+    return json.dumps(_json_ready(value), indent=2, allow_nan=False, default=str)
 
 
-def _inert(cell: Any) -> Any:
+def _escape_formula(cell: Any) -> Any:
     return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
 
 
-def _plain(value: Any) -> Any:
+def _json_ready(value: Any) -> Any:
     if hasattr(value, "tolist"):
         value = value.tolist()
     if isinstance(value, Mapping):
-        return {str(key): _plain(item) for key, item in value.items()}
+        return {str(key): _json_ready(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
+        return [_json_ready(item) for item in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
 @contextmanager
-def _reporting(folder: str | os.PathLike[str]) -> Iterator[None]:
+def _reporting_os_errors(folder: str | os.PathLike[str]) -> Iterator[None]:
     try:
         yield
     except OSError as error:
@@ -96,37 +102,40 @@ def _reporting(folder: str | os.PathLike[str]) -> Iterator[None]:
 
 
 def _new_stage(target: Path) -> Path:
-    """On the target's file system, so that moving in is a rename."""
+    """Create a staging folder on the target's file system, so that moving a file is an atomic rename."""
     stage = next(path for path in (target, *target.parents) if path.exists()) / f".ltgs-{uuid4().hex}"
     stage.mkdir()
     return stage
 
 
-def _replaced(
+def _files_to_replace(
     target: Path, new: Iterable[str], obsolete: Iterable[str], if_listed: Iterable[str]
 ) -> list[Path]:
-    """The earlier result's files that give way. Raises `InputError` if another file is in the way."""
+    """Return the earlier result's files to replace or remove. Raise `InputError` if another is in the way."""
     earlier = earlier_summary(target)
     listed = earlier.get("files")
-    foreign = {name for name in if_listed if not (isinstance(listed, list) and name in listed)}
-    old = [target / name for name in sorted({*new, *(set(obsolete) - foreign if earlier else ())})]
-    old = [path for path in old if os.path.lexists(path)]
-    cases = set(_case_files(target))
+    users_own = {name for name in if_listed if not (isinstance(listed, list) and name in listed)}
+    names = set(new)
+    if earlier:
+        names |= set(obsolete) - users_own
+    old = [target / name for name in sorted(names) if os.path.lexists(target / name)]
+    case_files = set(_case_files(target))
     for path in old:
-        if os.path.realpath(path) in cases:
+        if os.path.realpath(path) in case_files:
             raise InputError(f"{path}: is part of a case, and is not overwritten; choose another folder")
-        if not earlier or path.name in foreign or path.is_dir():
+        if not earlier or path.name in users_own or path.is_dir():
             raise InputError(
                 f"{path}: is not a result of ltgs, and is not overwritten; choose another folder"
             )
     return old
 
 
-def _merge(stage: Path, target: Path, obsolete: Iterable[str], if_listed: Iterable[str]) -> None:
+def _move_into(stage: Path, target: Path, obsolete: Iterable[str], if_listed: Iterable[str]) -> None:
+    """Move the staged files into an existing folder. If any move fails, undo all the earlier ones."""
     new = sorted(os.listdir(stage))
-    old = _replaced(target, new, obsolete, if_listed)
-    kept = _new_stage(target)
-    moves = [(path, kept / path.name) for path in old] + [(stage / name, target / name) for name in new]
+    old = _files_to_replace(target, new, obsolete, if_listed)
+    backup = _new_stage(target)
+    moves = [(path, backup / path.name) for path in old] + [(stage / name, target / name) for name in new]
     done = []
     try:
         for source, destination in moves:
@@ -135,13 +144,13 @@ def _merge(stage: Path, target: Path, obsolete: Iterable[str], if_listed: Iterab
     except BaseException:
         for source, destination in reversed(done):
             destination.rename(source)
-        kept.rmdir()
+        backup.rmdir()
         raise
-    shutil.rmtree(kept, ignore_errors=True)
+    shutil.rmtree(backup, ignore_errors=True)
 
 
 def earlier_summary(folder: Path) -> dict[str, Any]:
-    """Empty unless the folder holds a result."""
+    """Return the summary.json of the result in `folder`, or {} if the folder holds no result."""
     with suppress(OSError, ValueError):
         summary = json.loads((folder / "summary.json").read_bytes())
         if isinstance(summary, dict) and {"format", "case"} <= summary.keys():
@@ -150,7 +159,7 @@ def earlier_summary(folder: Path) -> dict[str, Any]:
 
 
 def _case_files(folder: Path) -> Iterator[str]:
-    """Each case.toml in or above `folder`, and every file that it names."""
+    """Yield the real path of each case.toml in or above `folder`, and of every table that it names."""
     for path in (place / "case.toml" for place in (folder, *folder.parents)):
         yield os.path.realpath(path)
         with suppress(OSError, ValueError):

@@ -1,7 +1,12 @@
-"""What `ltgs.bound` returns, and the table of multipliers that is its certificate."""
+"""The result of `ltgs.bound`, and its certificate: the table of multipliers from which the bound is proved.
+
+The table has a row per month. Its column `load` holds π, the multiplier of the demand constraint. A column
+`water_ID` holds λ, the price of the water that reaches plant ID from the reservoirs above it. A chain is a
+plant together with the run-of-river plants below it whose releases it alone decides. docs/bound.md has the
+proof.
+"""
 
 import os
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,27 +17,28 @@ from ltgs.io.faults import Faults
 from ltgs.io.paths import user_path
 from ltgs.io.result_folders import write_report
 from ltgs.io.size_limits import MAGNITUDE
-from ltgs.io.tables.series import read_multipliers
+from ltgs.io.tables import Items, SeriesSchema, read_table
 from ltgs.lower_bound.chains import Chain
 from ltgs.lower_bound.proof import Multipliers, Proof
 from ltgs.model.problem import Problem
 from ltgs.result import Result
 from ltgs.version import __version__
 
-_DIGITS = 8
+_SIGNIFICANT_DIGITS = 8
 
 
 @dataclass(frozen=True, repr=False)
 class Bound:
-    """No schedule costs less than `lower_bound`. Without a feasible schedule, the figures are None.
+    """A proof that no feasible schedule costs less than `lower_bound`.
 
-    The costs and the tables cover the whole horizon, with any post-study months.
+    If no feasible schedule was found, `objective`, `lower_bound` and `gap` are None. The costs and the tables
+    cover the whole horizon, including any post-study months.
     """
 
     result: Result  # the best schedule found
     lower_bound: float | None
-    multipliers: pd.DataFrame
-    parts: pd.DataFrame  # of the gap, the largest first
+    multipliers: pd.DataFrame  # the certificate
+    parts: pd.DataFrame  # each chain's part of the gap, the largest first
     seconds: float
     message: str = ""
 
@@ -45,13 +51,13 @@ class Bound:
 
     @property
     def gap(self) -> float | None:
-        """The share of the objective that another schedule could still save, at most."""
+        """The largest fraction of the objective that a better schedule could save."""
         if self.objective is None or self.lower_bound is None:
             return None
         return (self.objective - self.lower_bound) / self.objective if self.objective else 0.0
 
     def summary(self) -> dict[str, Any]:
-        """The figures of `ltgs bound --json` and `summary.json`."""
+        """Return the figures of `ltgs bound --json` and `summary.json`."""
         solved = self.result.summary()
         shared = "case", "start", "months", "post_study_months", "inflow_start", "status"
         return {name: solved[name] for name in shared} | {
@@ -72,51 +78,60 @@ class Bound:
 
 
 def as_table(problem: Problem, chains: list[Chain], multipliers: Multipliers) -> pd.DataFrame:
-    """Rounded to keep the file short, and within what a table may hold. The proof starts from this."""
-    names = _columns(problem, chains)
+    """Return the certificate of these multipliers.
+
+    The numbers are rounded to keep the file short, and clipped to the largest that a table may hold. The
+    bound is proved from this table, so that reading it back gives the same bound.
+    """
+    names = _water_columns(problem, chains)
     values = np.c_[multipliers.load, multipliers.water[:, list(names.values())]].clip(-MAGNITUDE, MAGNITUDE)
-    table = pd.DataFrame(values, columns=["load", *names]).map(lambda value: float(f"{value:.{_DIGITS}g}"))
+    table = pd.DataFrame(values, columns=["load", *names]).map(
+        lambda value: float(f"{value:.{_SIGNIFICANT_DIGITS}g}")
+    )
     return table.set_axis(pd.Index(problem.dates.astype(str), name="month")).reset_index()
 
 
 def from_table(problem: Problem, chains: list[Chain], source: Any) -> Multipliers:
-    """From a DataFrame, a file, or the folder that holds multipliers.csv."""
+    """Read a certificate from a DataFrame, a file, or the folder that holds multipliers.csv."""
     if isinstance(source, str | os.PathLike):
         source = user_path("multipliers", source)
         source = source / "multipliers.csv" if os.path.isdir(source) else source
-    names, faults = _columns(problem, chains), Faults()
+    names, faults = _water_columns(problem, chains), Faults()
+    schema = SeriesSchema("multipliers", Items("column", ["load", *names]), "the multipliers")
     with faults.caught():
-        values = read_multipliers(source, ["load", *names], faults).cut(problem.start, problem.months)
+        if series := read_table(source, schema, faults, decimal=".").series:
+            values = series.cut(problem.start, problem.months)
     faults.raise_any()
     water = np.zeros(problem.inflow_m3s.shape)
     water[:, list(names.values())] = values[:, 1:]
     return Multipliers(values[:, 0], water)
 
 
-def _columns(problem: Problem, chains: list[Chain]) -> dict[str, int]:
+def _water_columns(problem: Problem, chains: list[Chain]) -> dict[str, int]:
+    """Return {column name: plant index} for the first plant of each chain with a reservoir above it."""
     buyers = sorted(chain.plants[0] for chain in chains if chain.buys)
     return {f"water_{problem.plants.ids[plant]}": plant for plant in buyers}
 
 
 def gap_parts(result: Result, chains: list[Chain], multipliers: Multipliers, proof: Proof) -> pd.DataFrame:
-    """By how much each chain could outearn the schedule at these prices. What is left is the load's part."""
+    """Split the gap among the chains. Return the columns `plants`, `names` and `gap`, the largest gap first.
+
+    A chain's part is the most that it could earn at these multipliers, less what it earns in the schedule.
+    The remainder is reported as the part of "the load". Each part is a fraction of the objective.
+    """
     problem, cost, generation = result.problem, result.objective or 0.0, result.array("generation_mw")
+    # The release above the natural flow, which docs/bound.md calls z. Its shape is (months, plants).
     z = result.array("discharge_m3s") + result.array("spill_m3s") - problem.natural_inflow_m3s
-
-    def parts() -> Iterator[tuple[str, str, float]]:
-        for chain, most in zip(chains, proof.earned, strict=True):
-            head, (bought, sold) = chain.plants[0], multipliers.of(chain)
-            w = z[:, [above.plants[0] for above in chains if above.below == head]].sum(axis=1)
-            earned = (
-                multipliers.load @ generation[:, chain.plants].sum(axis=1) + sold @ z[:, head] - bought @ w
-            )
-            ids, names = (
-                ", ".join(words[i] for i in chain.plants)
-                for words in (problem.plants.ids, problem.plants.names)
-            )
-            yield ids, names, most - earned
-
-    rows = list(parts())
-    rows.append(("", "the load", cost - proof.load.sum() + proof.earned.sum() - sum(row[2] for row in rows)))
-    table = pd.DataFrame(rows, columns=["plants", "names", "gap"])
+    rows = []
+    for chain, most_earned in zip(chains, proof.earned, strict=True):
+        head = chain.plants[0]
+        buying_price, selling_price = multipliers.of(chain)
+        received = z[:, [above.plants[0] for above in chains if above.below == head]].sum(axis=1)
+        for_power = multipliers.load @ generation[:, chain.plants].sum(axis=1)
+        earned = for_power + selling_price @ z[:, head] - buying_price @ received
+        ids = ", ".join(problem.plants.ids[plant] for plant in chain.plants)
+        names = ", ".join(problem.plants.names[plant] for plant in chain.plants)
+        rows.append((ids, names, most_earned - earned))
+    remainder = cost - proof.load.sum() + proof.earned.sum() - sum(part for _, _, part in rows)
+    table = pd.DataFrame([*rows, ("", "the load", remainder)], columns=["plants", "names", "gap"])
     return table.assign(gap=table["gap"] / cost).sort_values("gap", ascending=False, ignore_index=True)

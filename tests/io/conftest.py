@@ -1,4 +1,4 @@
-"""A small case that uses the whole of format 1, the same with all of format 2, and ways to spoil them."""
+"""Two small cases on disk for tests to edit: `case` uses all of format 1, and `system` all of format 2."""
 
 import numpy as np
 import pytest
@@ -102,7 +102,7 @@ release_shortfall_per_hm3 = 5e4
 
 
 class Folder:
-    """A case on disk. `text` holds the clean content of each file."""
+    """A case on disk. `text` holds each file's original content, and `clean` the original problem."""
 
     def __init__(self, path, text):
         self.path = path

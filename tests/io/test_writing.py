@@ -1,3 +1,5 @@
+"""Output is written whole or not at all, and never over a user's own files."""
+
 import json
 from pathlib import Path
 

@@ -1,4 +1,7 @@
-"""The rows of a workbook's visible sheets. They are parsed as they are asked for, which is the slow part."""
+"""Reading the visible sheets of an .xlsx workbook.
+
+Parsing rows is slow, so it is done on demand. A sheet with no header is then given up after its first rows.
+"""
 
 import io
 import re
@@ -13,13 +16,15 @@ from typing import Any
 from ltgs.errors import InputError
 from ltgs.io import size_limits
 
-Rows = Iterator[tuple[int, list[Any]]]
+NumberedRows = Iterator[tuple[int, list[Any]]]  # each row's number and its cells
 
 _ROWS_AT_ONCE = 50
+# In a sheet's XML, a formula <f> that no value <v> follows.
 _UNSAVED_FORMULA = re.compile(rb"<(?:/(?:\w+:)?f|(?:\w+:)?f\b[^<>]*/)>(?!\s*<(?:\w+:)?v>[^<])")
 
 
-def read_sheets(data: bytes, path: Path) -> list[tuple[str, Rows]]:
+def read_sheets(data: bytes, path: Path) -> list[tuple[str, NumberedRows]]:
+    """Return the title and the rows of each visible sheet."""
     import openpyxl
 
     def sheets(saved_values: bool) -> list[Any]:
@@ -28,7 +33,7 @@ def read_sheets(data: bytes, path: Path) -> list[tuple[str, Rows]]:
             sheet.reset_dimensions()  # some programs record them wrongly
         return [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
 
-    with _parsing(path):
+    with _reporting_damage(path):
         archive = zipfile.ZipFile(io.BytesIO(data))
         parts = archive.infolist()
         size_limits.enforce(
@@ -46,7 +51,7 @@ def read_sheets(data: bytes, path: Path) -> list[tuple[str, Rows]]:
 
 
 @contextmanager
-def _parsing(path: Path) -> Iterator[None]:
+def _reporting_damage(path: Path) -> Iterator[None]:
     try:
         with warnings.catch_warnings(action="ignore"):  # about styles and the like, which are not read
             yield
@@ -56,16 +61,16 @@ def _parsing(path: Path) -> Iterator[None]:
         raise InputError(f"{path}: is not a readable .xlsx workbook ({error})") from error
 
 
-def _numbered(rows: Iterator[list[Any]], path: Path) -> Rows:
+def _numbered(rows: Iterator[list[Any]], path: Path) -> NumberedRows:
     numbered, count = enumerate(rows, 1), 0
     while True:
-        with _parsing(path):
-            some = list(islice(numbered, _ROWS_AT_ONCE))
-        if not some:
+        with _reporting_damage(path):
+            batch = list(islice(numbered, _ROWS_AT_ONCE))
+        if not batch:
             return
-        count += sum(len(cells) + 1 for _, cells in some)
+        count += sum(len(cells) + 1 for _, cells in batch)
         size_limits.enforce(path, count, size_limits.TABLE_CELLS, "cells or more")
-        yield from some
+        yield from batch
 
 
 def _values(sheet: Any) -> Iterator[list[Any]]:
@@ -78,7 +83,7 @@ def _values_or_formulas(values: Any, formulas: Any) -> Iterator[list[Any]]:
 
 
 def _saved_value(cell: Any, formula: object) -> object:
-    """A formula that was never calculated stays a formula, so that it cannot pass for an empty cell."""
+    """Return the cell's value, or else the text of its formula, which must not be taken for an empty cell."""
     if cell.value is not None:
         return cell.value
     return "" if formula is None or cell.data_type == "str" else str(formula)
