@@ -1,4 +1,4 @@
-from functools import cache
+from functools import lru_cache
 
 import pytest
 from inewave.newave import Hidr, Vazoes
@@ -8,7 +8,8 @@ from tests.newave.small_deck import SmallDeck
 
 
 def cached_for_bytes(read):
-    cached = cache(read)
+    """Wrap one of inewave's readers in a cache, which a call with a path does not use."""
+    cached = lru_cache(maxsize=4)(read)
     return lambda content, **options: (cached if isinstance(content, bytes) else read)(content, **options)
 
 
@@ -19,7 +20,7 @@ CACHED_READERS = {reader: cached_for_bytes(reader.read) for reader in (Hidr, Vaz
 def deck(tmp_path, monkeypatch):
     """The small deck, not yet written.
 
-    inewave takes most of an import's time to parse the two binary files, so it parses each content only once.
+    inewave takes most of an import's time to parse the two binary files, so its latest results are reused.
     """
     for reader, read in CACHED_READERS.items():
         monkeypatch.setattr(reader, "read", read)

@@ -56,10 +56,10 @@ def dger_lines():
 @cache
 def registry_content(entries_json, record_bytes):
     """Return ten records of hidr.dat. The entries come as JSON, so that the result can be cached."""
-    # A path keeps this object, which is edited, out of the cache that conftest.py puts around Hidr.read.
     with TemporaryDirectory() as folder:
         path = Path(folder, "hidr.dat")
         path.write_bytes(bytes(10 * record_bytes))
+        # conftest.py caches what is read from bytes. This object is edited, so it is read from a path.
         registry = Hidr.read(str(path), version={792: "f32", 832: "f64"}[record_bytes])
         table = registry.cadastro
         for code, own in json.loads(entries_json).items():

@@ -8,6 +8,13 @@ from pytest import approx
 
 import ltgs
 from bench import official
+from ltgs.experiments.sweep_result import Sweep
+
+
+@pytest.fixture
+def no_sweep_charts(monkeypatch):
+    """Skip a sweep's charts, which take seconds to draw and which no test here reads."""
+    monkeypatch.setattr(Sweep, "figures", lambda sweep: {})
 
 
 @pytest.mark.parametrize(("size", "record_bytes"), [(320, 792), (600, 832)])
@@ -37,7 +44,7 @@ def test_a_deck_becomes_a_case_that_solves(deck, cli, size, record_bytes):
     assert ltgs.solve(problem).objective == pytest.approx(ltgs.solve(problem, "ipopt").objective, rel=1e-6)
 
 
-def test_the_study_can_be_swept_solved_and_simulated(deck, cli, tmp_path):
+def test_the_study_can_be_swept_solved_and_simulated(deck, cli, tmp_path, no_sweep_charts):
     done = cli("import-newave", deck.write(), "case", "--full")
     assert done.returncode == 0, done.stderr
     assert "not NEWAVE's stochastic policy" in done.stdout
@@ -106,13 +113,15 @@ def test_a_missing_file_that_the_study_needs_is_named(deck, name):
     assert f"needs one file named {name}.dat" in deck.refusal(full=True)
 
 
-def test_the_benchmark_of_official_decks_runs_on_any_deck(deck, cli, tmp_path, monkeypatch):
+def test_the_benchmark_of_official_decks_runs_on_any_deck(deck, cli, tmp_path, monkeypatch, no_sweep_charts):
+    # The benchmark starts new processes to time the commands, which would take most of this test's time.
     run_process = subprocess.run
 
     def run_ltgs_in_this_process(command, **options):
         if list(command[1:3]) != ["-m", "ltgs"]:
             return run_process(command, **options)
-        done = cli(*command[3:])
+        arguments = list(command[3:])
+        done = cli(*arguments, "--jobs", 1) if arguments[0] == "sweep" else cli(*arguments)
         assert done.returncode == 0, done.stderr
         return done
 

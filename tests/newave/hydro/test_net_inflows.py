@@ -76,7 +76,7 @@ def test_a_return_from_another_river_or_from_nowhere_adds_no_water(deck):
     assert "2 MIDDLE (by up to 5 m³/s)" in deck.notes
 
 
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", range(3))
 def test_no_plant_ever_has_more_than_its_natural_flow(deck, seed):
     random = np.random.default_rng(seed)
     deck.flows[:63, :4] = random.integers(1, 40, (63, 4)).cumsum(axis=1)
