@@ -68,9 +68,8 @@ def plant_table(path: Path, registry: pd.DataFrame) -> pd.DataFrame:
         entry = registry.loc[match.registry_code]
         if has_unknown_head_loss(entry):
             raise InputError(f"{path}: record {match.registry_code} has an unknown kind of head loss")
-        row = plant_row(
-            entry, is_reservoir=printed["table"] == 2
-        )  # The paper's Table 2 lists the reservoirs.
+        is_reservoir = printed["table"] == 2  # The paper's Table 2 lists the reservoirs.
+        row = plant_row(entry, is_reservoir)
         for column in ("capacity_mw", "storage_max_hm3", "discharge_max_m3s"):
             row[column] = float(printed.get(f"corrected_{column}", printed.get(column, row[column])))
         row["storage_min_hm3"] = min(row["storage_min_hm3"], row["storage_max_hm3"])

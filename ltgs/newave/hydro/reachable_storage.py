@@ -30,9 +30,8 @@ def reachable_minimums_hm3(
     storage = np.tile(initial_hm3, (len(series_m3s), 1))  # (series, plants)
     reached = np.empty_like(minimum_hm3)
     for t in range(len(minimum_hm3)):
-        spare = (
-            series_m3s[:, t] * HM3_PER_M3S_HOUR * HOURS_PER_MEAN_MONTH
-        )  # the volume that passes each plant
+        # `spare` is the volume that passes each plant in this month, unless a reservoir keeps it.
+        spare = series_m3s[:, t] * HM3_PER_M3S_HOUR * HOURS_PER_MEAN_MONTH
         for path in paths:
             reservoir = path[0]
             excess = np.maximum(storage[:, reservoir] - goal[t, reservoir], 0)
