@@ -2,7 +2,7 @@
 
 import numpy as np
 import pandas as pd
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import ltgs
@@ -53,6 +53,7 @@ def assert_agrees(expect, read, **keywords):
 
 @settings(max_examples=120)
 @given(rows_of([None, None, 0, 4, 8], [None, None, 1, 5, 9]))
+@example([("a", None, 0, None), ("a", 1, 4, None), ("a", "2030-01", None, 9)])  # all three levels at once
 def test_limits(rows):
     def expect(plant, month):
         low, high = (naive(rows, plant, month, column) for column in (0, 1))
