@@ -1,1 +1,6 @@
-"""The methods. Each takes a problem and returns a schedule; `run.run` checks and prices it."""
+"""The solution methods. Each takes a problem and returns a schedule, which is then checked and priced.
+
+`newton` is the default method, `paper` is that of Azevedo, Oliveira and Soares (2008), and `baselines` holds
+those that call a library's solver. `ltgs.solvers.registry` finds a method by name, and `ltgs.solvers.run`
+runs it.
+"""

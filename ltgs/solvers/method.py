@@ -1,4 +1,4 @@
-"""What a method is: a function from a problem and its options to a `Solution`."""
+"""The interface of a solution method: a function from a problem and its options to a `Solution`."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -13,19 +13,19 @@ STATUSES = ("optimal", "iteration_limit", "time_limit", "stalled", "infeasible",
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """What a solver claims. `ltgs.solve` checks and prices it before anyone sees it.
+    """A solver's unchecked answer. `ltgs.solve` checks and prices it to make a `Result`.
 
     Args:
         status: `optimal`, `iteration_limit`, `time_limit`, `stalled`, `infeasible` or `too_large`.
         storage_hm3, discharge_m3s, spill_m3s: the schedule, if there is one: each (months, plants), with
             storage at the month's end.
-        water_value_per_hm3: of the same shape: the fall in cost from one more hm³ of inflow.
-        iterations: as the solver counts them.
+        water_value_per_hm3: (months, plants): the fall in cost from one more hm³ of inflow.
+        iterations: the solver's own count.
         history: a row per iterate, with any of the keys `iteration`, `seconds`, `objective`, `gap`,
             `primal_infeasibility` and `dual_infeasibility`, and any of the solver's own.
-        seconds, cpu_seconds: of the solve alone; None to have the whole call timed.
-        message: a sentence on how it ended.
-        details: the solver's own figures, fit for JSON.
+        seconds, cpu_seconds: the time of the solve alone. If they are None, the whole call is timed.
+        message: a sentence on how the solve ended.
+        details: any further figures, which must be serializable as JSON.
         price_per_mw: (months, areas): the rise in the objective from one more MW of demand.
 
     >>> ltgs.Solution("stalled", message="the step became too short").storage_hm3 is None
@@ -48,10 +48,12 @@ class Solution:
 
 @dataclass(frozen=True)
 class Method:
+    """An entry of the registry. `run(problem, options)` takes options of the same type as `defaults`."""
+
     name: str
     summary: str
     run: Callable[[Problem, Any], Solution]
-    defaults: Any  # a frozen dataclass, whose fields come from `options.option`
-    # A method that gives up quickly on an infeasible problem is spared the feasibility test beforehand.
+    defaults: Any  # a frozen dataclass, whose fields come from `option_checks.option`
+    # True if it gives up quickly on an infeasible problem. Feasibility is then tested only after a failure.
     fails_fast: bool = False
-    features: frozenset[str] = FORMAT_1  # those of `features.FEATURES` that it supports
+    features: frozenset[str] = FORMAT_1  # the names in `features.FEATURES` that it supports

@@ -1,4 +1,4 @@
-"""Declaring a method's options, and checking the values that users give."""
+"""Declare a method's options, and check and convert the values that a user gives for them."""
 
 import dataclasses
 import math
@@ -11,8 +11,8 @@ from ltgs.solvers.method import Method
 
 T = TypeVar("T")
 
-_TRUTH = {"true": True, "on": True, "yes": True, "1": True}
-_TRUTH |= {"false": False, "off": False, "no": False, "0": False}
+_BOOLEANS = {"true": True, "on": True, "yes": True, "1": True}
+_BOOLEANS |= {"false": False, "off": False, "no": False, "0": False}
 
 
 def option(
@@ -24,13 +24,16 @@ def option(
     at_least: float | None = None,
     below: float | None = None,
 ) -> T:
-    """A dataclass field that is an option. Its default's type is its type; None admits any object."""
+    """Return a dataclass field that declares an option, with its help text and its allowed values.
+
+    A user's value is converted to the type of `default` if that is a boolean or a number.
+    """
     rules = {"meaning": meaning, "choices": choices, "above": above, "at_least": at_least, "below": below}
     return dataclasses.field(default_factory=lambda: default, metadata=rules)
 
 
 def resolve(method: Method, given: Mapping[str, Any]) -> Any:
-    """The method's options with `given` applied. Values may be text, as from a command line."""
+    """Return the method's defaults with `given` applied. Values may be text, as from a command line."""
     if not given:
         return method.defaults
     fields = {field.name: field for field in dataclasses.fields(method.defaults)}
@@ -47,18 +50,19 @@ def resolve(method: Method, given: Mapping[str, Any]) -> Any:
 
 
 def _convert(value: Any, default: Any, rules: Mapping[str, Any]) -> Any:
+    """Return the value in the type of the default, or raise `ValueError` with the rule that it breaks."""
     if isinstance(default, bool):
-        if str(value).lower() not in _TRUTH:
+        if str(value).lower() not in _BOOLEANS:
             raise ValueError("expected true or false")
-        return _TRUTH[str(value).lower()]
+        return _BOOLEANS[str(value).lower()]
     if isinstance(default, int | float):
-        return _number(value, isinstance(default, int), rules)
+        return _convert_number(value, isinstance(default, int), rules)
     if rules["choices"] and value not in rules["choices"]:
         raise ValueError(f"no such choice. {suggestion(str(value), rules['choices'])}")
     return value
 
 
-def _number(value: Any, whole: bool, rules: Mapping[str, Any]) -> float:
+def _convert_number(value: Any, whole: bool, rules: Mapping[str, Any]) -> float:
     try:
         number = float(value) if isinstance(value, str | Real) and not isinstance(value, bool) else math.nan
     except (ValueError, OverflowError):

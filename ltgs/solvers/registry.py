@@ -1,4 +1,4 @@
-"""The methods by name: ours, imported when first asked for, and those that users add."""
+"""Find a method by name. Built-in methods are imported on first use, and users can register their own."""
 
 import dataclasses
 import inspect
@@ -16,7 +16,7 @@ from ltgs.model.problem import Problem, by_plant
 from ltgs.solvers.method import Method, Solution
 from ltgs.solvers.option_checks import option
 
-# Each of these modules lists its methods in `METHODS`.
+# The module of `ltgs.solvers` that defines each method, in a tuple called `METHODS`.
 _BUILT_IN = {
     "newton": "newton",
     "ipm-diagonal": "paper",
@@ -33,7 +33,8 @@ _added: dict[str, Method] = {}
 
 @cache
 def _built_in(name: str) -> Method:
-    return next(m for m in import_module(f"ltgs.solvers.{_BUILT_IN[name]}").METHODS if m.name == name)
+    module = import_module(f"ltgs.solvers.{_BUILT_IN[name]}")
+    return next(method for method in module.METHODS if method.name == name)
 
 
 def find(name: str) -> Method:
@@ -49,13 +50,13 @@ def _every_method() -> list[Method]:
 
 
 def require_features(method: Method, problem: Problem) -> None:
-    """Refuse a problem that uses a feature which the method lacks."""
+    """Raise `InputError` if the problem uses a feature that the method does not support."""
     faults = []
     for name in unsupported(problem, method.features):
-        able = ", ".join(other.name for other in _every_method() if name in other.features)
+        alternatives = ", ".join(other.name for other in _every_method() if name in other.features)
         faults.append(
             f"method '{method.name}' does not support the feature '{name}' ({FEATURES[name].meaning}), "
-            f"which '{problem.name}' uses. Methods that have it: {able or 'none'}."
+            f"which '{problem.name}' uses. Methods that have it: {alternatives or 'none'}."
         )
     if faults:
         raise InputError(*faults)
@@ -65,8 +66,8 @@ def methods() -> dict[str, dict[str, Any]]:
     """List the methods that `ltgs.solve` and `ltgs.compare` take, those that you have registered included.
 
     Returns:
-        By name, each one's `summary`, `features` and `options`; and by option, its `default`, `choices`
-        and `meaning`.
+        A dictionary from each method's name to its `summary`, `features` and `options`. Each option has
+        a `default`, `choices` and a `meaning`.
 
     >>> ltgs.methods()["ipm-diagonal"]["options"]["hessian"]["choices"]
     ['diagonal', 'full']
@@ -94,10 +95,10 @@ def register_method(
     """Add a solver of your own, for as long as this process lasts. Its schedules are checked like ours.
 
     Args:
-        name: of letters, digits, `_`, `.` and `-`. It replaces any that was added under it before.
+        name: made of letters, digits, `_`, `.` and `-`. Registering a name again replaces its solver.
         solver: called as `solver(problem, **options)`, and returns a `Solution`. Its parameters that have
             defaults become its options, and its docstring's first line its summary.
-        features: those of the model that it supports; by default, all that a case of format 1 can use.
+        features: the model's features that it supports. The default is all that a case of format 1 can use.
 
     Returns:
         None.
@@ -121,7 +122,7 @@ def register_method(
     _added[name] = Method(
         name,
         (inspect.getdoc(solver) or "").partition("\n")[0],
-        lambda problem, options: _with_own_arrays(problem, solver(problem, **vars(options))),
+        lambda problem, options: _with_copied_arrays(problem, solver(problem, **vars(options))),
         dataclasses.make_dataclass("Options", fields, frozen=True)(),
         features=FORMAT_1 if features is None else _known_features(features),
     )
@@ -131,15 +132,19 @@ def _known_features(given: Iterable[str]) -> frozenset[str]:
     if isinstance(given, str) or not isinstance(given, Iterable):
         raise InputError(f"features: expected a list of names, not {given!r}")
     names = frozenset(map(str, given))
-    for name in sorted(names.difference(FEATURES)):
+    if unknown := names.difference(FEATURES):
+        name = min(unknown)
         raise InputError(f"features: there is no feature '{name}'. {suggestion(name, FEATURES)}")
     return names
 
 
-def _with_own_arrays(problem: Problem, answer: Solution) -> Solution:
-    """A user's solver may return DataFrames, or the problem's own arrays, which a later edit would change."""
+def _with_copied_arrays(problem: Problem, answer: Solution) -> Solution:
+    """Copy the arrays that a user's solver returned, and convert its DataFrames to arrays in plant order.
+
+    The solver may have returned the problem's own arrays, which a later edit of the problem would change.
+    """
     if not isinstance(answer, Solution):
-        return answer  # for `run` to refuse
+        return answer  # `ltgs.solvers.run` reports the wrong type
     arrays: dict[str, Any] = {name: x.copy() for name, x in vars(answer).items() if isinstance(x, np.ndarray)}
     frames = {
         name: x for name, x in vars(answer).items() if hasattr(x, "columns") and name.endswith(("hm3", "m3s"))

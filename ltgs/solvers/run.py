@@ -1,4 +1,9 @@
-"""Running a method, and judging what it returns."""
+"""Run a method, and check its answer before `ltgs.solve` reports it.
+
+A method's own status is not trusted. `optimal` stands only if the evaluator finds the schedule feasible.
+`infeasible` is decided by the feasibility test (`describe_shortage`), a linear program that looks for a
+shortage of water. That test raises `Undecided` if it fails or runs out of time.
+"""
 
 import math
 from dataclasses import replace
@@ -15,12 +20,15 @@ Outcome = tuple[Solution, Evaluation | None]
 
 
 def run(method: Method, problem: Problem, settings: Any) -> Outcome:
-    """What the method finds, as judged. Its `time_limit` covers the search for a shortage too."""
+    """Return the method's checked solution, and the evaluation of its schedule if it has one.
+
+    `settings` holds the method's options. Their `time_limit` covers the feasibility test too.
+    """
     watch = Stopwatch()
     try:
         if method.fails_fast:
-            return _method_then_search(method, problem, settings)
-        return _search_then_method(method, problem, settings)
+            return _solve_then_test_feasibility(method, problem, settings)
+        return _test_feasibility_then_solve(method, problem, settings)
     except MemoryError as error:
         message = (
             f"there is not enough memory for {len(problem.plants):,} plants over {problem.months:,} months"
@@ -30,61 +38,65 @@ def run(method: Method, problem: Problem, settings: Any) -> Outcome:
         return Solution("too_large", message=message, **watch.read()), None
 
 
-def _method_then_search(method: Method, problem: Problem, settings: Any) -> Outcome:
-    solution, evaluation = _judge(problem, _timed(method, problem, settings))
+def _solve_then_test_feasibility(method: Method, problem: Problem, settings: Any) -> Outcome:
+    solution, evaluation = _evaluated(problem, _timed_solve(method, problem, settings))
     if solution.status == "too_large":
         return solution, evaluation
     try:
         if solution.status == "stalled" or not (evaluation and evaluation.feasible):
-            left = _time_limit(settings) - (solution.seconds or 0.0)
-            if shortage := describe_shortage(problem, left):
+            seconds_left = _time_limit(settings) - (solution.seconds or 0.0)
+            if shortage := describe_shortage(problem, seconds_left):
                 return replace(_without_schedule(solution), status="infeasible", message=shortage), None
-    except Undecided as doubt:
-        return _in_doubt(solution, doubt), evaluation
-    return _known_feasible(solution), evaluation
+    except Undecided as undecided:
+        return _with_feasibility_unknown(solution, undecided), evaluation
+    return _on_feasible_problem(solution), evaluation
 
 
-def _search_then_method(method: Method, problem: Problem, settings: Any) -> Outcome:
-    doubt = None
+def _test_feasibility_then_solve(method: Method, problem: Problem, settings: Any) -> Outcome:
+    undecided = None
     if not plainly_feasible(problem):
         limit, watch = _time_limit(settings), Stopwatch()
         try:
             if shortage := describe_shortage(problem, limit):
                 return Solution("infeasible", seconds=0.0, message=shortage), None
         except Undecided as error:
-            doubt = error
+            undecided = error
         spent = watch.read()
-        if (left := limit - spent["seconds"]) <= 0 or (doubt and doubt.out_of_time):
-            message = str(doubt or "the search for a shortage found none, but took all the time")
+        seconds_left = limit - spent["seconds"]
+        if seconds_left <= 0 or (undecided and undecided.out_of_time):
+            message = str(undecided or "the problem is feasible, but testing that used up the time limit")
             return Solution("time_limit", message=message, **spent), None
-        if left < math.inf:
-            settings = replace(settings, time_limit=math.ceil(left) if isinstance(limit, int) else left)
-    solution, evaluation = _judge(problem, _timed(method, problem, settings))
-    if doubt and not (evaluation and evaluation.feasible):
-        return _in_doubt(solution, doubt), evaluation
-    return _known_feasible(solution), evaluation
+        if seconds_left < math.inf:
+            new_limit = math.ceil(seconds_left) if isinstance(limit, int) else seconds_left
+            settings = replace(settings, time_limit=new_limit)
+    solution, evaluation = _evaluated(problem, _timed_solve(method, problem, settings))
+    if undecided and not (evaluation and evaluation.feasible):
+        return _with_feasibility_unknown(solution, undecided), evaluation
+    return _on_feasible_problem(solution), evaluation
 
 
 def _time_limit(settings: Any) -> float:
-    """A user's solver may have no such option, or one that is not a number of seconds."""
+    """Return the option `time_limit`, or infinity if a user's solver has none that is a positive number."""
     limit = getattr(settings, "time_limit", None)
     return limit if isinstance(limit, int | float) and limit > 0 else math.inf
 
 
-def _known_feasible(solution: Solution) -> Solution:
+def _on_feasible_problem(solution: Solution) -> Solution:
+    """Overrule a method that claims infeasibility when the problem is known to be feasible."""
     if solution.status == "infeasible":
         return replace(solution, status="stalled", message="the method gave up on a feasible problem")
     return solution
 
 
-def _in_doubt(solution: Solution, doubt: Undecided) -> Solution:
-    """The method has no feasible schedule, and the search has not shown that there is none."""
+def _with_feasibility_unknown(solution: Solution, undecided: Undecided) -> Solution:
+    """Set the status for when the method found no feasible schedule and the test was undecided."""
     status = "stalled" if solution.status == "infeasible" else solution.status
-    message = "; ".join(filter(None, (solution.message, str(doubt))))
-    return replace(solution, status="time_limit" if doubt.out_of_time else status, message=message)
+    message = "; ".join(filter(None, (solution.message, str(undecided))))
+    return replace(solution, status="time_limit" if undecided.out_of_time else status, message=message)
 
 
-def _timed(method: Method, problem: Problem, settings: Any) -> Solution:
+def _timed_solve(method: Method, problem: Problem, settings: Any) -> Solution:
+    """Call the method, check the type and status of its answer, and fill in any time that it left out."""
     watch = Stopwatch()
     solution = method.run(problem, settings)
     whole_call = watch.read()
@@ -99,7 +111,8 @@ def _timed(method: Method, problem: Problem, settings: Any) -> Solution:
     return replace(solution, **missing) if missing else solution
 
 
-def _judge(problem: Problem, solution: Solution) -> Outcome:
+def _evaluated(problem: Problem, solution: Solution) -> Outcome:
+    """Evaluate the schedule, and change `optimal` to `stalled` if it is missing or infeasible."""
     evaluation, fault = None, "there is no schedule"
     if not (solution.storage_hm3 is None or solution.discharge_m3s is None or solution.spill_m3s is None):
         evaluation = assess(problem, solution.storage_hm3, solution.discharge_m3s, solution.spill_m3s)

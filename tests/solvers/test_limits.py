@@ -182,7 +182,7 @@ def test_casadi_without_memory_is_too_large(furnas, monkeypatch):
     def failing(*_):
         raise RuntimeError("Error in Function::call: std::bad_alloc")
 
-    monkeypatch.setattr(ipopt, "Program", failing)
+    monkeypatch.setattr(ipopt, "build_program", failing)
     assert ltgs.solve(furnas, "ipopt").status == "too_large"
 
 

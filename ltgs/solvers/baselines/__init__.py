@@ -1,1 +1,1 @@
-"""The methods that the interior-point methods are compared with. Each calls a solver from a library."""
+"""The baselines: methods that call a library's solver, for comparison. docs/baselines.md describes them."""

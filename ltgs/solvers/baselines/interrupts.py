@@ -1,4 +1,4 @@
-"""Ctrl-C inside a library that would swallow the exception."""
+"""Deliver Ctrl-C safely around a library, such as CasADi, that would swallow the `KeyboardInterrupt`."""
 
 import signal
 import threading
@@ -9,16 +9,19 @@ from types import FrameType
 
 @contextmanager
 def held_interrupt() -> Iterator[list[BaseException]]:
-    """Hold back what Ctrl-C raises until the block ends. The block sees it in the list, and should stop."""
+    """Delay the exception that Ctrl-C raises until the `with` block ends.
+
+    Yields a list that receives the exception, so that the block can notice it and stop early.
+    """
     held: list[BaseException] = []
-    usual = signal.getsignal(signal.SIGINT)
-    if not callable(usual) or threading.current_thread() is not threading.main_thread():
+    previous_handler = signal.getsignal(signal.SIGINT)
+    if not callable(previous_handler) or threading.current_thread() is not threading.main_thread():
         yield held
         return
 
     def hold(number: int, frame: FrameType | None) -> None:
         try:
-            usual(number, frame)
+            previous_handler(number, frame)
         except BaseException as interrupt:
             held.append(interrupt)
 
@@ -26,6 +29,6 @@ def held_interrupt() -> Iterator[list[BaseException]]:
     try:
         yield held
     finally:
-        signal.signal(signal.SIGINT, usual)
+        signal.signal(signal.SIGINT, previous_handler)
         if held:
             raise held[0]

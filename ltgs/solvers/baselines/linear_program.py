@@ -1,4 +1,7 @@
-"""A linear program over a schedule, built from named blocks and solved by HiGHS."""
+"""Build a linear program over a schedule from named blocks of variables and rows, and solve it by HiGHS.
+
+The baselines `linprog` and `piecewise` both state their models with it.
+"""
 
 from typing import Any, NamedTuple
 
@@ -8,11 +11,11 @@ from scipy import sparse
 from ltgs.model.evaluate import evaluate
 from ltgs.model.problem import Problem
 from ltgs.model.production import Array
-from ltgs.solvers.baselines.scaled_form import Form
+from ltgs.solvers.baselines.scaled_form import ScaledForm
 from ltgs.solvers.method import Solution
 
-_MOST_IPM_ITERATIONS = 500  # HiGHS's interior point method can circle for ever on a degenerate program
-# By our name: SciPy's name for the algorithm, and its settings.
+_MOST_IPM_ITERATIONS = 500  # HiGHS's interior point method can cycle forever on a degenerate program
+# For each choice of the option `algorithm`: SciPy's name for it, and the settings passed to HiGHS.
 ALGORITHMS: dict[str, tuple[str, dict[str, Any]]] = {
     "ipm": ("highs-ipm", {"run_crossover": "off", "ipm_iteration_limit": _MOST_IPM_ITERATIONS}),
     "ipm-crossover": ("highs-ipm", {"ipm_iteration_limit": _MOST_IPM_ITERATIONS}),
@@ -26,7 +29,7 @@ class _Rows(NamedTuple):
 
 
 class Answer(NamedTuple):
-    """The dictionaries are empty unless the program was solved."""
+    """The outcome of a solve. The dictionaries are empty unless the status is `optimal`."""
 
     solution: Solution  # `details["lp_objective"]` is the program's optimum
     values: dict[str, Array]  # by block of variables
@@ -35,10 +38,10 @@ class Answer(NamedTuple):
 
 
 class LinearProgram:
-    """It begins with the variables `schedule`, which are the x of `Form`, and with their water balance."""
+    """A new program has the variables `schedule`, which are the x of `ScaledForm`, and the rows `water`."""
 
     def __init__(self, problem: Problem) -> None:
-        self.form = form = Form(problem)
+        self.form = form = ScaledForm(problem)
         self._variables: dict[str, Array] = {}  # each (3, count): lower bound, upper bound and price
         self._equalities: dict[str, _Rows] = {}
         self._inequalities: dict[str, _Rows] = {}
@@ -59,7 +62,7 @@ class LinearProgram:
 
     def solve(self, algorithm: str, time_limit: float, unit_cost: float = 1.0) -> Answer:
         """Minimize the prices times the variables. HiGHS sees the prices divided by `unit_cost`."""
-        from ltgs import highs
+        from ltgs import highs  # slow to import
 
         form, (method, settings) = self.form, ALGORITHMS[algorithm]
         lower, upper, price = np.hstack(list(self._variables.values()))
@@ -101,7 +104,7 @@ class LinearProgram:
         return Answer(solution, values, costs, marginals)
 
     def _stacked(self, blocks: dict[str, _Rows], suffix: str) -> dict[str, Any]:
-        """The arguments `A_<suffix>` and `b_<suffix>` of SciPy's `linprog`; none if there are no blocks."""
+        """Return the arguments `A_<suffix>` and `b_<suffix>` of SciPy's `linprog`, if there are any rows."""
         if not blocks:
             return {}
         matrices = [
@@ -118,4 +121,5 @@ class LinearProgram:
 
 
 def _split(values: Array, sizes: dict[str, int]) -> dict[str, Array]:
+    """Cut a vector into consecutive named blocks of the given sizes."""
     return dict(zip(sizes, np.split(values, np.cumsum(list(sizes.values()))[:-1]), strict=True))

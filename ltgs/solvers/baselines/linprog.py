@@ -1,4 +1,8 @@
-"""`linprog`: the paper's linear model, equations (14)-(18), on HiGHS."""
+"""The baseline `linprog`: the paper's linear model, equations (14)-(18), solved by HiGHS.
+
+The model gives each plant a constant productivity, in MW per m³/s of discharge, and minimizes the sum of
+|demand - hydro|. The productivities are the means over `newton`'s solution, so that method runs first.
+"""
 
 from dataclasses import dataclass, replace
 
@@ -20,7 +24,7 @@ class Options:
     algorithm: str = option("ipm", "HiGHS's algorithm, for the absolute cost.", choices=tuple(ALGORITHMS))
     cost: str = option(
         "absolute",
-        "Equation (16), or the case's own cost with fixed productivity, which `newton` solves.",
+        "Minimize |demand - hydro| (equation 16), or the case's own cost, which `newton` then solves.",
         choices=("absolute", "quadratic"),
     )
     time_limit: float = option(3600.0, "Stop after this many seconds.", above=0)
@@ -31,48 +35,51 @@ def run(problem: Problem, options: Options) -> Solution:
     if nonlinear.status != "optimal":
         return Solution(nonlinear.status, message="the nonlinear solve that gives the productivities failed")
     productivity = _mean_productivity(problem, nonlinear)
-    left = options.time_limit - (nonlinear.seconds or 0.0)
+    seconds_left = options.time_limit - (nonlinear.seconds or 0.0)
     if options.cost == "absolute":
-        solution = _least_absolute(problem, productivity, replace(options, time_limit=left))
+        solution = _minimize_mismatch(problem, productivity, replace(options, time_limit=seconds_left))
     else:
-        solution = _least_cost(_with_fixed(problem, productivity), newton.Options(time_limit=left))
+        solution = _minimize_cost(_with_fixed(problem, productivity), seconds_left)
     return replace(solution, details={**solution.details, "productivity": productivity.tolist()})
 
 
-def _arrays(solution: Solution) -> Array:
+def _schedule(solution: Solution) -> Array:
     return np.array([solution.storage_hm3, solution.discharge_m3s, solution.spill_m3s])
 
 
 def _mean_productivity(problem: Problem, solution: Solution) -> Array:
-    """Equation (15), in MW per m³/s, averaged over the months."""
-    curves, (storage, discharge, spill) = problem.plants.curves, _arrays(solution)
+    """Return each plant's productivity by equation (15), in MW per m³/s, averaged over the months."""
+    curves, (storage, discharge, spill) = problem.plants.curves, _schedule(solution)
     head = net_head_m(curves, problem.mean_storage_hm3(storage), discharge, discharge + spill)
     return curves.k * head.mean(axis=0)
 
 
 def _with_fixed(problem: Problem, productivity: Array) -> Problem:
-    """The problem under equation (14): a constant head at every plant."""
+    """Return the problem of equation (14), in which constant heads give the plants these productivities."""
     k = problem.plants.curves.k
     forebay, tailrace = np.zeros((2, 5, len(k)))
     np.divide(productivity, k, out=forebay[0], where=k != 0)
-    curves = Curves(k, forebay, tailrace, np.full(len(k), np.inf), *np.zeros((3, len(k))))
+    no_loss = np.zeros(len(k))
+    curves = Curves(k, forebay, tailrace, np.full(len(k), np.inf), no_loss, no_loss.copy(), no_loss.copy())
     return problem.replace(plants=replace(problem.plants, curves=curves))
 
 
-def _least_cost(fixed: Problem, limits: newton.Options) -> Solution:
-    solution = newton.run(fixed, limits)
+def _minimize_cost(fixed: Problem, time_limit: float) -> Solution:
+    """Minimize the case's own cost on the problem with fixed productivities."""
+    solution = newton.run(fixed, newton.Options(time_limit=time_limit))
     if solution.status != "optimal":
         return solution
-    details = {"lp_objective": evaluate(fixed, *_arrays(solution)).objective}
+    details = {"lp_objective": evaluate(fixed, *_schedule(solution)).objective}
     return replace(solution, details=details, price_per_mw=None)  # the prices are the simplified model's
 
 
-def _least_absolute(problem: Problem, productivity: Array, options: Options) -> Solution:
-    """Each month's mismatch is a shortfall less a surplus, and their discounted sum is minimized."""
+def _minimize_mismatch(problem: Problem, productivity: Array, options: Options) -> Solution:
+    """Minimize the discounted sum of |demand - hydro|, written as a shortfall plus a surplus."""
     program, months = LinearProgram(problem), sparse.eye_array(problem.months)
     for name in ("shortfall", "surplus"):
         program.add_variables(name, 0.0, np.inf, problem.discount)
-    hydro = sparse.kron(np.array([[0.0, 1.0, 0.0]]), sparse.kron(months, productivity[None]))
+    only_discharge = np.array([[0.0, 1.0, 0.0]])  # of storage, discharge and spill
+    hydro = sparse.kron(only_discharge, sparse.kron(months, productivity[None]))
     program.add_equalities("demand", problem.demand_mw, schedule=hydro, shortfall=months, surplus=-months)
     return program.solve(options.algorithm, options.time_limit).solution
 

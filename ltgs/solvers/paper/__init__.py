@@ -1,4 +1,8 @@
-"""The interior point method of Azevedo, Oliveira and Soares (2008). `table1` is the place to start."""
+"""The interior point method of Azevedo, Oliveira and Soares (2008), registered as four presets of options.
+
+Sections and equations cited in this package are the paper's. Start reading at `table1`, which is one
+iteration. docs/paper-method.md describes the options, and maps the paper's sections to these files.
+"""
 
 from ltgs.model.features import PAPER_FORM
 from ltgs.solvers.method import Method

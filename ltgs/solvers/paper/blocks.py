@@ -1,4 +1,7 @@
-"""Linear algebra on the symmetric 3x3 blocks of full D, for all plants and months at once.
+"""Eigendecompositions and inverses of many symmetric 3x3 blocks at once.
+
+With `hessian=full`, the paper's matrix D (the Hessian plus the barrier terms) has one block for each plant
+and month, over its storage, discharge and spill. `curvature` calls these functions to invert D.
 
 An array of blocks has the shape (3, 3, months, plants). NumPy's `eigh` and `inv` call LAPACK once per
 block, and at this size a call costs more than its arithmetic.
@@ -15,7 +18,7 @@ _MOST_SWEEPS = 20  # convergence is quadratic, and four sweeps are usually enoug
 
 
 def eigendecomposition(H: Array) -> tuple[Array, Array]:
-    """Eigenvalues and eigenvectors of symmetric blocks with H[0, 2] = 0.
+    """Return the eigenvalues and eigenvectors of symmetric blocks with H[0, 2] = 0.
 
     The eigenvalues have the shape (3, months, plants) and come in no particular order. `vectors[k]`, of
     that same shape, is the unit eigenvector of `eigenvalues[k]`.
@@ -27,7 +30,7 @@ def eigendecomposition(H: Array) -> tuple[Array, Array]:
 
 
 def jacobi(H: Array) -> tuple[Array, Array]:
-    """`eigendecomposition` by the cyclic Jacobi method.
+    """Compute `eigendecomposition` by the cyclic Jacobi method.
 
     Unlike the closed form for the roots of a cubic, it stays accurate for repeated eigenvalues and for
     rows of very different scales.
@@ -55,12 +58,12 @@ def jacobi(H: Array) -> tuple[Array, Array]:
 
 
 def _negligible(entry: Array, left: Array, right: Array) -> bool:
-    """Whether an off-diagonal entry is negligible beside its two diagonal entries, in every block."""
+    """Tell whether an off-diagonal entry is negligible beside its two diagonal entries, in every block."""
     return bool((entry * entry <= _EPSILON**2 * np.abs(left * right) + _TINY).all())
 
 
 def inverse_of_sum(S: Array, diagonal: Array) -> Array:
-    """The blocks of (S + diag(diagonal))⁻¹, from the factorization L diag(d) Lᵗ.
+    """Return the blocks of (S + diag(diagonal))⁻¹, from the factorization L diag(d) Lᵗ.
 
     The blocks S are positive semidefinite, and `diagonal` is positive, in the shape (3, months, plants).
     Each pivot d[k] is then at least `diagonal[k]`. Enforcing that bound keeps the inverse positive

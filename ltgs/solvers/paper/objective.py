@@ -1,4 +1,8 @@
-"""f of equation (1), its gradient, and the part of its Hessian that section 4.3 keeps."""
+"""The paper's objective f of equation (1), its gradient, and the part H of its Hessian kept in section 4.3.
+
+f is the sum over the months of Ψ, the cost of the demand that hydro does not meet. x is the vector of the
+standard form: storage r, discharge q and spill v. h is a plant's generation, and h_r is its derivative in r.
+"""
 
 import numpy as np
 
@@ -7,19 +11,19 @@ from ltgs.model.production import Array
 from ltgs.solvers.paper.form import Form
 
 
-def _psi(form: Form, hydro_mw: Array, rounding: float) -> tuple[Array, Array, Array]:
-    """Each month's discounted cost, and its two derivatives in the shortfall.
+def _psi(form: Form, hydro_mw: Array, smoothing: float) -> tuple[Array, Array, Array]:
+    """Return the discounted Ψ and its first two derivatives in the shortfall, each of the shape (months, 1).
 
-    A linear cost term has a corner where hydro just meets demand. A hyperbola rounds it off, adding at
-    most `rounding` to the whole cost. The paper's cost (13) has no such term and is left exact.
+    A linear cost term has a corner where hydro just meets demand. A hyperbola smooths it, adding at
+    most `smoothing` to the whole cost. The paper's cost (13) has no such term and is left exact.
     """
     cost, demand = form.cost, form.problem.demand_mw
     thermal = production.thermal_mw(demand, hydro_mw)
     value = production.monthly_cost(cost, thermal)
-    slope = production.marginal_cost(cost, thermal) * (thermal > 0)
-    bend = 2 * cost.quadratic * (thermal > 0)
-    if cost.linear and rounding:
-        corner, height = cost.linear * (demand - hydro_mw) / 2, rounding / len(demand)
+    slope = np.where(thermal > 0, production.marginal_cost(cost, thermal), 0.0)
+    bend = np.where(thermal > 0, 2 * cost.quadratic, 0.0)
+    if cost.linear and smoothing:
+        corner, height = cost.linear * (demand - hydro_mw) / 2, smoothing / len(demand)
         hyperbola = np.hypot(corner, height)
         value = value + hyperbola - np.abs(corner)
         slope = slope + cost.linear / 2 * (corner / hyperbola - np.where(thermal > 0, 1, -1))
@@ -27,22 +31,26 @@ def _psi(form: Form, hydro_mw: Array, rounding: float) -> tuple[Array, Array, Ar
     return form.discount * value[:, None], form.discount * slope[:, None], form.discount * bend[:, None]
 
 
-def f(form: Form, x: Array, rounding: float = 0.0) -> float:
+def f(form: Form, x: Array, smoothing: float = 0.0) -> float:
     hydro = form.problem.generation_mw(*form.schedule(x)).sum(axis=1)
-    return float(_psi(form, hydro, rounding)[0].sum())
+    return float(_psi(form, hydro, smoothing)[0].sum())
 
 
-def derivatives(form: Form, x: Array, full: bool, rounding: float = 0.0) -> tuple[Array, Array]:
-    """∇f, as long as x, and H in the shape (3, 3, months, plants). Unless `full`, H is diagonal."""
+def derivatives(form: Form, x: Array, full: bool, smoothing: float = 0.0) -> tuple[Array, Array]:
+    """Return ∇f, which is as long as x, and H in the shape (3, 3, months, plants).
+
+    H has a block over r, q and v for each month and plant, and leaves out the terms that couple two blocks.
+    The blocks are diagonal unless `full`, which adds H_rq and H_qv. A fixed variable's row is zero.
+    """
     r, q, v = form.schedule(x)
     h = production.derivatives(form.problem.plants.curves, form.problem.mean_storage_hm3(r), q, q + v)
-    _, slope, bend = _psi(form, h.h.sum(axis=1), rounding)
+    _, slope, bend = _psi(form, h.h.sum(axis=1), smoothing)
     half = form.unit / 2  # what a unit of closing storage adds to the month's mean
     h_r, h_q, h_v = h.r * half, h.q + h.u, h.u
 
-    gradient = np.stack((_with_next_month(-slope * h_r), -slope * h_q, -slope * h_v))
+    gradient = np.stack((_add_next_month(-slope * h_r), -slope * h_q, -slope * h_v))
     H = np.zeros((3, *gradient.shape))
-    H[0, 0] = _with_next_month(bend * h_r**2 - slope * h.rr * half**2)
+    H[0, 0] = _add_next_month(bend * h_r**2 - slope * h.rr * half**2)
     H[1, 1] = bend * h_q**2 - slope * (h.qq + 2 * h.qu + h.uu)
     H[2, 2] = bend * h_v**2 - slope * h.uu
     if full:
@@ -51,7 +59,7 @@ def derivatives(form: Form, x: Array, full: bool, rounding: float = 0.0) -> tupl
     return gradient[form.free], H * (form.free & form.free[:, None])
 
 
-def _with_next_month(terms: Array) -> Array:
-    """A month's closing storage sets the head of that month and of the next."""
+def _add_next_month(terms: Array) -> Array:
+    """Add each next month's term in place, since a closing storage sets the head of both months."""
     terms[:-1] += terms[1:]
     return terms

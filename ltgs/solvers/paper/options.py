@@ -1,4 +1,7 @@
-"""The choices that the paper leaves open, and the safeguards that it lacks. Each is independent."""
+"""The options of the paper's method: the choices that the paper leaves open, and the safeguards it lacks.
+
+They can be combined freely. docs/paper-method.md explains each one, and what each safeguard prevents.
+"""
 
 import math
 from dataclasses import dataclass
@@ -18,7 +21,7 @@ class Options:
         "negative eigenvalues are shifted (the paper's rule) or made absolute, or all are shifted uniformly",
         choices=("shift", "absolute", "uniform"),
     )
-    sigma: float = option(0.1, "the share of the mean gap that each step aims at", above=0, below=1)
+    sigma: float = option(0.1, "the centering parameter: mu is sigma times the mean gap", above=0, below=1)
     predictor_corrector: bool = option(False, "Mehrotra's method, which chooses its own sigma")
     start: str = option(
         "paper",
@@ -42,13 +45,16 @@ class Options:
         choices=("paper", "gap-primal"),
     )
     mu_floor: float = option(
-        0.01, "safeguard: aim no lower than this share of the gap that passes; 0 is off", at_least=0, below=1
+        0.01,
+        "safeguard: keep the target gap above this share of the stopping tolerance; 0 is off",
+        at_least=0,
+        below=1,
     )
     line_search: bool = option(True, "safeguard: Armijo backtracking on the barrier function")
     strict_gap: bool = option(True, "safeguard: measure the gap against the cost, not as section 4.7 does")
     regularize: bool = option(True, "safeguard: if the factorization fails, raise its diagonal and retry")
     relax_spill: bool = option(True, "safeguard: let spill dip just below zero, so that an interior exists")
-    tolerance: float = option(1e-3, "on the relative gap and dual infeasibility", above=0, below=1)
-    feasibility_tolerance: float = option(1e-8, "on the relative primal infeasibility", above=0, below=1)
-    max_iterations: int = option(500, "stop with iteration_limit after this many", at_least=0)
+    tolerance: float = option(1e-3, "the largest relative gap and dual infeasibility", above=0, below=1)
+    feasibility_tolerance: float = option(1e-8, "the largest relative primal infeasibility", above=0, below=1)
+    max_iterations: int = option(500, "stop with iteration_limit after this many iterations", at_least=0)
     time_limit: float = option(math.inf, "stop with time_limit after this many seconds", above=0)

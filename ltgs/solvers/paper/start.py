@@ -1,4 +1,4 @@
-"""Section 4.4: the starting point."""
+"""Section 4.4 of the paper: the starting point, which is strictly positive but need not be feasible."""
 
 import numpy as np
 from numpy.linalg import norm
@@ -14,8 +14,14 @@ EPSILON_3, EPSILON_4 = 100.0, 10.0
 
 
 def starting_point(form: Form, options: Options) -> Point:
+    """Return the first iterate. The constants ε₁ to ε₄ are the paper's, and c is the gradient of the cost.
+
+    The paper's x is the least-norm solution of Ax = b, with each entry raised to at least ε₁. The midpoint
+    start halves each range instead, and spills a tenth of each plant's flow scale.
+    """
     if options.start == "paper":
-        least_norm = form.At @ factorize(form, diagonal_blocks(form.free.astype(float)), options)(form.b)
+        identity = diagonal_blocks(form.free.astype(float))
+        least_norm = form.At @ factorize(form, identity, options)(form.b)  # Aᵗ (A Aᵗ)⁻¹ b
         epsilon_1 = max(-least_norm.min(), EPSILON_3, norm(form.b) / 100)
         x = np.maximum(least_norm, epsilon_1)
         s = np.maximum(form.upper - x[form.bounded], epsilon_1)

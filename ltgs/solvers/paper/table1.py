@@ -1,4 +1,13 @@
-"""One iteration of the paper's Table 1, in its notation, with the stopping measures of section 4.7."""
+"""One iteration of the paper's Table 1, in its notation, with the stopping measures of section 4.7.
+
+The problem is to minimize f(x) subject to Ax = b, x + s = upper and x, s ≥ 0. The multipliers are y for
+Ax = b, z for x ≥ 0 and w for the upper bounds. A capital X, S, Z or W is the diagonal matrix of that vector.
+
+    c, H            the gradient of f, and the part of its Hessian that the paper keeps
+    r_d, r_p, r_a   the residuals of the dual equation, of Ax = b and of the upper bounds
+    r_b, r_c        the residuals of SWe = μe and XZe = μe, where e is a vector of ones
+    D, Φ            H + S⁻¹W + X⁻¹Z, and A D⁻¹ Aᵗ
+"""
 
 from functools import cached_property
 
@@ -12,9 +21,9 @@ from ltgs.solvers.paper.form import Form, Point
 from ltgs.solvers.paper.normal import Solver, factorize
 from ltgs.solvers.paper.options import Options
 
-TAU = 0.995
-_ARMIJO = 1e-4
-_HALVINGS = 40
+TAU = 0.995  # the fraction of the way to the boundary that a step may go
+_ARMIJO_FRACTION = 1e-4
+_MOST_HALVINGS = 40
 
 
 class Iteration:
@@ -24,8 +33,8 @@ class Iteration:
         self.form, self.point, self.options = form, point, options
         x, s, y, z, w = point
         self.f = objective.f(form, x)
-        self.rounding = max(point.gap, options.tolerance * (1 + self.f)) / 2
-        self.c, self.H = objective.derivatives(form, x, options.hessian == "full", self.rounding)
+        self.smoothing = max(point.gap, options.tolerance * (1 + self.f)) / 2
+        self.c, self.H = objective.derivatives(form, x, options.hessian == "full", self.smoothing)
         self.r_d = self.c - form.At @ y + form.padded(w) - z
         self.r_p = form.b - form.A @ x
         self.r_a = form.upper - x[form.bounded] - s
@@ -33,7 +42,7 @@ class Iteration:
         self.gap_scale = 1 + abs(float(size))
 
     def measures(self) -> dict[str, float]:
-        """Section 4.7."""
+        """Return the cost, and the relative gap and infeasibilities that section 4.7 tests."""
         balance = norm(self.r_p) / (1 + norm(self.form.b))
         slack = norm(self.r_a) / (norm(self.form.upper) or 1)
         return {
@@ -44,7 +53,7 @@ class Iteration:
         }
 
     def step(self) -> tuple[Point, dict[str, float]]:
-        """The next point, and the μ and step lengths that led to it."""
+        """Return the next point, and the μ and step lengths that led to it."""
         form, point, options = self.form, self.point, self.options
         sigma, second_order = self._predict() if options.predictor_corrector else (options.sigma, (0.0, 0.0))
         mu = max(sigma * point.gap, options.mu_floor * options.tolerance * self.gap_scale) / form.n
@@ -55,7 +64,7 @@ class Iteration:
         return point.moved(delta, alpha_p, alpha_d), {"mu": mu, "primal_step": alpha_p, "dual_step": alpha_d}
 
     def direction(self, sw: Array | float, xz: Array | float) -> Point:
-        """The Newton direction toward SWe = `sw` and XZe = `xz`. In Table 1 both are μe."""
+        """Return the Newton direction toward SWe = `sw` and XZe = `xz`. In Table 1 both are μe."""
         form, (x, s, _, z, w) = self.form, self.point
         r_b = sw - s * w
         r_c = xz - x * z
@@ -80,28 +89,34 @@ class Iteration:
         return factorize(self.form, self._d_inverse, self.options)
 
     def _predict(self) -> tuple[float, tuple[Array, Array]]:
-        """Mehrotra's σ, and the products Δs·Δw and Δx·Δz that the affine direction leaves behind."""
+        """Return Mehrotra's σ, and the products Δs·Δw and Δx·Δz that the affine direction leaves behind."""
         affine = self.direction(0.0, 0.0)
         reached = self.point.moved(affine, *step_lengths(self.point, affine, 1.0))
         return min(reached.gap / self.point.gap, 1.0) ** 3, (affine.s * affine.w, affine.x * affine.z)
 
     def _backtrack(self, delta: Point, mu: float, alpha: float) -> float:
-        """Armijo's rule on the barrier function (9), plus the multipliers' price of infeasibility."""
+        """Halve the primal step `alpha` until Armijo's rule holds, and return it.
+
+        The merit function is the barrier function (9) plus the primal residuals times the new multipliers.
+        """
         form, (x, s, y, _, w) = self.form, self.point
         price = float((w + delta.w) @ self.r_a - (y + delta.y) @ self.r_p)
         slope = price + self.c @ delta.x - mu * ((delta.x / x).sum() + (delta.s / s).sum())
-        here = objective.f(form, x, self.rounding)
-        for _ in range(_HALVINGS):
+        here = objective.f(form, x, self.smoothing)
+        for _ in range(_MOST_HALVINGS):
             barrier = np.log1p(alpha * delta.x / x).sum() + np.log1p(alpha * delta.s / s).sum()
-            change = objective.f(form, x + alpha * delta.x, self.rounding) - here - mu * barrier
-            if change + alpha * price - alpha * slope <= (1 - _ARMIJO) * alpha * abs(slope) + 1e-13 * here:
+            change = objective.f(form, x + alpha * delta.x, self.smoothing) - here - mu * barrier
+            if (
+                change + alpha * price - alpha * slope
+                <= (1 - _ARMIJO_FRACTION) * alpha * abs(slope) + 1e-13 * here
+            ):
                 break
             alpha /= 2
         return alpha
 
 
 def step_lengths(point: Point, delta: Point, tau: float) -> tuple[float, float]:
-    """Section 4.5: the share `tau` of the way to the boundary, but no more than a whole step."""
+    """Return the primal and dual steps of section 4.5: `tau` of the way to the boundary, and at most 1."""
 
     def longest(*ratios: Array) -> float:
         return tau / max(tau, *(-float(ratio.min(initial=0)) for ratio in ratios))

@@ -1,4 +1,8 @@
-"""`piecewise`: a linear program with the piecewise-linear production function that planners use today."""
+"""The baseline `piecewise`: a linear program with the piecewise-linear production function of planners.
+
+`planes` approximates each plant's generation by planes, and `program` states the linear program. This file
+solves it. The schedule is then priced with the exact production function, like that of any method.
+"""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -19,8 +23,8 @@ _MOST_SOLVES = 12
 
 @dataclass(frozen=True)
 class Options:
-    points: int = option(5, "Storages, and discharges, in each plant's grid.", at_least=2, below=101)
-    steps: int = option(400, "Linear steps that stand for a quadratic cost.", at_least=1, below=100_001)
+    points: int = option(5, "Grid points in storage, and in discharge, per plant.", at_least=2, below=101)
+    steps: int = option(400, "Linear steps that approximate a quadratic cost.", at_least=1, below=100_001)
     algorithm: str = option("ipm", "HiGHS's algorithm.", choices=tuple(ALGORITHMS))
     time_limit: float = option(3600.0, "Stop after this many seconds.", above=0)
 
@@ -69,14 +73,14 @@ def _solve(program: LinearProgram, options: Options) -> Answer:
 
 
 def _typical_price(problem: Problem) -> float:
-    """The cost of about one MW for a month. HiGHS's tolerances suit prices near 1."""
+    """Return a scale for the prices, which are per MW and month. HiGHS's tolerances suit prices near 1."""
     if problem.grid:
         return float(problem.hours.mean())
     return problem.cost.quadratic * float(np.abs(problem.demand_mw).mean()) + problem.cost.linear or 1.0
 
 
 def _step_error(problem: Problem, answer: Answer) -> float:
-    """How much the steps overprice the program's own non-hydro generation, against the quadratic cost."""
+    """Return the cost of the program's thermal generation in linear steps, less its exact cost."""
     if problem.grid:
         return 0.0
     thermal: Array = answer.values["thermal"].reshape(problem.months, -1).sum(axis=1)

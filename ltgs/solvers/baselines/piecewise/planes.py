@@ -1,4 +1,4 @@
-"""One plant's production function, replaced by the least of a few planes.
+"""Approximate one plant's production function by the minimum of a few planes, for `piecewise`.
 
 This is the approximate hydro production function (FPHA) of Brazil's planning models, after Diniz and
 Maceira (2008). docs/baselines.md lists the steps.
@@ -26,7 +26,7 @@ def fit_planes(
     """
     storage_min, storage_max = storage_range_hm3
     sizes = np.array([storage_max - storage_min, discharge_max_m3s])
-    square = np.mgrid[:points, :points].reshape(2, -1).T / (points - 1)
+    square = np.mgrid[:points, :points].reshape(2, -1).T / (points - 1)  # the grid, scaled to a unit square
     storage, discharge = (square * sizes + [storage_min, 0]).T
     exact = generation_mw(curves, storage, discharge, discharge)
 
@@ -44,9 +44,9 @@ def fit_planes(
 
 
 def _upper_hull(square: Array, values: Array) -> Array:
-    """The upper facets of the convex hull of `values` (n,) over the points `square` (n, 2) of a unit square.
+    """Find the upper facets of the convex hull of `values` (n,) at points `square` (n, 2) of a unit square.
 
-    Returns a row for each distinct plane: its height at the origin, and its two slopes.
+    Returns (planes, 3), with a row for each distinct plane: its height at the origin, and its two slopes.
     """
     from scipy.spatial import ConvexHull  # slow to import
 
@@ -61,7 +61,7 @@ def _upper_hull(square: Array, values: Array) -> Array:
 
 
 def _spill_slopes(curves: Curves, storage: Array, discharge: Array, spill_max_m3s: float) -> Array:
-    """At each grid point, the least-squares slope of generation in spill, from no spill to the most."""
+    """Return the least-squares slope of generation in spill, from 0 to the maximum, at each grid point."""
     spill = np.linspace(0, spill_max_m3s, _SPILL_SAMPLES)
     output = generation_mw(curves, storage, discharge, discharge + spill[:, None])
     return spill @ (output - output[0]) / (spill @ spill or 1.0)

@@ -1,4 +1,8 @@
-"""The problem as SLSQP likes it: no fixed variables, and everything of order one."""
+"""The scheduling problem as a program for SciPy's SLSQP, with exact first derivatives.
+
+SLSQP works best without fixed variables, and with variables, constraints and a cost of about 1 in size.
+Its variables are called z here, and x is the schedule in the units of `ScaledForm`.
+"""
 
 from typing import Any
 
@@ -7,63 +11,80 @@ from scipy import sparse
 
 from ltgs.model.problem import Problem
 from ltgs.model.production import Array, Cost, derivatives, marginal_cost, monthly_cost, thermal_mw
-from ltgs.solvers.baselines.scaled_form import Form
+from ltgs.solvers.baselines.linear_terms import mean_storage_matrix, month_sums
+from ltgs.solvers.baselines.scaled_form import ScaledForm
 
 
 class Scaled:
-    """z holds the free entries of x, each in units of its plant's flow.
+    """The arguments of `scipy.optimize.minimize`, over the variables 0 ≤ z ≤ `upper`.
 
-    A linear cost has a kink where hydro meets demand, so then each month's shortfall follows them.
+    z holds the entries of x that are not fixed, each measured from its lower bound in units of its plant's
+    typical flow. A linear cost term has a kink where hydro meets demand. If the cost has one, z ends with a
+    variable for each month's shortfall, and that term is charged on those variables.
     """
 
     def __init__(self, problem: Problem) -> None:
-        self.problem, self.form = problem, Form(problem)
+        self.problem, self.form = problem, ScaledForm(problem)
         form, plants = self.form, problem.plants
         flow = 1 + np.maximum(plants.discharge_max_m3s, np.abs(problem.natural_inflow_m3s).mean(axis=0))
-        self._row = np.tile(flow, problem.months)
+        self._row_scale = np.tile(flow, problem.months)
         self._free = form.lower < form.upper
-        self._unit = np.tile(self._row, 3)[self._free]
-        self._count = len(self._unit)
-        self._shortfalls = problem.months if problem.cost.linear else 0
-        self._power = 1 + np.abs(problem.demand_mw).max()
-        self._smooth, self._discount = Cost(problem.cost.quadratic, 0.0), problem.discount
-        self._linear = problem.cost.linear * self._power * self._discount[: self._shortfalls]
+        self._z_scale = np.tile(self._row_scale, 3)[self._free]
+        self._free_count = len(self._z_scale)
+        self._shortfall_count = problem.months if problem.cost.linear else 0
+        self._power_scale = 1 + np.abs(problem.demand_mw).max()
+        self._quadratic_cost, self._discount = Cost(problem.cost.quadratic, 0.0), problem.discount
+        self._shortfall_price = (
+            problem.cost.linear * self._power_scale * self._discount[: self._shortfall_count]
+        )
 
-        z = (form.start() - form.lower)[self._free] / self._unit
+        z = (form.start() - form.lower)[self._free] / self._z_scale
         thermal = self._thermal(z)
-        self.start = np.r_[z, thermal[: self._shortfalls] / self._power]
-        self.upper = np.r_[(form.upper - form.lower)[self._free] / self._unit, [np.inf] * self._shortfalls]
-        typical = monthly_cost(problem.cost, np.maximum(thermal, 0.01 * self._power)).mean()
-        self._cost = typical or 1.0
+        self.start = np.r_[z, thermal[: self._shortfall_count] / self._power_scale]
+        self.upper = np.r_[
+            (form.upper - form.lower)[self._free] / self._z_scale, [np.inf] * self._shortfall_count
+        ]
+        typical = monthly_cost(problem.cost, np.maximum(thermal, 0.01 * self._power_scale)).mean()
+        self._cost_scale = typical or 1.0
 
     def x(self, z: Array) -> Array:
         x = self.form.lower.copy()
-        x[self._free] += z[: self._count] * self._unit
+        x[self._free] += z[: self._free_count] * self._z_scale
         return x
 
     def objective(self, z: Array) -> float:
-        smooth = self._discount * monthly_cost(self._smooth, self._thermal(z))
-        return (smooth.sum() + self._linear @ z[self._count :]) / self._cost
+        quadratic = self._discount * monthly_cost(self._quadratic_cost, self._thermal(z))
+        return (quadratic.sum() + self._shortfall_price @ z[self._free_count :]) / self._cost_scale
 
     def gradient(self, z: Array) -> Array:
-        smooth = -self._discount * marginal_cost(self._smooth, self._thermal(z)) @ self._hydro_jacobian(z)
-        return np.r_[smooth, self._linear] / self._cost
+        quadratic = (
+            -self._discount * marginal_cost(self._quadratic_cost, self._thermal(z)) @ self._hydro_jacobian(z)
+        )
+        return np.r_[quadratic, self._shortfall_price] / self._cost_scale
 
     def constraints(self) -> list[dict[str, Any]]:
+        """Return the water balance, and hydro + shortfall ≥ demand if z has shortfalls."""
         form = self.form
         matrix = np.zeros((len(form.right), len(self.start)))
-        matrix[:, : self._count] = form.matrix[:, self._free].toarray() * self._unit / self._row[:, None]
-        right = (form.right - form.matrix @ form.lower) / self._row
+        matrix[:, : self._free_count] = (
+            form.matrix[:, self._free].toarray() * self._z_scale / self._row_scale[:, None]
+        )
+        right = (form.right - form.matrix @ form.lower) / self._row_scale
         water = {"type": "eq", "fun": lambda z: matrix @ z - right, "jac": lambda _: matrix}
-        load = {
+        demand = {
             "type": "ineq",
-            "fun": lambda z: z[self._count :] + (self._hydro(z) - self.problem.demand_mw) / self._power,
-            "jac": lambda z: np.c_[self._hydro_jacobian(z).toarray() / self._power, np.eye(self._shortfalls)],
+            "fun": lambda z: (
+                z[self._free_count :] + (self._hydro(z) - self.problem.demand_mw) / self._power_scale
+            ),
+            "jac": lambda z: np.c_[
+                self._hydro_jacobian(z).toarray() / self._power_scale, np.eye(self._shortfall_count)
+            ],
         }
-        return [water, load] if self._shortfalls else [water]
+        return [water, demand] if self._shortfall_count else [water]
 
     def fall_per_m3s(self, multipliers: Array) -> Array:
-        return -multipliers[: len(self._row)] * self._cost / self._row
+        """Convert SLSQP's multipliers to the fall in cost per m³/s of inflow, by month and plant."""
+        return -multipliers[: len(self._row_scale)] * self._cost_scale / self._row_scale
 
     def _hydro(self, z: Array) -> Array:
         return self.problem.generation_mw(*self.form.schedule(self.x(z))).sum(axis=1)
@@ -72,14 +93,16 @@ class Scaled:
         return thermal_mw(self.problem.demand_mw, self._hydro(z))
 
     def _hydro_jacobian(self, z: Array) -> sparse.csr_array:
+        """Return the derivatives of each month's total hydro generation: (months, free entries of x)."""
         problem = self.problem
         storage, discharge, spill = self.form.schedule(self.x(z))
-        h = derivatives(
-            problem.plants.curves, problem.mean_storage_hm3(storage), discharge, discharge + spill
-        )
-        months, count = storage.shape
-        by_month = sparse.kron(sparse.eye_array(months), np.ones((1, count)), format="csr")
-        mean = (sparse.eye_array(storage.size) + sparse.eye_array(storage.size, k=-count)) / 2
-        blocks = [by_month * h.r.ravel() @ mean, by_month * (h.q + h.u).ravel(), by_month * h.u.ravel()]
+        mean_storage = problem.mean_storage_hm3(storage)
+        h = derivatives(problem.plants.curves, mean_storage, discharge, discharge + spill)
+        by_month = month_sums(problem, len(problem.plants))
+        blocks = [
+            by_month * h.r.ravel() @ mean_storage_matrix(problem),
+            by_month * (h.q + h.u).ravel(),
+            by_month * h.u.ravel(),
+        ]
         jacobian = sparse.csr_array(sparse.hstack(blocks))[:, self._free]
-        return sparse.csr_array(jacobian * (self.form.unit[self._free] * self._unit))
+        return sparse.csr_array(jacobian * (self.form.unit[self._free] * self._z_scale))

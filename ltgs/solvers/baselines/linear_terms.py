@@ -1,0 +1,68 @@
+"""Linear parts of the model that more than one baseline states: matrices, bounds and prices.
+
+A vector here is an array of the shape (months, items), flattened month by month. Prices are discounted.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from ltgs.model import water_balance
+from ltgs.model.grid import Grid
+from ltgs.model.problem import Problem
+from ltgs.model.production import Array
+
+
+class Variables(NamedTuple):
+    """The bounds of a block of variables, and their cost per unit. The three broadcast together."""
+
+    lower: Array | float
+    upper: Array | float
+    price: Array | float = 0.0
+
+
+def grid_variables(problem: Problem, grid: Grid) -> dict[str, Variables]:
+    """Return the variables, in MW, for thermal generation, the flows on links and each area's deficit."""
+    discounted_hours = (problem.discount * problem.hours)[:, None]
+    deficit_per_mwh = np.full(problem.area_demand_mw.shape, grid.deficit_per_mwh)
+    return {
+        "thermal": Variables(
+            grid.generation_min_mw, grid.generation_max_mw, discounted_hours * grid.cost_per_mwh
+        ),
+        "flow": Variables(0.0, grid.link_capacity_mw),
+        "deficit": Variables(0.0, np.inf, discounted_hours * deficit_per_mwh),
+    }
+
+
+def release_rows(problem: Problem) -> tuple[sparse.csr_array, Array, Variables]:
+    """Return C, d and the variables `missed` of the minimum releases Cx + missed ≥ d, in m³/s.
+
+    x is the schedule. If the problem puts no price on a missed release, those variables are fixed at 0.
+    """
+    matrix, minimum, month = water_balance.minimum_releases(problem)
+    if problem.release_shortfall_per_hm3 is None:
+        return matrix, minimum, Variables(0.0, np.zeros(len(minimum)))
+    price = problem.release_shortfall_per_hm3 * (problem.discount * problem.hm3_per_m3s)[month]
+    return matrix, minimum, Variables(0.0, np.inf, price)
+
+
+def area_sums(problem: Problem, area: NDArray[np.int64]) -> sparse.csr_array:
+    """Return the matrix that sums (months, items) into (months, areas), given each item's area."""
+    member = np.arange(problem.area_demand_mw.shape[1])[:, None] == area
+    return sparse.csr_array(sparse.kron(sparse.eye_array(problem.months), member.astype(float), "csr"))
+
+
+def month_sums(problem: Problem, items: int) -> sparse.csr_array:
+    """Return the matrix that sums (months, items) into (months,)."""
+    return sparse.kron(sparse.eye_array(problem.months), np.ones((1, items)), format="csr")
+
+
+def mean_storage_matrix(problem: Problem) -> sparse.sparray:
+    """Return the matrix that takes closing storages to mean storages, both (months, plants).
+
+    The first month's mean also has half of the initial storage, which is a constant and is left out.
+    """
+    size = problem.inflow_m3s.size
+    return (sparse.eye_array(size) + sparse.eye_array(size, k=-len(problem.plants))) / 2
