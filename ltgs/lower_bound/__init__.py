@@ -1,5 +1,17 @@
-"""A proved lower bound on the cost of every schedule. The steps and symbols are those of docs/bound.md.
+"""A proved lower bound on the cost of every schedule, by Lagrangian relaxation. See docs/bound.md.
 
-The proof rests on `assumptions`, `chains`, `output`, `cells` and `proof`. `network` and `search` only look
-for good multipliers, and a fault in them can weaken the bound but not falsify it.
+Putting prices on the demand and on the water that passes between plants splits the problem into one small
+problem per reservoir. The proof bounds each of those, and it holds for any prices (the multipliers).
+
+    bound               `ltgs.bound`, which runs the search and then the proof
+    assumptions         what the proof requires of a problem
+    chains              step 1: split the system into chains of plants
+    generation_ceiling  step 2: bound a chain's generation from above
+    cells               steps 3 and 4: bound what a chain can earn, by dynamic programming
+    proof               step 5: add up the bound
+    multiplier_search   look for multipliers that make the bound high
+    network             the approximate model of a chain that this search uses
+    certificate         the result, and the table of multipliers
+
+A mistake in `multiplier_search` or `network` could weaken the bound, but could not make it false.
 """

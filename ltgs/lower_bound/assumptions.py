@@ -1,4 +1,4 @@
-"""The assumptions of the proof that a valid problem may break. docs/bound.md lists all of them."""
+"""Check the assumptions of the lower bound that a valid problem may break. docs/bound.md lists them all."""
 
 from collections.abc import Iterator
 from operator import attrgetter

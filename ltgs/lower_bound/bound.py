@@ -1,4 +1,8 @@
-"""`ltgs.bound`: how much any schedule could still save."""
+"""`ltgs.bound`: prove how far the best schedule found can be from the global optimum.
+
+It solves the problem, searches for good multipliers (prices on demand and on water), and proves a lower
+bound from them. docs/bound.md explains the proof.
+"""
 
 import math
 from concurrent.futures import ThreadPoolExecutor
@@ -16,25 +20,25 @@ from ltgs.errors import BoundError, InputError
 from ltgs.lower_bound.assumptions import check_assumptions
 from ltgs.lower_bound.certificate import Bound, as_table, from_table, gap_parts
 from ltgs.lower_bound.chains import chains_of
-from ltgs.lower_bound.multiplier_search import ROUNDS, Schedule, Search
+from ltgs.lower_bound.multiplier_search import ROUNDS, MultiplierSearch, Schedule
 from ltgs.lower_bound.proof import CELLS, Multipliers, admissible, prove
 from ltgs.model.evaluate import assess
 from ltgs.model.problem import Problem, checked
 from ltgs.result import Result
 from ltgs.solving import solve
 
-_STARTS = 10
-_PROOF_SECONDS = 15  # that a time limit leaves for the proof, or half of it if that is less
+_STARTS = 10  # starting points of `newton`
+_PROOF_SECONDS = 15  # kept for the proof out of the time limit, but never more than half of that limit
 
 
 def bound(
     problem: Problem, *, time_limit: float = 150.0, multipliers: Any = None, progress: bool = False
 ) -> Bound:
-    """Prove a cost that no schedule can go below, and so how far the best of `newton` is from the optimum.
+    """Prove a lower bound on the cost of every schedule, and compare `newton`'s best schedule with it.
 
     Args:
-        problem: of format 1, or with monthly bounds and discounting. The bound is on the cost of its whole
-            horizon, with any post-study months.
+        problem: it may use the features of format 1, monthly bounds and discounting. The bound is on the
+            cost of its whole horizon, with any post-study months.
         time_limit: in seconds, roughly. Less time gives a weaker bound, which still holds.
         multipliers: those of an earlier bound, as a DataFrame, a file or its folder, to repeat only the
             proof. Without them it searches for good ones first.
@@ -59,7 +63,7 @@ def bound(
     ):
         raise InputError(f"time_limit: expected a number of seconds above 0, not {time_limit!r}")
     began, chains = perf_counter(), chains_of(problem)
-    given = None if multipliers is None else from_table(problem, chains, multipliers)
+    candidate = None if multipliers is None else from_table(problem, chains, multipliers)
     result = solve(problem, starts=_STARTS, time_limit=float(np.clip(time_limit / 4, 5, 3600)))
     no_parts = pd.DataFrame(columns=["plants", "names", "gap"])
     best = result.horizon
@@ -67,7 +71,7 @@ def bound(
         table = as_table(problem, chains, Multipliers(np.zeros(problem.months), 0 * problem.inflow_m3s))
         return Bound(result, 0.0 if result.feasible else None, table, no_parts, perf_counter() - began)
 
-    def left() -> float:
+    def seconds_left() -> float:
         return began + time_limit - perf_counter()
 
     columns = TextColumn("{task.description}"), BarColumn(), TimeElapsedColumn()
@@ -76,18 +80,22 @@ def bound(
         ThreadPoolExecutor(cores()) as pool,
         Progress(*columns, console=Console(stderr=True), disable=not progress) as bar,
     ):
-        task, rounds = bar.add_task("Searching", total=len(ROUNDS) + 1), len(ROUNDS)
-        if given is None:
-            given, rounds, reserve = _marginal_prices(best), 0, min(_PROOF_SECONDS, time_limit / 2)
-            search = Search(problem, chains, _schedule(best), pool.map)
-            for better in search.improve(given, lambda: left() < reserve):
-                given, rounds = better, rounds + 1
+        task = bar.add_task("Searching", total=len(ROUNDS) + 1)
+        rounds_skipped = 0
+        if candidate is None:
+            candidate, rounds_skipped = _marginal_prices(best), len(ROUNDS)
+            reserve = min(_PROOF_SECONDS, time_limit / 2)
+            search = MultiplierSearch(problem, chains, _schedule(best), pool.map)
+            for improved in search.improve(candidate, lambda: seconds_left() < reserve):
+                candidate = improved
+                rounds_skipped -= 1
                 bar.advance(task)
         bar.update(task, description="Proving")
-        table = as_table(problem, chains, given)
+        # Prove from the rounded table, so that the saved certificate gives exactly this bound again.
+        table = as_table(problem, chains, candidate)
         stored = admissible(problem, from_table(problem, chains, table))
-        cells = int(CELLS * math.sqrt(min(max(left(), 0) / (0.8 * _PROOF_SECONDS), 1)))
-        proof = prove(problem, chains, stored, cells, lambda: left() < 0, pool.map)
+        cells = _affordable_cells(seconds_left())
+        proof = prove(problem, chains, stored, cells, lambda: seconds_left() < 0, pool.map)
         bar.update(task, description="Proved", completed=len(ROUNDS) + 1)
     if proof.lower_bound > best.objective:
         _check_against_schedule(best, stored, cells)
@@ -96,10 +104,16 @@ def bound(
             f"bound of {proof.lower_bound:.12g}; its cost is given as the bound"
         )
         return Bound(result, best.objective, table, no_parts, perf_counter() - began, message)
-    hurried = rounds < len(ROUNDS) or cells < CELLS or left() < 0
-    message = "the time limit cut the work short; more time may raise the bound" * hurried
+    cut_short = rounds_skipped > 0 or cells < CELLS or seconds_left() < 0
+    message = "the time limit cut the work short; more time may raise the bound" if cut_short else ""
     parts = gap_parts(best, chains, stored, proof)
     return Bound(result, proof.lower_bound, table, parts, perf_counter() - began, message)
+
+
+def _affordable_cells(seconds: float) -> int:
+    """Return the number of storage cells that the proof has time for. Its work grows as their square."""
+    time_share = min(max(seconds, 0) / (0.8 * _PROOF_SECONDS), 1)
+    return int(CELLS * math.sqrt(time_share))
 
 
 def _check_against_schedule(result: Result, multipliers: Multipliers, cells: int) -> None:
@@ -124,11 +138,11 @@ def _check_against_schedule(result: Result, multipliers: Multipliers, cells: int
 
 
 def _marginal_prices(result: Result) -> Multipliers:
+    """Return a solution's marginal costs and water values as multipliers, for the search to start from."""
     problem = result.problem
     load = result.totals["marginal_cost"].to_numpy() * problem.discount
-    return Multipliers(
-        load, np.nan_to_num(result.array("water_value_per_hm3")) * problem.hm3_per_m3s[:, None]
-    )
+    water = np.nan_to_num(result.array("water_value_per_hm3")) * problem.hm3_per_m3s[:, None]
+    return Multipliers(load, water)
 
 
 def _schedule(result: Result) -> Schedule:

@@ -1,4 +1,14 @@
-"""Step 1: the chains into which a system falls apart, and the ranges that every schedule keeps to."""
+"""Step 1 of the lower bound (docs/bound.md): split the system into chains, and find the range of their flows.
+
+A chain is a plant, its head, together with the run-of-river plants below it whose releases only the head
+can change. So a chain has one storage and one release to decide. Flows are in m³/s above the natural flow:
+
+    z         the chain's release, which in this measure is the same at all its plants
+    w         what the chain receives: the sum of the z of the chains directly above it
+    drawdown  the month's opening storage less its closing storage, as a flow; z = w + drawdown
+
+In the relaxed problem a chain buys w and sells z, at the prices of water.
+"""
 
 from typing import NamedTuple
 
@@ -8,53 +18,59 @@ from ltgs.model.evaluate import flow_scale_m3s
 from ltgs.model.problem import Problem
 from ltgs.model.production import Array
 
-_SLACK = 1e-8  # of a plant's flow scale, so that rounding cannot make a feasible month look infeasible
+# The range of w is widened by this share of the flow scale, so that rounding cannot exclude a feasible month.
+_FLOW_MARGIN = 1e-8
 
 
 class Chain(NamedTuple):
-    """A plant, and the run-of-river plants below it whose releases it alone decides.
+    """A chain's plants, and ranges that hold in every feasible schedule: row 0 is low, and row 1 is high."""
 
-    Flows are in m³/s above the natural flow, so all its plants have the same release z. The chain receives w,
-    and z = w + its drawdown. Each range is an array of the least values and the largest.
-    """
-
-    plants: list[int]
-    below: int  # the first plant of the chain that receives z, or -1
-    buys: bool  # whether a reservoir lies above it
-    x: Array  # (2, months + 1): storage, from the initial one on
+    plants: list[int]  # the head first, and then downstream
+    below: int  # the head of the chain that receives z, or -1 if there is none or z is always 0
+    buys: bool  # whether a reservoir lies above it; otherwise w is 0
+    storage: Array  # (2, months + 1): the head's storage in hm³, beginning with the initial one
     w: Array  # (2, months)
-    z: Array
+    z: Array  # (2, months)
 
 
 def chains_of(problem: Problem) -> list[Chain]:
-    """Upstream first."""
+    """Return the chains, each after all those above it. Every plant is in exactly one."""
     plants = problem.plants
-    regulated = plants.regulating_storage_hm3 > 0
-    feeders = np.bincount(plants.downstream[regulated] + 1, minlength=len(plants) + 1)[1:]
-    joins = ~plants.is_reservoir & (feeders == 1)
+    regulated = plants.regulating_storage_hm3 > 0  # there is a reservoir at the plant or above it
+    receivers = plants.downstream[regulated & (plants.downstream >= 0)]
+    regulated_inflows = np.bincount(receivers, minlength=len(plants))
+    joins_chain_above = ~plants.is_reservoir & (regulated_inflows == 1)
+    heads = [plant for plant in plants.upstream_first.tolist() if not joins_chain_above[plant]]
     chains: list[Chain] = []
-    for head in plants.upstream_first[~joins[plants.upstream_first]].tolist():
-        members, below = [head], int(plants.downstream[head]) if regulated[head] else -1
-        while below >= 0 and joins[below]:
+    for head in heads:
+        members = [head]
+        below = int(plants.downstream[head]) if regulated[head] else -1
+        while below >= 0 and joins_chain_above[below]:
             members.append(below)
             below = int(plants.downstream[below])
         w = sum((above.z for above in chains if above.below == head), np.zeros((2, problem.months)))
-        chains.append(Chain(members, below, bool(feeders[head]), *_ranges(problem, members, w)))
+        chains.append(Chain(members, below, bool(regulated_inflows[head]), *_ranges(problem, members, w)))
     return chains
 
 
 def _ranges(problem: Problem, members: list[int], w: Array) -> tuple[Array, Array, Array]:
-    head, bounds, volume = members[0], problem.bounds, problem.hm3_per_m3s
-    w = w + _SLACK * flow_scale_m3s(problem)[members].max() * np.array([[-1], [1]])
-    least = (bounds.discharge_min_m3s - problem.natural_inflow_m3s)[:, members].max(axis=1)
+    """Return the ranges of a chain's storage, w and z, given the range of w.
+
+    The minimum discharges limit how fast the reservoir can fill. That lowers the highest storage going
+    forward from the initial one, and raises the lowest storage going backward from the final one.
+    """
+    head, bounds, hm3_per_m3s = members[0], problem.bounds, problem.hm3_per_m3s
+    w = w + _FLOW_MARGIN * flow_scale_m3s(problem)[members].max() * np.array([[-1], [1]])
+    z_required = (bounds.discharge_min_m3s - problem.natural_inflow_m3s)[:, members].max(axis=1)
     initial = problem.initial_storage_hm3[head]
-    low, high = (np.r_[initial, limit[:, head]] for limit in (bounds.storage_min_hm3, bounds.storage_max_hm3))
-    gain = (w[1] - least) * volume  # the most by which a month can raise the storage
+    low = np.r_[initial, bounds.storage_min_hm3[:, head]]
+    high = np.r_[initial, bounds.storage_max_hm3[:, head]]
+    largest_gain = (w[1] - z_required) * hm3_per_m3s
     for t in range(problem.months):
-        high[t + 1] = min(high[t + 1], high[t] + gain[t])
+        high[t + 1] = min(high[t + 1], high[t] + largest_gain[t])
     for t in reversed(range(problem.months)):
-        low[t] = max(low[t], low[t + 1] - gain[t])
+        low[t] = max(low[t], low[t + 1] - largest_gain[t])
     low = np.minimum(low, high)
-    z_low = np.maximum(w[0] + (low[:-1] - high[1:]) / volume, least)
-    z_high = np.maximum(w[1] + (high[:-1] - low[1:]) / volume, z_low)
+    z_low = np.maximum(w[0] + (low[:-1] - high[1:]) / hm3_per_m3s, z_required)
+    z_high = np.maximum(w[1] + (high[:-1] - low[1:]) / hm3_per_m3s, z_low)
     return np.array([low, high]), w, np.array([z_low, z_high])

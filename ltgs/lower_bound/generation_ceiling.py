@@ -1,4 +1,12 @@
-"""Step 2: a ceiling on a chain's generation, linear in its forebay level and piecewise in its release."""
+"""Step 2 of the lower bound (docs/bound.md): a simple function that is never below a chain's generation.
+
+A chain (see `chains`) is a plant and the run-of-river plants below it, and z is its release in m³/s above
+the natural flow. The ceiling is piecewise linear in z, between values called nodes. It is linear in the
+relative level: the first plant's forebay level, scaled to run from 0 at its lowest to 1 at its highest.
+
+The errors of interpolation are bounded by the chord rule: a function whose second derivative is at least -K
+rises at most K·width²/8 above a chord of that width. K is called `curvature` here.
+"""
 
 from math import factorial
 from typing import NamedTuple
@@ -10,83 +18,105 @@ from ltgs.lower_bound.chains import Chain
 from ltgs.model.problem import Problem
 from ltgs.model.production import Array, Curves, level
 
-_PIECES = 256  # of the storage range, to enclose the forebay curve
-_LEVEL_ROUNDING = 64 * 2.0**-53  # of the sum of a polynomial's absolute terms; docs/bound.md derives it
+_STORAGE_INTERVALS = 256  # on which the forebay's lowest and highest levels are bounded
+_LEVEL_ROUNDING = 64 * 2.0**-53  # relative to a polynomial's absolute terms; docs/bound.md derives it
 
 
-class Output(NamedTuple):
-    """The chain generates at most `low` + `share`·(`high` - `low`) MW, each interpolated between the `z`."""
+class GenerationCeiling(NamedTuple):
+    """The chain generates at most `low` + `relative_level` · (`high` - `low`) MW, interpolated along `z`."""
 
-    z: Array  # (months, nodes), ascending
-    low: Array  # at the lowest forebay level
-    high: Array  # at the highest; not below `low`
-    scaled_forebay: Array  # a polynomial in the storage, which is within 0 and 1
-    bend: float  # no less than the size of its second derivative
+    z: Array  # (months, nodes), ascending in each month
+    low: Array  # (months, nodes): the ceiling at the lowest forebay level
+    high: Array  # (months, nodes): the ceiling at the highest level, which is never below `low`
+    scaled_forebay: Array  # (5,): the relative level, as a polynomial in the storage
+    curvature: float  # an upper bound on the absolute second derivative of that polynomial
 
-    def share(self, mean_storage_hm3: Array) -> Array:
+    def relative_level(self, mean_storage_hm3: Array) -> Array:
         return level(self.scaled_forebay, mean_storage_hm3)
 
 
-def output_of(problem: Problem, chain: Chain, count: int) -> Output:
-    """With about `count` nodes a month."""
-    z, (head, *others) = nodes(problem, chain, count), chain.plants
-    storage = np.linspace(chain.x[0].min(), chain.x[1].max(), _PIECES + 1)
+def ceiling_of(problem: Problem, chain: Chain, node_count: int) -> GenerationCeiling:
+    """Return the ceiling on a chain's generation, with about `node_count` nodes in each month."""
+    head, others = chain.plants[0], chain.plants[1:]
+    z = release_nodes(problem, chain, node_count)
+
+    storage = np.linspace(chain.storage[0].min(), chain.storage[1].max(), _STORAGE_INTERVALS + 1)
     forebay = problem.plants.curves.forebay[:, head]
-    bend = max(_most(sign * polyder(forebay, 2), storage[:-1], storage[1:]).max() for sign in (1, -1))
-    levels, overshoot = level(forebay, storage), interpolation_error(bend, storage[1] - storage[0])
+    curvature = max(
+        _polynomial_ceiling(sign * polyder(forebay, 2), storage[:-1], storage[1:]).max() for sign in (1, -1)
+    )
+    levels, overshoot = level(forebay, storage), chord_error(curvature, storage[1] - storage[0])
     lowest, highest = levels.min() - overshoot, levels.max() + overshoot
-    fixed = level(problem.plants.curves.forebay, problem.plants.storage_max_hm3)
-    rest = sum(_ceiling_mw(problem, plant, fixed[plant], z) for plant in others)
-    low, high = (_ceiling_mw(problem, head, level_m, z) + rest for level_m in (lowest, highest))
     span = highest - lowest or 1.0
-    return Output(z, low, np.maximum(low, high), (forebay - np.eye(5)[0] * lowest) / span, bend / span)
+    scaled_forebay = (forebay - np.array([lowest, 0, 0, 0, 0])) / span
+
+    fixed_level = level(problem.plants.curves.forebay, problem.plants.storage_max_hm3)
+    others_mw = sum(_plant_ceiling_mw(problem, plant, fixed_level[plant], z) for plant in others)
+    low = _plant_ceiling_mw(problem, head, lowest, z) + others_mw
+    high = _plant_ceiling_mw(problem, head, highest, z) + others_mw
+    return GenerationCeiling(z, low, np.maximum(low, high), scaled_forebay, curvature / span)
 
 
-def nodes(problem: Problem, chain: Chain, count: int) -> Array:
-    """Values of z by month: every kink, then many while a turbine has room, and a few beyond."""
-    natural, (least, most) = problem.natural_inflow_m3s[:, chain.plants], chain.z[:, :, None]
-    full = np.clip(problem.bounds.discharge_max_m3s[:, chain.plants] - natural, least, most)
-    held = np.clip(problem.plants.curves.tailrace_max_flow_m3s[chain.plants] - natural, least, most)
-    top = full.max(axis=1, keepdims=True)
-    turbining = least + (top - least) * np.linspace(0, 1, count - count // 4, endpoint=False)
-    spilling = most - (most - top) * (1 - np.linspace(0, 1, count // 4 + 1)[1:] ** 2)
-    return np.sort(np.hstack([full, held, turbining, spilling]))
+def release_nodes(problem: Problem, chain: Chain, count: int) -> Array:
+    """Return ascending values of z that cover its range: (months, `count` + 2 per plant).
+
+    Each plant's generation has two kinks, and both are nodes: where its turbines are full, and where its
+    tailrace stops rising. Three quarters of the other nodes lie below the z that fills every turbine.
+    """
+    natural = problem.natural_inflow_m3s[:, chain.plants]
+    z_min, z_max = chain.z[:, :, None]
+    turbines_full = np.clip(problem.bounds.discharge_max_m3s[:, chain.plants] - natural, z_min, z_max)
+    tailrace_flat = np.clip(problem.plants.curves.tailrace_max_flow_m3s[chain.plants] - natural, z_min, z_max)
+    all_full = turbines_full.max(axis=1, keepdims=True)
+    turbining = z_min + (all_full - z_min) * np.linspace(0, 1, count - count // 4, endpoint=False)
+    spilling = z_max - (z_max - all_full) * (1 - np.linspace(0, 1, count // 4 + 1)[1:] ** 2)
+    return np.sort(np.hstack([turbines_full, tailrace_flat, turbining, spilling]))
 
 
-def interpolation_error(bend: Array | float, width: Array | float) -> Array:
-    """How far a function can rise above its chord, if its second derivative is at least -`bend`."""
-    return np.maximum(bend, 0) * width**2 / 8
+def chord_error(curvature: Array | float, width: Array | float) -> Array:
+    """Return how far a function can rise above its chord, if its second derivative is ≥ -`curvature`."""
+    return np.maximum(curvature, 0) * width**2 / 8
 
 
-def _ceiling_mw(problem: Problem, plant: int, forebay_m: float, z: Array) -> Array:
-    """At each node, so that no discharge generates more than the line between two nodes."""
+def _plant_ceiling_mw(problem: Problem, plant: int, forebay_m: float, z: Array) -> Array:
+    """Return values at the nodes `z` (months, nodes) whose interpolation bounds one plant's generation.
+
+    Each value is the best generation at its node, plus the larger error of the two segments beside it.
+    q is the discharge, and u is the release.
+    """
     curves = Curves(*(field[..., plant] for field in problem.plants.curves))
-    q_min, q_max = (limit[:, [plant]] for limit in problem.bounds[2:4])
-    kept, held = 1 - curves.head_loss_fraction, curves.tailrace_max_flow_m3s
+    q_min, q_max = problem.bounds.discharge_min_m3s[:, [plant]], problem.bounds.discharge_max_m3s[:, [plant]]
+    net_fraction, u_flat = 1 - curves.head_loss_fraction, curves.tailrace_max_flow_m3s
     u = problem.natural_inflow_m3s[:, [plant]] + z
 
     def best_mw(tailrace_m: Array, release_m3s: Array) -> Array:
-        """Over the discharges allowed. k·q·(head - loss·q²) is concave in q."""
-        head, loss = (forebay_m - tailrace_m) * kept - curves.head_loss_m, curves.head_loss_quadratic
+        """Maximize k·q·(head - loss·q²), which is concave in q, over the allowed discharges."""
+        head, loss = (forebay_m - tailrace_m) * net_fraction - curves.head_loss_m, curves.head_loss_quadratic
         ideal = np.sqrt(np.maximum(head, 0) / (3 * loss)) if loss else np.where(head > 0, np.inf, 0)
         q = np.maximum(np.minimum(ideal, np.minimum(release_m3s, q_max)), q_min)
         return curves.k * q * (head - loss * q**2)
 
+    at_nodes = best_mw(level(curves.tailrace, np.minimum(u, u_flat)), u)
+
+    # The chord rule on each segment, from upper bounds on the tailrace's first two derivatives.
     left, right = u[:, :-1], u[:, 1:]
-    ends = np.minimum(left, held), np.minimum(right, held)
-    rise, curl = (
-        kept * (left < held) * np.maximum(_most(polyder(curves.tailrace, n), *ends), 0) for n in (1, 2)
-    )
+    ends = np.minimum(left, u_flat), np.minimum(right, u_flat)
+    tailrace_weight = np.where(left < u_flat, net_fraction, 0.0)
+    slope = tailrace_weight * np.maximum(_polynomial_ceiling(polyder(curves.tailrace, 1), *ends), 0)
+    bend = tailrace_weight * np.maximum(_polynomial_ceiling(polyder(curves.tailrace, 2), *ends), 0)
     q = np.minimum(right, q_max)
-    bend = curves.k * (q * curl + (left < q_max) * (2 * rise + 6 * curves.head_loss_quadratic * q))
-    at_nodes = best_mw(level(curves.tailrace, np.minimum(u, held)), u)
-    # Where a tailrace runs away, the best head of the whole segment gives a smaller error.
-    crude = best_mw(-_most(-curves.tailrace, *ends), right) - np.minimum(at_nodes[:, :-1], at_nodes[:, 1:])
-    error = np.minimum(interpolation_error(bend, right - left), crude)
+    from_rising_q = np.where(left < q_max, 2 * slope + 6 * curves.head_loss_quadratic * q, 0.0)
+    chord_bound = chord_error(curves.k * (q * bend + from_rising_q), right - left)
+
+    # Where the tailrace is very steep, its lowest level on the whole segment gives a smaller error.
+    lowest_tailrace = -_polynomial_ceiling(-curves.tailrace, *ends)
+    flat_bound = best_mw(lowest_tailrace, right) - np.minimum(at_nodes[:, :-1], at_nodes[:, 1:])
+    error = np.minimum(chord_bound, flat_bound)
+
     # The evaluator's head may exceed the one computed here by the rounding errors of both curves.
     head_error = _level_error_m(curves.forebay, problem.plants.storage_max_hm3[plant])
     head_error = head_error + _level_error_m(curves.tailrace, ends[1])
-    error = np.pad(error + curves.k * kept * q * head_error, ((0, 0), (1, 1)))
+    error = np.pad(error + curves.k * net_fraction * q * head_error, ((0, 0), (1, 1)))
     return at_nodes + np.maximum(error[:, :-1], error[:, 1:])
 
 
@@ -98,8 +128,8 @@ def _level_error_m(coefficients: Array, largest: Array) -> Array:
     return _LEVEL_ROUNDING * level(np.abs(coefficients), np.abs(largest))
 
 
-def _most(coefficients: Array, left: Array, right: Array) -> Array:
-    """No less than a polynomial's maximum on each interval, by its Taylor series about the middle."""
+def _polynomial_ceiling(coefficients: Array, left: Array, right: Array) -> Array:
+    """Bound a polynomial from above on each interval [left, right], by its Taylor series about the middle."""
     middle, radius = (left + right) / 2, (right - left) / 2
     terms = [polyval(middle, polyder(coefficients, n)) / factorial(n) for n in range(len(coefficients))]
     return terms[0] + sum(np.abs(term) * radius**n for n, term in enumerate(terms[1:], 1))

@@ -1,7 +1,18 @@
-"""Raising the bound: L-BFGS on a smoothed dual, as the temperature falls and the grids grow finer."""
+"""Search for multipliers that make the lower bound high. See "The search" in docs/bound.md.
+
+The multipliers are π, the price of generation in each month, and λ, the price of the water that each chain
+of plants buys. The bound, as a function of them, is the dual function: a term for the load, less the most
+that each chain can earn. The search maximizes an approximation of it, in which a chain's earnings are the
+soft maximum of its `network`. Each round runs L-BFGS, and later rounds have lower temperatures (less
+smoothing) and finer grids. Any multipliers give a true bound, so nothing here has to be exact.
+
+`prices` is always an array (months, buyers + 2). Its columns are π, the λ of each chain that buys water,
+and a column of zeros that serves for water without a price.
+"""
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -9,22 +20,25 @@ from scipy.linalg import LinAlgError, cholesky, solve_triangular
 from scipy.optimize import minimize
 
 from ltgs.lower_bound.chains import Chain
-from ltgs.lower_bound.generation_ceiling import Output, output_of
+from ltgs.lower_bound.generation_ceiling import GenerationCeiling, ceiling_of
 from ltgs.lower_bound.network import Network, network_of
 from ltgs.lower_bound.proof import Multipliers, admissible
 from ltgs.model.problem import Problem
 from ltgs.model.production import Array
 
-_SAMPLES, _RIDGE = 300, 0.02
-_LARGEST_BLOCK = 2500  # multipliers whose curvature is held in one matrix
+_CEILING_NODES = 128
+_SAMPLES = 300  # paths drawn for each chain, to estimate the Hessian
+_RIDGE = 0.02  # the share of its diagonal that is added to that estimate
+_LARGEST_BLOCK = 2500  # the most multipliers in one block of the Hessian
 _USUAL_SIZE = 2600  # chains times months: a larger system gets coarser grids, and a smaller one finer
-_CLOSE_ENOUGH = 1e-5  # of the cost
+_CLOSE_ENOUGH = 1e-5  # a round is skipped if the estimated gap is below this share of the cost
+_NEARLY_ZERO = 1e-9  # a relative temperature at which the soft maximum is the maximum
 
 
 class Round(NamedTuple):
     temperature: float  # as a share of a month's mean cost
-    steps: int  # over the storage of a chain that buys water; the others get four times as many
-    iterations: int
+    storage_steps: int  # of the grid of a chain that buys water; the others get four times as many
+    iterations: int  # of L-BFGS
 
 
 ROUNDS = (
@@ -38,140 +52,182 @@ ROUNDS = (
 
 
 class Schedule(NamedTuple):
+    """The best schedule known, through which the grids are laid. The arrays are (months, plants)."""
+
     cost: float
     storage_hm3: Array
     release_m3s: Array
 
 
-class Search:
-    """The unknowns are a row per month: π, each buyer's λ, and then a zero for water without a price."""
+class MultiplierSearch:
+    """The search on one problem. `map_chains` is `map`, or a thread pool's, and chain n is `chains[n]`."""
 
-    def __init__(self, problem: Problem, chains: list[Chain], schedule: Schedule, each: Callable) -> None:
-        self.problem, self.chains, self.schedule, self.each = problem, chains, schedule, each
+    def __init__(
+        self, problem: Problem, chains: list[Chain], schedule: Schedule, map_chains: Callable
+    ) -> None:
+        self.problem, self.chains, self.schedule, self.map_chains = problem, chains, schedule, map_chains
         self.buyers = [chain.plants[0] for chain in chains if chain.buys]
         column = {plant: 1 + n for n, plant in enumerate(self.buyers)}
+        # By chain: the columns of `prices` for its generation, the water that it sells and that it buys.
         self.columns = [[0, column.get(chain.below, -1), column.get(chain.plants[0], -1)] for chain in chains]
-        self.outputs = list(each(lambda chain: output_of(problem, chain, 128), chains))
-        sizes = np.array([max(output.high.max(), 0) for output in self.outputs])
-        self.shares = sizes / (sizes.sum() or 1) + 0.1 / len(chains)
+        self.ceilings = list(map_chains(lambda chain: ceiling_of(problem, chain, _CEILING_NODES), chains))
+        # A chain's part of the temperature follows its largest generation, and is never zero.
+        sizes = np.array([max(ceiling.high.max(), 0) for ceiling in self.ceilings])
+        self.temperature_shares = sizes / (sizes.sum() or 1) + 0.1 / len(chains)
         self.networks: list[Network] = []
 
-    def improve(self, start: Multipliers, hurry: Callable[[], bool]) -> Iterator[Multipliers]:
-        """After each round, the best multipliers so far, as its grid judges them."""
+    def improve(self, start: Multipliers, out_of_time: Callable[[], bool]) -> Iterator[Multipliers]:
+        """After each of `ROUNDS`, yield the multipliers with the highest estimated bound so far."""
         prices = np.c_[start.load, start.water[:, self.buyers], np.zeros(self.problem.months)]
         best, steps = prices, 0
-        for this in ROUNDS:
-            if hurry():
+        for this_round in ROUNDS:
+            if out_of_time():
                 return
-            if this.steps != steps:
-                self.networks.clear()  # before the next take their memory
-                self.networks, steps = self._networks(this.steps), this.steps
+            if this_round.storage_steps != steps:
+                steps = this_round.storage_steps
+                self.networks.clear()  # to free their memory before the new ones are built
+                self.networks = self._build_networks(steps)
             # The Hessian overflows if the cost is extremely small or large. The best prices then stay.
             with np.errstate(all="ignore"), suppress(LinAlgError):
-                if (highest := self._judged(best)) < (1 - _CLOSE_ENOUGH) * self.schedule.cost:
-                    prices = self._climb(prices, this, hurry)
-                    best = prices if self._judged(prices) > highest else best
+                highest = self._estimated_bound(best)
+                if highest < (1 - _CLOSE_ENOUGH) * self.schedule.cost:
+                    prices = self._maximize(prices, this_round, out_of_time)
+                    if self._estimated_bound(prices) > highest:
+                        best = prices
             water = np.zeros_like(start.water)
             water[:, self.buyers] = best[:, 1:-1]
             yield admissible(self.problem, Multipliers(best[:, 0], water))
 
-    def _networks(self, steps: int) -> list[Network]:
+    def _build_networks(self, steps: int) -> list[Network]:
         problem, schedule = self.problem, self.schedule
         scale = np.clip(np.sqrt(_USUAL_SIZE / (len(self.chains) * problem.months)), 0.2, 1.5)
+        steps = max(round(steps * scale), 3)
 
-        def build(chain: Chain, output: Output) -> Network:
-            head, count = chain.plants[0], max(round(steps * scale), 3)
+        def build(chain: Chain, ceiling: GenerationCeiling) -> Network:
+            head = chain.plants[0]
             storage = np.r_[problem.initial_storage_hm3[head], schedule.storage_hm3[:, head]]
             z = (schedule.release_m3s - problem.natural_inflow_m3s)[:, head]
-            flows = (count * 2 // 3 + 2) * (1 if problem.plants.is_reservoir[head] else 8)
-            return network_of(problem, chain, output, storage, z, count * (1 if chain.buys else 4), flows)
+            # A chain with only one thing to choose, its storage or its release, can afford a finer grid.
+            storage_steps = steps if chain.buys else 4 * steps
+            release_count = (steps * 2 // 3 + 2) * (1 if problem.plants.is_reservoir[head] else 8)
+            return network_of(problem, chain, ceiling, storage, z, storage_steps, release_count)
 
-        return list(self.each(build, self.chains, self.outputs))
+        return list(self.map_chains(build, self.chains, self.ceilings))
 
-    def _judged(self, prices: Array) -> float:
-        """The bound that these prices would give, if the networks held every choice."""
-        prices = np.c_[admissible(self.problem, Multipliers(prices[:, 0], prices)).load, prices[:, 1:]]
-        cold = 1e-9 * self.schedule.cost
-        earned = self.each(
-            lambda n: self.networks[n].soft_best(self._own(prices, n), cold)[0], range(len(self.chains))
-        )
-        return self._load(prices[:, 0], 1e-9)[0] - sum(earned)
+    def _prices_by_chain(self, prices: Array) -> list[Array]:
+        """Return each chain's own three columns: (months, 3)."""
+        return [np.ascontiguousarray(prices[:, columns]) for columns in self.columns]
 
-    def _own(self, prices: Array, n: int) -> Array:
-        return np.ascontiguousarray(prices[:, self.columns[n]])
+    def _soft_maxima(self, prices: Array, temperatures: list[float]) -> Iterator[tuple[float, Array]]:
+        """Return each chain's smoothed earnings at its own temperature, with their gradient."""
+        by_chain = self._prices_by_chain(prices)
+        return self.map_chains(Network.soft_maximum, self.networks, by_chain, temperatures)
 
-    def _load(self, price: Array, temperature: float) -> tuple[float, Array, Array]:
-        """Its part of the dual, with the slope and the curvature. Stiff parabolas stand for π's limits."""
+    def _estimated_bound(self, prices: Array) -> float:
+        """Return the bound that these prices would prove if a chain had no choices outside its network."""
+        load_price = admissible(self.problem, Multipliers(prices[:, 0], prices)).load
+        temperatures = [_NEARLY_ZERO * self.schedule.cost] * len(self.chains)
+        maxima = self._soft_maxima(np.c_[load_price, prices[:, 1:]], temperatures)
+        return self._load_term(load_price, _NEARLY_ZERO)[0] - sum(earned for earned, _ in maxima)
+
+    def _load_term(self, price: Array, temperature: float) -> tuple[float, Array, Array]:
+        """Return the load's term of the dual at π = `price`, its gradient, and minus its second derivatives.
+
+        The term is Σ π·demand + min(a·g² + b·g - π·g) over thermal generation g ≥ 0. L-BFGS gets no bounds,
+        so steep parabolas penalize π < 0, and π > b where a is 0. They steepen as the temperature falls.
+        """
         problem = self.problem
         a, b = np.outer(problem.cost, problem.discount)
-        stiff = 0.1 * temperature * self.schedule.cost / problem.months / (1 + problem.demand_mw.max()) ** 2
-        above, below, a = np.maximum(price - b, 0), np.minimum(price, 0), np.maximum(a, stiff)
-        value = price @ problem.demand_mw - (above**2 / a + below**2 / stiff).sum() / 4
-        slope = problem.demand_mw - (above / a + below / stiff) / 2
-        return value, slope, ((price >= b) / a + (price <= 0) / stiff) / 2
+        a_min = 0.1 * temperature * self.schedule.cost / problem.months / (1 + problem.demand_mw.max()) ** 2
+        above, below, a = np.maximum(price - b, 0), np.minimum(price, 0), np.maximum(a, a_min)
+        value = price @ problem.demand_mw - (above**2 / a + below**2 / a_min).sum() / 4
+        gradient = problem.demand_mw - (above / a + below / a_min) / 2
+        curvature = (np.where(price >= b, 1 / a, 0.0) + np.where(price <= 0, 1 / a_min, 0.0)) / 2
+        return value, gradient, curvature
 
-    def _climb(self, prices: Array, this: Round, hurry: Callable[[], bool]) -> Array:
-        unit = this.temperature * self.schedule.cost
-        heats, count = (self.shares * unit / self.problem.months).tolist(), range(len(self.chains))
-        blocks = self._curvature(prices, this.temperature, heats, unit)
+    def _maximize(self, prices: Array, this_round: Round, out_of_time: Callable[[], bool]) -> Array:
+        """Run one round of L-BFGS from `prices`, and return the new prices.
 
-        def moved(step: Array) -> Array:
-            rows, new = step.reshape(len(prices), -1), prices.copy()
-            for months, root in blocks:
-                shift = solve_triangular(root, rows[months].ravel(), check_finite=False)
-                new[months, :-1] += shift.reshape(rows[months].shape)
-            return new
+        L-BFGS works on a preconditioned `step`: the prices move by R⁻¹ step, where RᵗR is the Hessian of
+        its objective at the start. That objective is minus the smoothed dual, divided by `scale`.
+        """
+        scale = this_round.temperature * self.schedule.cost
+        temperatures = (self.temperature_shares * scale / self.problem.months).tolist()
+        factors = self._hessian_factors(prices, this_round.temperature, temperatures, scale)
 
-        def fall(step: Array) -> tuple[float, Array]:
-            at, slopes = moved(step), np.zeros_like(prices)
-            value, slopes[:, 0], _ = self._load(at[:, 0], this.temperature)
-            for n, (earned, means) in enumerate(
-                self.each(lambda n: self.networks[n].soft_best(self._own(at, n), heats[n]), count)
-            ):
-                value -= earned
-                slopes[:, self.columns[n]] -= means
-            parts = [
-                solve_triangular(root, slopes[m, :-1].ravel(), "T", check_finite=False) for m, root in blocks
+        def prices_after(step: Array) -> Array:
+            by_month, moved = step.reshape(len(prices), -1), prices.copy()
+            for months, R in factors:
+                change = solve_triangular(R, by_month[months].ravel(), check_finite=False)
+                moved[months, :-1] += change.reshape(by_month[months].shape)
+            return moved
+
+        def objective_and_gradient(step: Array) -> tuple[float, Array]:
+            trial, gradient = prices_after(step), np.zeros_like(prices)
+            dual, gradient[:, 0], _ = self._load_term(trial[:, 0], this_round.temperature)
+            maxima = self._soft_maxima(trial, temperatures)
+            for columns, (earned, amounts) in zip(self.columns, maxima, strict=True):
+                dual -= earned
+                gradient[:, columns] -= amounts
+            preconditioned = [
+                solve_triangular(R, gradient[months, :-1].ravel(), "T", check_finite=False)
+                for months, R in factors
             ]
-            return -value / unit, -np.concatenate(parts) / unit
+            return -dual / scale, -np.concatenate(preconditioned) / scale
 
-        def watch(_: Array) -> None:
-            if hurry():
+        def stop_if_late(_: Array) -> None:
+            if out_of_time():
                 raise StopIteration
 
         options = {
-            "maxiter": this.iterations,
-            "maxfun": 2 * this.iterations,
+            "maxiter": this_round.iterations,
+            "maxfun": 2 * this_round.iterations,
             "maxcor": 50,
             "ftol": 0,
             "gtol": 1e-7,
         }
-        first = np.zeros(prices[:, :-1].size)
-        return moved(minimize(fall, first, jac=True, method="L-BFGS-B", callback=watch, options=options).x)
+        no_step = np.zeros(prices[:, :-1].size)
+        found = minimize(
+            objective_and_gradient,
+            no_step,
+            jac=True,
+            method="L-BFGS-B",
+            callback=stop_if_late,
+            options=options,
+        )
+        return prices_after(found.x)
 
-    def _curvature(
-        self, prices: Array, temperature: float, heats: list[float], unit: float
+    def _hessian_factors(
+        self, prices: Array, load_temperature: float, temperatures: list[float], scale: float
     ) -> list[tuple[slice, Array]]:
-        """Cholesky factors of the dual's Hessian, for runs of months. It is the covariance of the paths."""
+        """Estimate the Hessian of minus the smoothed dual, divided by `scale`, and factorize it.
+
+        The Hessian of a soft maximum is the covariance of the paths' amounts over the temperature, and is
+        estimated from samples. A large Hessian is cut into diagonal blocks of consecutive months.
+        Returns each block's months, and its upper Cholesky factor over their prices without the zeros.
+        """
         months, width = prices.shape
         draws = np.random.default_rng(0).random((_SAMPLES, months + 1))
-        samples = list(
-            self.each(
-                lambda n: self.networks[n].samples(self._own(prices, n), heats[n], draws), range(len(heats))
-            )
-        )
-        least = np.zeros_like(prices)
-        least[:, 0] = self._load(prices[:, 0], temperature)[2]
-        for columns, paths, heat in zip(self.columns, samples, heats, strict=True):
-            least[:, columns] += (
-                _RIDGE * paths.var(axis=0) + 1e-5 * (1 + (paths**2).mean(axis=(0, 1)))
-            ) / heat
-        blocks, length = [], max(_LARGEST_BLOCK // width, 1)
-        for run in (slice(first, first + length) for first in range(0, months, length)):
-            hessian, places = np.diag(least[run].ravel()), np.arange(least[run].size).reshape(-1, width)
-            for columns, paths, heat in zip(self.columns, samples, heats, strict=True):
-                own = places[:, columns].ravel()
-                hessian[np.ix_(own, own)] += np.cov(paths[:, run].reshape(_SAMPLES, -1), rowvar=False) / heat
-            priced = places[:, :-1].ravel()
-            blocks.append((run, cholesky(hessian[np.ix_(priced, priced)] / unit, check_finite=False)))
-        return blocks
+        sample = partial(Network.sample_paths, draws=draws)
+        samples = self.map_chains(sample, self.networks, self._prices_by_chain(prices), temperatures)
+        by_chain = list(zip(self.columns, samples, temperatures, strict=True))
+
+        # The load's curvature, and a ridge that keeps the sampled covariance positive definite.
+        diagonal = np.zeros_like(prices)
+        diagonal[:, 0] = self._load_term(prices[:, 0], load_temperature)[2]
+        for columns, paths, temperature in by_chain:
+            ridge = _RIDGE * paths.var(axis=0) + 1e-5 * (1 + (paths**2).mean(axis=(0, 1)))
+            diagonal[:, columns] += ridge / temperature
+
+        factors, block_months = [], max(_LARGEST_BLOCK // width, 1)
+        for first in range(0, months, block_months):
+            block = slice(first, first + block_months)
+            hessian = np.diag(diagonal[block].ravel())
+            row_of = np.arange(len(hessian)).reshape(-1, width)  # by month and column of `prices`
+            for columns, paths, temperature in by_chain:
+                rows = row_of[:, columns].ravel()
+                covariance = np.cov(paths[:, block].reshape(_SAMPLES, -1), rowvar=False)
+                hessian[np.ix_(rows, rows)] += covariance / temperature
+            priced = row_of[:, :-1].ravel()
+            factors.append((block, cholesky(hessian[np.ix_(priced, priced)] / scale, check_finite=False)))
+        return factors

@@ -13,7 +13,7 @@ import ltgs
 from ltgs.cli import main
 from ltgs.lower_bound import proof
 from ltgs.lower_bound.chains import chains_of
-from ltgs.lower_bound.generation_ceiling import output_of
+from ltgs.lower_bound.generation_ceiling import ceiling_of
 from ltgs.model.production import generation_mw
 
 
@@ -95,12 +95,15 @@ def test_a_forebay_whose_terms_cancel_gives_a_true_and_close_bound():
 @pytest.mark.parametrize("problem", [narrow_lake(0.7), narrow_tailrace(0.7)], ids=["forebay", "tailrace"])
 def test_the_ceiling_on_generation_covers_the_evaluators_rounding(problem):
     (chain,), rng = chains_of(problem), np.random.default_rng(0)
-    ceiling = output_of(problem, chain, 768)
-    storage, z = rng.uniform(chain.x.min(), chain.x.max(), 5000), rng.uniform(*chain.z[:, 1], 5000)
+    ceiling = ceiling_of(problem, chain, 768)
+    storage, z = (
+        rng.uniform(chain.storage.min(), chain.storage.max(), 5000),
+        rng.uniform(*chain.z[:, 1], 5000),
+    )
     release = problem.natural_inflow_m3s[1] + z
     evaluated = generation_mw(problem.plants.curves, storage, release, release)
     low, high = (np.interp(z, ceiling.z[1], mw[1]) for mw in (ceiling.low, ceiling.high))
-    assert (evaluated <= low + ceiling.share(storage) * (high - low)).all()
+    assert (evaluated <= low + ceiling.relative_level(storage) * (high - low)).all()
 
 
 @pytest.fixture

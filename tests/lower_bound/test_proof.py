@@ -62,11 +62,15 @@ def excess_over_cells(seed, count):
     problem, rng, worst = system(seed), np.random.default_rng(seed), -np.inf
     prices = Multipliers(rng.random(problem.months), rng.uniform(-0.2, 1, problem.inflow_m3s.shape))
     for chain in chains_of(problem):
-        earnings, least, span = earnings_of(problem, chain, prices), chain.x.min(), np.ptp(chain.x)
+        earnings, least, span = (
+            earnings_of(problem, chain, prices),
+            chain.storage.min(),
+            np.ptp(chain.storage),
+        )
         steps, width = (count, span / count) if span else (0, 1.0)
-        shares, (bought, sold) = cells.top_shares(earnings.output, least, width, steps), prices.of(chain)
+        shares, (bought, sold) = cells.level_ceilings(earnings.ceiling, least, width, steps), prices.of(chain)
         for t in rng.integers(problem.months, size=3):
-            opening, closing = (rng.uniform(*chain.x[:, when], 3000) for when in (t, t + 1))
+            opening, closing = (rng.uniform(*chain.storage[:, when], 3000) for when in (t, t + 1))
             w = np.interp(rng.uniform(-0.5, 1.5, 3000), [0, 1], chain.w[:, t])
             z = w + (opening - closing) / problem.hm3_per_m3s[t]
             allowed = z >= chain.z[0, t]
@@ -130,33 +134,33 @@ def test_each_cells_bound_is_above_dense_samples_within_it(seed, count):
 def test_the_ceiling_on_generation_holds_between_few_nodes(seed):
     problem, rng = system(seed), np.random.default_rng(seed)
     for chain in chains_of(problem):
-        ceiling, t = generation_ceiling.output_of(problem, chain, 4), rng.integers(problem.months)
+        ceiling, t = generation_ceiling.ceiling_of(problem, chain, 4), rng.integers(problem.months)
         z = np.interp(rng.uniform(0, ceiling.z.shape[1] - 1, 5000), range(ceiling.z.shape[1]), ceiling.z[t])
-        mean = rng.uniform(chain.x.min(), chain.x.max(), 5000)
+        mean = rng.uniform(chain.storage.min(), chain.storage.max(), 5000)
         low, high = (np.interp(z, ceiling.z[t], mw[t]) for mw in (ceiling.low, ceiling.high))
         true = chain_mw(problem, chain, t, mean, z, rng)
-        assert (true <= low + ceiling.share(mean) * (high - low) + 1e-9 * (1 + np.abs(true))).all()
+        assert (true <= low + ceiling.relative_level(mean) * (high - low) + 1e-9 * (1 + np.abs(true))).all()
 
 
 def test_a_forebay_that_peaks_within_a_cell_is_enclosed():
     problem = ltgs.load("furnas", months=2)
     problem.plants.curves.forebay[:, 0] = [700, 2e-7 * 14_001, -1e-7, 0, 0]
-    ceiling = generation_ceiling.output_of(problem, chain := chains_of(problem)[0], 4)
-    shares = ceiling.share(np.linspace(chain.x.min(), chain.x.max(), 100_001))
+    ceiling = generation_ceiling.ceiling_of(problem, chain := chains_of(problem)[0], 4)
+    shares = ceiling.relative_level(np.linspace(chain.storage.min(), chain.storage.max(), 100_001))
     assert shares.min() >= 0 and shares.max() <= 1
-    assert cells.top_shares(ceiling, chain.x.min(), np.ptp(chain.x), 1).min() >= shares.max()
+    assert cells.level_ceilings(ceiling, chain.storage.min(), np.ptp(chain.storage), 1).min() >= shares.max()
 
 
 @pytest.mark.parametrize("removed", ["corners", "head", "corners and head"])
 def test_without_the_cells_error_terms_these_checks_fail(monkeypatch, removed):
     def at_nodes(ceiling, least, width, count):
-        return ceiling.share(least + width / 2 * np.arange(2 * count + 1)).clip(0, 1)
+        return ceiling.relative_level(least + width / 2 * np.arange(2 * count + 1)).clip(0, 1)
 
     if "corners" in removed:
-        monkeypatch.setattr(cells, "_table", cells._table.py_func)
-        monkeypatch.setattr(cells, "_errors", lambda nodes, *_: 0 * nodes)
+        monkeypatch.setattr(cells, "_month_table", cells._month_table.py_func)
+        monkeypatch.setattr(cells, "_corner_margins", lambda nodes, *_: 0 * nodes)
     if "head" in removed:
-        monkeypatch.setattr(cells, "top_shares", at_nodes)
+        monkeypatch.setattr(cells, "level_ceilings", at_nodes)
     assert any(excess_over_cells(seed, 7) > 1e-4 for seed in range(15))
     if "and" in removed:
         assert any(overshoot(seed, 3) > 1e-4 for seed in range(15))
@@ -186,4 +190,4 @@ def test_the_recursion_is_the_best_path_through_the_tables():
         )
         for a in range(10)
     ]
-    assert cells._earlier(after, 2, 7, table, edges, place % 1) == pytest.approx(expected)
+    assert cells._step_back(after, 2, 7, table, edges, place % 1) == pytest.approx(expected)
