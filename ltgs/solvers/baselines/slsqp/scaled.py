@@ -31,19 +31,15 @@ class Scaled:
         self._free = form.lower < form.upper
         self._z_scale = np.tile(self._row_scale, 3)[self._free]
         self._free_count = len(self._z_scale)
-        self._shortfall_count = problem.months if problem.cost.linear else 0
+        self._shortfall_count = shortfalls = problem.months if problem.cost.linear else 0
         self._power_scale = 1 + np.abs(problem.demand_mw).max()
         self._quadratic_cost, self._discount = Cost(problem.cost.quadratic, 0.0), problem.discount
-        self._shortfall_price = (
-            problem.cost.linear * self._power_scale * self._discount[: self._shortfall_count]
-        )
+        self._shortfall_price = problem.cost.linear * self._power_scale * self._discount[:shortfalls]
 
         z = (form.start() - form.lower)[self._free] / self._z_scale
         thermal = self._thermal(z)
-        self.start = np.r_[z, thermal[: self._shortfall_count] / self._power_scale]
-        self.upper = np.r_[
-            (form.upper - form.lower)[self._free] / self._z_scale, [np.inf] * self._shortfall_count
-        ]
+        self.start = np.r_[z, thermal[:shortfalls] / self._power_scale]
+        self.upper = np.r_[(form.upper - form.lower)[self._free] / self._z_scale, np.full(shortfalls, np.inf)]
         typical = monthly_cost(problem.cost, np.maximum(thermal, 0.01 * self._power_scale)).mean()
         self._cost_scale = typical or 1.0
 
@@ -57,30 +53,28 @@ class Scaled:
         return (quadratic.sum() + self._shortfall_price @ z[self._free_count :]) / self._cost_scale
 
     def gradient(self, z: Array) -> Array:
-        quadratic = (
-            -self._discount * marginal_cost(self._quadratic_cost, self._thermal(z)) @ self._hydro_jacobian(z)
-        )
+        slope = self._discount * marginal_cost(self._quadratic_cost, self._thermal(z))
+        quadratic = -slope @ self._hydro_jacobian(z)
         return np.r_[quadratic, self._shortfall_price] / self._cost_scale
 
     def constraints(self) -> list[dict[str, Any]]:
         """Return the water balance, and hydro + shortfall ≥ demand if z has shortfalls."""
-        form = self.form
+        form, free_count, shortfalls = self.form, self._free_count, self._shortfall_count
         matrix = np.zeros((len(form.right), len(self.start)))
-        matrix[:, : self._free_count] = (
-            form.matrix[:, self._free].toarray() * self._z_scale / self._row_scale[:, None]
-        )
+        free_columns = form.matrix[:, self._free].toarray()
+        matrix[:, :free_count] = free_columns * self._z_scale / self._row_scale[:, None]
         right = (form.right - form.matrix @ form.lower) / self._row_scale
         water = {"type": "eq", "fun": lambda z: matrix @ z - right, "jac": lambda _: matrix}
-        demand = {
-            "type": "ineq",
-            "fun": lambda z: (
-                z[self._free_count :] + (self._hydro(z) - self.problem.demand_mw) / self._power_scale
-            ),
-            "jac": lambda z: np.c_[
-                self._hydro_jacobian(z).toarray() / self._power_scale, np.eye(self._shortfall_count)
-            ],
-        }
-        return [water, demand] if self._shortfall_count else [water]
+        if not shortfalls:
+            return [water]
+
+        def surplus(z: Array) -> Array:
+            return z[free_count:] + (self._hydro(z) - self.problem.demand_mw) / self._power_scale
+
+        def surplus_jacobian(z: Array) -> Array:
+            return np.c_[self._hydro_jacobian(z).toarray() / self._power_scale, np.eye(shortfalls)]
+
+        return [water, {"type": "ineq", "fun": surplus, "jac": surplus_jacobian}]
 
     def fall_per_m3s(self, multipliers: Array) -> Array:
         """Convert SLSQP's multipliers to the fall in cost per m³/s of inflow, by month and plant."""
