@@ -1,6 +1,5 @@
 """Problems at the edge of the proof's assumptions must give a true bound, or a clear error."""
 
-import sys
 from importlib import import_module
 from operator import attrgetter
 
@@ -10,11 +9,12 @@ import pytest
 from numpy.polynomial import Polynomial
 
 import ltgs
-from ltgs.cli import main
 from ltgs.lower_bound import proof
 from ltgs.lower_bound.chains import chains_of
 from ltgs.lower_bound.generation_ceiling import ceiling_of
 from ltgs.model.production import generation_mw
+
+pytestmark = pytest.mark.usefixtures("small_effort")
 
 
 def lake(months=3, inflow_m3s=50.0, demand_mw=100.0, **columns):
@@ -119,14 +119,11 @@ def test_a_bound_above_a_feasible_cost_is_an_error(false_proof, demand_mw):
         ltgs.bound(lake(demand_mw=demand_mw))
 
 
-def test_the_command_reports_a_false_bound_and_saves_nothing(false_proof, monkeypatch, capsys, tmp_path):
+def test_the_command_reports_a_false_bound_and_saves_nothing(false_proof, monkeypatch, cli, tmp_path):
     monkeypatch.setattr(ltgs, "load", lambda *_: lake())
-    monkeypatch.setattr(sys, "argv", ["ltgs", "bound", "lake", "--json", "--out", str(tmp_path / "out")])
-    with pytest.raises(SystemExit) as stopped:
-        main()
-    printed = capsys.readouterr()
-    assert (stopped.value.code, printed.out, list(tmp_path.iterdir())) == (1, "", [])
-    assert "error: the lower bound" in printed.err
+    done = cli("bound", "lake", "--json", "--out", "out")
+    assert (done.returncode, done.stdout, list(tmp_path.iterdir())) == (1, "", [])
+    assert "error: the lower bound" in done.stderr
 
 
 @pytest.mark.parametrize("demand_mw", [100, 45.0001])

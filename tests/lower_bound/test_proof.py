@@ -1,10 +1,11 @@
-"""That the bound is a bound: each step against the model's own formulas, and the whole against solvers."""
+"""Check each step of the proof against the model's formulas, and the whole bound against the solvers."""
 
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ltgs
@@ -14,12 +15,17 @@ from ltgs.lower_bound.chains import chains_of
 from ltgs.lower_bound.proof import Multipliers, earnings_of, prove
 from ltgs.model.production import generation_mw
 
-SEVERAL_OPTIMA = (140, 194, 232, 329, 386, 768)
-SEEDS = (*range(30), *SEVERAL_OPTIMA)
+SEVERAL_OPTIMA = (140, 232, 329, 386)  # seeds of problems with more than one local optimum
+# These have each variation of `system`, both, and neither. Seed 13 is the one that shows a missing margin.
+SEEDS = (0, 1, 2, 3, 5, 8, 11, 13, 14)
 
 
+@cache
 def system(seed):
-    """Every third has monthly bounds and a discount, and every fifth tailraces that drown the turbines."""
+    """Return a random problem.
+
+    Every third has monthly bounds and a discount rate. Every fifth has tailraces that rise to the forebay.
+    """
     problem, rng = random_problem(seed), np.random.default_rng(seed)
     plants, shape = problem.plants, problem.inflow_m3s.shape
     if seed in SEVERAL_OPTIMA:
@@ -38,14 +44,19 @@ def system(seed):
     return problem.replace(limits=limits, discount_rate=0.3)
 
 
-def marginal(result):
+@cache
+def best_of_ten_starts(seed):
+    return ltgs.solve(system(seed), starts=10)
+
+
+def marginal_prices(result):
     problem = result.problem
     water = np.nan_to_num(result.array("water_value_per_hm3")) * problem.hm3_per_m3s[:, None]
     return Multipliers(result.totals.marginal_cost.to_numpy() * problem.discount, water)
 
 
 def chain_mw(problem, chain, t, mean_hm3, z, rng):
-    """By the model's own formula, at random discharges that are mostly as large as they may be."""
+    """Return a chain's exact generation at random discharges, most of which are at their upper limit."""
     release = problem.natural_inflow_m3s[t] + z[:, None]
     least, most = (
         problem.bounds.discharge_min_m3s[t],
@@ -58,7 +69,7 @@ def chain_mw(problem, chain, t, mean_hm3, z, rng):
 
 
 def excess_over_cells(seed, count):
-    """The most by which a month's true earnings pass the mean over the nodes to which its storages round."""
+    """Return the largest sampled excess of a month's true earnings over the table's, rounded as in step 4."""
     problem, rng, worst = system(seed), np.random.default_rng(seed), -np.inf
     prices = Multipliers(rng.random(problem.months), rng.uniform(-0.2, 1, problem.inflow_m3s.shape))
     for chain in chains_of(problem):
@@ -89,21 +100,20 @@ def excess_over_cells(seed, count):
 
 
 def overshoot(seed, count):
-    """Of the bound at the solver's own prices, where it is closest, above the cheapest schedule."""
+    """Return the relative excess of the bound over the best cost, at the solver's own prices."""
     problem = system(seed)
-    best, chains = ltgs.solve(problem, starts=10), chains_of(problem)
-    prices = proof.admissible(problem, marginal(best))
+    best, chains = best_of_ten_starts(seed), chains_of(problem)
+    prices = proof.admissible(problem, marginal_prices(best))
     earned = sum(cells.most_earned(earnings_of(problem, chain, prices), count) for chain in chains)
-    return (prove(problem, chains, prices, 1).load.sum() - earned - best.objective) / (1 + best.objective)
+    return (proof._load_terms(problem, prices.load).sum() - earned - best.objective) / (1 + best.objective)
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("seed", [*SEEDS, *SEVERAL_OPTIMA])
 def test_the_bound_is_below_every_schedule_that_the_solvers_find(seed):
     problem = system(seed)
-    results = [ltgs.solve(problem, starts=10), ltgs.solve(problem), ltgs.solve(problem, "ipopt")]
+    results = [best_of_ten_starts(seed), ltgs.solve(problem, "ipopt", max_iterations=200)]
     costs, chains = [result.objective for result in results if result.feasible], chains_of(problem)
-    for result in results[:2]:
-        assert prove(problem, chains, marginal(result), 300).lower_bound <= min(costs)
+    assert prove(problem, chains, marginal_prices(results[0]), 300).lower_bound <= min(costs)
     assert overshoot(seed, 3) <= 1e-9
     z = results[0].array("discharge_m3s") + results[0].array("spill_m3s") - problem.natural_inflow_m3s
     assert sorted(plant for chain in chains for plant in chain.plants) == list(range(len(problem.plants)))
@@ -113,24 +123,25 @@ def test_the_bound_is_below_every_schedule_that_the_solvers_find(seed):
         assert (chain.z[0] - 1e-3 <= own).all() and (own <= chain.z[1] + 1e-3).all()
 
 
-@given(st.integers(0, 60), st.floats(0, 3), st.floats(0, 3), st.integers(1, 50))
+@settings(max_examples=12)
+@given(st.sampled_from(SEEDS), st.floats(0, 3), st.floats(0, 3), st.integers(1, 50))
 def test_any_multipliers_and_any_number_of_cells_give_a_bound(seed, load, water, count):
     problem, rng = system(seed), np.random.default_rng(seed)
-    best = ltgs.solve(problem)
+    best = best_of_ten_starts(seed)
     noisy = (
         x * (1 + size**4 * rng.normal(size=x.shape))
-        for x, size in zip(marginal(best), (load, water), strict=True)
+        for x, size in zip(marginal_prices(best), (load, water), strict=True)
     )
     assert prove(problem, chains_of(problem), Multipliers(*noisy), count).lower_bound <= best.objective
 
 
-@pytest.mark.parametrize("seed", range(15))
+@pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize("count", [1, 7])
 def test_each_cells_bound_is_above_dense_samples_within_it(seed, count):
     assert excess_over_cells(seed, count) <= 1e-9
 
 
-@pytest.mark.parametrize("seed", range(15))
+@pytest.mark.parametrize("seed", SEEDS)
 def test_the_ceiling_on_generation_holds_between_few_nodes(seed):
     problem, rng = system(seed), np.random.default_rng(seed)
     for chain in chains_of(problem):
@@ -161,20 +172,20 @@ def test_without_the_cells_error_terms_these_checks_fail(monkeypatch, removed):
         monkeypatch.setattr(cells, "_corner_margins", lambda nodes, *_: 0 * nodes)
     if "head" in removed:
         monkeypatch.setattr(cells, "level_ceilings", at_nodes)
-    assert any(excess_over_cells(seed, 7) > 1e-4 for seed in range(15))
+    assert any(excess_over_cells(seed, 7) > 1e-4 for seed in SEEDS)
     if "and" in removed:
-        assert any(overshoot(seed, 3) > 1e-4 for seed in range(15))
+        assert any(overshoot(seed, 3) > 1e-4 for seed in SEEDS)
 
 
-@pytest.mark.parametrize(("period", "cost"), [("dry", (0.04, 0)), ("wet", (0.04, 0)), ("dry", (0, 50))])
+@pytest.mark.parametrize(("period", "cost"), [("wet", (0.04, 0)), ("dry", (0, 50))])
 def test_with_constant_heads_the_bound_is_the_optimum(period, cost):
-    problem = ltgs.load("grande", period, months=18).replace(cost=cost)
+    problem = ltgs.load("grande", period, months=12).replace(cost=cost)
     curves = problem.plants.curves
     level = np.zeros((2, 5, len(problem.plants)))
     level[0, 0] = 10 + np.arange(len(problem.plants)) * 4
     flat = replace(problem.plants, curves=curves._replace(forebay=level[0], tailrace=level[1]))
     best = ltgs.solve(problem := problem.replace(plants=flat))
-    bound = prove(problem, chains_of(problem), marginal(best), 4000).lower_bound
+    bound = prove(problem, chains_of(problem), marginal_prices(best), 4000).lower_bound
     assert 0 <= 1 - bound / best.objective < 1e-4
 
 

@@ -1,4 +1,9 @@
-"""Each preset's first iterates, pinned before rounding has grown. They fix the method, not just its end."""
+"""Pin the first iterates of each preset of the paper's method, before rounding errors have grown.
+
+A final result would not show a change in the method that leads to the same optimum. These pins do.
+"""
+
+from functools import cache
 
 import numpy as np
 import pytest
@@ -11,9 +16,11 @@ STEPS = {"furnas": 10, "grande": 10, "brazil": 4}  # on Brazil, rounding soon de
 MEASURES = ["objective", "gap", "dual_infeasibility", "mu", "primal_step", "dual_step"]
 TOLERANCE = 1e-7
 
+load = cache(ltgs.load)
+
 
 def iterates(preset, case, period="wet", inflow=1, **options):
-    problem = ltgs.load(case, period)
+    problem = load(case, period)
     problem = problem.replace(inflow_m3s=inflow * problem.inflow_m3s)
     return ltgs.solve(problem, preset, max_iterations=STEPS[case], **options).history[MEASURES][1:]
 
@@ -29,7 +36,7 @@ def test_first_iterates(preset, case, period, pin):
     path = iterates(preset, case, period)
     pin(f"{preset}_{case}_{period}", **{name: (path[name], TOLERANCE, 0) for name in MEASURES})
     jittered = iterates(preset, case, period, inflow=1 + 4e-12)
-    assert distance(path, jittered) < TOLERANCE / 10, "this pin would hang on rounding"
+    assert distance(path, jittered) < TOLERANCE / 10, "this pin would depend on rounding"
 
 
 def flip_h_rq(monkeypatch):
@@ -51,7 +58,7 @@ def flip_h_rq(monkeypatch):
         pytest.param("ipm-full", flip_h_rq, id="sign of H_rq"),
     ],
 )
-def test_the_pins_reach_far_enough_to_catch(preset, breakage, monkeypatch):
+def test_the_pinned_iterates_reveal_a_changed_method(preset, breakage, monkeypatch):
     sound = iterates(preset, "furnas")
     broken = iterates(preset, "furnas", **breakage(monkeypatch) or {})
     assert distance(sound, broken) > 1000 * TOLERANCE

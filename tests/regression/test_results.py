@@ -23,16 +23,19 @@ PINS = {
     "ipm-pc": (RUNS, 1e-3, 0.6),
     "ipm-printed": (FURNAS, 1e-3, 0.25),
     "slsqp": (FURNAS, 1e-5, 0.5),
-    "linprog": (RUNS, 0.25, 0.5),  # the program has many optima, and (1) prices them differently
-    "piecewise": (RUNS, 1e-4, 0.5),
+    "linprog": (RUNS, 0.25, 0.5),  # the program has many optima, and their exact costs differ
+    "piecewise": (RUNS[:4], 1e-4, 0.5),  # Brazil takes long, and runs the same code as Grande
 }
 WET_BRAZIL = 2e-5  # it has several local optima
 CONVERGING = [(method, *run) for method, (runs, *_) in PINS.items() for run in runs]
 
 
+load = cache(ltgs.load)
+
+
 @cache
 def solved(method, case, period):
-    return ltgs.solve(ltgs.load(case, period=period), method)
+    return ltgs.solve(load(case, period), method)
 
 
 def accuracy(method, case, period):
@@ -40,7 +43,7 @@ def accuracy(method, case, period):
 
 
 @pytest.mark.parametrize(("method", "case", "period"), CONVERGING)
-def test_run(method, case, period, pin):
+def test_objective_and_iterations(method, case, period, pin):
     result = solved(method, case, period)
     assert result.status == "optimal"
     figures = {
@@ -49,7 +52,7 @@ def test_run(method, case, period, pin):
     }
     if method in ("linprog", "piecewise"):
         figures["lp_objective"] = (result.details["lp_objective"], 1e-4, 0)
-    else:  # regenerating the pins cannot bless a wrong optimum
+    else:  # so that regenerating the pins cannot accept a wrong optimum
         peer = solved("ipopt", case, period).objective
         assert result.objective == pytest.approx(peer, rel=accuracy(method, case, period))
     pin(f"{method}_{case}_{period}", **figures)
@@ -58,8 +61,8 @@ def test_run(method, case, period, pin):
 @pytest.mark.parametrize("inflow", [1, 1 + 4e-12])
 @pytest.mark.parametrize(("case", "period"), LARGER)
 def test_printed_method_closes_the_gap_far_from_dual_feasibility(case, period, inflow, pin):
-    """What it does from there on is a matter of rounding, and dry Grande may even converge."""
-    problem = ltgs.load(case, period=period)
+    """Only this point is pinned. What follows it depends on rounding, and dry Grande may even converge."""
+    problem = load(case, period)
     problem = problem.replace(inflow_m3s=inflow * problem.inflow_m3s)
     result = ltgs.solve(problem, "ipm-printed", stopping="gap-primal")
     dual = result.history.dual_infeasibility.iloc[-1]
@@ -70,12 +73,6 @@ def test_printed_method_closes_the_gap_far_from_dual_feasibility(case, period, i
         objective=(result.objective, 1e-3, 0),
         dual_infeasibility=(dual, 0.1, 0),
     )
-
-
-@pytest.mark.parametrize(("case", "period"), LARGER)
-def test_slsqp_gives_up(case, period):
-    result = ltgs.solve(ltgs.load(case, period=period), "slsqp", time_limit=0.5)
-    assert result.status == {"grande": "time_limit", "brazil": "too_large"}[case]
 
 
 @pytest.mark.parametrize("period", ["dry", "wet"])

@@ -17,7 +17,7 @@ RUNS = [(method, case) for method in EVERYWHERE for case in ("furnas", "grande",
 
 
 def calibration():
-    """The solvers' kind of work: small factorizations, array arithmetic and the interpreter."""
+    """Do the solvers' kind of work: small factorizations, array arithmetic and the interpreter."""
     matrix, vector = np.eye(64) + 0.5, np.linspace(1, 2, 10_000)
     for _ in range(300):
         np.linalg.cholesky(matrix @ matrix)

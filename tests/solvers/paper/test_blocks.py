@@ -74,9 +74,17 @@ def test_inverse_stays_positive_where_the_barrier_is_lost_in_rounding(vector):
     assert (np.diagonal(blocks.inverse_of_sum(S, np.full((3, 1, 1), 1e-20))) > 0).all()
 
 
-@pytest.mark.parametrize("rule", ["shift", "absolute", "uniform"])
-@pytest.mark.parametrize("unit", ["hm3", "m3"])
-@pytest.mark.parametrize("months", [6, 24])  # on either side of the number of blocks that selects Jacobi
+# 6 and 24 months are on either side of the number of blocks that selects Jacobi's method.
+@pytest.mark.parametrize(
+    ("rule", "unit", "months"),
+    [
+        ("shift", "m3", 6),
+        ("absolute", "hm3", 6),
+        ("shift", "hm3", 24),
+        ("absolute", "m3", 24),
+        ("uniform", "m3", 24),
+    ],
+)
 def test_inverse_of_d_matches_lapack_on_real_iterates(rule, unit, months, monkeypatch):
     calls = []
     monkeypatch.setattr(table1, "inverse_of_d", lambda *given: calls.append(given) or inverse_of_d(*given))

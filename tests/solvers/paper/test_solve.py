@@ -1,6 +1,7 @@
 """The paper's method through `ltgs.solve`, against `newton` and against perturbed problems."""
 
 from dataclasses import replace
+from functools import cache
 from types import SimpleNamespace
 
 import numpy as np
@@ -33,8 +34,13 @@ VARIANTS = {
 }
 
 
-def assert_matches_newton(problem, method, **options):
-    result, peer = ltgs.solve(problem, method, **options), ltgs.solve(problem)
+@cache
+def window(case, months):
+    return ltgs.load(case, start="1952-05", months=months)
+
+
+def assert_matches_newton(result):
+    peer = ltgs.solve(result.problem)
     assert (result.status, peer.status) == ("optimal", "optimal")
     assert result.objective == pytest.approx(peer.objective, rel=1e-3, abs=1e-3)
 
@@ -44,16 +50,24 @@ def furnas():
     return ltgs.load("furnas")
 
 
-@pytest.mark.parametrize("method", ["ipm-diagonal", "ipm-full", "ipm-pc"])
-@pytest.mark.parametrize("case", ["furnas", "grande"])
+@pytest.fixture(scope="module")
+def default_run():
+    return ltgs.solve(window("grande", 12), "ipm-diagonal")
+
+
+@pytest.mark.parametrize(
+    ("case", "months", "method"),
+    [("furnas", 24, "ipm-pc"), ("grande", 6, "ipm-diagonal"), ("grande", 12, "ipm-full")],
+)
 @pytest.mark.parametrize("variant", VARIANTS)
-def test_whole_case_format(variant, case, method):
-    assert_matches_newton(VARIANTS[variant](ltgs.load(case, start="1952-05", months=24)), method)
+def test_each_variant_of_a_case_reaches_newtons_optimum(variant, case, months, method):
+    assert_matches_newton(ltgs.solve(VARIANTS[variant](window(case, months)), method))
 
 
 @pytest.mark.parametrize("method", ["ipm-diagonal", "ipm-full", "ipm-pc"])
 def test_hydro_just_meets_demand_at_a_linear_cost(furnas, method):
-    assert_matches_newton(furnas.replace(demand_mw=0.45 * furnas.demand_mw, cost=(0.04, 50)), method)
+    problem = furnas.replace(demand_mw=0.45 * furnas.demand_mw, cost=(0.04, 50))
+    assert_matches_newton(ltgs.solve(problem, method))
 
 
 @pytest.mark.parametrize(
@@ -75,15 +89,14 @@ def test_hydro_just_meets_demand_at_a_linear_cost(furnas, method):
     ],
     ids=str,
 )
-def test_each_option_changes_the_path_but_not_the_optimum(options):
-    problem = ltgs.load("grande", start="1952-05", months=12)
-    paths = [ltgs.solve(problem, "ipm-diagonal", **given).history.gap.tolist() for given in ({}, options)]
-    assert paths[0] != paths[1]
-    assert_matches_newton(problem, "ipm-diagonal", **options)
+def test_each_option_changes_the_path_but_not_the_optimum(options, default_run):
+    result = ltgs.solve(default_run.problem, "ipm-diagonal", **options)
+    assert result.history.gap.tolist() != default_run.history.gap.tolist()
+    assert_matches_newton(result)
 
 
 @pytest.mark.parametrize(("unit", "hm3"), [("m3", 1e-6), ("m3s-month", 2.628), ("km3", 1e3)])
-def test_a_unit_and_a_scale_are_those_of_the_problem_restated(furnas, unit, hm3):
+def test_a_storage_unit_and_a_cost_scale_act_like_rescaling_the_problem(furnas, unit, hm3):
     plants, powers = furnas.plants, hm3 ** np.arange(5)[:, None]
     restated = furnas.replace(
         plants=replace(
@@ -110,7 +123,7 @@ def test_a_scale_that_the_arithmetic_cannot_undo_is_refused(furnas, scale):
 
 
 def test_the_looser_test_stops_on_the_same_path_at_the_first_closed_gap():
-    problem = ltgs.load("grande", "wet")
+    problem = ltgs.load("grande", "wet", months=24)
     whole, loose = (ltgs.solve(problem, "ipm-diagonal", stopping=rule) for rule in ("paper", "gap-primal"))
     closed = whole.history.query("gap <= 1e-3 and primal_infeasibility <= 1e-8").iloc[0]
     assert loose.iterations == closed.iteration < whole.iterations
@@ -118,14 +131,14 @@ def test_the_looser_test_stops_on_the_same_path_at_the_first_closed_gap():
 
 
 @pytest.mark.parametrize("units", [{}, {"storage_unit": "m3s-month", "cost_scale": 70}], ids=str)
-@pytest.mark.parametrize(("month", "plant"), [(0, 0), (5, 3), (11, 14)])
-def test_water_value_is_the_fall_in_cost_from_more_inflow(month, plant, units):
-    problem = ltgs.load("grande", start="1952-05", months=12)
-    more = np.zeros(problem.inflow_m3s.shape)
-    more[month, plant] = 1 / problem.hm3_per_m3s[month]
-    low, high = (ltgs.solve(problem.replace(inflow_m3s=problem.inflow_m3s + k * more)) for k in (-1, 1))
+def test_water_value_is_the_fall_in_cost_from_more_inflow(units):
+    problem = window("grande", 12)
     values = ltgs.solve(problem, "ipm-full", tolerance=1e-5, **units).array("water_value_per_hm3")
-    assert values[month, plant] == pytest.approx((low.objective - high.objective) / 2, rel=1e-3)
+    for month, plant in (0, 0), (5, 3), (11, 14):
+        more = np.zeros(problem.inflow_m3s.shape)
+        more[month, plant] = 1 / problem.hm3_per_m3s[month]
+        low, high = (ltgs.solve(problem.replace(inflow_m3s=problem.inflow_m3s + k * more)) for k in (-1, 1))
+        assert values[month, plant] == pytest.approx((low.objective - high.objective) / 2, rel=1e-3)
 
 
 def test_history_ends_at_the_first_iterate_that_passes(furnas):
@@ -138,7 +151,7 @@ def test_history_ends_at_the_first_iterate_that_passes(furnas):
     assert history.objective.iloc[-1] == pytest.approx(result.objective)
 
 
-def test_limits(furnas):
+def test_the_limits_on_iterations_and_time_are_reported(furnas):
     short = ltgs.solve(furnas, "ipm-diagonal", max_iterations=3)
     assert (short.status, short.iterations) == ("iteration_limit", 3)
     assert ltgs.solve(furnas, "ipm-diagonal", time_limit=1e-9).status == "time_limit"
@@ -156,7 +169,7 @@ def test_overflow_stalls(furnas):
     assert ltgs.solve(furnas.replace(demand_mw=1e200), "ipm-diagonal").status == "stalled"
 
 
-def test_infeasible(furnas):
+def test_an_infeasible_problem_is_reported(furnas):
     dry = furnas.replace(inflow_m3s=0, initial_storage_hm3=furnas.plants.storage_min_hm3)
     assert ltgs.solve(dry, "ipm-diagonal").status == "infeasible"
 

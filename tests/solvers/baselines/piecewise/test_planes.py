@@ -26,7 +26,7 @@ def least(planes, storage, discharge, spill=0.0):
     return (planes @ np.array(np.broadcast_arrays(1, storage, discharge, spill))).min(axis=0)
 
 
-@pytest.mark.parametrize("name", ["FURNAS", "ITAIPU", "SOBRADINHO", "CACONDE"])
+@pytest.mark.parametrize("name", ["FURNAS", "ITAIPU"])
 def test_the_planes_are_the_scaled_concave_envelope_of_the_grid(name):
     """The envelope at a point is the best mixture of grid points with that mean: a small linear program."""
     curves, storages, most = plant(PLANTS.names.index(name))

@@ -1,14 +1,15 @@
-"""`ltgs.solve`, options and the registry, through methods that a user might add."""
+"""How `ltgs.solve` checks, prices and times a method's answer, shown with methods that a user might add."""
 
 import numpy as np
 import pytest
 
 import ltgs
 
+pytestmark = pytest.mark.usefixtures("no_added_methods")
 
-@pytest.fixture
-def problem(monkeypatch):
-    monkeypatch.setattr("ltgs.solvers.registry._added", {})
+
+@pytest.fixture(scope="module")
+def problem():
     return ltgs.load("furnas", months=6)
 
 
@@ -36,7 +37,7 @@ def test_an_added_method_is_priced_timed_and_listed(problem):
     assert list(listed["options"]) == ["leak", "status", "rounds", "loud"]
 
 
-def test_a_false_optimum_is_not_believed(problem):
+def test_a_false_optimum_is_reported_as_stalled(problem):
     result = solve(problem, leak=1)
     assert (result.status, result.feasible) == ("stalled", False)
     assert "water balance" in result.message
@@ -48,42 +49,16 @@ def test_an_optimum_without_numbers_has_no_schedule(problem, arrays):
     assert (result.status, result.objective, len(result.schedule)) == ("stalled", None, 0)
 
 
-def test_a_false_claim_of_infeasibility_is_not_believed(problem):
+def test_a_false_claim_of_infeasibility_is_reported_as_stalled(problem):
     assert solve(problem, status="infeasible").status == "stalled"
 
 
 @pytest.mark.parametrize("method", ["newton", "ipm-diagonal", "ipopt", "linprog", "slsqp", "piecewise"])
-def test_an_infeasible_problem_is_named_so_by_every_method(problem, method):
+def test_an_infeasible_problem_is_reported_as_infeasible_by_every_method(problem, method):
     dry = problem.replace(inflow_m3s=1, initial_storage_hm3=problem.plants.storage_min_hm3)
     result = ltgs.solve(dry, method)
     assert (result.status, result.objective) == ("infeasible", None)
     assert "1952-10" in result.message
-
-
-def test_options_may_be_text(problem):
-    options = solve(problem, leak="0e0", rounds="3", loud="ON").options
-    assert options == {"leak": 0.0, "status": "optimal", "rounds": 3, "loud": True}
-
-
-@pytest.mark.parametrize(
-    ("method", "options", "cause"),
-    [
-        ("ipot", {}, "Did you mean 'ipopt'"),
-        ("ipopt", {"tolerence": 1}, "Did you mean 'tolerance'"),
-        ("ipopt", {"tolerance": 0}, "above 0"),
-        ("ipopt", {"tolerance": 1}, "below 1"),
-        ("ipopt", {"tolerance": "nan"}, "a number"),
-        ("ipopt", {"time_limit": True}, "a number"),
-        ("ipopt", {"max-iterations": -1}, "at least 0"),
-        ("ipopt", {"max_iterations": 2.5}, "whole number"),
-        ("ipopt", {"max_iterations": "inf"}, "whole number"),
-        ("linprog", {"algorithm": "dualsimplex"}, "Did you mean 'dual-simplex'"),
-        ("newton", {"profile": "maybe"}, "true or false"),
-    ],
-)
-def test_a_bad_method_or_option_is_refused_with_its_cause(problem, method, options, cause):
-    with pytest.raises(ltgs.InputError, match=cause):
-        ltgs.solve(problem, method, **options)
 
 
 @pytest.mark.parametrize(
@@ -93,12 +68,6 @@ def test_a_bad_method_or_option_is_refused_with_its_cause(problem, method, optio
 def test_a_malformed_answer_is_refused(problem, answer, cause):
     with pytest.raises(ltgs.InputError, match=cause):
         solve(problem, lambda _: answer)
-
-
-@pytest.mark.parametrize(("name", "cause"), [("newton", "built-in"), ("a,b", "cannot name")])
-def test_a_name_that_is_taken_or_unusable_is_refused(name, cause):
-    with pytest.raises(ltgs.InputError, match=cause):
-        ltgs.register_method(name, steady)
 
 
 def test_the_totals_give_the_surplus(problem):

@@ -1,4 +1,7 @@
-"""Time limits, Ctrl-C and a lack of memory, in the methods and in the search for a shortage."""
+"""Time limits, Ctrl-C and a lack of memory, in the methods and in the feasibility test.
+
+The "search" in these names is that test, a linear program that searches for a shortage of water.
+"""
 
 import signal
 import subprocess
@@ -23,14 +26,13 @@ HANG_SECONDS = 60
 
 
 @pytest.fixture
-def furnas(monkeypatch):
-    monkeypatch.setattr(registry, "_added", {})
+def furnas(no_added_methods):
     return ltgs.load("furnas", months=6)
 
 
 @pytest.fixture
 def filling(furnas):
-    """Feasible, but only a search shows it."""
+    """A feasible problem that is not trivially feasible, so the feasibility test has to run."""
     return furnas.replace(initial_storage_hm3=furnas.plants.storage_at(0.99))
 
 
@@ -104,14 +106,16 @@ def test_a_small_program_starts_no_process(dry, filling, monkeypatch):
     assert ltgs.solve(filling, "linprog").status == "optimal"
 
 
-@pytest.mark.parametrize("threshold", ["_SMALL_ROWS", "_MOMENT_SECONDS"])
-def test_a_child_process_gives_the_same_answers(dry, furnas, threshold, monkeypatch):
-    def answers():
-        return describe_shortage(dry), ltgs.solve(furnas, "linprog").objective
+def test_a_large_program_gives_the_same_answer_from_a_child_process(dry, monkeypatch):
+    here = describe_shortage(dry)
+    monkeypatch.setattr(highs, "_SMALL_ROWS", 0)
+    assert describe_shortage(dry) == here
 
-    here = answers()
-    monkeypatch.setattr(highs, threshold, 0)
-    assert answers() == here
+
+def test_a_slow_program_gives_the_same_answer_from_a_child_process(furnas, monkeypatch):
+    here = ltgs.solve(furnas, "linprog").objective
+    monkeypatch.setattr(highs, "_MOMENT_SECONDS", 0)
+    assert ltgs.solve(furnas, "linprog").objective == here
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends SIGINT")
@@ -158,13 +162,13 @@ def test_ctrl_c_inside_ipopt_is_not_a_result(furnas, monkeypatch):
     assert len(iterates) == 1
 
 
-def starve(*_):
+def raise_memory_error(*_):
     raise MemoryError("it needs 9 GB")
 
 
 def test_a_method_without_memory_is_too_large_and_starts_no_search(dry, monkeypatch):
     monkeypatch.delattr(run, "describe_shortage")
-    add_failing_fast(starve)
+    add_failing_fast(raise_memory_error)
     result = ltgs.solve(dry, "mine")
     assert (result.status, result.objective) == ("too_large", None)
     assert "it needs 9 GB" in result.message
@@ -174,7 +178,7 @@ def test_a_method_without_memory_is_too_large_and_starts_no_search(dry, monkeypa
 
 @pytest.mark.parametrize("method", ["newton", "ipm-diagonal"])
 def test_a_search_without_memory_is_too_large(dry, method, monkeypatch):
-    monkeypatch.setattr("ltgs.model.water_balance.equalities", starve)
+    monkeypatch.setattr("ltgs.model.water_balance.equalities", raise_memory_error)
     assert ltgs.solve(dry, method).status == "too_large"
 
 

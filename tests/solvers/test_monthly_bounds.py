@@ -1,5 +1,7 @@
 """Monthly bounds and discounting, in the methods that take only what the paper's form can state."""
 
+from functools import cache
+
 import numpy as np
 import pytest
 from scipy.optimize import approx_fprime
@@ -11,6 +13,7 @@ from ltgs.solvers.paper.form import Form
 from ltgs.solvers.paper.options import Options
 
 
+@cache
 def limited(case, months=14, **changes):
     """Furnas gets a floor, a ceiling, a month of fixed storage, an outage and a month of fixed discharge."""
     problem = ltgs.load(case, months=months)
@@ -25,15 +28,20 @@ def limited(case, months=14, **changes):
     return problem.replace(limits=limits, final_storage_hm3=half, **{"discount_rate": 0.5} | changes)
 
 
+@cache
+def solved_by_ipopt(case, linear):
+    return ltgs.solve(limited(case, cost=(0.04, linear)), "ipopt")
+
+
 @pytest.mark.parametrize(
     ("case", "method"),
     [("furnas", method) for method in ("ipm-diagonal", "ipm-full", "ipm-pc", "slsqp")]
-    + [("grande", "ipm-diagonal"), ("grande", "ipm-full")],
+    + [("grande", "ipm-full")],
 )
 @pytest.mark.parametrize("linear", [0, 20])
-def test_the_optimum_is_ipopts(case, method, linear):
+def test_the_optimum_is_ipopts(case, method, linear, slsqp_in_process):
     problem = limited(case, cost=(0.04, linear))
-    result, peer = ltgs.solve(problem, method, tolerance=1e-6), ltgs.solve(problem, "ipopt")
+    result, peer = ltgs.solve(problem, method, tolerance=1e-6), solved_by_ipopt(case, linear)
     assert result.status == peer.status == "optimal"
     assert result.objective == pytest.approx(peer.objective, rel=1e-5)
     assert result.history.objective.iloc[-1] == pytest.approx(result.objective, rel=1e-5)
@@ -58,10 +66,9 @@ def test_slsqps_discounted_gradient_matches_finite_differences():
 
 @pytest.mark.parametrize("cost", ["absolute", "quadratic"])
 def test_the_linear_model_keeps_the_limits(cost):
-    problem = limited("grande")
-    result = ltgs.solve(problem, "linprog", cost=cost)
+    result = ltgs.solve(limited("grande", cost=(0.04, 0)), "linprog", cost=cost)
     assert result.status == "optimal"
-    assert result.objective >= ltgs.solve(problem, "ipopt").objective * (1 - 1e-7)
+    assert result.objective >= solved_by_ipopt("grande", 0).objective * (1 - 1e-7)
 
 
 def test_the_linear_program_discounts_its_mismatches():

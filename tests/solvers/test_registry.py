@@ -1,4 +1,6 @@
-"""Which features a problem uses, and what a method that lacks one is asked."""
+"""Registering a method, and refusing a problem that uses a feature which the method lacks."""
+
+from functools import cache
 
 import pandas as pd
 import pytest
@@ -38,9 +40,12 @@ USES = {
 }
 
 
-@pytest.fixture(autouse=True)
-def no_added_methods(monkeypatch):
-    monkeypatch.setattr("ltgs.solvers.registry._added", {})
+pytestmark = pytest.mark.usefixtures("no_added_methods", "slsqp_in_process")
+
+
+@cache
+def using(feature):
+    return build(*USES[feature])
 
 
 def build(columns, settings):
@@ -58,8 +63,8 @@ def idle(problem):
 
 
 @pytest.mark.parametrize("name", FEATURES)
-def test_a_method_is_refused_just_the_feature_that_it_lacks(name):
-    problem, needed = build(*USES[name]), ["thermal"] * (name == "areas")
+def test_a_method_is_refused_only_for_the_feature_that_it_lacks(name):
+    problem, needed = using(name), ["thermal"] if name == "areas" else []
     ltgs.register_method("able", idle, features=[name, *needed])
     ltgs.register_method("plain", idle, features=needed)
     assert ltgs.methods()["able"]["features"] == [*needed, name]
@@ -69,7 +74,7 @@ def test_a_method_is_refused_just_the_feature_that_it_lacks(name):
 
 
 @pytest.mark.parametrize("method", ["ipm-diagonal", "ipm-full", "ipm-pc", "slsqp", "ipopt"])
-def test_the_built_in_methods_honour_the_features_that_they_claim(method):
+def test_the_built_in_methods_support_the_features_that_they_declare(method):
     columns = {k: v for name in sorted(PAPER_FORM) for k, v in USES[name][0].items()}
     settings = {"cost": {"linear": 30, "discount_rate": 3.0}, "calendar_months": True}
     problem = build(columns, settings | limits(storage_max_hm3=290, discharge_max_m3s=40))
@@ -83,7 +88,7 @@ def test_the_built_in_methods_honour_the_features_that_they_claim(method):
 @pytest.mark.parametrize("method", ["ipm-diagonal", "ipm-full", "ipm-printed", "ipm-pc", "slsqp", "linprog"])
 def test_what_the_papers_form_cannot_state_is_refused_by_name(method, name):
     with pytest.raises(ltgs.InputError, match=rf"'{method}' does not support the feature '{name}'"):
-        ltgs.solve(build(*USES[name]), method)
+        ltgs.solve(using(name), method)
 
 
 def test_compare_refuses_before_it_solves_anything():
@@ -91,7 +96,7 @@ def test_compare_refuses_before_it_solves_anything():
     ltgs.register_method("first", solved.append)
     ltgs.register_method("plain", idle, features=[])
     with pytest.raises(ltgs.InputError, match="'cascade'"):
-        ltgs.compare(build(*USES["cascade"]), ["first", "plain"])
+        ltgs.compare(using("cascade"), ["first", "plain"])
     assert not solved
 
 
@@ -112,3 +117,9 @@ def test_features_must_be_a_list_of_known_names(features, cause):
 
 def test_the_command_lists_the_features(cli):
     assert cli("methods").stdout.count("features: cascade, run_of_river") == len(ltgs.methods())
+
+
+@pytest.mark.parametrize(("name", "cause"), [("newton", "built-in"), ("a,b", "cannot name")])
+def test_a_name_that_is_taken_or_unusable_is_refused(name, cause):
+    with pytest.raises(ltgs.InputError, match=cause):
+        ltgs.register_method(name, idle)

@@ -1,12 +1,8 @@
 """The general-purpose solvers run BLAS on one thread, whatever the caller's setting."""
 
 import ctypes
-import io
-import pickle
-import runpy
 import sys
 from pathlib import Path
-from unittest.mock import Mock
 
 import psutil
 import pytest
@@ -14,7 +10,8 @@ import scipy.optimize
 from threadpoolctl import threadpool_info, threadpool_limits
 
 import ltgs
-from ltgs.solvers.baselines import ipopt, slsqp
+from ltgs.solvers.baselines import ipopt
+from ltgs.solvers.baselines.slsqp import worker
 
 
 @pytest.fixture(scope="module")
@@ -22,20 +19,16 @@ def problem():
     return ltgs.load("furnas", months=6)
 
 
-@pytest.mark.filterwarnings("ignore:.*found in sys.modules")
-def test_the_slsqp_worker_has_one_blas_thread(problem, monkeypatch):
+def test_the_slsqp_worker_has_one_blas_thread(problem, monkeypatch, slsqp_in_process):
     seen = []
 
     def minimize(*arguments, true=scipy.optimize.minimize, **keywords):
         seen.extend(pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas")
         return true(*arguments, **keywords)
 
-    monkeypatch.setattr(scipy.optimize, "minimize", minimize)
-    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(pickle.dumps((problem, slsqp.Options())))))
-    monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(io.BytesIO()))
-    monkeypatch.setitem(sys.modules, "faulthandler", Mock())  # its watchdog would end this process
+    monkeypatch.setattr(worker, "minimize", minimize)
     with threadpool_limits(2):
-        runpy.run_module("ltgs.solvers.baselines.slsqp.worker", run_name="__main__")
+        ltgs.solve(problem, "slsqp")
     if not seen:
         pytest.skip("threadpoolctl cannot control this platform's BLAS")
     assert set(seen) == {1}

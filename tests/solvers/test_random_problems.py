@@ -1,3 +1,5 @@
+"""`newton` against IPOPT and against itself on random problems. bench/properties.py states the checks."""
+
 import pandas as pd
 import pytest
 
@@ -6,27 +8,31 @@ from bench.random_studies import random_study
 from bench.random_systems import random_tables
 from ltgs.model.features import FEATURES
 
+# The last two tests check that these seeds cover every feature. The benchmarks run many more.
+TREE_SEEDS = (1, 2, 3, 6, 8, 11, 12, 14, 16, 19)
+STUDY_SEEDS = (0, 2, 3, 8, 11, 12, 14, 21)
 
-@pytest.mark.parametrize("seed", range(20))
+
+@pytest.mark.parametrize("seed", TREE_SEEDS)
 def test_newton_on_a_random_river_tree(seed):
     assert breaches(seed) == {}
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", STUDY_SEEDS)
 def test_newton_on_a_random_case_of_format_2(seed):
     assert study_breaches(seed) == {}
 
 
 def test_the_random_studies_use_every_feature_and_most_have_areas():
-    problems = [random_study(seed) for seed in range(24)]
+    problems = [random_study(seed) for seed in STUDY_SEEDS]
     for name, feature in FEATURES.items():
         assert any(feature.used_by(problem) for problem in problems), name
-    assert sum(problem.demand_mw.ndim > 1 for problem in problems) > 12
+    assert sum(problem.demand_mw.ndim > 1 for problem in problems) > len(problems) / 2
     assert {problem.release_shortfall_per_hm3 is None for problem in problems} == {True, False}
 
 
 def test_the_random_systems_use_every_optional_feature():
-    tables = [random_tables(seed) for seed in range(20)]
+    tables = [random_tables(seed) for seed in TREE_SEEDS]
     plants = pd.concat(table[0] for table in tables)
     for column in plants.filter(regex="head_loss|discharge_|l_storage"):
         assert set(plants[column] == 0) == {True, False}, column
