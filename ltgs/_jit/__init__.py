@@ -1,40 +1,42 @@
-"""All that the solver uses of Numba and LLVM. The kernels outside this package are plain Python on top of it.
+"""The vector layer: all that the package uses of Numba and LLVM.
 
-A `Record` is a set of named arrays. Indexing one of them gives `Lanes`: eight neighbouring numbers that
-compute as one. So a kernel is written as the formula for one month, and runs on eight at a time.
+A *kernel* is a function that is compiled to machine code. Outside this package, kernels are plain Python
+that uses three things:
+
+- `kernel` and `inlined` (kernels.py) mark the functions to compile.
+- A `Record` (records.py) is a set of named arrays, which a kernel receives as one pointer.
+- `Lanes` (lanes.py) is a SIMD vector: eight neighbouring numbers, on which each operation acts at once.
+  Indexing a `Batched` array gives one. So a kernel is written as the formula for one month, and computes
+  eight months at a time.
+
+docs/algorithm.md says what this gains over Numba's plain `njit`.
 """
 
 from ltgs._jit.kernels import array_kernel, compile_kernels, inlined, kernel
-from ltgs._jit.lanes import LANES, Lanes, largest, total, where
-from ltgs._jit.records import (
-    ROWS,
-    Field,
-    Integers,
-    Numbers,
-    Record,
-    Runs,
-    Strips,
-    prefetch,
-    tile_registers,
-)
+from ltgs._jit.lanes import LANES, Lanes, lane_max, lane_sum, where
+from ltgs._jit.record_types import TILE_ROWS, Field, part_getter, prefetch, tile_registers
+from ltgs._jit.records import Batched, Floats, Integers, Part, Record, Size, Strips
 
 __all__ = [
     "LANES",
-    "ROWS",
+    "TILE_ROWS",
+    "Batched",
     "Field",
+    "Floats",
     "Integers",
     "Lanes",
-    "Numbers",
+    "Part",
     "Record",
-    "Runs",
+    "Size",
     "Strips",
     "array_kernel",
     "compile_kernels",
     "inlined",
     "kernel",
-    "largest",
+    "lane_max",
+    "lane_sum",
+    "part_getter",
     "prefetch",
     "tile_registers",
-    "total",
     "where",
 ]

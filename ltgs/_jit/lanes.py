@@ -1,7 +1,8 @@
-"""Eight numbers that compute as one. LLVM lowers them to whatever vector registers the processor has.
+"""`Lanes`: a SIMD vector of eight floats. LLVM maps it to whichever vector registers the processor has.
 
-Kernels may apply + - * / < > abs min max, np.fmin, np.fmax, np.sqrt and np.log to them, lane by lane. A
-plain number stands for itself in every lane, and a comparison gives 1 or 0.
+Kernels may apply + - * / < > abs min max, np.fmin, np.fmax, np.sqrt and np.log to such vectors, and each acts
+lane by lane. A plain number counts as that number in every lane. A comparison gives 1.0 or 0.0 in each lane,
+so the product of two comparisons is their logical "and", and their `max` is their "or".
 """
 
 import operator
@@ -15,14 +16,16 @@ from numba.core import cgutils
 from numba.core.typing.templates import AbstractTemplate, infer_global
 
 LANES = 8
-Lanes: TypeAlias = Any  # for annotations: the values exist only inside kernels
+Lanes: TypeAlias = Any
+"""For annotations. The values themselves exist only inside kernels."""
 
-intrinsic: Any = extending.intrinsic  # callers leave out the first parameter, which its annotations miss
+# Callers of an intrinsic leave out its first parameter. Numba's annotations do not say so, hence `Any`.
+intrinsic: Any = extending.intrinsic
 
 VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 _INDEX = ir.IntType(32)
 _ZERO, _ONE = VECTOR([0.0] * LANES), VECTOR([1.0] * LANES)
-_FUSED = ("contract",)
+_FUSED = ("contract",)  # lets LLVM fuse a multiplication and an addition into one instruction
 
 
 class _LanesType(types.Type):
@@ -45,13 +48,13 @@ def _shuffled(builder: Any, vector: Any, order: list[int]) -> Any:
 
 @extending.lower_cast(types.Boolean, _LanesType)
 @extending.lower_cast(types.Number, _LanesType)
-def _spread(context: Any, builder: Any, source: Any, target: Any, number: Any) -> Any:
+def _broadcast(context: Any, builder: Any, source: Any, target: Any, number: Any) -> Any:
     number = context.cast(builder, number, source, types.float64)
     return _shuffled(builder, builder.insert_element(_ZERO, number, _INDEX(0)), [0] * LANES)
 
 
 def _define(functions: tuple[Any, ...], arity: int, emit: Callable[..., Any]) -> None:
-    """Let each function take lanes, and lanes mixed with numbers."""
+    """Let kernels call the functions on `Lanes`, or on `Lanes` and numbers. `emit` emits their code."""
 
     class Typing(AbstractTemplate):
         def generic(self, arguments: tuple[Any, ...], keywords: Any) -> Any:
@@ -66,6 +69,8 @@ def _define(functions: tuple[Any, ...], arity: int, emit: Callable[..., Any]) ->
 
 
 def _llvm(name: str) -> Callable[..., Any]:
+    """Return an emitter that calls LLVM's own vector function of that name."""
+
     def emit(builder: Any, x: Any) -> Any:
         shape = ir.FunctionType(VECTOR, [VECTOR])
         return builder.call(
@@ -95,7 +100,7 @@ _define((np.sqrt,), 1, _llvm("sqrt"))
 
 @intrinsic
 def where(typing: Any, condition: Any, chosen: Any, other: Any) -> Any:
-    """As np.where. What is not chosen may be anything, NaN included."""
+    """Select lane by lane, like np.where. A value that is not selected may be anything, even NaN."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return builder.select(builder.fcmp_ordered("!=", values[0], _ZERO), values[1], values[2])
@@ -103,7 +108,9 @@ def where(typing: Any, condition: Any, chosen: Any, other: Any) -> Any:
     return LANES_TYPE(LANES_TYPE, LANES_TYPE, LANES_TYPE), emit
 
 
-def _folded(combine: Callable[..., Any]) -> Any:
+def _reduction(combine: Callable[..., Any]) -> Any:
+    """Return the signature and code that reduce a vector to a number, by combining its halves repeatedly."""
+
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         (vector,) = values
         while (half := vector.type.count // 2) > 0:
@@ -115,12 +122,12 @@ def _folded(combine: Callable[..., Any]) -> Any:
 
 
 @intrinsic
-def total(typing: Any, lanes: Any) -> Any:
-    """The sum of the lanes."""
-    return _folded(lambda builder, x, y: builder.fadd(x, y))
+def lane_sum(typing: Any, lanes: Any) -> Any:
+    """Return the sum of the eight lanes."""
+    return _reduction(lambda builder, x, y: builder.fadd(x, y))
 
 
 @intrinsic
-def largest(typing: Any, lanes: Any) -> Any:
-    """The largest of the lanes."""
-    return _folded(_larger)
+def lane_max(typing: Any, lanes: Any) -> Any:
+    """Return the largest of the eight lanes."""
+    return _reduction(_larger)

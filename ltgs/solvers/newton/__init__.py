@@ -1,4 +1,16 @@
-"""`newton`: a primal-dual interior-point method with the exact Hessian, reduced to the storages."""
+"""`newton`: a primal-dual interior-point method with the exact Hessian, reduced to the storages.
+
+docs/algorithm.md derives it. Start reading at `Newton.run` in loop.py.
+
+    multistart.py   a whole solve: load the problem (loading.py), place each start (start.py), and iterate
+    loop.py         the iteration; progress.py and water_loan.py come in when it cycles or stalls
+    state/          the arrays: the problem's data, the iterate and the Newton system
+    steps/          the hydro plants' part of each step
+    constraints/    the optional constraints on plants, a file for each
+    supply/         the two models of non-hydro generation, which complete the steps
+    linalg/         factoring and solving the reduced Newton system
+    postsolve/      from the last iterate to a schedule
+"""
 
 from typing import Any
 
@@ -12,7 +24,7 @@ from ltgs.solvers.method import Method, Solution
 from ltgs.solvers.newton.options import Options
 
 
-def _guess(problem: Problem, given: Any) -> Array | None:
+def _checked_guess(problem: Problem, given: Any) -> Array | None:
     if given is None:
         return None
     given = by_plant(problem, "guess_storage_hm3", given)
@@ -28,9 +40,10 @@ def _guess(problem: Problem, given: Any) -> Array | None:
 
 
 def run(problem: Problem, options: Options) -> Solution:
-    from ltgs.solvers.newton.search import search  # imports Numba, which listing the methods need not
+    # This imports Numba, which takes too long for a command that only lists the methods.
+    from ltgs.solvers.newton.multistart import solve_from_starts
 
-    return search(problem, _guess(problem, options.guess_storage_hm3), options)
+    return solve_from_starts(problem, _checked_guess(problem, options.guess_storage_hm3), options)
 
 
 METHODS = (

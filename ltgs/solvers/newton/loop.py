@@ -1,180 +1,194 @@
-"""The predictor-corrector iteration. The steps and symbols are those of docs/algorithm.md."""
+"""The predictor-corrector iteration. Start reading at `Newton.run`.
+
+The steps and symbols are those of "The iteration" in docs/algorithm.md. The arithmetic is done by compiled
+kernels, which keep their arrays in the workspace and return only the numbers that decide what happens next.
+"""
 
 import math
 from time import perf_counter
-from types import ModuleType
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
-from ltgs.solvers.newton import direction, iterate
+from ltgs.solvers.newton.linalg import LinearSolver
 from ltgs.solvers.newton.progress import FEASIBLE, Progress, Stalled
-from ltgs.solvers.newton.work import Work
+from ltgs.solvers.newton.steps import linearization, step_recovery, trial_point
+from ltgs.solvers.newton.supply import Supply
+from ltgs.solvers.newton.workspace import Workspace
 
-DUAL_ALLOWANCE = 100  # the error in cost is of second order in the dual infeasibility
-ROUNDING = 2e-15  # of a diagonal entry: what the factorization may lose of its pivot
-TO_BOUNDARY = 0.999
-SHORT_STEP = 0.03
-ARMIJO = 1e-4
-
-
-class System(Protocol):
-    """The linear algebra of the reduced system (K + Σ ρGGᵀ) dr = b_r, as it stands in the workspace."""
-
-    def factorize(self, lift: float) -> bool:
-        """With the diagonal times 1 + `lift`. False if the matrix is not positive definite."""
-
-    def solve(self) -> None:
-        """dr from b_r, which it may overwrite."""
+# The dual infeasibility may be this many times the gap, since the error in the cost is of second order in it.
+DUAL_ALLOWANCE = 100
+LEAST_REGULARIZATION = 2e-15  # the share of a diagonal entry that rounding may take from its pivot
+FRACTION_TO_BOUNDARY = 0.999
+SHORT_STEP = 0.03  # a primal step shorter than this suggests that the matrix is nearly singular
+ARMIJO = 1e-4  # the share of the predicted decrease that the line search asks for
 
 
-class Direction(NamedTuple):
-    """What the loop needs to know of the ds and dz in the workspace."""
+class DirectionSummary(NamedTuple):
+    """What the loop needs to know about the direction (ds, dz) in the workspace."""
 
     s_fall: float  # the largest -ds/s
-    z_fall: float
-    ds_z: float  # sums over all inequalities
-    ds_dz: float
-    ds_by_s: float
+    z_fall: float  # the largest -dz/z
+    ds_z: float  # the sum of ds·z over all inequalities
+    ds_dz: float  # the sum of ds·dz
+    ds_by_s: float  # the sum of ds/s
 
-    def lengths(self, reach: float) -> tuple[float, float]:
-        """The primal and dual step lengths: 1, or the share `reach` of the way to the boundary."""
-        return reach / max(self.s_fall, reach), reach / max(self.z_fall, reach)
+    def lengths(self, fraction: float) -> tuple[float, float]:
+        """Return the primal and dual step lengths: that fraction of the way to the boundary, at most 1."""
+        return fraction / max(self.s_fall, fraction), fraction / max(self.z_fall, fraction)
 
 
 class Step(NamedTuple):
-    """One that leads to the point on trial."""
+    """The step that leads to the trial point."""
 
-    cost: float  # (1) at that point
-    primal: float = 0.0  # its lengths
-    dual: float = 0.0
-    kept: float = 0.0  # the share of itself below which no multiplier falls
+    cost: float  # the objective at that point
+    primal_length: float = 0.0
+    dual_length: float = 0.0
+    least_share: float = 0.0  # no multiplier falls below this share of its value
 
-    def emboldened(self) -> "Step":
-        """Few multipliers block a short dual step. Stop those alone, and take the rest twice as far."""
-        return Step(self.cost, self.primal, min(2 * self.dual, 1.0), kept=0.2) if self.dual < 0.9 else self
+    def with_longer_dual_step(self) -> "Step":
+        """If the dual step is below 0.9, double it (up to 1) and clamp each multiplier at 20% of its value.
+
+        Only a few multipliers limit such a step, so this lets all the others go further.
+        """
+        if self.dual_length < 0.9:
+            return Step(self.cost, self.primal_length, min(2 * self.dual_length, 1.0), least_share=0.2)
+        return self
 
 
 class Newton:
-    """One solve, from a point that `start.place` has put on trial. `supply` is `quadratic` or `areas`."""
+    """The iteration on one workspace. `cost`, `gap` and the infeasibilities describe the latest iterate."""
 
-    def __init__(self, work: Work, supply: ModuleType, system: System, tolerance: float) -> None:
-        self.work, self.system, self.tolerance = work, system, tolerance
+    def __init__(self, work: Workspace, supply: Supply, solver: LinearSolver, tolerance: float) -> None:
+        self.work, self.tolerance = work, tolerance
         # Tolerances are relative to the cost plus this, so that they keep their meaning at a cost of zero.
-        self.least_cost = 1e-6 * supply.cost_without_hydro(work) + 1e-100
-        # The kernels are attributes, so that phases.py can time them.
-        self.condense, self.factorize = supply.condense, system.factorize
-        self.right_hand_side, self.substitute = supply.right_hand_side, system.solve
-        self.slack_step, self.multiplier_step = supply.slack_step, direction.multiplier_step
-        self.advance, self.evaluate = iterate.advance, supply.evaluate
-        self.merit_change, self.move, self.linearize = supply.merit_change, iterate.move, supply.linearize
+        self.cost_offset = 1e-6 * supply.cost_without_hydro(work) + 1e-100
+        # The kernels are attributes, so that profiling.py can replace them with timed ones.
+        self.accept_trial, self.linearize = linearization.accept_trial, supply.linearize
+        self.condense, self.factorize = supply.condense, solver.factorize
+        self.right_hand_side, self.substitute = supply.right_hand_side, solver.solve
+        self.slack_step, self.multiplier_step = supply.slack_step, step_recovery.multiplier_step
+        self.set_trial_slacks = trial_point.set_trial_slacks
+        self.evaluate, self.merit_change = supply.evaluate, supply.merit_change
         self.factorizations = 0
         self.history: list[dict[str, float]] = []
 
     def run(self, first_cost: float, max_iterations: int, began: float, time_limit: float) -> str:
-        """Iterate, and return the status. Raises `Stalled`, and may then be called from another point."""
+        """Iterate from the trial point that `start.place` has set, and return the status.
+
+        Raises `Stalled` if it cannot go on. It may then be called again, from another starting point.
+        """
         work, step, mu, progress = self.work, Step(first_cost), 0.0, Progress()
-        self.theta, self.lift, inequalities = 1.0, ROUNDING, work.inequalities * work.months
-        linear_residual = math.inf  # a bound on that of the linear inequalities, which each step scales down
+        self.theta, self.regularization = 1.0, LEAST_REGULARIZATION
+        inequalities = work.inequalities * work.months
+        linear_residual = math.inf  # bounds the linear inequalities' residual, which every step scales down
         while True:
-            self.cost, self.gap = step.cost, self.move(work, step.dual, step.kept, mu)  # step 1
-            self.primal, self.dual = self.linearize(work)  # step 2
-            self.allowed_gap = self.tolerance * (self.cost + self.least_cost)
+            self.cost = step.cost
+            self.gap = self.accept_trial(work, step.dual_length, step.least_share, mu)  # step 1
+            self.primal_infeasibility, self.dual_infeasibility = self.linearize(work)  # step 2
+            self.allowed_gap = self.tolerance * (self.cost + self.cost_offset)
             self._record(step, perf_counter() - began)
-            if self._converged():
+            if self._has_converged():
                 return "optimal"
             if len(self.history) > max_iterations:
                 return "iteration_limit"
             if perf_counter() - began > time_limit:
                 return "time_limit"
-            error = self.gap + self.dual / DUAL_ALLOWANCE + 0.01 * self.primal * (self.cost + self.least_cost)
-            circling = progress.is_circling(error, self.primal, step.primal)
-            linear_residual = min((1 - step.primal) * linear_residual, self.primal)
-            self._factor(jammed=0 < step.primal < SHORT_STEP)  # steps 3 and 4
-            if circling:
-                work.has_circled = 1
-                mu = progress.monotone_target(self.gap, self.dual, 0.1 * self.allowed_gap) / inequalities
-                step = self._monotone_step(mu, must_descend=linear_residual <= FEASIBLE)
+            is_cycling = progress.is_cycling(self._error(), self.primal_infeasibility, step.primal_length)
+            linear_residual = min((1 - step.primal_length) * linear_residual, self.primal_infeasibility)
+            is_feasible = self.primal_infeasibility <= FEASIBLE
+            self._factor(was_short=0 < step.primal_length < SHORT_STEP)  # steps 3 and 4
+            if is_cycling:  # hold μ, and try to descend even while the nonlinear inequalities have residuals
+                work.iterate.has_cycled = 1
+                target = progress.monotone_target(self.gap, self.dual_infeasibility, 0.1 * self.allowed_gap)
+                mu = target / inequalities
+                first_try = self._line_search(mu, 0.0, trials=10, must_descend=linear_residual <= FEASIBLE)
             else:
-                affine = self._direction(mu=0.0, second_order=0.0)  # step 5
-                mu = self._centring(affine) / inequalities  # step 6
-                step = self._corrected_step(mu, affine)  # steps 7 and 8
+                predictor = self._direction(mu=0.0, second_order=0.0)  # step 5
+                mu = self._target_gap(predictor) / inequalities  # step 6
+                second_order = math.sqrt(min(predictor.lengths(1.0)))
+                first_try = self._line_search(mu, second_order, trials=3, must_descend=is_feasible)  # 7 and 8
+            # Without its second-order term the direction descends, because the matrix is positive definite.
+            found = first_try or self._line_search(mu, 0.0, trials=40, must_descend=is_feasible)
+            if not found:
+                raise Stalled("the line search found no lower point")
+            step = found.with_longer_dual_step()
 
-    def _converged(self) -> bool:
-        """Feasible, and either stationary or free of cost, which nothing can beat."""
-        stationary = self.gap <= self.allowed_gap and self.dual <= DUAL_ALLOWANCE * self.allowed_gap
-        return self.primal <= FEASIBLE and (stationary or self.cost == 0)
+    def _has_converged(self) -> bool:
+        """Return whether the iterate is feasible, and either stationary or at the lowest possible cost, 0."""
+        allowed = self.allowed_gap
+        is_stationary = self.gap <= allowed and self.dual_infeasibility <= DUAL_ALLOWANCE * allowed
+        return self.primal_infeasibility <= FEASIBLE and (is_stationary or self.cost == 0)
 
-    def _factor(self, jammed: bool) -> None:
-        """With the largest θ on the way down that makes the matrix positive definite."""
-        self.theta = self.theta / 2 if jammed else min(1.0, max(1.4 * self.theta, 1 / 16))
-        while self.lift < 1:
+    def _error(self) -> float:
+        """Return one measure of the distance from an optimum, in units of cost."""
+        primal_part = 0.01 * self.primal_infeasibility * (self.cost + self.cost_offset)
+        return self.gap + self.dual_infeasibility / DUAL_ALLOWANCE + primal_part
+
+    def _factor(self, was_short: bool) -> None:
+        """Build and factor the reduced matrix, and halve θ until the matrix is positive definite.
+
+        θ scales the indefinite terms. It first grows again towards 1, unless the last step was short.
+        """
+        self.theta = self.theta / 2 if was_short else min(1.0, max(1.4 * self.theta, 1 / 16))
+        while self.regularization < 1:
             self.condense(self.work, self.theta)
-            if self.factorize(self.lift):
+            if self.factorize(self.regularization):
                 self.factorizations += 1
                 return
             if self.theta > 0:
                 self.theta = self.theta / 2 if self.theta > 1 / 32 else 0.0
-            else:  # definite in exact arithmetic, so rounding is worse here than `lift` allows
-                self.lift *= 10
+            else:  # at θ = 0 the exact matrix is definite, so rounding errors have caused the failure
+                self.regularization *= 10
         raise Stalled("the Newton matrix could not be factored")
 
-    def _direction(self, mu: float, second_order: float) -> Direction:
+    def _direction(self, mu: float, second_order: float) -> DirectionSummary:
+        """Solve for the direction that aims each s·z at μ, less `second_order` times the last ds·dz."""
         self.right_hand_side(self.work, mu, second_order)
         self.substitute()
         self.slack_step(self.work)
-        return Direction(*self.multiplier_step(self.work))
+        return DirectionSummary(*self.multiplier_step(self.work))
 
-    def _centring(self, affine: Direction) -> float:
-        """The gap to aim at: Mehrotra's, but not far below the dual infeasibility or the tolerance."""
-        primal, dual = affine.lengths(1.0)
-        s_dz = -self.gap - affine.ds_z  # as the step aims at a gap of zero
-        affine_gap = self.gap + primal * affine.ds_z + dual * s_dz + primal * dual * affine.ds_dz
-        sigma = min(max(affine_gap / self.gap, 0.0), 1.0) ** 3
-        return max(sigma * self.gap, min(1e-3 * self.dual, self.gap), 0.1 * self.allowed_gap)
+    def _target_gap(self, predictor: DirectionSummary) -> float:
+        """Return the gap to aim at: Mehrotra's, but not far below the dual infeasibility or the tolerance."""
+        primal, dual = predictor.lengths(1.0)
+        s_dz = -self.gap - predictor.ds_z  # the sum of s·dz, since the predictor aims at a gap of zero
+        predicted_gap = self.gap + primal * predictor.ds_z + dual * s_dz + primal * dual * predictor.ds_dz
+        sigma = min(max(predicted_gap / self.gap, 0.0), 1.0) ** 3
+        return max(sigma * self.gap, min(1e-3 * self.dual_infeasibility, self.gap), 0.1 * self.allowed_gap)
 
-    def _corrected_step(self, mu: float, affine: Direction) -> Step:
-        """Without its second-order term the direction descends, because the matrix is definite."""
-        for second_order, trials in ((math.sqrt(min(affine.lengths(1.0))), 3), (0.0, 40)):
-            along = self._direction(mu, second_order)
-            if step := self._line_search(along, mu, trials, must_descend=self.primal <= FEASIBLE):
-                return step.emboldened()
-        raise Stalled("the line search found no lower point")
+    def _line_search(self, mu: float, second_order: float, trials: int, must_descend: bool) -> Step | None:
+        """Find the direction, and halve the step along it until the trial point is acceptable.
 
-    def _monotone_step(self, mu: float, must_descend: bool) -> Step:
-        """The step without a second-order term, which tries to descend even with a curved residual."""
-        along = self._direction(mu, second_order=0.0)
-        for trials, descend in ((10, must_descend), (40, self.primal <= FEASIBLE)):
-            if step := self._line_search(along, mu, trials, descend):
-                return step.emboldened()
-        raise Stalled("the line search found no lower point")
-
-    def _line_search(self, along: Direction, mu: float, trials: int, must_descend: bool) -> Step | None:
-        """Backtrack until the barrier function falls or, if it need not, until the cost is finite."""
-        primal, dual = along.lengths(TO_BOUNDARY)
+        With `must_descend` the merit function has to fall, and otherwise the cost only has to be finite.
+        Return None if all trials fail.
+        """
+        direction = self._direction(mu, second_order)
+        primal, dual = direction.lengths(FRACTION_TO_BOUNDARY)
         for _ in range(trials):
-            self.advance(self.work, primal)
+            self.set_trial_slacks(self.work, primal)
             cost = self.evaluate(self.work)
-            if not must_descend:
-                good = math.isfinite(cost)
+            if must_descend:
+                rise, cost_slope = self.merit_change(self.work, mu)
+                slope = min(cost_slope - mu * direction.ds_by_s, 0.0)
+                rounding_allowance = 1e-3 * self.allowed_gap
+                is_acceptable = rise <= ARMIJO * primal * slope + rounding_allowance
             else:
-                change, cost_slope = self.merit_change(self.work, mu)
-                slope = min(cost_slope - mu * along.ds_by_s, 0.0)
-                good = change <= ARMIJO * primal * slope + 1e-3 * self.allowed_gap  # the last is for noise
-            if good:
+                is_acceptable = math.isfinite(cost)
+            if is_acceptable:
                 return Step(cost, primal, dual)
             primal /= 2
         return None
 
     def _record(self, step: Step, seconds: float) -> None:
-        scale = self.cost + self.least_cost
+        scale = self.cost + self.cost_offset
         self.history.append(
             {
                 "seconds": seconds,
                 "objective": self.cost,
                 "gap": self.gap / scale,
-                "primal_infeasibility": self.primal,
-                "dual_infeasibility": self.dual / scale,
-                "primal_step": step.primal,
-                "dual_step": step.dual,
+                "primal_infeasibility": self.primal_infeasibility,
+                "dual_infeasibility": self.dual_infeasibility / scale,
+                "primal_step": step.primal_length,
+                "dual_step": step.dual_length,
                 "curvature_scale": self.theta,
             }
         )

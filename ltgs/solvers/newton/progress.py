@@ -1,42 +1,43 @@
-"""Whether the iteration is getting anywhere: "When the iteration makes no progress" in docs/algorithm.md.
+"""Detecting that the iteration cycles or has stalled: "When the iteration makes no progress" in algorithm.md.
 
-Mehrotra's rule lets μ rise as well as fall, so nothing stops its iterates from going round in a circle. As in
-Nocedal, Wächter and Waltz (2009), the rule is followed only while a measure of error keeps falling. Otherwise
-the iteration turns monotone: it solves the barrier problem of one fixed μ before it lowers μ.
+Mehrotra's rule lets the barrier parameter μ rise as well as fall, so nothing stops its iterates from cycling.
+As in Nocedal, Wächter and Waltz (2009), the rule is followed only while a measure of error keeps falling.
+Otherwise the iteration turns *monotone*: it solves the barrier problem of one fixed μ before it lowers μ.
 """
 
 import math
 
-FEASIBLE = 1e-9  # the primal infeasibility that counts as none
-_PATIENCE = 8  # iterations without a new least error, after which μ is fixed
-_JAMMED_LENGTH, _MOST_JAMMED_STEPS = 1e-3, 3
-_WINDOW = 20  # iterations in which the primal infeasibility has to change by a tenth
+FEASIBLE = 1e-9  # a primal infeasibility up to this counts as none
+_PATIENCE = 8  # μ is fixed after this many iterations without a new least error
+_TINY_STEP, _MOST_TINY_STEPS = 1e-3, 3  # so many steps in a row, each shorter than this, are a stall
+_WINDOW = 20  # within this many iterations, the primal infeasibility has to change by a tenth
 
 
 class Stalled(Exception):
-    """The iteration cannot go on from this point, for the reason given."""
+    """The iteration cannot go on from this point. The message gives the reason."""
 
 
 class Progress:
-    """The record of the iterates from one starting point."""
+    """Watches the iterates that follow one starting point."""
 
     def __init__(self) -> None:
-        self.least_error, self.iterations_since_least, self.jammed_steps = math.inf, 0, 0
+        self.least_error, self.iterations_since_least, self.tiny_steps = math.inf, 0, 0
         self.infeasibilities: list[float] = []
-        self.target_gap = 0.0  # μ times the number of inequalities while μ is fixed, or else 0
+        self.target_gap = 0.0  # μ times the number of inequalities while μ is fixed, and otherwise 0
 
-    def is_circling(self, error: float, infeasibility: float, step_length: float) -> bool:
-        """Record an iterate that is not optimal, and say whether μ must be fixed. May raise `Stalled`."""
+    def is_cycling(self, error: float, infeasibility: float, step_length: float) -> bool:
+        """Record an iterate that is not optimal, and return whether μ must be fixed. May raise `Stalled`."""
         if not error < math.inf:
             raise Stalled("the numbers overflowed")
-        self.jammed_steps = self.jammed_steps + 1 if 0 < step_length < _JAMMED_LENGTH else 0
-        if self.jammed_steps == _MOST_JAMMED_STEPS:
+        self.tiny_steps = self.tiny_steps + 1 if 0 < step_length < _TINY_STEP else 0
+        if self.tiny_steps == _MOST_TINY_STEPS:
             raise Stalled("the steps became too short")
         self.infeasibilities.append(infeasibility)
         if len(self.infeasibilities) > 1.5 * _WINDOW:
             recent = self.infeasibilities[-_WINDOW:]
             if min(recent) > max(FEASIBLE, 0.9 * max(recent)):
                 raise Stalled("the iterates stopped approaching feasibility")
+        # To leave the monotone mode, the error has to halve. To stay out of it, a tenth less is enough.
         if error < (0.5 if self.target_gap else 0.9) * self.least_error:
             self.least_error, self.iterations_since_least, self.target_gap = error, 0, 0.0
             return False
@@ -44,7 +45,7 @@ class Progress:
         return self.iterations_since_least >= _PATIENCE
 
     def monotone_target(self, gap: float, dual_infeasibility: float, lowest: float) -> float:
-        """The gap s·z to aim at. It falls tenfold, down to `lowest`, once its barrier problem is solved."""
+        """Return the gap s·z to aim at. It falls tenfold, to `lowest`, once its barrier problem is solved."""
         if not self.target_gap:
             self.target_gap = max(gap / 2, lowest)
         elif dual_infeasibility <= 10 * self.target_gap and gap <= 2 * self.target_gap:

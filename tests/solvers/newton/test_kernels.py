@@ -1,6 +1,5 @@
 """Each kernel against a dense NumPy statement of the same algebra."""
 
-import os
 import subprocess
 import sys
 
@@ -11,18 +10,21 @@ from numpy.testing import assert_allclose
 import ltgs
 from bench.random_studies import random_study
 from bench.random_systems import random_problem
-from ltgs._jit import ROWS
-from ltgs.solvers.newton import areas, cholesky, quadratic, start
-from ltgs.solvers.newton.envelope import envelope_of
-from ltgs.solvers.newton.loading import arranged, workspace
+from ltgs._jit import TILE_ROWS
+from ltgs.solvers.newton import start
+from ltgs.solvers.newton.constraints import KINDS, Constraint
+from ltgs.solvers.newton.linalg import block_cholesky
+from ltgs.solvers.newton.linalg.envelope import envelope_of
+from ltgs.solvers.newton.linalg.tridiagonal import Tridiagonal
+from ltgs.solvers.newton.linalg.woodbury import Woodbury
+from ltgs.solvers.newton.loading import indexed_plants, new_workspace
 from ltgs.solvers.newton.loop import Newton
-from ltgs.solvers.newton.tridiagonal import Tridiagonal
-from ltgs.solvers.newton.woodbury import Woodbury
-from tests.solvers.newton.dense import Dense
+from ltgs.solvers.newton.supply import quadratic_cost, thermal_grid
+from tests.solvers.newton.dense_reference import Dense
 
 SYSTEMS = {
     "tridiagonal": lambda work, river: Tridiagonal(work),
-    "folded": lambda work, river: cholesky.Cholesky(work, envelope_of(river, work.months, False)),
+    "block": lambda work, river: block_cholesky.BlockCholesky(work, envelope_of(river, work.months, False)),
     "by basin": lambda work, river: Woodbury(work, envelope_of(river, work.months, True)),
 }
 
@@ -41,13 +43,13 @@ def problem_named(name):
     )
 
 
-def after_two_steps(problem, system="folded"):
-    plants = arranged(problem.plants)
-    work = workspace(problem, plants)
-    first = start.Start(problem.plants.storage_at(0.7), inset=0.1, gap=100.0)
-    supply = areas if problem.grid else quadratic
-    newton = Newton(work, supply, SYSTEMS[system](work, plants.river), 1e-8)
-    newton.run(start.place(work, supply, plants.stores, first), 2, 0.0, np.inf)
+def after_two_steps(problem, system="block"):
+    plants = indexed_plants(problem.plants)
+    work = new_workspace(problem, plants)
+    first = start.Start(problem.plants.storage_at(0.7), clearance=0.1, relative_gap=100.0)
+    supply = (thermal_grid if problem.grid else quadratic_cost).SUPPLY
+    newton = Newton(work, supply, SYSTEMS[system](work, plants.rivers), 1e-8)
+    newton.run(start.place(work, supply, plants.reservoir_positions, first), 2, 0.0, np.inf)
     return newton
 
 
@@ -60,24 +62,24 @@ STUDIES = ["grande-thermal 10", *(f"study {seed}" for seed in range(16))]
     ("name", "system"),
     [
         *((f"furnas {months}", "tridiagonal") for months in (1, 8, 13)),
-        *((name, system) for name in RIVERS for system in ("folded", "by basin")),
-        *((name, "folded") for name in (NO_RESERVOIR, *STUDIES)),
+        *((name, system) for name in RIVERS for system in ("block", "by basin")),
+        *((name, "block") for name in (NO_RESERVOIR, *STUDIES)),
     ],
 )
 def test_the_reduced_step_is_the_newton_step(name, system):
     problem = problem_named(name)
     newton = after_two_steps(problem, system)
     work, dense, months = newton.work, Dense(problem, newton.work), problem.months
-    assert (work.kinks > 0, work.reservoirs == 0) >= (name == KINKED, name == NO_RESERVOIR)
+    assert (work.constraints.kink.count > 0, work.reservoirs == 0) >= (name == KINKED, name == NO_RESERVOIR)
     mu, s, z = 0.3 * newton.gap / dense.s.size, dense.s, dense.z
-    aim = mu - 0.5 * (work.ds * work.dz)[:, :months]
+    aim = mu - 0.5 * (work.direction.ds * work.direction.dz)[:, :months]
     newton.condense(work, 1.0)
-    assert newton.system.factorize(0.0)
+    assert newton.factorize(0.0)
     found = newton._direction(mu, second_order=0.5)
 
     ds, dz = dense.step(aim)
-    assert_allclose(work.ds[:, :months] / s, ds / s, atol=1e-5)
-    assert_allclose(work.dz[:, :months] / z, dz / z, atol=1e-5)
+    assert_allclose(work.direction.ds[:, :months] / s, ds / s, atol=1e-5)
+    assert_allclose(work.direction.dz[:, :months] / z, dz / z, atol=1e-5)
     sums = (
         np.max(-ds / s, initial=0),
         np.max(-dz / z, initial=0),
@@ -89,12 +91,14 @@ def test_the_reduced_step_is_the_newton_step(name, system):
 
 
 def test_the_studies_have_every_kind_of_inequality():
-    works = [workspace(problem, arranged(problem.plants)) for problem in map(problem_named, STUDIES)]
-    assert any(work.caps and not work.offers for work in works)
-    assert any(work.caps and work.kinks for work in works)
-    assert any(work.minima and not work.shortfalls for work in works)
-    assert any(work.shortfalls and work.offers for work in works)
-    assert any(work.areas > work.ranks > 2 and work.reservoirs > 1 for work in works)
+    works = [
+        new_workspace(problem, indexed_plants(problem.plants)) for problem in map(problem_named, STUDIES)
+    ]
+    assert any(work.constraints.cap.count and not work.offers.count for work in works)
+    assert any(work.constraints.cap.count and work.constraints.kink.count for work in works)
+    assert any(work.constraints.minimum.count and not work.constraints.minimum.shortfalls for work in works)
+    assert any(work.constraints.minimum.shortfalls and work.offers.count for work in works)
+    assert any(work.areas > work.hydro_areas > 2 and work.reservoirs > 1 for work in works)
 
 
 @pytest.mark.parametrize("name", RIVERS + STUDIES)
@@ -105,11 +109,11 @@ def test_the_measures_of_an_iterate(name):
     s, z = dense.s, dense.z
     assert newton.gap == pytest.approx((s * z).sum())
     residual = dense.gradient - z.ravel() @ dense.d_c_in_gradient
-    assert newton.dual == pytest.approx(abs(residual) @ dense.ranges)
-    assert newton.primal == pytest.approx(dense.primal, abs=1e-12)
+    assert newton.dual_infeasibility == pytest.approx(abs(residual) @ dense.ranges)
+    assert newton.primal_infeasibility == pytest.approx(dense.primal, abs=1e-12)
     assert newton.cost == pytest.approx(dense.cost)
     if not problem.grid:
-        assert_allclose(dense.p[work.surplus], 0, atol=1e-9 * s[work.thermal].max())
+        assert_allclose(dense.p[work.surplus], 0, atol=1e-9 * s[work.quadratic.lower].max())
 
 
 @pytest.mark.parametrize("name", ["brazil 9", "grande-thermal 10", "study 0", "study 2", "study 4"])
@@ -117,9 +121,9 @@ def test_the_change_in_the_barrier_function(name):
     problem = problem_named(name)
     newton = after_two_steps(problem)
     work, dense = newton.work, Dense(problem, newton.work)
-    assert not work.kinks
-    work.trial = work.s * 10 ** np.random.default_rng(0).uniform(-3, 1, work.s.shape)
-    trial, ds, c = (x[:, : work.months] for x in (work.trial, work.ds, work.c))
+    assert not work.constraints.kink.count
+    work.trial.s = work.iterate.s * 10 ** np.random.default_rng(0).uniform(-3, 1, work.iterate.s.shape)
+    trial, ds, c = (x[:, : work.months] for x in (work.trial.s, work.direction.ds, work.trial.c))
     z, p = dense.z[work.surplus :], dense.p[work.surplus :]
     rise = dense.f(trial) - dense.f(dense.s) + (z * (p - c + trial[work.surplus :])).sum()
     slope = (dense.f(dense.s + ds) - dense.f(dense.s - ds)) / 2 + (z * p).sum()
@@ -127,31 +131,45 @@ def test_the_change_in_the_barrier_function(name):
 
 
 @pytest.mark.parametrize(
-    ("name", "system"), [("furnas 13", "tridiagonal"), ("brazil 9", "folded"), ("brazil 9", "by basin")]
+    ("name", "system"), [("furnas 13", "tridiagonal"), ("brazil 9", "block"), ("brazil 9", "by basin")]
 )
 def test_an_indefinite_matrix_is_refused(name, system):
     newton = after_two_steps(problem_named(name), system)
     newton.condense(newton.work, 1.0)
-    assert newton.system.factorize(0.0)
-    newton.work.M_rr[-1, 8] = -1e9
-    assert not newton.system.factorize(0.0)
+    assert newton.factorize(0.0)
+    newton.work.system.M_rr[-1, 8] = -1e9
+    assert not newton.factorize(0.0)
 
 
 def test_a_factorization_cut_into_calls_is_the_same(monkeypatch):
     problem = ltgs.load("grande", months=20)
     whole = ltgs.solve(problem).objective
-    monkeypatch.setattr(cholesky, "_FLOPS_PER_CALL", 1000)
+    monkeypatch.setattr(block_cholesky, "_FLOPS_PER_CALL", 1000)
     assert ltgs.solve(problem).objective == whole
 
 
+OTHER_TILES = """
+import sys, numba, pytest
+import ltgs._jit, ltgs.solvers.newton.loop, ltgs.solvers.newton.start, ltgs.solvers.newton.loading
+from ltgs.solvers.newton.supply import quadratic_cost, thermal_grid
+
+# The kernels so far use no tiles, and come from the usual cache. Those of linalg/ are compiled afresh.
+ltgs._jit.compile_kernels()
+assert "ltgs.solvers.newton.linalg.tiles" not in sys.modules
+ltgs._jit.TILE_ROWS = ltgs._jit.record_types.TILE_ROWS = int(sys.argv[1])
+numba.config.CACHE_DIR = sys.argv[2]
+sys.exit(pytest.main([sys.argv[3], "-q", "-p", "no:cacheprovider", "-k", "newton_step and not tridiagonal"]))
+"""
+
+
 def test_the_tiles_of_other_processors(tmp_path):
-    script = (
-        "import sys, pytest; from ltgs.solvers.newton import compiled;"
-        f"compiled.ROWS = compiled.records.ROWS = {4 if ROWS == 8 else 8};"
-        f"sys.exit(pytest.main([{__file__!r}, '-q', '-p', 'no:cacheprovider', '-k', 'newton_step']))"
-    )
-    env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
-    done = subprocess.run(
-        [sys.executable, "-c", script], env=env, capture_output=True, text=True, check=False
-    )
-    assert done.returncode == 0, done.stdout
+    command = [sys.executable, "-c", OTHER_TILES, str(4 if TILE_ROWS == 8 else 8), tmp_path, __file__]
+    done = subprocess.run(command, capture_output=True, text=True, check=False)
+    assert done.returncode == 0, done.stdout + done.stderr
+    assert {path.name.partition(".")[0] for path in tmp_path.rglob("*.nbc")} == {"block_cholesky", "woodbury"}
+
+
+@pytest.mark.parametrize("kind", KINDS.values())
+def test_every_method_of_a_constraint_is_a_hook(kind):
+    """A method with a misspelt name would never be called."""
+    assert {name for name, member in vars(kind).items() if callable(member)} <= set(vars(Constraint))

@@ -1,0 +1,23 @@
+"""Factoring and solving the reduced Newton system (K + Σ ρGGᵀ) dr = b_r, which is step 4 of the iteration.
+
+K is block tridiagonal, with a block of order R (the reservoirs) for each month. "Factorization" in
+docs/algorithm.md derives the three forms, and says when each is used.
+
+    block_cholesky.py   the usual form, in which the terms ρGGᵀ are added to the blocks
+    woodbury.py         for many basins: K is factored alone, and the Woodbury identity adds those terms
+    tridiagonal.py      for one reservoir
+
+matrix_entries.py computes the entries of K, envelope.py lays out the factor, and tiles.py has dense algebra.
+"""
+
+from typing import Protocol
+
+
+class LinearSolver(Protocol):
+    """Solves the reduced system that stands in the workspace for which it was created."""
+
+    def factorize(self, regularization: float) -> bool:
+        """Factor the matrix, its diagonal times 1 + `regularization`. Return False if it is indefinite."""
+
+    def solve(self) -> None:
+        """Set dr from b_r. This may overwrite b_r."""

@@ -1,0 +1,112 @@
+"""Solving the reduced system (K + Σ ρGGᵀ) dr = b_r for many basins, by the Woodbury identity.
+
+K is zero between basins, so it is cheap to factor alone, as K = L Lᵀ. Only the terms ρGGᵀ join the basins.
+Let Γ = √ρ G, which has a row for each month, and Y = L⁻¹Γᵀ. The identity then needs the capacitance matrix
+S = I + YᵀY, whose order is the number of months. See "Factorization" in docs/algorithm.md.
+"""
+
+import numpy as np
+from scipy import linalg
+
+from ltgs._jit import LANES, TILE_ROWS, Field, Record, Size, Strips, inlined, kernel, tile_registers
+from ltgs.solvers.newton.linalg import tiles
+from ltgs.solvers.newton.linalg.block_cholesky import BlockCholesky
+from ltgs.solvers.newton.linalg.envelope import Envelope, Factor
+from ltgs.solvers.newton.workspace import Workspace
+
+
+class Capacitance(Record):
+    Y_rows = Size()
+    S_rows = Size()
+
+    Y = Strips("Y_rows")  # the blocks of the last two months, used in turn; each is stored strip after strip
+    minus_YY = Strips("S_rows")  # the upper triangle of -YᵀY, strip after strip
+
+
+class Woodbury(BlockCholesky):
+    """A `LinearSolver` for a problem with one area."""
+
+    def __init__(self, work: Workspace, envelope: Envelope) -> None:
+        super().__init__(work, envelope)
+        strips = work.padded_months // LANES
+        self.capacitance = Capacitance(
+            Y_rows=2 * strips * self.factor.width, S_rows=strips * work.padded_months
+        )
+
+    def factorize(self, regularization: float) -> bool:
+        if not super().factorize(regularization):
+            return False
+        work, months = self.work, self.work.months
+        self.capacitance.minus_YY = 0.0
+        _accumulate_YY(work, self.factor, self.capacitance)
+        YY = -np.hstack(list(self.capacitance.minus_YY.reshape(-1, work.padded_months, LANES)))[
+            :months, :months
+        ]
+        self.S_factor, failed = linalg.lapack.dpotrf(YY + np.diag(1 + regularization * YY.diagonal()))
+        return not failed
+
+    def solve(self) -> None:
+        """Set dr = K⁻¹(b_r - Γᵀ v), where the vector v solves v = Γ dr.
+
+        A large ρ magnifies the rounding error in that equation, so a second round refines the first.
+        """
+        work, months, factor = self.work, self.work.months, self.factor
+        opening, closing = (gamma.T[: work.reservoirs] for gamma in (factor.gamma_open, factor.gamma_close))
+        super().solve()
+        dr, v = work.direction.dr.copy(), np.zeros(months)
+        for _ in range(2):
+            residual = (opening * dr[:, :months] + closing * dr[:, 1 : months + 1]).sum(axis=0) - v
+            dv, _ = linalg.lapack.dpotrs(self.S_factor, residual)
+            work.system.b_r[:, 1 : months + 1] = closing * dv
+            work.system.b_r[:, 1:months] += (opening * dv)[:, 1:]
+            super().solve()
+            dr -= work.direction.dr
+            v += dv
+        work.direction.dr = dr
+
+
+@kernel
+def _accumulate_YY(work: Workspace, factor: Factor, capacitance: Capacitance) -> None:
+    """Compute Y one month at a time, and subtract YᵀY from `minus_YY`. Block t ends at column t + 1."""
+    Y, strips, tile = capacitance.Y, work.padded_months // LANES, tile_registers()
+    for t in range(work.months):
+        for c in range(min((t + 1) // LANES + 1, strips)):
+            at = (t % 2 * strips + c) * factor.width
+            _set_gamma(factor, Y, at, t, c)
+            at_before = ((t + 1) % 2 * strips + c) * factor.width
+            _forward_strip(factor, Y, at, at_before, t, t >= max(c * LANES, 1))
+            for k in range(0, (c + 1) * LANES, TILE_ROWS):
+                left, column = tiles.strip_and_column(k)
+                left_at, first = (t % 2 * strips + left) * factor.width, c * work.padded_months + k
+                tiles.load(tile, capacitance.minus_YY, first)
+                tiles.subtract_product(tile, Y, left_at, column, Y, at, range(factor.height))
+                tiles.store(tile, capacitance.minus_YY, first)
+
+
+@inlined
+def _set_gamma(factor: Factor, Y: Field, at: int, t: int, c: int) -> None:
+    """Store strip c of block t of Γᵀ in Y, from row `at` on."""
+    for k in range(factor.height):
+        Y[at + k] = 0.0
+        if t // LANES == c:
+            Y.scalar[at + k, t % LANES] = factor.gamma_close.scalar[t, k]
+        if (t + 1) // LANES == c and t + 1 < factor.months:
+            Y.scalar[at + k, (t + 1) % LANES] = factor.gamma_open.scalar[t + 1, k]
+
+
+@inlined
+def _forward_strip(factor: Factor, Y: Field, at: int, at_before: int, t: int, continues: bool) -> None:
+    """Do month t's forward substitution on one strip y of Y: replace it by U⁻ᵀ(y - Wᵀ y_before).
+
+    y_before is the same strip in month t - 1. It counts as zero unless `continues` is true.
+    """
+    rows, base, tile = factor.rows, t * factor.month_rows, tile_registers()
+    for k in range(0, factor.height, TILE_ROWS):
+        left, column = tiles.strip_and_column(k)
+        U_at, W_before = base + factor.U_at[left], base - factor.month_rows + factor.W_at[left]
+        W_rows = range(factor.W_top[left], factor.W_end[left] if continues else 0)
+        tiles.load(tile, Y, at + k)
+        tiles.subtract_product(tile, rows, W_before, column, Y, at_before, W_rows)
+        tiles.subtract_product(tile, rows, U_at, column, Y, at, range(factor.U_top[left], k))
+        tiles.solve_tile(tile, rows, U_at + k, column)
+        tiles.store(tile, Y, at + k)

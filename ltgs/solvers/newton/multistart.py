@@ -1,0 +1,128 @@
+"""A whole solve by `newton`: iterate from each starting point, and return the best schedule."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+from time import perf_counter
+from typing import Any, NamedTuple
+
+from ltgs._jit import compile_kernels
+from ltgs.model.problem import Problem
+from ltgs.model.production import Array
+from ltgs.solvers.method import Solution
+from ltgs.solvers.newton import start
+from ltgs.solvers.newton.linalg import LinearSolver
+from ltgs.solvers.newton.linalg.block_cholesky import BlockCholesky
+from ltgs.solvers.newton.linalg.envelope import Envelope, envelope_of
+from ltgs.solvers.newton.linalg.tridiagonal import Tridiagonal
+from ltgs.solvers.newton.loading import indexed_plants, new_workspace
+from ltgs.solvers.newton.loop import Newton
+from ltgs.solvers.newton.options import Options
+from ltgs.solvers.newton.postsolve.final_schedule import final_schedule
+from ltgs.solvers.newton.profiling import time_phases
+from ltgs.solvers.newton.progress import Stalled
+from ltgs.solvers.newton.supply import Supply
+from ltgs.solvers.newton.water_loan import WaterLoan
+from ltgs.solvers.newton.workspace import Workspace
+from ltgs.stopwatch import Stopwatch
+
+_MOST_RESTARTS = 3
+
+
+class Outcome(NamedTuple):
+    """Where the iteration from one start ended."""
+
+    status: str
+    message: str
+    work: Workspace
+    history: list[dict[str, float]]
+    allowed_gap: float
+
+    @property
+    def cost(self) -> float:
+        return self.history[-1]["objective"] if self.status == "optimal" else math.inf
+
+
+def solve_from_starts(problem: Problem, guess_hm3: Array | None, options: Options) -> Solution:
+    """Return the first start's solution, unless a later one is optimal and cheaper by over the tolerance."""
+    solver = _LocalSolver(problem, options)
+    watch, starts = Stopwatch(), start.sequence(problem, guess_hm3)
+    best = solver.run(next(starts), watch.began)
+    costs = [best.cost]
+    while len(costs) < options.starts and best.cost > 0:
+        if perf_counter() - watch.began > options.time_limit:
+            best = best._replace(message=f"the time limit allowed {len(costs)} of {options.starts} starts")
+            break
+        other = solver.run(next(starts), watch.began)
+        costs.append(other.cost)
+        if other.cost < (1 - options.tolerance) * best.cost:
+            best = other
+    details: dict[str, Any] = {}
+    if options.starts > 1:
+        details["start_objectives"] = [cost if cost < math.inf else None for cost in costs]
+    if options.profile:
+        details |= {"phase_seconds": solver.phase_seconds, "factor_flops": solver.flops}
+    status, message, work, history, allowed_gap = best
+    storage, discharge, spill, value, price = final_schedule(problem, work, status == "optimal", allowed_gap)
+    if history[-1]["objective"] == 0:
+        value[:] = price[:] = 0
+    return Solution(
+        status, storage, discharge, spill, value, len(history) - 1, history,
+        message=message, details=details, price_per_mw=price, **watch.read(),
+    )  # fmt: skip
+
+
+class _LocalSolver:
+    """Runs the iteration from any start. Creating it compiles or loads the kernels, off the clock."""
+
+    def __init__(self, problem: Problem, options: Options) -> None:
+        self.problem, self.options, self.plants = problem, options, indexed_plants(problem.plants)
+        # Factoring the basins apart needs a single term ρGGᵀ in each month, which a grid does not promise.
+        by_basin = False if problem.grid else None
+        self.envelope = envelope_of(self.plants.rivers, problem.months, by_basin)
+        is_tridiagonal = len(self.plants.reservoir_positions) == 1 and problem.demand_mw.ndim == 1
+        self.linear_solver = Tridiagonal if is_tridiagonal else _block_solver(self.envelope)
+        self.supply = _supply_of(problem)
+        compile_kernels()
+        self.phase_seconds: dict[str, float] = {}
+        self.flops = 0.0
+
+    def run(self, first: start.Start, began: float) -> Outcome:
+        """Iterate from a start. After a stall, lend any water that rounding has left short, and restart."""
+        work, options = new_workspace(self.problem, self.plants), self.options
+        newton, loan = Newton(work, self.supply, self.linear_solver(work), options.tolerance), WaterLoan(work)
+        if options.profile:
+            time_phases(newton, self.phase_seconds)
+        for restarts in range(_MOST_RESTARTS + 1):
+            point = start.restart(self.problem) if restarts else first
+            cost = start.place(work, self.supply, self.plants.reservoir_positions, point)
+            try:
+                status, message = newton.run(cost, options.max_iterations, began, options.time_limit), ""
+                break
+            except Stalled as reason:
+                status, message = "stalled", str(reason)
+            if not loan.lend() and restarts:  # the same restart would stall again in the same way
+                break
+            work.direction.dz = 0  # it may have overflowed, and step 1 reads it
+        loan.take_back_unneeded()
+        self.flops += newton.factorizations * self.envelope.flops
+        return Outcome(status, message, work, newton.history, newton.allowed_gap)
+
+
+# Importing a module queues its kernels for compilation, so these two import only what the problem needs.
+
+
+def _supply_of(problem: Problem) -> Supply:
+    if problem.grid:
+        from ltgs.solvers.newton.supply.thermal_grid import SUPPLY
+    else:
+        from ltgs.solvers.newton.supply.quadratic_cost import SUPPLY
+    return SUPPLY
+
+
+def _block_solver(envelope: Envelope) -> Callable[[Workspace], LinearSolver]:
+    if not envelope.by_basin:
+        return partial(BlockCholesky, envelope=envelope)
+    from ltgs.solvers.newton.linalg.woodbury import Woodbury
+
+    return partial(Woodbury, envelope=envelope)

@@ -1,0 +1,68 @@
+"""The record that holds the state of a solve under the paper's constraints, and short formulas on it.
+
+`Workspace`, in ../workspace.py, adds the optional constraints to it. Throughout `newton`, the record is
+called `work`, i numbers a plant, j a reservoir, a an area, k an inequality and t a month.
+"""
+
+from ltgs._jit import Batched, Lanes, Record, Size, inlined
+from ltgs.solvers.newton.state.inequalities import Inequalities
+from ltgs.solvers.newton.state.iterate import Iterate, Linearization, TrialPoint
+from ltgs.solvers.newton.state.newton_system import Direction, NewtonSystem
+from ltgs.solvers.newton.state.problem_data import ProblemData
+from ltgs.solvers.newton.state.supply_state import Offers, QuadraticCost
+
+
+class Core(Record):
+    months = Size()
+    padded_months = Size()  # `months`, rounded up to whole batches of eight: see stages.py
+    month_boundaries = Size()  # one batch more than that, for arrays of opening and closing storages
+    plants = Size()
+    plants_and_sea = Size()  # one more: the sea is numbered after the last plant
+    reservoirs = Size()
+    areas = Size()
+    hydro_areas = Size()  # the areas that have hydro plants, which are numbered first
+    area_pairs = Size()  # areas * areas
+    G_u_rows = Size()  # hydro_areas * plants_and_sea
+    G_r_rows = Size()  # hydro_areas * reservoirs
+
+    inequalities = Size()  # in each month
+    nonlinear = Size()  # how many of them are nonlinear; these come last
+    first_nonlinear = Size()
+    q_lower = Inequalities("plants")  # q - q_min >= 0
+    q_upper = Inequalities("plants")  # q_max - q >= 0
+    spill = Inequalities("plants")  # v = u - q >= 0
+    r_lower = Inequalities("reservoirs")  # r - floor >= 0, at the end of the month
+    r_upper = Inequalities("reservoirs")  # ceiling - r >= 0
+    # e = H + other supply - D >= 0, whose multiplier is the price π. These are the first nonlinear rows.
+    surplus = Inequalities("areas", nonlinear=True)
+
+    data = ProblemData()
+    quadratic = QuadraticCost()
+    offers = Offers()
+    iterate = Iterate()
+    linearization = Linearization()
+    system = NewtonSystem()
+    direction = Direction()
+    trial = TrialPoint()
+
+    # Temporary storage, whose contents mean nothing outside the kernel that fills it.
+    scratch_below = Batched("plants_and_sea", "padded_months")  # the sea's row must stay zero
+    scratch_opening = Batched("month_boundaries")  # the last batch must stay zero
+
+
+@inlined
+def weight(work: Core, k: int, t: int) -> Lanes:
+    """Return w = z/s, the weight of inequality k in the Newton matrix."""
+    return work.iterate.z[k, t] * work.iterate.inverse_s[k, t]
+
+
+@inlined
+def area_price(work: Core, i: int, t: int) -> Lanes:
+    """Return the price π of plant i's area at the iterate."""
+    return work.iterate.z[work.surplus + work.data.area[i], t]
+
+
+@inlined
+def discharge(work: Core, i: int, t: int) -> Lanes:
+    """Return plant i's discharge q at the iterate."""
+    return work.data.q_min[i, t] + work.iterate.s[work.q_lower + i, t]

@@ -1,0 +1,47 @@
+"""The Newton system, reduced to the storages, and the direction that solves it.
+
+The reduced system is (K + Σ ρGGᵀ) dr = b_r, with one term ρGGᵀ for each month and area with hydro plants.
+"The Newton step" in docs/algorithm.md derives it, and defines the symbols. A name that ends in `_below` is
+summed over the plant and all plants downstream of it; the row of the sea must stay zero.
+"""
+
+from ltgs._jit import Batched, Part
+
+
+class NewtonSystem(Part):
+    # The matrix, which step 3 sets.
+    supply_slope = Batched("areas", "padded_months")  # the MW more that an area supplies per unit of price
+    rho = Batched("areas", "padded_months")
+    inverse_Q = Batched("plants", "padded_months")  # Q is the pivot that eliminates the discharge q
+    dq_du = Batched("plants", "padded_months")  # -c_u/Q: the share of more release that the turbines take
+    dv_du = Batched("plants", "padded_months")  # the share that is spilled: 1 - dq_du, without cancellation
+    dq_dr = Batched("reservoirs", "padded_months")  # -c_r/Q
+    M_uu_below = Batched("plants_and_sea", "padded_months")  # M is a plant's 2×2 matrix in (r, u)
+    M_ru = Batched("reservoirs", "padded_months")
+    M_rr = Batched("reservoirs", "padded_months")
+    # G is the gradient of an area's hydro generation. Each area with hydro plants has a block of these rows.
+    G_u_below = Batched("G_u_rows", "padded_months")
+    G_open = Batched("G_r_rows", "padded_months")  # the entry for the month's opening storage
+    G_close = Batched("G_r_rows", "padded_months")  # the entry for its closing storage
+
+    # The factors L D Lᵀ of a problem with one reservoir (step 4). Larger factors have a record of their own.
+    inverse_D = Batched("padded_months")
+    L = Batched("padded_months")  # the entries below the diagonal
+
+    # The right-hand side, which steps 5 and 7 set.
+    y = Batched("inequalities", "padded_months")  # (μ - second-order term)/s
+    price = Batched("areas", "padded_months")  # a first guess at the new price π, which the step corrects
+    beta = Batched("areas", "padded_months")  # the excess of supply at the guessed price, if dr were zero
+    b_q = Batched("plants", "padded_months")  # the right-hand side of the equation of q
+    b_mean = Batched("reservoirs", "padded_months")  # the same for the mean storage, once q is eliminated
+    b_r = Batched("reservoirs", "month_boundaries")
+
+
+class Direction(Part):
+    """The solution of the Newton system, which steps 5 and 7 set."""
+
+    dr = Batched("reservoirs", "month_boundaries")
+    du = Batched("plants_and_sea", "padded_months")
+    price_fall = Batched("areas", "padded_months")  # the guessed price less the new price
+    ds = Batched("inequalities", "padded_months")
+    dz = Batched("inequalities", "padded_months")

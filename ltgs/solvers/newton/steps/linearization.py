@@ -1,0 +1,92 @@
+"""Steps 1 and 2 of docs/algorithm.md: accept the trial point as the iterate, and linearize there."""
+
+from ltgs._jit import Field, Lanes, inlined, kernel, lane_sum, where
+from ltgs.model.production import derivatives
+from ltgs.solvers.newton import constraints
+from ltgs.solvers.newton.state.core import discharge
+from ltgs.solvers.newton.state.inequalities import MARGIN
+from ltgs.solvers.newton.state.problem_data import curves_of
+from ltgs.solvers.newton.state.stages import batches, from_next_month, masked, mean_storage
+from ltgs.solvers.newton.workspace import Workspace, generation_price, release_price
+
+
+@kernel
+def accept_trial(work: Workspace, dual_length: float, least_share: float, mu: float) -> float:
+    """Step 1: take the trial point's slacks, and move z by `dual_length` along dz. Return the gap s·z.
+
+    Each multiplier keeps at least `least_share` of its value, and each product s·z stays above μ/1000. The
+    slack of a nonlinear inequality takes its true value c, unless that would change it more than twofold.
+    """
+    iterate, trial = work.iterate, work.trial
+    for n in range(work.nonlinear):
+        for t in batches(work):
+            s, c = trial.s[work.first_nonlinear + n, t], trial.c[n, t]
+            trial.s[work.first_nonlinear + n, t] = s = where((c > s / 2) * (c < 2 * s), c, s)
+            work.linearization.p_nonlinear[n, t] = c - s
+    gap = 0.0
+    for k in range(work.inequalities):
+        for t in batches(work):
+            s, z = trial.s[k, t], iterate.z[k, t]
+            inverse = 1 / s
+            z = max(z + dual_length * work.direction.dz[k, t], max(least_share * z, 1e-3 * mu * inverse))
+            iterate.s[k, t], iterate.inverse_s[k, t], iterate.z[k, t] = s, inverse, z
+            gap += masked(work, t, s * z)
+    return lane_sum(gap)
+
+
+@inlined
+def linearize_plants(work: Workspace) -> tuple[float, float]:
+    """Step 2: store h's derivatives and the residuals p. Return the primal and the dual infeasibility.
+
+    The primal one is the worst plant's sum of |p| over the months, relative to its flow scale. The dual one
+    is the sum, over the unknowns, of the size of the Lagrangian's derivative times the unknown's range.
+    """
+    data, linearization, s, z = work.data, work.linearization, work.iterate.s, work.iterate.z
+    water_value = work.scratch_below  # what one more m³/s earns at a plant and all plants below it
+    primal = dual = 0.0
+    for i in range(work.plants - 1, -1, -1):  # from the sea upstream
+        scale, p_sum = data.flow_scale[i], 0.0
+        for t in batches(work):
+            price, q, u = generation_price(work, i, t), discharge(work, i, t), work.trial.u[i, t]
+            _differentiate(work, i, t, q, u)
+            linearization.p_spill[i, t] = p = u - q + MARGIN * scale - s[work.spill + i, t]
+            p_sum += masked(work, t, abs(p))
+            residual = price * linearization.h_q[i, t] + z[work.q_lower + i, t] - z[work.q_upper + i, t]
+            q_range = min(data.q_max[i, t] - data.q_min[i, t], scale)
+            dual += masked(work, t, abs(residual - z[work.spill + i, t]) * q_range)
+            p_sum, dual = constraints.linearize(work, i, t, (p_sum, dual), price)
+            downstream = water_value[data.below[i], t]
+            water_value[i, t] = downstream + price * linearization.h_u[i, t] + release_price(work, i, t)
+        primal = max(lane_sum(p_sum) / scale, primal)
+    return primal, lane_sum(dual) + _storage_dual_infeasibility(work, water_value)
+
+
+@inlined
+def _differentiate(work: Workspace, i: int, t: int, q: Lanes, u: Lanes) -> None:
+    j, stored = work.data.reservoir[i], work.linearization
+    h = derivatives(curves_of(work.data, i), mean_storage(work, i, t), q, u)
+    stored.h_q[i, t], stored.h_u[i, t] = h.q, h.u
+    stored.h_qq[i, t], stored.h_qu[i, t], stored.h_uu[i, t] = h.qq, h.qu, h.uu
+    if j >= 0:
+        stored.h_r[j, t], stored.h_rq[j, t], stored.h_rr[j, t] = h.r, h.rq, h.rr
+
+
+@inlined
+def _storage_dual_infeasibility(work: Workspace, water_value: Field) -> float:
+    """Return the storages' part of the dual infeasibility.
+
+    A higher closing storage raises the head in its own month and in the next. It also withholds water from
+    its own month, and gives that water to the next.
+    """
+    s, z, as_opening, dual = work.iterate.s, work.iterate.z, work.scratch_opening, 0.0
+    h_r, rate = work.linearization.h_r, work.data.rate
+    for j in range(work.reservoirs):
+        i, lower, upper = work.data.plant[j], work.r_lower + j, work.r_upper + j
+        for t in batches(work):
+            by_head = generation_price(work, i, t) * h_r[j, t] / 2
+            as_opening[t] = masked(work, t, by_head + water_value[i, t] * rate[t])
+        for t in batches(work):
+            as_closing = generation_price(work, i, t) * h_r[j, t] / 2 - water_value[i, t] * rate[t]
+            residual = as_closing + from_next_month(as_opening, t) + z[lower, t] - z[upper, t]
+            dual += masked(work, t, abs(residual) * (s[lower, t] + s[upper, t]))
+    return lane_sum(dual)
