@@ -18,6 +18,7 @@ PARTS = {
     "growth": "growth",
     "threads": "thread_settings",
     "startup": "startup",
+    "vectors": "vector_layer",
     "robustness": "robustness",
     "reliability": "reliability",
     "global": "global_optimality",
@@ -25,7 +26,7 @@ PARTS = {
     # Each of these needs the user's data, from the option of the same name. Its `load` reads them for `run`.
     "deck": "official_hydro",
     "study": "large_case",
-    "official": "official",
+    "official": "official_studies",
 }
 _ALIASES = {"sureness": "robustness"}  # accepted, but not listed in the help
 

@@ -11,7 +11,7 @@ from statistics import median
 from tempfile import TemporaryDirectory
 
 from bench.measuring import paper_runs, spread_ms
-from bench.report import Row, publish, section
+from bench.page import Row, publish, section
 from ltgs.experiments.repeated_timing import interleave
 from reproduce.machine import ROOT, git
 

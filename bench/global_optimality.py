@@ -6,7 +6,7 @@ import numpy as np
 
 import ltgs
 from bench.measuring import paper_runs
-from bench.report import Row, publish, section
+from bench.page import Row, publish, section
 
 
 def run(out: Path, quick: bool) -> str:

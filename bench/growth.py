@@ -11,7 +11,7 @@ from matplotlib.ticker import NullLocator, StrMethodFormatter
 
 import ltgs
 from bench.measuring import LIMIT_GB, LIMIT_SECONDS, call_seconds, in_new_process
-from bench.report import Row, publish, section
+from bench.page import Row, publish, section
 from ltgs.model.production import Curves
 from ltgs.plots import style
 
@@ -111,9 +111,11 @@ def _with_growth(rows: list[Row]) -> list[Row]:
 
 def _plot(rows: list[Row], axis: str, title: str, path: Path) -> None:
     table = pd.DataFrame(rows)
-    figure, panels = style.canvas(title, 1, 2, (9, 3.8))
+    figure, panels = style.new_figure(title, 1, 2, (9, 3.8))
     for panel, (column, label) in zip(panels.flat, _MEASURES.items(), strict=True):
-        for (method, part), look in zip(table.groupby("method", sort=False), style.looks(), strict=False):
+        for (method, part), look in zip(
+            table.groupby("method", sort=False), style.line_styles(), strict=False
+        ):
             panel.loglog(part[axis], part[column], marker="o", label=method, **look)
         panel.set(xlabel=axis, ylabel=label, xticks=table[axis].unique())
         panel.yaxis.get_major_locator().set_params(subs=(1, 2, 5))

@@ -9,11 +9,11 @@ import pandas as pd
 
 import ltgs
 from bench.measuring import call_seconds
-from bench.report import Row, publish, section
+from bench.page import Row, publish, section
 from bench.robustness import outcome_counts
 from bench.speed import seconds_to_accuracy
 from ltgs.experiments.scenarios import Historical
-from ltgs.model.problem import monthly
+from ltgs.model.problem import map_monthly_fields
 from ltgs.model.production import Array
 
 IPOPT_SECONDS, CALLS, LOWER_LOAD = 60.0, 5, 1.15
@@ -90,7 +90,7 @@ def _repeat_months(problem: ltgs.Problem, count: int) -> ltgs.Problem:
     def tiled(rows: Array) -> Array:
         return np.concatenate([rows] * count)
 
-    return problem.replace(**monthly(problem, tiled), discount_rate=0.0)
+    return problem.replace(**map_monthly_fields(problem, tiled), discount_rate=0.0)
 
 
 def _split_thermal_plants(problem: ltgs.Problem, parts: int) -> ltgs.Problem:

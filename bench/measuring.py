@@ -11,7 +11,7 @@ from typing import Any
 import psutil
 
 import ltgs
-from bench.report import Row
+from bench.page import Row
 from ltgs.experiments.repeated_timing import Spread
 from reproduce.machine import ROOT
 from reproduce.solver_runs import SIX_RUNS

@@ -8,11 +8,11 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import ltgs
-from bench.report import publish, section
+from bench.page import publish, section
 from bench.robustness import may_windows, outcome_counts
 from bench.speed import CALLS, compare_with_ipopt
 from ltgs.model.production import Cost
-from ltgs.newave.importer import import_deck
+from ltgs.newave.importer import import_paper_model
 
 DEMAND_MW = 59_000
 
@@ -22,7 +22,7 @@ def load(deck: Path) -> ltgs.Problem:
     if (deck / "case.toml").exists():
         return ltgs.load(deck)
     with TemporaryDirectory() as folder:
-        import_deck(deck, Path(folder), DEMAND_MW, Cost())
+        import_paper_model(deck, Path(folder), DEMAND_MW, Cost())
         return ltgs.load(folder)
 
 

@@ -17,7 +17,7 @@ import pandas as pd
 import typer
 
 import ltgs
-from bench.report import Row, section
+from bench.page import Row, section
 from ltgs.model.case import HM3_PER_M3S_HOUR, HOURS_PER_MEAN_MONTH
 from ltgs.model.production import Array, level
 from ltgs.newave.deck import Deck

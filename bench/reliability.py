@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 import ltgs
+from bench.page import Row, publish, section
 from bench.random_studies import random_study
 from bench.random_systems import random_problem
-from bench.report import Row, publish, section
 from ltgs._process.pool import cores
 from reproduce.jobs import processes
 

@@ -9,8 +9,8 @@ from pathlib import Path
 from statistics import median
 
 import ltgs
+from bench.page import Row, publish, section
 from bench.properties import PROPERTIES, STUDY_PROPERTIES, TOLERANCE, breaches, study_breaches
-from bench.report import Row, publish, section
 from ltgs.experiments.scenarios import Historical
 
 

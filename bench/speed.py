@@ -9,7 +9,7 @@ import pandas as pd
 
 import ltgs
 from bench.measuring import paper_runs, spread_ms
-from bench.report import Row, publish, section
+from bench.page import Row, publish, section
 
 ACCURACY = 1e-8  # relative, on the cost; this is `newton`'s tolerance
 FEASIBLE = 1e-4  # the largest violation of a constraint in an iterate that counts as accurate

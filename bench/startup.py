@@ -11,7 +11,7 @@ from statistics import median
 from tempfile import TemporaryDirectory
 
 import ltgs
-from bench.report import Row, publish, section
+from bench.page import Row, publish, section
 from ltgs.experiments.repeated_timing import interleave
 
 

@@ -17,7 +17,7 @@ from time import sleep
 import psutil
 
 import ltgs
-from bench.report import Row, publish, section
+from bench.page import Row, publish, section
 from ltgs.experiments.repeated_timing import Spread, interleave
 
 

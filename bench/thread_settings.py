@@ -7,7 +7,7 @@ from statistics import median
 
 import ltgs
 from bench.measuring import call_seconds, in_new_process, paper_runs, spread_ms
-from bench.report import Row, publish, section
+from bench.page import Row, publish, section
 from ltgs.experiments.repeated_timing import interleave
 from reproduce.machine import THREAD_VARIABLES
 

@@ -15,7 +15,7 @@ import numba
 import numpy as np
 
 import ltgs
-from bench.report import Row, publish, section
+from bench.page import Row, publish, section
 from ltgs.experiments.repeated_timing import interleave
 from ltgs.solvers.newton import start
 from ltgs.solvers.newton.loading import indexed_plants, new_workspace

@@ -19,8 +19,8 @@ import pandas as pd
 from ltgs.errors import InputError
 from ltgs.io.writing import write_csv
 from ltgs.model.production import Cost
-from ltgs.newave.binary import read_flows, read_registry
 from ltgs.newave.conversion.paper_case import DRY_START, MONTHS, format_1_draft
+from ltgs.newave.readers.binary import read_flows, read_registry
 from ltgs.newave.readers.plant_registry import has_unknown_head_loss, is_registered, plant_row
 
 DATA = Path(__file__).parent

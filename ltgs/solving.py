@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from ltgs.model.problem import Problem, checked
+from ltgs.model.problem import Problem, checked_problem
 from ltgs.result import Result
-from ltgs.solvers.option_checks import resolve
-from ltgs.solvers.registry import find, require_features
-from ltgs.solvers.run import run
+from ltgs.solvers.checked_run import run_and_check
+from ltgs.solvers.option_checks import resolve_options
+from ltgs.solvers.registry import find_method, require_features
 
 
 def solve(problem: Problem, method: str = "newton", **options: Any) -> Result:
@@ -28,9 +28,9 @@ def solve(problem: Problem, method: str = "newton", **options: Any) -> Result:
     >>> result.status, len(result.schedule)
     ('optimal', 60)
     """
-    checked(problem, "solve")
-    chosen = find(method)
-    settings = resolve(chosen, options)
+    checked_problem(problem, "solve")
+    chosen = find_method(method)
+    settings = resolve_options(chosen, options)
     require_features(chosen, problem)
-    solution, evaluation = run(chosen, problem, settings)
+    solution, evaluation = run_and_check(chosen, problem, settings)
     return Result(problem, method, dict(vars(settings)), solution, evaluation)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from ltgs.experiments.variants import differences, spelt
+from ltgs.experiments.method_settings import differences, option_text
 from reproduce import beyond_paper, claims, main_page, paper_tables, topology, trajectories
 from reproduce.claims import ipm_convergence, verdict_tables
 from reproduce.exhibit import COST_RTOL, COUNT_RTOL, EXACT, Chart, Table
@@ -57,7 +57,7 @@ class Section(NamedTuple):
 def _every_run(runs: Runs) -> Table:
     """Return the raw results behind the tables that show a status and an iteration count in one cell."""
     rows = [
-        {"Setting": ":".join([setting.method, *(f"{k}={spelt(v)}" for k, v in setting.given.items())])}
+        {"Setting": ":".join([setting.method, *(f"{k}={option_text(v)}" for k, v in setting.given.items())])}
         | {"Case": case.title(), "Period": period, "Status": result.status}
         | {"Objective": result.objective, "Iterations": result.iterations}
         | {f"Against {IPM}": differences({"it": setting, "base": ablation.SHIPPED})["it"]}

@@ -16,9 +16,9 @@ import ltgs
 from data import build
 from ltgs.io.decoding import read_bytes
 from ltgs.io.size_limits import DECK_FILE_BYTES
-from ltgs.model.problem import cut
+from ltgs.model.problem import problem_from_case
 from ltgs.model.production import net_head_m
-from ltgs.newave.binary import read_registry
+from ltgs.newave.readers.binary import read_registry
 
 Cases = dict[str, ltgs.Problem]
 
@@ -77,4 +77,4 @@ def _redrawn(problem: ltgs.Problem, draw: int) -> ltgs.Problem:
     case = replace(
         problem.case, plants=changed, inflow_m3s=replace(record, values=(1 + inflow) * record.values)
     )
-    return cut(case, problem.start, problem.months)
+    return problem_from_case(case, problem.start, problem.months)

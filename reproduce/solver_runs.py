@@ -20,8 +20,8 @@ import numpy as np
 import ltgs
 from ltgs.experiments.compare import historical_windows
 from ltgs.experiments.comparison import SOLVED_WITHIN, Comparison
+from ltgs.experiments.method_settings import Setting
 from ltgs.experiments.repeated_timing import Spread
-from ltgs.experiments.variants import Setting
 from ltgs.io.load import PERIODS
 from reproduce import input_cases
 from reproduce.input_cases import CASES

@@ -70,7 +70,7 @@ def _draw_plants(axes: Axes, plants: Any, places: Places, grande: set[str]) -> N
 
 def figure1(runs: Runs) -> Chart:
     plants = runs.problem("brazil").plants
-    figure, ((axes,),) = style.canvas("", 1, 1, (11, 10))
+    figure, ((axes,),) = style.new_figure("", 1, 1, (11, 10))
     places: Places = {}
     for mouth, (basin, column, row) in _BASINS.items():
         _place(plants.downstream, plants.ids.index(mouth), column, row, places)

@@ -24,18 +24,20 @@ def _release(axes: Axes, results: Sequence[ltgs.Result]) -> None:
     problem = result.problem
     discharge = result.array("discharge_m3s").sum(axis=1)
     release = discharge + result.array("spill_m3s").sum(axis=1)
-    style.monthly(
+    style.monthly_steps(
         axes, problem, problem.inflow_m3s.sum(axis=1), label="inflow", color=style.SKY, linewidth=0.8
     )
-    style.monthly(axes, problem, release, label="release", **next(style.looks()))
-    style.monthly(axes, problem, release, baseline=discharge, fill=True, color=style.ORANGE, label="spill")
+    style.monthly_steps(axes, problem, release, label="release", **next(style.line_styles()))
+    style.monthly_steps(
+        axes, problem, release, baseline=discharge, fill=True, color=style.ORANGE, label="spill"
+    )
     _limit_line(axes, problem.plants.discharge_max_m3s.sum(), "maximum discharge")
     axes.set(ylabel="Flow (m³/s)", ylim=(0, None))
 
 
 def _storage(axes: Axes, results: Sequence[ltgs.Result]) -> None:
     problem = results[0].problem
-    for result, look in zip(results, style.looks(), strict=False):
+    for result, look in zip(results, style.line_styles(), strict=False):
         storage = np.append(problem.initial_storage_hm3.sum(), result.array("storage_hm3").sum(axis=1))
         axes.plot(style.month_edges(problem), storage, label=_LABELS[result.method], **look)
     _limit_line(axes, problem.plants.storage_max_hm3.sum(), "maximum")
@@ -45,8 +47,8 @@ def _storage(axes: Axes, results: Sequence[ltgs.Result]) -> None:
 
 def _generation(axes: Axes, results: Sequence[ltgs.Result]) -> None:
     problem = results[0].problem
-    for result, look in zip(results, style.looks(), strict=False):
-        style.monthly(
+    for result, look in zip(results, style.line_styles(), strict=False):
+        style.monthly_steps(
             axes, problem, result.array("generation_mw").sum(axis=1), label=_LABELS[result.method], **look
         )
     demand, (low, high) = problem.demand_mw.max(), axes.get_ylim()
@@ -63,7 +65,7 @@ _DRAW = {"release": _release, "storage": _storage, "generation": _generation}
 def _chart(number: int, quantity: str, case: str, period: str, methods: Sequence[str], runs: Runs) -> Chart:
     results = [runs.solve(case, period, method) for method in methods]
     edges = style.month_edges(results[0].problem)
-    figure, ((axes,),) = style.canvas("", 1, 1, (8, 3.6))
+    figure, ((axes,),) = style.new_figure("", 1, 1, (8, 3.6))
     _DRAW[quantity](axes, results)
     subject = f"{case.title()}, {period} period: {quantity}"
     axes.set(title=subject, xlim=(edges[0], edges[-1]))

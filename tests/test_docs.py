@@ -11,7 +11,7 @@ import ltgs
 from reproduce.machine import git
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("figures/*.md")), *sorted(ROOT.glob("docs/**/*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted(ROOT.glob("figures/*.md")), *sorted(ROOT.glob("docs/**/*.md"))]
 
 
 def anchors(page):

@@ -9,7 +9,6 @@ from collections import defaultdict
 from pathlib import Path
 
 import pytest
-from matplotlib.figure import Figure
 
 import ltgs
 from ltgs.solvers import registry
@@ -19,11 +18,10 @@ MANUAL = (ROOT / "docs/python.md").read_text(encoding="utf-8")
 
 
 @pytest.fixture
-def scratch(tmp_path, monkeypatch):
-    """A working folder for examples. Their figures are built but saved as empty files: rendering is slow."""
+def scratch(tmp_path, monkeypatch, empty_images):
+    """A working folder for examples."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(registry, "_added", {})
-    monkeypatch.setattr(Figure, "savefig", lambda figure, path, **options: Path(path).touch())
     return tmp_path
 
 

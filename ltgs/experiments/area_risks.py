@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ltgs.model.evaluate import noticeable
+from ltgs.model.evaluate import is_noticeable
 from ltgs.model.problem import Problem
 from ltgs.model.production import Array
 from ltgs.result.table_columns import by_month
@@ -27,7 +27,7 @@ class AreaRisks:
         known = ~np.isnan(deficit_mw).any(axis=(1, 2))
         self._problem, self._names = problem, problem.grid.areas if problem.grid else ()
         self.price, self._deficit = marginal_cost_per_mwh[known], deficit_mw[known]
-        self.in_deficit = noticeable(problem, self._deficit)
+        self.in_deficit = is_noticeable(problem, self._deficit)
 
     def table(self) -> pd.DataFrame:
         """Return the table of areas.csv, with a row per month and area. It is empty without scenarios."""

@@ -1,7 +1,7 @@
 """`ltgs.compare`: run several methods, or several settings of one method, on the same problem.
 
-A setting is a method with values for its options (see `variants`). The comparison can be repeated on several
-historical windows, which are runs of consecutive months of the inflow record.
+A setting is a method with values for its options (see `method_settings`). The comparison can be repeated on
+several historical windows, which are runs of consecutive months of the inflow record.
 """
 
 import logging
@@ -16,14 +16,14 @@ from rich.progress import MofNCompleteColumn, Progress
 
 from ltgs.errors import InputError, whole_number
 from ltgs.experiments.comparison import Comparison, Windows
+from ltgs.experiments.method_settings import Setting, Vary, differences, read_settings
 from ltgs.experiments.repeated_timing import interleave
 from ltgs.experiments.scenarios import Historical
-from ltgs.experiments.variants import Setting, Vary, differences, read_settings
-from ltgs.model.post_study import duration
-from ltgs.model.problem import Problem, checked
+from ltgs.model.post_study import describe_horizon
+from ltgs.model.problem import Problem, checked_problem
 from ltgs.result import Result
 from ltgs.solvers.method import Solution
-from ltgs.solvers.registry import find, require_features
+from ltgs.solvers.registry import find_method, require_features
 from ltgs.solving import solve
 from ltgs.stopwatch import Stopwatch, cpu_tick_seconds, too_short_for_cpu_clock
 
@@ -90,12 +90,12 @@ def compare(
     >>> list(pair.results)
     ['ipm-diagonal:hessian=diagonal', 'ipm-diagonal:hessian=full']
     """
-    checked(problem, "compare")
+    checked_problem(problem, "compare")
     settings = read_settings(methods, vary)
     repeat = whole_number("repeat", repeat, 1, _MAX_REPEATS)
     problems = [problem] if windows is None else historical_windows(problem, windows)
     for method, each in product(dict.fromkeys(setting.method for setting in settings.values()), problems):
-        require_features(find(method), each)
+        require_features(find_method(method), each)
     columns = (*Progress.get_default_columns(), MofNCompleteColumn())
     # The bar is redrawn only between solves, because a drawing thread would add to their CPU time.
     with Progress(*columns, console=Console(stderr=True), auto_refresh=False, disable=not progress) as bar:
@@ -124,7 +124,7 @@ def historical_windows(problem: Problem, count: int | str) -> list[Problem]:
     """Return `problem` on `count` evenly spaced windows, from the first of the record to the last."""
     record = Historical(problem)
     if not (most := len(record.names)):
-        raise InputError(f"{problem.case.inflow_m3s.source}: has no window of {duration(problem)}")
+        raise InputError(f"{problem.case.inflow_m3s.source}: has no window of {describe_horizon(problem)}")
     try:
         count = most if count == "all" else whole_number("windows", count, 1, most)
     except InputError as error:

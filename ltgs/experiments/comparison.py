@@ -14,7 +14,7 @@ import numpy as np
 from ltgs.experiments.repeated_timing import Spread, Timed
 from ltgs.experiments.scenarios import window_field
 from ltgs.io.result_folders import table_names, write_report
-from ltgs.model.post_study import duration, study_of
+from ltgs.model.post_study import describe_horizon, study_of
 from ltgs.model.problem import Problem
 from ltgs.result import Result
 from ltgs.version import __version__
@@ -148,7 +148,7 @@ class Windows:
 
         problem, count = self.problem, len(self.comparisons)
         windows = "windows" if count > 1 else "window"
-        title = f"{problem.name}: {count} historical {windows} of {duration(problem)}"
+        title = f"{problem.name}: {count} historical {windows} of {describe_horizon(problem)}"
         return {"profiles": profile_figure(title, self.table.assign(start=self.table[self._window]))}
 
     def save(self, folder: str | PathLike[str]) -> None:

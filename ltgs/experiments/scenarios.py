@@ -14,7 +14,7 @@ from threadpoolctl import threadpool_limits
 
 from ltgs.errors import InputError
 from ltgs.io.load import beyond_format_1
-from ltgs.model.post_study import duration
+from ltgs.model.post_study import describe_horizon
 from ltgs.model.problem import Problem
 from ltgs.operation.inflow_model import Autoregression, calendar
 
@@ -77,9 +77,9 @@ class Given:
         if not isinstance(problems, Mapping) or not problems:
             raise InputError("scenarios: expected a dict from names to problems, with at least one")
         for name, problem in problems.items():
-            if not isinstance(problem, Problem) or duration(problem) != duration(base):
+            if not isinstance(problem, Problem) or describe_horizon(problem) != describe_horizon(base):
                 raise InputError(
-                    f"scenarios: '{name}' is not a problem of {duration(base)}; "
+                    f"scenarios: '{name}' is not a problem of {describe_horizon(base)}; "
                     "make one with problem.replace(inflow_m3s=...)"
                 )
             try:

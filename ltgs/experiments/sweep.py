@@ -16,13 +16,13 @@ from ltgs._process.cluster import run_on_cluster
 from ltgs._process.tasks import run_locally
 from ltgs.errors import InputError, whole_number
 from ltgs.experiments.fingerprint import fingerprint
+from ltgs.experiments.scenario_row import ADDED_KEYS, error_row, solve_scenario
 from ltgs.experiments.scenarios import Given, Historical, Scenarios, Synthetic
 from ltgs.experiments.sweep_result import Sweep, check_sweep_folder
-from ltgs.experiments.workers import ADDED_KEYS, error_row, solve_scenario
 from ltgs.io.paths import user_path
 from ltgs.io.sweep_journal import Journal, open_journal
-from ltgs.model.post_study import duration
-from ltgs.model.problem import Problem, checked
+from ltgs.model.post_study import describe_horizon
+from ltgs.model.problem import Problem, checked_problem
 
 log = logging.getLogger(__name__)
 
@@ -69,7 +69,7 @@ def sweep(
     """
     chosen = _choose_scenarios(problem, scenarios, synthetic, seed)
     if not chosen.names:
-        raise InputError(f"{problem.case.inflow_m3s.source}: has no window of {duration(problem)}")
+        raise InputError(f"{problem.case.inflow_m3s.source}: has no window of {describe_horizon(problem)}")
     if jobs is not None and scheduler is not None:
         raise InputError("give either jobs or a scheduler, not both")
     jobs = 1 if jobs is None else whole_number("jobs", jobs, 1, _MAX_JOBS)
@@ -109,7 +109,7 @@ def _reusable(journal: Journal) -> set[int]:
 def _choose_scenarios(
     problem: Problem, given: Mapping[str, Problem] | None, synthetic: int | None, seed: int | None
 ) -> Scenarios:
-    checked(problem, "sweep")
+    checked_problem(problem, "sweep")
     if synthetic is None:
         if seed is not None:
             raise InputError("seed: only synthetic scenarios use a seed; give their number with synthetic")

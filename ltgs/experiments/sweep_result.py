@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from ltgs.experiments.area_risks import AreaRisks
+from ltgs.experiments.scenario_row import Row, solve_scenario
 from ltgs.experiments.scenarios import Historical, window_field
-from ltgs.experiments.workers import Row, solve_scenario
 from ltgs.io.load import PERIODS
 from ltgs.io.result_folders import check_folder, write_report
 from ltgs.model.costs import BY_PLANT, PARTS

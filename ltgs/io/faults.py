@@ -4,14 +4,13 @@ A fault is one such error: a message that names a place (file, row and column, o
 """
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 
 from ltgs.errors import InputError
 
 LISTED_PER_KIND = 20
 _LONGEST_QUOTE = 60
-_ITEMS_LISTED = 10
 
 
 class Faults:
@@ -62,11 +61,3 @@ def quoted(value: object) -> str:
     """Return a user's value as a message shows it: quoted, shortened, and with control characters escaped."""
     text = repr(value)
     return text if len(text) <= _LONGEST_QUOTE else f"{text[:_LONGEST_QUOTE]}..."
-
-
-def listed(items: Iterable[str]) -> str:
-    """Join the first ten items with commas, and say how many more there are."""
-    every = list(items)
-    more = len(every) - _ITEMS_LISTED
-    shown = ", ".join(every[:_ITEMS_LISTED])
-    return f"{shown} and {more:,} more" if more > 0 else shown

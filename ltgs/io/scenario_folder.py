@@ -12,7 +12,7 @@ from ltgs.io.load import beyond_format_1, locate
 from ltgs.io.paths import replace_undecodable, user_path
 from ltgs.model.case import Series
 from ltgs.model.problem import Problem
-from ltgs.validation.likely_mistakes import flow_slips
+from ltgs.validation.likely_mistakes import flow_scale_warnings
 
 log = logging.getLogger(__name__)
 
@@ -39,7 +39,7 @@ def read_scenarios(folder: Path, case: str, problem: Problem) -> dict[str, Probl
                 raise InputError(f"{path}: another file has the same name before its extension")
             if len(faults) == before:
                 problems[name] = _with_inflows(problem, series, settings.inflow_kind == "natural")
-                for warning in flow_slips(plants, problems[name].inflow_m3s):
+                for warning in flow_scale_warnings(plants, problems[name].inflow_m3s):
                     log.warning("warning: %s: %s", series.source, warning)
     faults.raise_any()
     return problems

@@ -37,8 +37,5 @@ def spelling_key(cell: object) -> str:
     return _SEPARATORS_NOT_BETWEEN_DIGITS.sub("", plain) or plain
 
 
-key = spelling_key
-
-
 def has_letter(cell: object) -> bool:
     return isinstance(cell, str) and bool(re.search(r"[^\W\d]", cell))

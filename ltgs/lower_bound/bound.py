@@ -22,8 +22,8 @@ from ltgs.lower_bound.certificate import Bound, as_table, from_table, gap_parts
 from ltgs.lower_bound.chains import chains_of
 from ltgs.lower_bound.multiplier_search import ROUNDS, MultiplierSearch, Schedule
 from ltgs.lower_bound.proof import CELLS, Multipliers, admissible, prove
-from ltgs.model.evaluate import assess
-from ltgs.model.problem import Problem, checked
+from ltgs.model.evaluate import evaluate_unchecked
+from ltgs.model.problem import Problem, checked_problem
 from ltgs.result import Result
 from ltgs.solving import solve
 
@@ -55,7 +55,7 @@ def bound(
     >>> ltgs.bound(ltgs.load("furnas", months=12)).gap < 0.0005
     True
     """
-    check_assumptions(checked(problem, "bound"))
+    check_assumptions(checked_problem(problem, "bound"))
     if (
         isinstance(time_limit, bool)
         or not isinstance(time_limit, int | float | np.number)
@@ -128,7 +128,7 @@ def _check_against_schedule(result: Result, multipliers: Multipliers, cells: int
     spill = result.array("spill_m3s").clip(0)
     stored = (storage - problem.opening_storage_hm3(storage)) / problem.hm3_per_m3s[:, None]
     balanced = problem.replace(inflow_m3s=stored + problem.plants.incremental(discharge + spill))
-    cost = assess(balanced, storage, discharge, spill).objective
+    cost = evaluate_unchecked(balanced, storage, discharge, spill).objective
     lower_bound = prove(balanced, chains_of(balanced), multipliers, cells).lower_bound
     if lower_bound > cost:
         raise BoundError(

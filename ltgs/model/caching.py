@@ -23,7 +23,7 @@ class Editable:
         return {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
 
 
-def derived(*inputs: str) -> Callable[[Callable[[Owner], T]], Callable[[Owner], T]]:
+def cached_until_edited(*inputs: str) -> Callable[[Callable[[Owner], T]], Callable[[Owner], T]]:
     """Decorate a function of one object, so that its value is cached on that object until an input changes.
 
     `inputs` are the dotted paths of the arrays that the value depends on. If the value is an array, it is

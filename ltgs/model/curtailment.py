@@ -8,7 +8,7 @@ Arrays have the shape (months, plants). See "The schedule" in docs/algorithm.md.
 import numpy as np
 
 from ltgs.model.dispatch import ROUNDING, unused_mw
-from ltgs.model.limits import within_capacity
+from ltgs.model.limits import discharge_within_capacity
 from ltgs.model.problem import Problem
 from ltgs.model.production import Array, generation_mw
 
@@ -24,7 +24,7 @@ def turbine_spill(
     mean, release = problem.mean_storage_hm3(storage_hm3), discharge_m3s + spill_m3s
     most = np.maximum(np.minimum(release, bounds.discharge_max_m3s), discharge_m3s)
     if problem.cap_generation:
-        most = within_capacity(problem.plants, bounds, mean, most, release)
+        most = discharge_within_capacity(problem.plants, bounds, mean, most, release)
     gains = generation_mw(curves, mean, most, release) > generation_mw(curves, mean, discharge_m3s, release)
     discharge = np.where(gains, most, discharge_m3s)
     return discharge, np.maximum(release - discharge, 0)

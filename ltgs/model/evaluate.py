@@ -15,11 +15,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ltgs.errors import InputError
-from ltgs.model.caching import derived
+from ltgs.model.caching import cached_until_edited
 from ltgs.model.dispatch import NOTICEABLE, Dispatch, dispatch
 from ltgs.model.limits import Limits
 from ltgs.model.post_study import study_of
-from ltgs.model.problem import Problem, brief_bounds, by_plant, checked
+from ltgs.model.problem import Problem, checked_problem, compact_bounds, in_plant_order
 from ltgs.model.production import Array, generation_mw, monthly_cost, net_head_m, thermal_mw
 
 TOLERANCE = 1e-7
@@ -55,7 +55,7 @@ class Evaluation:
         return replace(shortened(self), objective=float(self.cost[:count].sum()), dispatch=dispatched)
 
 
-@derived("inflow_m3s", "plants.downstream", "plants.storage_min_hm3", "plants.storage_max_hm3")
+@cached_until_edited("inflow_m3s", "plants.downstream", "plants.storage_min_hm3", "plants.storage_max_hm3")
 def flow_scale_m3s(problem: Problem) -> Array:
     """Return the scale of each plant's flows: its peak natural flow, plus a little for regulating storage."""
     return 1 + np.abs(problem.natural_inflow_m3s).max(axis=0) + problem.plants.regulating_storage_hm3 / 100
@@ -71,7 +71,7 @@ def power_scale_mw(problem: Problem) -> Array:
     return 1 + np.abs(plants.curves.k * net_head_m(plants.curves, plants.storage_max_hm3, 0.0, 0.0)) * flow
 
 
-def noticeable(problem: Problem, power_mw: Any) -> Any:
+def is_noticeable(problem: Problem, power_mw: Any) -> Any:
     """Return whether this power is too large to be a solver's inaccuracy."""
     return power_mw > NOTICEABLE * problem.area_demand_mw.sum(axis=1).max()
 
@@ -97,11 +97,11 @@ def evaluate(
     >>> ltgs.evaluate(problem, table.storage_hm3, table.discharge_m3s, table.spill_m3s).feasible
     True
     """
-    checked(problem, "evaluate")
+    checked_problem(problem, "evaluate")
     given = {"storage_hm3": storage_hm3, "discharge_m3s": discharge_m3s, "spill_m3s": spill_m3s}
-    schedule = _as_arrays(*(by_plant(problem, name, value) for name, value in given.items()))
+    schedule = _as_arrays(*(in_plant_order(problem, name, value) for name, value in given.items()))
     covers_the_study_alone = schedule[0].shape[:1] == (problem.study_months,)
-    return assess(study_of(problem) if covers_the_study_alone else problem, *schedule)
+    return evaluate_unchecked(study_of(problem) if covers_the_study_alone else problem, *schedule)
 
 
 def _as_arrays(*schedule: ArrayLike) -> list[Array]:
@@ -111,7 +111,7 @@ def _as_arrays(*schedule: ArrayLike) -> list[Array]:
         raise InputError(f"storage, discharge and spill must be arrays of numbers: {error}") from None
 
 
-def assess(
+def evaluate_unchecked(
     problem: Problem, storage_hm3: ArrayLike, discharge_m3s: ArrayLike, spill_m3s: ArrayLike
 ) -> Evaluation:
     """Evaluate a schedule of the whole horizon, as `evaluate` does, without checking the problem first."""
@@ -124,7 +124,7 @@ def assess(
     with np.errstate(all="ignore"):
         opening, release = problem.opening_storage_hm3(storage), discharge + spill
         generation = generation_mw(problem.plants.curves, (opening + storage) / 2, discharge, release)
-        bounds, shortfall = brief_bounds(problem), None
+        bounds, shortfall = compact_bounds(problem), None
         thermal, cost, dispatched = _non_hydro_supply(problem, generation)
         if problem.release_shortfall_per_hm3 is not None:
             shortfall_m3s = np.maximum(bounds.release_min_m3s - np.maximum(release, 0), 0)

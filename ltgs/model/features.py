@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ltgs.model.limits import overriding
+from ltgs.model.limits import limits_in_force
 from ltgs.model.problem import Problem
 
 
@@ -27,7 +27,7 @@ def _varies(problem: Problem, *names: str) -> object:
     """Return whether any of these limits differs from the plant's own value in some month."""
     if problem.limits is None:
         return False
-    in_force = overriding(problem.limits, problem.plants)
+    in_force = limits_in_force(problem.limits, problem.plants)
     return any((getattr(in_force, name) != getattr(problem.plants, name, 0)).any() for name in names)
 
 

@@ -30,7 +30,7 @@ class Limits(NamedTuple):
     capacity_mw: Any  # a limit only with `cap_generation`
 
 
-def overriding(limits: Limits, plants: Plants) -> Limits:
+def limits_in_force(limits: Limits, plants: Plants) -> Limits:
     """Return the limits with each NaN replaced by the plant's own value, or by 0 for the minimum release."""
     own_values = (getattr(plants, name, 0.0) for name in Limits._fields)
     pairs = zip(limits, own_values, strict=True)
@@ -50,10 +50,10 @@ def check_limits(limits: Limits, plants: Plants, dates: NDArray[np.datetime64]) 
             raise InputError(f"{describe(field, values[index], *index)} is not a finite number")
     own = {"own_storage_min_hm3": plants.storage_min_hm3, "own_storage_max_hm3": plants.storage_max_hm3}
     check_edit(LIMIT_RULES, given | own, describe)
-    check_edit(RANGE_RULES, overriding(limits, plants)._asdict(), describe)
+    check_edit(RANGE_RULES, limits_in_force(limits, plants)._asdict(), describe)
 
 
-def within_capacity(
+def discharge_within_capacity(
     plants: Plants, limits: Limits, mean_storage_hm3: Array, discharge_m3s: Array, release_m3s: Array
 ) -> Array:
     """Return the discharge, lowered where needed so that generation is at most `limits.capacity_mw`.

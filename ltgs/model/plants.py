@@ -6,18 +6,19 @@ between its maximum and its minimum storage.
 """
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
 from ltgs.errors import InputError
-from ltgs.model.caching import Editable, derived
+from ltgs.model.caching import Editable, cached_until_edited
 from ltgs.model.production import Array, Curves
 from ltgs.model.value_checks import PLANT_RULES, RANGES, check_edit, first_index
 
 COLUMNS = ("downstream", "capacity_mw", *(name for pair in RANGES for name in pair))
-ARRAYS = (*COLUMNS, *(f"curves.{name}" for name in Curves._fields))
+PLANT_ARRAYS = (*COLUMNS, *(f"curves.{name}" for name in Curves._fields))
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,13 +41,13 @@ class Plants(Editable):
         return len(self.ids)
 
     @property
-    @derived("storage_min_hm3", "storage_max_hm3")
+    @cached_until_edited("storage_min_hm3", "storage_max_hm3")
     def is_reservoir(self) -> NDArray[np.bool_]:
         """Whether each plant's storage can vary. If it cannot, the plant is run-of-river."""
         return self.storage_max_hm3 > self.storage_min_hm3
 
     @property
-    @derived("downstream")
+    @cached_until_edited("downstream")
     def upstream_first(self) -> NDArray[np.int64]:
         """The plants' positions, ordered so that each comes directly after all the plants upstream of it."""
         feeders: list[list[int]] = [[] for _ in range(len(self) + 1)]  # the last is for the sea
@@ -66,14 +67,14 @@ class Plants(Editable):
         return np.array(order[::-1], dtype=np.int64)
 
     @property
-    @derived("downstream")
+    @cached_until_edited("downstream")
     def _links(self) -> list[tuple[int, int]]:
         """The pairs (plant, next plant downstream), in the order of `upstream_first`."""
         below = self.downstream.tolist()
         return [(plant, below[plant]) for plant in self.upstream_first.tolist() if below[plant] >= 0]
 
     @property
-    @derived("downstream")
+    @cached_until_edited("downstream")
     def incidence(self) -> sparse.csr_array:
         """The paper's M: `incidence @ release` is each plant's release less those directly upstream."""
         feeds = np.flatnonzero(self.downstream >= 0)
@@ -83,7 +84,7 @@ class Plants(Editable):
         return matrix
 
     @property
-    @derived("downstream", "storage_min_hm3", "storage_max_hm3")
+    @cached_until_edited("downstream", "storage_min_hm3", "storage_max_hm3")
     def regulating_storage_hm3(self) -> Array:
         """The useful storage of each plant plus that of all the plants upstream of it."""
         return self.natural((self.storage_max_hm3 - self.storage_min_hm3)[None])[0]
@@ -105,15 +106,10 @@ class Plants(Editable):
         low, high = self.storage_min_hm3, self.storage_max_hm3
         return np.where(np.equal(fraction, 1), high, low + fraction * (high - low))
 
-    @derived(*ARRAYS)
+    @cached_until_edited(*PLANT_ARRAYS)
     def check(self) -> None:
         """Raise `InputError` if an edit has made the plants invalid."""
-        fields = {name: getattr(self, name) for name in COLUMNS} | self.curves._asdict()
-
-        def describe(field: str, value: float, *index: int) -> str:
-            owner = "curves." if field in Curves._fields else ""
-            return f"{owner}{field}: {value:g} at plant {self.ids[index[-1]]}"
-
+        fields, describe = values_by_field(self), partial(describe_value, self)
         for field, values in fields.items():
             may_be_infinite = field == "tailrace_max_flow_m3s"
             invalid = np.isnan(values) if may_be_infinite else ~np.isfinite(values)
@@ -122,6 +118,17 @@ class Plants(Editable):
                 raise InputError(f"{describe(field, values[index], *index)} is not a finite number")
         check_edit(PLANT_RULES, fields, describe)
         _ = self.upstream_first  # raises if a river runs in a loop
+
+
+def values_by_field(plants: Plants) -> dict[str, Array]:
+    """Return the plants' arrays under the names that `PLANT_RULES` uses."""
+    return {name: getattr(plants, name) for name in COLUMNS} | plants.curves._asdict()
+
+
+def describe_value(plants: Plants, field: str, value: float, *index: int) -> str:
+    """Return the start of a message about the value at `index` of a field, whose last axis is the plants."""
+    owner = "curves." if field in Curves._fields else ""
+    return f"{owner}{field}: {value:g} at plant {plants.ids[index[-1]]}"
 
 
 def check_storage_in_range(name: str, storage_hm3: Array, plants: Plants) -> None:

@@ -16,12 +16,12 @@ from numpy.typing import NDArray
 
 from ltgs.errors import InputError
 from ltgs.model import production, snapshots, value_checks
-from ltgs.model.caching import Editable, derived
+from ltgs.model.caching import Editable, cached_until_edited
 from ltgs.model.case import HM3_PER_M3S_HOUR, Case
 from ltgs.model.grid import GRID_ARRAYS, Grid
-from ltgs.model.limits import Limits, check_limits, overriding
+from ltgs.model.limits import Limits, check_limits, limits_in_force
 from ltgs.model.pandas_labels import ordered_by_labels
-from ltgs.model.plants import ARRAYS, Plants, check_storage_in_range
+from ltgs.model.plants import PLANT_ARRAYS, Plants, check_storage_in_range
 from ltgs.model.production import Array, Cost
 from ltgs.model.replacing import replaced_fields
 
@@ -29,7 +29,7 @@ _MONTHLY = ("inflow_m3s", "demand_mw", "hm3_per_m3s")
 _STORAGES = ("initial_storage_hm3", "final_storage_hm3")
 
 # The paths of the arrays in a snapshot, in order. The limits and the grid are there if the problem has them.
-_BASIC_PATHS = (*_MONTHLY, *_STORAGES, *(f"plants.{name}" for name in ARRAYS))
+_BASIC_PATHS = (*_MONTHLY, *_STORAGES, *(f"plants.{name}" for name in PLANT_ARRAYS))
 _LIMIT_PATHS = tuple(f"limits.{name}" for name in Limits._fields)
 _GRID_PATHS = tuple(f"grid.{name}" for name in GRID_ARRAYS)
 _basic_arrays, _grid_arrays = attrgetter(*_BASIC_PATHS), attrgetter(*_GRID_PATHS)
@@ -90,7 +90,7 @@ class Problem(Editable):
         return np.datetime64(self.start, "M") + np.arange(self.months)
 
     @property
-    @derived("inflow_m3s", "plants.downstream")
+    @cached_until_edited("inflow_m3s", "plants.downstream")
     def natural_inflow_m3s(self) -> Array:
         """Each plant's incremental inflow plus that of all the plants upstream of it."""
         return self.plants.natural(self.inflow_m3s)
@@ -120,7 +120,7 @@ class Problem(Editable):
 
         The last month's `storage_min_hm3` includes the final target.
         """
-        return Limits(*(np.broadcast_to(bound, self.inflow_m3s.shape) for bound in brief_bounds(self)))
+        return Limits(*(np.broadcast_to(bound, self.inflow_m3s.shape) for bound in compact_bounds(self)))
 
     def window(
         self, start: str | None = None, months: int | None = None, inflow_start: str | None = None
@@ -130,7 +130,7 @@ class Problem(Editable):
         The arguments are those of `ltgs.load`. An argument that is left out keeps its value in this problem.
         """
         months = self.study_months if months is None else months
-        return cut(self.case, start or self.start, months, inflow_start or self.inflow_start)
+        return problem_from_case(self.case, start or self.start, months, inflow_start or self.inflow_start)
 
     def replace(self, **changes: Any) -> "Problem":
         """Return a checked copy with other values in some fields. A single number fills an array.
@@ -200,17 +200,17 @@ class Problem(Editable):
     def generation_mw(self, storage_hm3: Array, discharge_m3s: Array, spill_m3s: Array) -> Array:
         """Return each plant's generation in each month of a schedule, by the production function."""
         given = {"storage_hm3": storage_hm3, "discharge_m3s": discharge_m3s, "spill_m3s": spill_m3s}
-        storage, discharge, spill = (by_plant(self, name, value) for name, value in given.items())
+        storage, discharge, spill = (in_plant_order(self, name, value) for name, value in given.items())
         mean = self.mean_storage_hm3(storage)
         return production.generation_mw(self.plants.curves, mean, discharge, discharge + spill)
 
 
-def by_plant(problem: Problem, name: str, value: Any) -> Any:
+def in_plant_order(problem: Problem, name: str, value: Any) -> Any:
     """Return the argument `name` in the problem's order of months and plants, if it has pandas labels."""
     return ordered_by_labels(name, value, problem.start, problem.plants.ids, problem.plants.names)
 
 
-def brief_bounds(problem: Problem) -> Limits:
+def compact_bounds(problem: Problem) -> Limits:
     """Return the limits of `Problem.bounds` without broadcasting them, which is faster.
 
     A limit that is the same in every month may have the shape (plants,), or be a single number.
@@ -221,13 +221,13 @@ def brief_bounds(problem: Problem) -> Limits:
         return Limits(
             _storage_min_with_target(problem), plants.storage_max_hm3, *discharge, 0.0, plants.capacity_mw
         )
-    bounds = overriding(problem.limits, plants)
+    bounds = limits_in_force(problem.limits, plants)
     last_min, last_max = bounds.storage_min_hm3[-1], bounds.storage_max_hm3[-1]
     np.clip(problem.final_storage_hm3, last_min, last_max, out=last_min)
     return bounds
 
 
-@derived("final_storage_hm3", "plants.storage_min_hm3")
+@cached_until_edited("final_storage_hm3", "plants.storage_min_hm3")
 def _storage_min_with_target(problem: Problem) -> Array:
     floor = np.empty(problem.inflow_m3s.shape)
     floor[:] = problem.plants.storage_min_hm3
@@ -235,7 +235,7 @@ def _storage_min_with_target(problem: Problem) -> Array:
     return floor
 
 
-def cut(case: Case, start: str, months: int, inflow_start: str | None = None) -> Problem:
+def problem_from_case(case: Case, start: str, months: int, inflow_start: str | None = None) -> Problem:
     """Return the checked problem of a study of `months` months. `inflow_start` overrides the case's own."""
     value_checks.check_month("start", start)
     if isinstance(months, bool) or not isinstance(months, int | np.integer) or months < 1:
@@ -261,19 +261,19 @@ def cut(case: Case, start: str, months: int, inflow_start: str | None = None) ->
     return problem
 
 
-def part(problem: Problem, first: int, months: int, **changes: Any) -> Problem:
+def subproblem(problem: Problem, first: int, months: int, **changes: Any) -> Problem:
     """Return the problem of `months` consecutive months from position `first`, with `changes` applied.
 
     Discounting restarts at its first month, and none of its months is a post-study month.
     """
-    fields = monthly(problem, lambda rows: rows[first : first + months])
+    fields = map_monthly_fields(problem, lambda rows: rows[first : first + months])
     fields |= {"start": str(problem.dates[first]), "post_study_months": 0}
     if problem.inflow_start:
         fields["inflow_start"] = str(np.datetime64(problem.inflow_start, "M") + first)
     return problem.replace(**fields | changes)
 
 
-def monthly(problem: Problem, convert: Callable[[Array], Array]) -> dict[str, Any]:
+def map_monthly_fields(problem: Problem, convert: Callable[[Array], Array]) -> dict[str, Any]:
     """Return arguments for `Problem.replace`, with `convert` applied to each array with a row per month."""
     return {name: convert(getattr(problem, name)) for name in _MONTHLY} | {
         "limits": problem.limits and Limits(*map(convert, problem.limits)),
@@ -281,7 +281,7 @@ def monthly(problem: Problem, convert: Callable[[Array], Array]) -> dict[str, An
     }
 
 
-def checked(problem: object, caller: str) -> Problem:
+def checked_problem(problem: object, caller: str) -> Problem:
     """Return the argument of the public function `caller`. Raises `InputError` if it is no valid problem."""
     if not isinstance(problem, Problem):
         raise InputError(

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from ltgs.model.problem import Problem, brief_bounds
+from ltgs.model.problem import Problem, compact_bounds
 from ltgs.model.production import Array
 
 
@@ -26,7 +26,7 @@ def equalities(problem: Problem) -> tuple[sparse.csr_array, Array]:
 
 def bounds(problem: Problem) -> tuple[Array, Array]:
     """Return the lower and upper bounds on x. They are equal where a variable is fixed."""
-    limits = brief_bounds(problem)
+    limits = compact_bounds(problem)
     lower, upper = np.empty((2, 3, *problem.inflow_m3s.shape))
     lower[0], lower[1], lower[2] = limits.storage_min_hm3, limits.discharge_min_m3s, 0
     upper[0], upper[1], upper[2] = limits.storage_max_hm3, limits.discharge_max_m3s, np.inf

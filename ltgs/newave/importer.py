@@ -82,7 +82,7 @@ def import_newave(
         if study_options:
             raise InputError(f"{next(iter(study_options))}: is only for the deck's own study (--full)")
         cost = Cost(**_given(quadratic=quadratic, linear=linear))
-        return import_deck(source_path, case_path, demand_mw, cost, deck_name)
+        return import_paper_model(source_path, case_path, demand_mw, cost, deck_name)
     if paper_options:
         raise InputError(f"{next(iter(paper_options))}: is not for the deck's own study (--full)")
     if final_storage is not None and final_storage > 1:
@@ -92,7 +92,7 @@ def import_newave(
     return _import_study(source_path, case_path, StudyOptions(inflow_start, final_storage, years), deck_name)
 
 
-def import_deck(
+def import_paper_model(
     source: Path, folder: Path, demand_mw: float | None, cost: Cost, deck_name: str | None = None
 ) -> list[str]:
     """Write the paper's model on the deck's plants to `folder`, and return the lines to show the user."""

@@ -17,11 +17,11 @@ import numpy as np
 
 from ltgs.model.curtailment import spill_surplus, turbine_spill
 from ltgs.model.evaluate import TOLERANCE, flow_scale_m3s
-from ltgs.model.limits import Limits, overriding, within_capacity
+from ltgs.model.limits import Limits, discharge_within_capacity, limits_in_force
 from ltgs.model.plants import Plants
 from ltgs.model.problem import Problem
 from ltgs.model.production import Array
-from ltgs.validation.infeasibility import least_release_m3s
+from ltgs.validation.infeasibility import required_release_m3s
 
 
 class Month(NamedTuple):
@@ -52,7 +52,7 @@ def floors_hm3(problem: Problem) -> Array:
     """Return the floors, as (months, plants). The final target is not included."""
     if problem.limits is None:
         return np.broadcast_to(problem.plants.storage_min_hm3, problem.inflow_m3s.shape)
-    return overriding(problem.limits, problem.plants).storage_min_hm3
+    return limits_in_force(problem.limits, problem.plants).storage_min_hm3
 
 
 def hold_back(problem: Problem, month: int) -> Decision:
@@ -69,7 +69,7 @@ def first_decision(problem: Problem, storage_hm3: Array, discharge_m3s: Array, s
     minimum, if it receives the water that the plan expects and releases as little as it may.
     """
     floors, volume = floors_hm3(problem), problem.hm3_per_m3s[:, None]
-    spare = (discharge_m3s + spill_m3s - least_release_m3s(problem)) * volume
+    spare = (discharge_m3s + spill_m3s - required_release_m3s(problem)) * volume
     gain = storage_hm3[1:] - storage_hm3[0] + spare[1:].cumsum(axis=0)
     raised = floors[1:] > problem.plants.storage_min_hm3
     reserve = np.max(floors[1:] - gain, axis=0, where=raised, initial=-np.inf)
@@ -98,7 +98,7 @@ def operate(problem: Problem, month: int, opening_hm3: Array, decision: Decision
     """
     plants, volume, planned = problem.plants, problem.hm3_per_m3s[month], decision.planned
     limits = Limits(*(bound[month] for bound in problem.bounds))
-    decided, least = planned.discharge_m3s + planned.spill_m3s, least_release_m3s(problem)[month]
+    decided, least = planned.discharge_m3s + planned.spill_m3s, required_release_m3s(problem)[month]
     planned_minimum = np.minimum(limits.release_min_m3s, decided)  # the part that the plan meant to meet
     floor = floors_hm3(problem)[month]
     reserve = np.clip(decision.reserve_hm3, floor, limits.storage_max_hm3)
@@ -141,7 +141,7 @@ def split_releases(problem: Problem, outcomes: Sequence[Outcome]) -> tuple[Array
     discharge = np.clip(discharge, bounds.discharge_min_m3s, bounds.discharge_max_m3s)
     if problem.cap_generation:
         mean_storage = problem.mean_storage_hm3(storage)
-        discharge = within_capacity(problem.plants, bounds, mean_storage, discharge, release)
+        discharge = discharge_within_capacity(problem.plants, bounds, mean_storage, discharge, release)
     foreseen = [outcome.foreseen for outcome in outcomes]
     discharge[foreseen] = planned_discharge[foreseen]
     discharge, spill = turbine_spill(problem, storage, discharge, np.maximum(release - discharge, 0))

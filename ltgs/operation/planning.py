@@ -6,7 +6,7 @@ limit cannot be kept" in docs/scenarios.md. The module `operating_rule` defines 
 
 import numpy as np
 
-from ltgs.model.problem import Problem, part
+from ltgs.model.problem import Problem, subproblem
 from ltgs.model.production import Array
 from ltgs.operation.forecasts import Forecast
 from ltgs.operation.operating_rule import (
@@ -37,7 +37,9 @@ class Planner:
 
     def decide(self, month: int, storage_hm3: Array) -> Decision:
         inflow = self.forecast(month)
-        remaining = part(self.problem, month, len(inflow), inflow_m3s=inflow, initial_storage_hm3=storage_hm3)
+        remaining = subproblem(
+            self.problem, month, len(inflow), inflow_m3s=inflow, initial_storage_hm3=storage_hm3
+        )
         plan, out_of_reach = self._plan(remaining)
         self.out_of_reach += out_of_reach
         self.guess = plan.array("storage_hm3")[1:] if plan.feasible and self.warm_start else None
@@ -51,7 +53,7 @@ class Planner:
         Their cost puts a value on the water that the study leaves. The list is short if the water runs out.
         """
         first, months = self.problem.study_months, self.problem.post_study_months
-        remaining = part(self.problem, first, months, initial_storage_hm3=storage_hm3)
+        remaining = subproblem(self.problem, first, months, initial_storage_hm3=storage_hm3)
         plan, _ = self._plan(remaining)
         if not plan.feasible:
             return _hold_back_throughout(remaining)

@@ -15,7 +15,7 @@ import numpy as np
 from ltgs.errors import InputError, suggestion
 from ltgs.model.evaluate import TOLERANCE, Evaluation, evaluate, flow_scale_m3s, power_scale_mw
 from ltgs.model.post_study import study_of
-from ltgs.model.problem import Problem, checked, part
+from ltgs.model.problem import Problem, checked_problem, subproblem
 from ltgs.model.production import Array
 from ltgs.model.stored_energy import stored_energy_gwh
 from ltgs.operation.forecasts import FORECASTS
@@ -24,7 +24,7 @@ from ltgs.operation.planning import Planner
 from ltgs.result import Result
 from ltgs.solvers.method import Solution
 from ltgs.solving import solve
-from ltgs.validation.infeasibility import Undecided, describe_shortage, least_release_m3s
+from ltgs.validation.infeasibility import Undecided, describe_shortage, required_release_m3s
 
 _MISSES_IN_MESSAGE = 5
 
@@ -47,7 +47,7 @@ def simulate(problem: Problem, forecast: str = "par1", *, warm_start: bool = Tru
     >>> result.details["regret_equal_storage"] > 0
     True
     """
-    checked(problem, "simulate")
+    checked_problem(problem, "simulate")
     if str(forecast) not in FORECASTS:
         raise InputError(f"there is no forecast '{forecast}'. {suggestion(str(forecast), FORECASTS)}")
     options = {"forecast": forecast, "warm_start": warm_start}
@@ -92,7 +92,7 @@ def simulate(problem: Problem, forecast: str = "par1", *, warm_start: bool = Tru
 
 
 def _describe_running_dry(problem: Problem, month: int, storage_hm3: Array) -> str:
-    one_month = part(
+    one_month = subproblem(
         problem,
         month,
         1,
@@ -113,7 +113,7 @@ def _missed_limits(
     """List the limits that the schedule misses, by month. `by` is the amount, in the limit's own unit."""
     checks = {
         "storage_min_hm3": (floors_hm3(problem) - storage_hm3, 1 + problem.plants.storage_max_hm3),
-        "release_min_m3s": (least_release_m3s(problem) - release_m3s, flow_scale_m3s(problem)),
+        "release_min_m3s": (required_release_m3s(problem) - release_m3s, flow_scale_m3s(problem)),
     }
     if problem.cap_generation:
         checks["capacity_mw"] = generation_mw - problem.bounds.capacity_mw, power_scale_mw(problem)

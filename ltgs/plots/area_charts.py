@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ltgs.model.evaluate import noticeable
+from ltgs.model.evaluate import is_noticeable
 from ltgs.model.grid import Grid
 from ltgs.model.production import Array
 from ltgs.plots import style
@@ -25,8 +25,10 @@ def marginal_cost_figure(run: Tables, grid: Grid) -> Figure:
     top = max(cost[:, shown].max(), 1)  # at least 1, so that rounding errors around zero are not magnified
     for panel, area in zip(panels, shown, strict=True):
         for other in shown[shown != area]:
-            style.monthly(panel, problem, cost[:, other], color="0.8", linewidth=0.8, label="other areas")
-        style.monthly(panel, problem, cost[:, area], color=style.BLUE, label="this area")
+            style.monthly_steps(
+                panel, problem, cost[:, other], color="0.8", linewidth=0.8, label="other areas"
+            )
+        style.monthly_steps(panel, problem, cost[:, area], color=style.BLUE, label="this area")
         set_price_title(panel, grid.areas, area, cost)
         panel.set_ylim(-0.03 * top, 1.05 * top)
     figure.supylabel("Marginal cost per MWh", fontsize="medium")
@@ -55,7 +57,7 @@ def exchanges_figure(run: Tables, grid: Grid) -> Figure:
     for panel, (a, b) in zip(panels, shown, strict=True):
         largest = max(flow[:, a, b].max(), flow[:, b, a].max())
         max_drawn = _MAX_CAPACITY_RATIO * (
-            largest if noticeable(run.problem, largest) else run.totals.demand_mw.max()
+            largest if is_noticeable(run.problem, largest) else run.totals.demand_mw.max()
         )
         for sign, start, end in ((1, a, b), (-1, b, a)):
             link = np.s_[:, start, end]
@@ -83,7 +85,7 @@ def _draw_capacity(
     beyond = capacity_mw > max_drawn_mw
     if not beyond.all():
         seen = np.where(beyond, np.nan, capacity_mw)
-        style.monthly(panel, run.problem, sign * seen, label="capacity", **style.BOUND)
+        style.monthly_steps(panel, run.problem, sign * seen, label="capacity", **style.BOUND)
     if beyond.any():
         names += f" (capacity of up to {capacity_mw.max():,.6g} is off the scale)"
     side = "top" if sign > 0 else "bottom"

@@ -31,7 +31,7 @@ def comparison_figures(
     """
     lines = [
         (run, look | {"label": _label(style.caption(name, differs[name]), run)})
-        for (name, run), look in zip(runs.items(), style.looks(), strict=False)
+        for (name, run), look in zip(runs.items(), style.line_styles(), strict=False)
     ]
     title, figures = style.heading(problem), {}
     if iterated := [line for line in lines if len(line[0].history)]:
@@ -49,7 +49,7 @@ def _label(name: str, run: Tables) -> str:
 
 
 def _convergence(title: str, lines: Lines) -> Figure:
-    figure, panels = style.canvas(title, len(_MEASURES), 2, (10, 10), sharex="col", sharey="row")
+    figure, panels = style.new_figure(title, len(_MEASURES), 2, (10, 10), sharex="col", sharey="row")
     for run, look in lines:
         for (by_iteration, by_time), measure in zip(panels, _MEASURES, strict=True):
             seen = run.history[run.history[measure] > 0]  # a logarithmic axis cannot show zero
@@ -72,12 +72,12 @@ def _convergence(title: str, lines: Lines) -> Figure:
 
 
 def _trajectories(title: str, lines: Lines) -> Figure:
-    figure, panels = style.canvas(title, 3, 1, (10, 8.5), sharex=True)
+    figure, panels = style.new_figure(title, 3, 1, (10, 8.5), sharex=True)
     storage, release, generation = panels.flat
     for run, look in lines:
         draw_storage(storage, run, **look)
-        style.monthly(release, run.problem, outlet_m3s(run, run.release_m3s()), **look)
-        style.monthly(generation, run.problem, run.totals.hydro_mw, **look)
+        style.monthly_steps(release, run.problem, outlet_m3s(run, run.release_m3s()), **look)
+        style.monthly_steps(generation, run.problem, run.totals.hydro_mw, **look)
     draw_minimum_release(release, lines[0][0])
     release.set_ylabel("Release at the outlets (m³/s)")
     generation.set_ylabel("Hydro generation (MW)")

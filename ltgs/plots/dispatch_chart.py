@@ -8,7 +8,7 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ltgs.model.evaluate import noticeable
+from ltgs.model.evaluate import is_noticeable
 from ltgs.model.grid import Grid
 from ltgs.model.production import Array
 from ltgs.plots import style
@@ -26,18 +26,18 @@ def draw_supply(panel: Axes, run: Tables) -> None:
     style.band(panel, problem, 0, hydro, color=style.BLUE, label="hydro")
     style.band(panel, problem, hydro, served, color=style.ORANGE, label=rest)
     _draw_deficit(panel, run, served)
-    style.monthly(panel, problem, run.totals.demand_mw, color="black", linestyle="--", label="demand")
+    style.monthly_steps(panel, problem, run.totals.demand_mw, color="black", linestyle="--", label="demand")
     panel.set_ylabel("Generation (MW)")
 
 
 def _draw_deficit(panel: Axes, run: Tables, below_mw: Array) -> None:
-    if run.problem.grid and noticeable(run.problem, deficit := run.totals.deficit_mw.to_numpy()).any():
+    if run.problem.grid and is_noticeable(run.problem, deficit := run.totals.deficit_mw.to_numpy()).any():
         style.band(panel, run.problem, below_mw, below_mw + deficit, label="deficit", **_DEFICIT)
 
 
 def dispatch_figure(run: Tables, grid: Grid) -> Figure:
     """Draw the whole supply, and below it the thermal plants alone, since they are small beside hydro."""
-    figure, panels = style.canvas(run.title(), 2, 1, (10, 7.5), height_ratios=(2, 3))
+    figure, panels = style.new_figure(run.title(), 2, 1, (10, 7.5), height_ratios=(2, 3))
     problem, (whole, thermal) = run.problem, panels.flat
     draw_supply(whole, run)
     layers, below = list(_merit_order(run, grid)), np.zeros(problem.months)
@@ -45,10 +45,10 @@ def dispatch_figure(run: Tables, grid: Grid) -> Figure:
     for (label, power), colour in zip(layers, colours, strict=True):
         style.band(thermal, problem, below, below + power, color=colour, label=label)
         below = below + power
-        style.monthly(thermal, problem, below, color="white", linewidth=0.5, zorder=1.5)
+        style.monthly_steps(thermal, problem, below, color="white", linewidth=0.5, zorder=1.5)
     _draw_deficit(thermal, run, below)
     left = np.maximum(run.totals.demand_mw - run.totals.hydro_mw, 0)
-    style.monthly(thermal, problem, left, color="black", ls="--", label="demand less hydro", zorder=2)
+    style.monthly_steps(thermal, problem, left, color="black", ls="--", label="demand less hydro", zorder=2)
     thermal.set_ylabel("Thermal plants that run, in merit order (MW)")
     for panel in panels.flat:
         style.date_axis(panel, problem)
@@ -63,7 +63,7 @@ def _merit_order(run: Tables, grid: Grid) -> Iterator[tuple[str, Array]]:
     If there are too many, neighbours in that order are grouped into bands of similar peak generation.
     """
     generation = run.array("generation_mw", "dispatch")
-    cost = np.where(noticeable(run.problem, generation), grid.cost_per_mwh, np.nan)
+    cost = np.where(is_noticeable(run.problem, generation), grid.cost_per_mwh, np.nan)
     units = np.flatnonzero(np.isfinite(cost).any(axis=0))
     units = units[np.argsort(np.nanmean(cost[:, units], axis=0), kind="stable")]
     band = np.arange(len(units))

@@ -33,7 +33,7 @@ class HeatMapFigure:
         if shown:
             heights.append(max(1.8, _INCHES_PER_PLANT * min(len(shown), _MAX_NAMED_PLANTS)))
         size = 10, sum(heights) + 1
-        self.figure, panels = style.canvas(run.title(), len(heights), 1, size, height_ratios=heights)
+        self.figure, panels = style.new_figure(run.title(), len(heights), 1, size, height_ratios=heights)
         self.top: Axes = panels[0, 0]
         self._map: Axes = panels[-1, 0]
         self._shown, self._edges = shown, style.month_edges(problem)

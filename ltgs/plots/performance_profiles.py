@@ -19,7 +19,7 @@ _EFFORTS = {"cpu_seconds": "CPU time", "iterations": "Iterations"}
 _MAX_OVERLAID = 3
 
 
-def ratios(table: pd.DataFrame, effort: str) -> pd.DataFrame:
+def performance_ratios(table: pd.DataFrame, effort: str) -> pd.DataFrame:
     """Return each effort divided by the least effort that solved its window, as a table (windows, labels).
 
     The ratio of a failure is infinite. An effort of zero was not counted, or was too short for the clock, and
@@ -42,14 +42,16 @@ def profile_figure(title: str, table: pd.DataFrame) -> Figure:
     overlaid = len(names) <= _MAX_OVERLAID
     rows = [list(names)] if overlaid else [[label] for label in names]
     height = 4.4 if overlaid else 1.3 + 1.15 * len(rows)
-    figure, panels = style.canvas(title, len(rows), len(_EFFORTS), (10, height), sharex="col", sharey=True)
+    figure, panels = style.new_figure(
+        title, len(rows), len(_EFFORTS), (10, height), sharex="col", sharey=True
+    )
     for column, (effort, words) in zip(panels.T, _EFFORTS.items(), strict=True):
-        wide = ratios(table, effort)
+        wide = performance_ratios(table, effort)
         end = axis_end(wide)
         for panel, shown in zip(column, rows, strict=True):
             for label in wide.columns.difference(shown):
                 draw_curve(panel, wide[label], end, color="0.82", linewidth=0.8)
-            for label, look in zip(shown, style.looks(), strict=False):
+            for label, look in zip(shown, style.line_styles(), strict=False):
                 draw_curve(panel, wide[label], end, label=" " + names[label], linewidth=1.8, **look)
         ratio_axis(column[-1], end, f"{words}, as a multiple of the least")
     figure.supylabel("Windows solved (%)", fontsize="medium")
@@ -66,12 +68,12 @@ def _wrapped(name: str) -> str:
 
 
 def axis_end(multiples: pd.DataFrame) -> float:
-    """Return the right end of the axis for a table of `ratios`: a little beyond the largest finite one."""
+    """Return the right end of the axis: a little beyond the largest finite value of `performance_ratios`."""
     return 1.2 * multiples.replace(np.inf, 1).max(axis=None)
 
 
 def draw_curve(panel: Axes, multiples: pd.Series, end: float, **look: Any) -> None:
-    """Draw one setting's profile, from its column of `ratios`."""
+    """Draw one setting's profile, from its column of `performance_ratios`."""
     factors = np.r_[1, np.sort(multiples[np.isfinite(multiples)]), end]
     panel.step(factors, [100 * (multiples <= factor).mean() for factor in factors], where="post", **look)
 

@@ -59,7 +59,9 @@ def outlet_m3s(run: Tables, flow_m3s: Array) -> Array:
 def draw_minimum_release(panel: Axes, run: Tables) -> None:
     bounds = run.problem.bounds
     if (least := outlet_m3s(run, np.maximum(bounds.release_min_m3s, bounds.discharge_min_m3s))).any():
-        style.monthly(panel, run.problem, least, label="minimum release", **style.BOUND | {"linestyle": "--"})
+        style.monthly_steps(
+            panel, run.problem, least, label="minimum release", **style.BOUND | {"linestyle": "--"}
+        )
 
 
 def _storage(run: Tables) -> Figure:
@@ -88,9 +90,9 @@ def _release(run: Tables) -> Figure:
     inflow = outlet_m3s(run, problem.natural_inflow_m3s)
     spill = "spill (in the map, its share of the release)" if len(problem.plants) > 1 else "spill"
     style.band(panel, problem, turbined, total, color=style.ORANGE, label=spill)
-    style.monthly(panel, problem, inflow, color=style.SKY, linewidth=1, label="natural inflow")
-    style.monthly(panel, problem, total, color=style.BLUE, label="release")
-    style.monthly(panel, problem, outlet_m3s(run, most), label="maximum discharge", **style.BOUND)
+    style.monthly_steps(panel, problem, inflow, color=style.SKY, linewidth=1, label="natural inflow")
+    style.monthly_steps(panel, problem, total, color=style.BLUE, label="release")
+    style.monthly_steps(panel, problem, outlet_m3s(run, most), label="maximum discharge", **style.BOUND)
     draw_minimum_release(panel, run)
     panel.set_ylabel("Flow at the outlets (m³/s)")
     style.legend(chart.figure)
@@ -105,7 +107,7 @@ def _generation(run: Tables) -> Figure:
     )
     draw_supply(chart.top, run)
     if problem.cap_generation:
-        style.monthly(chart.top, problem, capacity.sum(axis=1), label="hydro capacity", **style.BOUND)
+        style.monthly_steps(chart.top, problem, capacity.sum(axis=1), label="hydro capacity", **style.BOUND)
     style.legend(chart.figure, 5)
     return chart.figure
 
@@ -117,8 +119,8 @@ def _water_value(run: Tables) -> Figure:
     outlying = _OUTLYING * np.nanpercentile(value, 95)
     chart = HeatMapFigure(run, value, label, vmax=outlying if np.nanmax(value) > outlying > 0 else None)
     largest = np.argsort(plants.storage_min_hm3 - plants.storage_max_hm3, kind="stable")[:_MAX_LINES]
-    for i, look in zip(largest, style.looks(), strict=False):
-        style.monthly(
+    for i, look in zip(largest, style.line_styles(), strict=False):
+        style.monthly_steps(
             chart.top, problem, value[:, i], label=" " + style.plant_name(problem, i), color=look["color"]
         )
     chart.top.axhline(0, color=style.GREY, linewidth=0.5)

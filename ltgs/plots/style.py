@@ -26,7 +26,7 @@ BOUND: dict[str, Any] = {"color": GREY, "linestyle": ":", "linewidth": 1.2}  # t
 MAX_PANELS = 12
 
 
-def looks() -> Iterator[dict[str, Any]]:
+def line_styles() -> Iterator[dict[str, Any]]:
     """Yield line styles without end. Consecutive ones differ in both colour and dash pattern."""
     colours = cycle((BLUE, VERMILION, GREEN, "black", PURPLE, ORANGE, SKY))
     for colour, dash in zip(colours, cycle(("-", "--", "-.", ":", (0, (6, 6)), (1, (2, 5))))):
@@ -48,7 +48,7 @@ def _shortened(text: str, width: int) -> str:
     return text if len(text) <= width else text[: width - 1] + "…"
 
 
-def canvas(
+def new_figure(
     title: str, rows: int, columns: int, size: tuple[float, float], **sharing: Any
 ) -> tuple[Figure, Any]:
     """Return a new figure, not registered with pyplot, and its panels as an array (rows, columns)."""
@@ -70,7 +70,7 @@ def dated_panels(title: str, problem: Problem, count: int, choice: str) -> tuple
     shown = min(count, MAX_PANELS)
     columns = 1 if shown <= 3 else 2
     rows = ceil(shown / columns)
-    figure, panels = canvas(title, rows, columns, (10, 1.6 + 1.9 * rows))
+    figure, panels = new_figure(title, rows, columns, (10, 1.6 + 1.9 * rows))
     if shown < count:
         figure.suptitle(f"{figure.get_suptitle()}\n{shown} of {count} {choice}")
     for panel in panels.flat[shown:]:
@@ -129,14 +129,14 @@ def date_axis(panel: Axes, problem: Problem) -> None:
     panel.set_xlim(*month_edges(problem)[[0, -1]])
 
 
-def monthly(panel: Axes, problem: Problem, values: Any, **look: Any) -> None:
+def monthly_steps(panel: Axes, problem: Problem, values: Any, **look: Any) -> None:
     """Draw one value per month as steps."""
     panel.stairs(values, month_edges(problem), **{"baseline": None, "linewidth": 1.5} | look)
 
 
 def band(panel: Axes, problem: Problem, low: Any, high: Any, **look: Any) -> None:
     """Fill the area between two monthly series."""
-    monthly(panel, problem, high, baseline=low, fill=True, linewidth=0, **look)
+    monthly_steps(panel, problem, high, baseline=low, fill=True, linewidth=0, **look)
 
 
 def caption(label: str, differs: str) -> str:

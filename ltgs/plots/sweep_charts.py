@@ -12,11 +12,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from ltgs.model.evaluate import noticeable
+from ltgs.model.evaluate import is_noticeable
 from ltgs.model.problem import Problem
 from ltgs.model.production import Array
 from ltgs.plots.area_charts import set_price_title
-from ltgs.plots.style import BLUE, VERMILION, canvas, date_axis, legend, month_edges, top_indices
+from ltgs.plots.style import BLUE, VERMILION, date_axis, legend, month_edges, new_figure, top_indices
 
 _MARKS: list[dict[str, Any]] = [{"color": VERMILION, "linestyle": "--"}, {"color": "black", "linestyle": ":"}]
 # Each band's two percentiles and its colour. The bands overlap, so they must be opaque to match the legend.
@@ -37,10 +37,10 @@ def sweep_figure(
     Each series has the shape (scenarios, months), with NaN for a scenario that was not solved. `marked` maps
     a label to the row of a single scenario, which is drawn as a line.
     """
-    in_deficit = noticeable(problem, series["deficit_mw"]).any()
+    in_deficit = is_noticeable(problem, series["deficit_mw"]).any()
     series = {name: values for name, values in series.items() if in_deficit or name != "deficit_mw"}
     title = f"{problem.name}: {len(costs):,} solved scenarios"
-    figure, panels = canvas(title, 1 + len(series), 1, (8, 3.5 + 2.5 * len(series)))
+    figure, panels = new_figure(title, 1 + len(series), 1, (8, 3.5 + 2.5 * len(series)))
     top, *fans = panels.flat
     top.set(xlabel="Cost", ylabel="Share costing no more")
     if len(costs):
@@ -74,7 +74,7 @@ def risks_figure(problem: Problem, areas: Sequence[str], price: Array, in_defici
     if not in_deficit.any():
         title += ", none with a deficit"
     size = 11, 1.6 + 2.1 * len(shown)
-    figure, panels = canvas(title, len(shown), len(widths), size, width_ratios=widths, sharey="col")
+    figure, panels = new_figure(title, len(shown), len(widths), size, width_ratios=widths, sharey="col")
     edges = month_edges(problem)
     middles = (edges[1:] + edges[:-1]) / 2
     for (panel, *beside), area in zip(panels, shown, strict=True):

@@ -14,7 +14,7 @@ from ltgs.model.costs import BY_PLANT, PARTS, cost_parts
 from ltgs.model.curtailment import turbine_spill
 from ltgs.model.dispatch import Dispatch
 from ltgs.model.dispatch import dispatch as merit_order
-from ltgs.model.evaluate import Evaluation, noticeable
+from ltgs.model.evaluate import Evaluation, is_noticeable
 from ltgs.model.problem import Problem
 from ltgs.model.production import Array, marginal_cost
 
@@ -54,7 +54,7 @@ def _next_cost(
     if grid and evaluation.dispatch:
         with_spill = merit_order(grid, problem.area_demand_mw, grid.by_area(available_mw, grid.plant_area))
         return np.where(with_spill.next_cost_per_mwh == 0, 0.0, evaluation.dispatch.next_cost_per_mwh)
-    is_free = noticeable(problem, available_mw.sum(axis=1) - problem.demand_mw)
+    is_free = is_noticeable(problem, available_mw.sum(axis=1) - problem.demand_mw)
     return np.where(is_free, 0.0, marginal_cost(problem.cost, evaluation.thermal_mw))[:, None]
 
 

@@ -32,7 +32,7 @@ def option(
     return dataclasses.field(default_factory=lambda: default, metadata=rules)
 
 
-def resolve(method: Method, given: Mapping[str, Any]) -> Any:
+def resolve_options(method: Method, given: Mapping[str, Any]) -> Any:
     """Return the method's defaults with `given` applied. Values may be text, as from a command line."""
     if not given:
         return method.defaults

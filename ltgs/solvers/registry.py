@@ -12,7 +12,7 @@ import numpy as np
 
 from ltgs.errors import InputError, suggestion
 from ltgs.model.features import FEATURES, FORMAT_1, unsupported
-from ltgs.model.problem import Problem, by_plant
+from ltgs.model.problem import Problem, in_plant_order
 from ltgs.solvers.method import Method, Solution
 from ltgs.solvers.option_checks import option
 
@@ -37,7 +37,7 @@ def _built_in(name: str) -> Method:
     return next(method for method in module.METHODS if method.name == name)
 
 
-def find(name: str) -> Method:
+def find_method(name: str) -> Method:
     if name in _BUILT_IN:
         return _built_in(name)
     if name in _added:
@@ -46,7 +46,7 @@ def find(name: str) -> Method:
 
 
 def _every_method() -> list[Method]:
-    return [find(name) for name in (*_BUILT_IN, *_added)]
+    return [find_method(name) for name in (*_BUILT_IN, *_added)]
 
 
 def require_features(method: Method, problem: Problem) -> None:
@@ -144,10 +144,10 @@ def _with_copied_arrays(problem: Problem, answer: Solution) -> Solution:
     The solver may have returned the problem's own arrays, which a later edit of the problem would change.
     """
     if not isinstance(answer, Solution):
-        return answer  # `ltgs.solvers.run` reports the wrong type
+        return answer  # `ltgs.solvers.checked_run` reports the wrong type
     arrays: dict[str, Any] = {name: x.copy() for name, x in vars(answer).items() if isinstance(x, np.ndarray)}
     frames = {
         name: x for name, x in vars(answer).items() if hasattr(x, "columns") and name.endswith(("hm3", "m3s"))
     }
-    arrays |= {name: np.array(by_plant(problem, name, frame)) for name, frame in frames.items()}
+    arrays |= {name: np.array(in_plant_order(problem, name, frame)) for name, frame in frames.items()}
     return dataclasses.replace(answer, **arrays)

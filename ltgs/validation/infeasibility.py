@@ -31,7 +31,7 @@ class Undecided(Exception):
         self.out_of_time = out_of_time
 
 
-def plainly_feasible(problem: Problem) -> bool:
+def is_trivially_feasible(problem: Problem) -> bool:
     """Return whether a quick test proves that the problem is feasible. False proves nothing.
 
     The test tries the schedule in which each reservoir keeps its initial storage, and gives up water only
@@ -40,13 +40,13 @@ def plainly_feasible(problem: Problem) -> bool:
     bounds = problem.bounds
     held = np.minimum.accumulate(np.minimum(bounds.storage_max_hm3, problem.initial_storage_hm3))
     return bool(
-        (problem.natural_inflow_m3s >= least_release_m3s(problem)).all()
+        (problem.natural_inflow_m3s >= required_release_m3s(problem)).all()
         and (held >= bounds.storage_min_hm3).all()
         and not (problem.cap_generation and bounds.discharge_min_m3s.any())
     )
 
 
-def least_release_m3s(problem: Problem) -> Array:
+def required_release_m3s(problem: Problem) -> Array:
     """Return the release that hard limits require of each plant in each month."""
     bounds, is_hard = problem.bounds, problem.release_shortfall_per_hm3 is None
     return np.maximum(bounds.discharge_min_m3s, bounds.release_min_m3s if is_hard else 0.0)
@@ -61,7 +61,7 @@ def shortage_hm3(problem: Problem, time_limit: float = math.inf) -> Array:
     Raises `Undecided` if the linear program is not solved.
     """
     plants, shape = problem.plants, problem.inflow_m3s.shape
-    if plainly_feasible(problem):
+    if is_trivially_feasible(problem):
         return np.zeros(shape)
     if time_limit <= 0:
         raise Undecided(_OUT_OF_TIME, out_of_time=True)
@@ -167,7 +167,7 @@ def _storage_needed_hm3(problem: Problem) -> Array:
     """
     plants, bounds = problem.plants, problem.bounds
     useful = plants.storage_max_hm3 - plants.storage_min_hm3
-    net_inflow = (problem.natural_inflow_m3s - least_release_m3s(problem)) * problem.hm3_per_m3s[:, None]
+    net_inflow = (problem.natural_inflow_m3s - required_release_m3s(problem)) * problem.hm3_per_m3s[:, None]
     gained = net_inflow.cumsum(axis=0)
     needed = gained + np.maximum.accumulate((bounds.storage_min_hm3 - gained)[::-1])[::-1]
     from_above = plants.natural(useful[None]) - useful

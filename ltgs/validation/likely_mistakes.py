@@ -27,10 +27,10 @@ _MAX_DEMAND_OVER_SUPPLY = 300  # the supply is that of hydro and thermal plants 
 _PLANTS_NAMED = 5
 
 
-def slips(problem: Problem) -> list[str]:
+def mistake_warnings(problem: Problem) -> list[str]:
     """Return a sentence for each likely mistake in the problem's case."""
     plants, record = problem.plants, problem.case.inflow_m3s
-    flows = (f"{record.source}: {warning}" for warning in flow_slips(plants, record.values))
+    flows = (f"{record.source}: {warning}" for warning in flow_scale_warnings(plants, record.values))
     return [
         *flows,
         *_flows_counted_twice(plants, record),
@@ -40,7 +40,7 @@ def slips(problem: Problem) -> list[str]:
     ]
 
 
-def flow_slips(plants: Plants, incremental_m3s: production.Array) -> Iterator[str]:
+def flow_scale_warnings(plants: Plants, incremental_m3s: production.Array) -> Iterator[str]:
     """Yield a warning if these inflows, of the shape (months, plants), are out of scale with the turbines."""
     ratio = _per_max_discharge(plants, np.abs(plants.natural(incremental_m3s.mean(axis=0)[None])[0]))
     flowing = ratio[ratio > 0]

@@ -22,7 +22,7 @@ _COMMON_SHARE = 0.4  # if it loses more at this share of the plants with one ups
 _PlantWarnings = Iterator[tuple[int, str]]  # a plant's position, and what is implausible about it
 
 
-def doubts(problem: Problem) -> list[str]:
+def plausibility_warnings(problem: Problem) -> list[str]:
     """Return a sentence for each warning. Flows are judged over the case's whole record."""
     plants = problem.plants
     checks = (

@@ -11,7 +11,7 @@ import numpy as np
 
 import ltgs
 from ltgs.experiments.comparison import SOLVED_WITHIN
-from ltgs.experiments.variants import Setting
+from ltgs.experiments.method_settings import Setting
 from reproduce import published
 from reproduce.claims.verdict import SIZE_FACTOR, Claim, ratio_claims, same_size
 from reproduce.number_formats import as_list, as_range

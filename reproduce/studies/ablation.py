@@ -6,7 +6,7 @@ from the printed one. docs/paper-method.md describes them.
 
 import pandas as pd
 
-from ltgs.experiments.variants import Setting, spelt
+from ltgs.experiments.method_settings import Setting, option_text
 from reproduce.exhibit import COUNT_RTOL, Table
 from reproduce.solver_runs import IPM, RUN_COLUMNS, SIX_RUNS, Runs, excess
 from reproduce.studies import iteration_rows
@@ -24,7 +24,7 @@ SETTINGS = [Setting(PRINTED.method, dict(_CHANGES[:count])) for count in range(l
 
 
 def table(runs: Runs) -> Table:
-    steps = [PRINTED.method, *(f"+ {name}={spelt(value)}" for name, value in _CHANGES), "newton"]
+    steps = [PRINTED.method, *(f"+ {name}={option_text(value)}" for name, value in _CHANGES), "newton"]
     steps[len(SAFEGUARDS)] += f" ({IPM})"
     sixes = [*runs.solve_six_each(SETTINGS), runs.solve_six("newton")]
     rows = [{"Step": step} | iteration_rows.row(runs, six) for step, six in zip(steps, sixes, strict=True)]

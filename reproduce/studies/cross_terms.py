@@ -10,8 +10,8 @@ import pandas as pd
 import ltgs
 from ltgs.model.production import Array
 from ltgs.solvers.paper import objective
-from ltgs.solvers.paper.form import Form
 from ltgs.solvers.paper.options import Options
+from ltgs.solvers.paper.standard_form import StandardForm
 from reproduce.exhibit import COUNT_RTOL, Table
 from reproduce.solver_runs import RUN_COLUMNS, SIX_RUNS, Runs
 
@@ -23,7 +23,7 @@ _PAIRS = ((0, 1), (1, 2))  # storage with discharge, and discharge with spill
 
 def hessian_at(result: ltgs.Result, storage_unit: str = "hm3") -> Array:
     """Return the H of section 4.3 at a result's schedule, in the shape (3, 3, months, plants)."""
-    form = Form(result.problem, Options(storage_unit=storage_unit))
+    form = StandardForm(result.problem, Options(storage_unit=storage_unit))
     x = np.array([result.array(name) for name in ("storage_hm3", "discharge_m3s", "spill_m3s")]) - form.lower
     x[0] /= form.unit
     return objective.derivatives(form, x[form.free], full=True)[1]

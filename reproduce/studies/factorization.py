@@ -12,10 +12,10 @@ import pandas as pd
 import ltgs
 from ltgs.experiments.comparison import Comparison
 from ltgs.experiments.repeated_timing import Spread
-from ltgs.solvers.paper import normal
+from ltgs.solvers.paper import normal_equations
 from ltgs.solvers.paper.curvature import diagonal_blocks
-from ltgs.solvers.paper.form import Form
 from ltgs.solvers.paper.options import Options
+from ltgs.solvers.paper.standard_form import StandardForm
 from reproduce.exhibit import EXACT, Table
 from reproduce.number_formats import as_spreads
 from reproduce.solver_runs import CASES, IPM, Runs, cpu_ratio
@@ -41,10 +41,12 @@ def operations(problem: ltgs.Problem) -> dict[str, int]:
 
     A column of the factor L with c nonzero entries costs c² operations in Cholesky's method, and 2c² in LU.
     """
-    (months, plants), form = problem.inflow_m3s.shape, Form(problem, Options())
+    (months, plants), form = problem.inflow_m3s.shape, StandardForm(problem, Options())
     # The entries in each column of a diagonal block of L. All months but the last have a full block below it.
     triangle = np.arange(plants, 0, -1)
-    sparse = normal.superlu(normal.generic_phi(form, diagonal_blocks(form.free.astype(float)), 0.0))
+    sparse = normal_equations.superlu(
+        normal_equations.generic_phi(form, diagonal_blocks(form.free.astype(float)), 0.0)
+    )
     return {
         "block": int((months - 1) * ((triangle + plants) ** 2).sum() + (triangle**2).sum()),
         "sparse": 2 * int((np.diff(sparse.L.indptr).astype(np.int64) ** 2).sum()),

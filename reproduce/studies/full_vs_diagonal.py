@@ -13,8 +13,8 @@ from matplotlib.ticker import LogLocator
 
 import ltgs
 from ltgs.experiments.comparison import Comparison
+from ltgs.experiments.method_settings import Setting
 from ltgs.experiments.repeated_timing import Spread
-from ltgs.experiments.variants import Setting
 from ltgs.model.production import Array
 from ltgs.plots import style
 from reproduce.exhibit import COST_RTOL, COUNT_RTOL, EXACT, Chart, Table
@@ -153,12 +153,12 @@ def table(runs: Runs) -> Table:
 
 
 def chart(runs: Runs) -> Chart:
-    figure, panels = style.canvas("", 2, 3, (10, 6), sharey=True)
+    figure, panels = style.new_figure("", 2, 3, (10, 6), sharey=True)
     every = zip(
         SIX_RUNS, panels.T.flat, runs.solve_six("newton"), *runs.solve_six_each(_RULES_BY_FORMS), strict=True
     )
     for (case, period), axes, best, *results in every:
-        for result, look in zip(results, style.looks(), strict=False):
+        for result, look in zip(results, style.line_styles(), strict=False):
             history, label = result.history[1:], "{hessian} D, {curvature}".format_map(result.options)
             distance = (history["objective"] / cost(best) - 1).abs()
             axes.loglog(history["iteration"], distance, marker="o", markevery=[-1], label=label, **look)

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.ticker import LogLocator
 
-from ltgs.experiments.variants import Setting
+from ltgs.experiments.method_settings import Setting
 from ltgs.plots import style
 from reproduce import published
 from reproduce.exhibit import Chart, Table
@@ -99,7 +99,7 @@ def range_table(runs: Runs) -> Table:
 def chart(runs: Runs) -> Chart:
     outcomes = _outcomes(runs).dropna(subset="iterations")
     height = outcomes.run.map(iteration_rows.NAMES.index) + np.where(outcomes.solved, -0.14, 0.14)
-    figure, ((axes,),) = style.canvas("", 1, 1, (8, 4))
+    figure, ((axes,),) = style.new_figure("", 1, 1, (8, 4))
     for good, label, look in (
         (True, "a reading that solves", {"color": style.BLUE, "marker": "o", "alpha": 0.55}),
         (False, "one that stops early", {"color": style.VERMILION, "marker": "x"}),

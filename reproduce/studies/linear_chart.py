@@ -14,7 +14,7 @@ from reproduce.studies.linear_models import MODELS, TIME, printed_losses, six_ru
 
 def chart(runs: Runs) -> Chart:
     six, windows, paper = six_runs(runs), 100 * window_losses(runs), 100 * printed_losses().reshape(-1, 2)
-    figure, (panels,) = style.canvas("", 1, 3, (10, 4.1), sharey=True, width_ratios=(1.35, 1, 1))
+    figure, (panels,) = style.new_figure("", 1, 3, (10, 4.1), sharey=True, width_ratios=(1.35, 1, 1))
     for number, (case, colour) in enumerate(
         zip(CASES, (style.BLUE, style.VERMILION, style.GREEN), strict=True)
     ):

@@ -15,7 +15,7 @@ import pandas as pd
 import ltgs
 from ltgs.experiments.comparison import SOLVED_WITHIN
 from ltgs.plots import style
-from ltgs.plots.performance_profiles import axis_end, draw_curve, ratio_axis, ratios
+from ltgs.plots.performance_profiles import axis_end, draw_curve, performance_ratios, ratio_axis
 from reproduce.exhibit import COST_RTOL, COUNT_RTOL, EXACT, Chart, Table
 from reproduce.solver_runs import CASES, IPM, Runs, cost, solved, warm_compare
 
@@ -139,12 +139,12 @@ def table(runs: Runs) -> Table:
 def _chart(title: str, names: dict[str, str], note: str, runs: Runs) -> Chart:
     frame = _every_run(runs)
     frame = frame[frame["label"].isin(list(names))]
-    figure, panels = style.canvas("", len(_EFFORTS), len(CASES), (10, 5.4), sharey=True)
+    figure, panels = style.new_figure("", len(_EFFORTS), len(CASES), (10, 5.4), sharey=True)
     for row, effort in zip(panels, _EFFORTS, strict=True):
         for panel, case in zip(row, CASES, strict=True):
-            multiples = ratios(frame[frame["case"] == case], effort)
+            multiples = performance_ratios(frame[frame["case"] == case], effort)
             end = axis_end(multiples)
-            for label, look, dash in zip(names, style.looks(), _DASHES, strict=False):
+            for label, look, dash in zip(names, style.line_styles(), _DASHES, strict=False):
                 look |= {"label": names[label], "linestyle": dash, "linewidth": 1.4}
                 draw_curve(panel, multiples[label], end, **look)
             ratio_axis(panel, end, f"{_EFFORTS[effort]}, as a multiple of the least")

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 import ltgs
-from ltgs.experiments.variants import Setting
+from ltgs.experiments.method_settings import Setting
 from ltgs.model.production import Array, level
 from reproduce.exhibit import COUNT_RTOL, EXACT, Table
 from reproduce.solver_runs import IPM, RUN_COLUMNS, SIX_RUNS, Runs, iterations, solved

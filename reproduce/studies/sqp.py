@@ -14,7 +14,7 @@ from typing import NamedTuple
 import pandas as pd
 
 import ltgs
-from ltgs.experiments.variants import Setting
+from ltgs.experiments.method_settings import Setting
 from reproduce import machine, published
 from reproduce.exhibit import Table
 from reproduce.solver_runs import CASES, PERIODS, RUN_COLUMNS, Runs, cost

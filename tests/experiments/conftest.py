@@ -1,1 +1,6 @@
-from tests.plots.empty_images import empty_images  # noqa: F401
+import pytest
+
+
+@pytest.fixture(autouse=True)
+def figures_are_not_rendered(empty_images):
+    """No test in this folder looks at an image."""

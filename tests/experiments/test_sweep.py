@@ -12,7 +12,7 @@ import psutil
 import pytest
 
 import ltgs
-from ltgs.experiments import workers
+from ltgs.experiments import scenario_row
 from ltgs.io.sweep_journal import Journal, open_journal
 from tests.process.local_cluster import local_cluster
 
@@ -85,7 +85,7 @@ def test_failed_scenarios_are_recorded_and_errors_tried_again(monkeypatch, tmp_p
     empty = FURNAS.replace(inflow_m3s=0, initial_storage_hm3=FURNAS.plants.storage_min_hm3)
     scenarios = {"=empty": empty, "faulty": FURNAS.window("1980-05"), "usual": FURNAS}
     with monkeypatch.context() as patch:
-        patch.setattr(workers, "solve", lambda p: 1 / 0 if p.start == "1980-05" else ltgs.solve(p))
+        patch.setattr(scenario_row, "solve", lambda p: 1 / 0 if p.start == "1980-05" else ltgs.solve(p))
         sweep = ltgs.sweep(FURNAS, scenarios, out=tmp_path)
     assert list(sweep.table.status) == ["infeasible", "error", "optimal"]
     assert "ZeroDivisionError" in sweep.table.message[1]

@@ -2,7 +2,7 @@
 
 import pytest
 
-from ltgs.validation.plausibility import doubts
+from ltgs.validation.plausibility import plausibility_warnings
 
 
 def test_check_reports_the_faults_of_all_files_at_once(cli, case):
@@ -41,7 +41,7 @@ def test_check_reports_infeasibility(cli, case):
 )
 def test_implausible_physical_values_get_a_warning(case, name, old, new, warning):
     case.edit(name, old, new)
-    assert any(warning in found for found in doubts(case.load()))
+    assert any(warning in found for found in plausibility_warnings(case.load()))
 
 
 @pytest.mark.parametrize(
@@ -58,19 +58,19 @@ def test_implausible_physical_values_get_a_warning(case, name, old, new, warning
 )
 def test_implausible_values_of_format_2_get_a_warning(system, name, old, new, warning):
     system.edit(name, old, new)
-    added = set(doubts(system.load())) - set(doubts(system.clean))
+    added = set(plausibility_warnings(system.load())) - set(plausibility_warnings(system.clean))
     assert [warning in found for found in added] == [True] * bool(warning)
 
 
 def test_an_area_that_nothing_can_supply(system):
     system.edit("demand.csv", "190,0", "190,5")
     system.edit("links.csv", "Hub,Sertão,4,10", "Sul,Hub,3,0")
-    assert "area Hub: has demand in 2031-03, but no plant" in doubts(system.load())[-1]
+    assert "area Hub: has demand in 2031-03, but no plant" in plausibility_warnings(system.load())[-1]
 
 
 @pytest.mark.parametrize("fixture", ["case", "system"])
 def test_the_unedited_case_has_only_its_tailrace_warning(request, fixture):
-    (warning,) = doubts(request.getfixturevalue(fixture).clean)
+    (warning,) = plausibility_warnings(request.getfixturevalue(fixture).clean)
     assert (
         warning.startswith("plant 3 (Foz): the tailrace curve turns over") and "beyond 1000 m³/s" in warning
     )

@@ -10,7 +10,6 @@ import ltgs
 from ltgs.cli.display import print_costs
 from ltgs.model.costs import release_is_fixed
 
-pytest_plugins = ["tests.figure_stub"]
 pytestmark = pytest.mark.usefixtures("empty_images")
 
 PARTS = ["thermal", "deficit", "missed_releases", "unavoidable_missed_releases"]

@@ -14,7 +14,6 @@ from ltgs.io.scenario_folder import read_scenarios
 from ltgs.io.starter_case import write_starter
 from ltgs.operation.forecasts import FORECASTS
 
-pytest_plugins = ["tests.figure_stub"]
 pytestmark = pytest.mark.usefixtures("empty_images")
 
 STORED = Path(__file__).parents[1] / "stored/4021ab2"

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import ltgs
-from ltgs.model.problem import part
+from ltgs.model.problem import subproblem
 from tests.model.small_cases import dam
 
 DERIVED = ["natural_inflow_m3s", "storage_floor_hm3"]
@@ -207,6 +207,6 @@ def test_edits_in_place_reach_the_next_solve_but_no_copy_and_no_earlier_result()
 
 def test_a_part_is_the_window_of_those_months():
     problem = ltgs.load("grande-thermal")
-    later = part(problem, 14, 20)
+    later = subproblem(problem, 14, 20)
     assert later.snapshot() == problem.window(later.start, 20, later.inflow_start).snapshot()
     assert np.datetime64(later.inflow_start) - np.datetime64(problem.inflow_start) == 14

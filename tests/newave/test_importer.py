@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 import ltgs
-from bench import official
+from bench import official_studies
 from ltgs.experiments.sweep_result import Sweep
 
 
@@ -126,6 +126,6 @@ def test_the_benchmark_of_official_decks_runs_on_any_deck(deck, cli, tmp_path, m
         return done
 
     monkeypatch.setattr(subprocess, "run", run_ltgs_in_this_process)
-    page = official.run(tmp_path, True, official.load([deck.write()]))
+    page = official_studies.run(tmp_path, True, official_studies.load([deck.write()]))
     assert page.count("| optimal ") == 3  # newton, IPOPT and the simulation
     assert page.count("| 2030-10 | ") == 6

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import ltgs
-from ltgs.model.problem import cut
+from ltgs.model.problem import problem_from_case
 from ltgs.model.stored_energy import stored_energy_gwh
 from ltgs.operation.operating_rule import Month
 
@@ -43,7 +43,9 @@ def test_no_decision_depends_on_later_months(forecast):
     record = GRANDE.case.inflow_m3s
     values = record.values.copy()
     values[np.isin(record.dates, GRANDE.dates[10:])] *= 0.5
-    other = cut(replace(GRANDE.case, inflow_m3s=replace(record, values=values)), GRANDE.start, 24)
+    other = problem_from_case(
+        replace(GRANDE.case, inflow_m3s=replace(record, values=values)), GRANDE.start, 24
+    )
     one, two = (ltgs.simulate(problem, forecast).array("storage_hm3") for problem in (GRANDE, other))
     np.testing.assert_array_equal(one[:10], two[:10])
     assert abs(one[10] - two[10]).max() > 1

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import ltgs
-from ltgs.model.problem import cut
+from ltgs.model.problem import problem_from_case
 from ltgs.operation.forecasts import FORECASTS
 from ltgs.operation.operating_rule import Month
 from ltgs.operation.planning import _with_reachable_limits
@@ -70,7 +70,9 @@ def test_a_forecast_follows_the_inflows_dates_and_does_not_see_them(forecast):
     values[
         (record.dates >= np.datetime64("1952-05") + 10) & (record.dates < np.datetime64("1952-05") + 18)
     ] *= 3
-    other = cut(replace(EXAMPLE.case, inflow_m3s=replace(record, values=values)), EXAMPLE.start, 18)
+    other = problem_from_case(
+        replace(EXAMPLE.case, inflow_m3s=replace(record, values=values)), EXAMPLE.start, 18
+    )
     expected, *rest = (FORECASTS[forecast](p) for p in (ltgs.load("grande", months=18), EXAMPLE, other))
     for expect in rest:
         for month in (0, 10):

@@ -9,7 +9,7 @@ import pytest
 
 import ltgs
 from ltgs.io.starter_case import write_starter
-from ltgs.plots.style import canvas
+from ltgs.plots.style import new_figure
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
@@ -44,7 +44,7 @@ def test_a_second_save_warns_again(tmp_path, caplog, rough_images):
 
 @pytest.mark.parametrize("options", [{"format": "pdf"}, {"format": "svg"}, {"bbox_inches": "tight"}])
 def test_the_figures_of_one_call_warn_once_however_they_are_saved(caplog, options):
-    figures = [canvas("टिहरी", 1, 1, (4, 2))[0] for _ in range(2)]
+    figures = [new_figure("टिहरी", 1, 1, (4, 2))[0] for _ in range(2)]
     for figure in figures:
         figure.savefig(io.BytesIO(), **options)
     assert caplog.text.count(SAID) == 1
@@ -59,16 +59,16 @@ def test_the_command_says_nothing_else(cli, tmp_path, rough_images):
 
 
 def test_a_name_that_some_font_of_the_family_has_is_quiet(caplog):
-    canvas("São Simão, Волга", 1, 1, (4, 2))[0].savefig(io.BytesIO())
+    new_figure("São Simão, Волга", 1, 1, (4, 2))[0].savefig(io.BytesIO())
     with mpl.rc_context({"font.family": ["DejaVu Sans", "STIXGeneral"]}):
-        canvas("の", 1, 1, (4, 2))[0].savefig(io.BytesIO())
+        new_figure("の", 1, 1, (4, 2))[0].savefig(io.BytesIO())
     assert SAID not in caplog.text
-    canvas("の", 1, 1, (4, 2))[0].savefig(io.BytesIO())
+    new_figure("の", 1, 1, (4, 2))[0].savefig(io.BytesIO())
     assert SAID in caplog.text
 
 
 def test_other_warnings_still_pass():
-    figure, _ = canvas("三峡", 3, 3, (0.3, 0.3))
+    figure, _ = new_figure("三峡", 3, 3, (0.3, 0.3))
     with warnings.catch_warnings(record=True, action="always") as caught:
         figure.savefig(io.BytesIO())
     assert caught and all("constrained_layout" in str(warning.message) for warning in caught)

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from ltgs.plots.performance_profiles import profile_figure, ratios
+from ltgs.plots.performance_profiles import performance_ratios, profile_figure
 
 
 def table(*rows):
@@ -21,7 +21,11 @@ def test_a_quick_failure_is_not_the_best():
         ("3", "a", 1.0, False),
         ("3", "b", 1.0, False),
     )
-    assert ratios(rows, "cpu_seconds").to_numpy().tolist() == [[1, 3], [np.inf, 1], [np.inf, np.inf]]
+    assert performance_ratios(rows, "cpu_seconds").to_numpy().tolist() == [
+        [1, 3],
+        [np.inf, 1],
+        [np.inf, np.inf],
+    ]
     _, b = profile_figure("", rows).axes[0].lines
     assert b.get_xdata()[:3].tolist() == [1, 1, 3]
     assert b.get_ydata() == pytest.approx([100 / 3, 100 / 3, 200 / 3, 200 / 3])
@@ -29,7 +33,7 @@ def test_a_quick_failure_is_not_the_best():
 
 def test_an_effort_of_zero_makes_no_failure_of_the_rest():
     rows = table(("1", "a", 0, True), ("1", "b", 4, True), ("1", "c", 8, True))
-    assert ratios(rows, "iterations").to_numpy().tolist() == [[1, 1, 2]]
+    assert performance_ratios(rows, "iterations").to_numpy().tolist() == [[1, 1, 2]]
 
 
 @pytest.mark.parametrize(("count", "panels"), [(2, 2), (4, 8)])

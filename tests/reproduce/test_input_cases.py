@@ -56,7 +56,7 @@ def test_the_command_solves_every_case_on_the_registry(tmp_path):
     [
         (lambda path: None, "cannot be read"),
         (lambda path: path.mkdir(), "cannot be read"),
-        (lambda path: path.write_text("plants"), "not a registry"),
+        (lambda path: path.write_text("plants"), "not a plant registry"),
         (lambda path: write_registry(path, PLANTS.query("id != 14")), "6 (FURNAS)"),
         (lambda path: write_registry(path, PLANTS.assign(k=-PLANTS.k)), "faulty case"),
     ],

@@ -1,6 +1,5 @@
 import pandas as pd
 import pytest
-from matplotlib.figure import Figure
 from typer.testing import CliRunner
 
 import ltgs
@@ -30,8 +29,7 @@ def test_named_exhibits_are_made_alone(tmp_path, monkeypatch):
     assert row["Objective ratio"] == pytest.approx(1.585e7 / ours)
 
 
-def test_plant_tables_differ_from_the_paper_only_where_corrected(tmp_path, monkeypatch):
-    monkeypatch.setattr(Figure, "savefig", lambda figure, path, **options: path.touch())
+def test_plant_tables_differ_from_the_paper_only_where_corrected(tmp_path, empty_images):
     assert run("table2", "table3", "figure1", "--out", tmp_path).exit_code == 0
     tables = [pd.read_csv(tmp_path / f"tables/table{n}.csv", index_col="Plant") for n in (2, 3)]
     assert list(map(len, tables)) == [42, 32]

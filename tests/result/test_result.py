@@ -9,7 +9,6 @@ import pytest
 
 import ltgs
 
-pytest_plugins = ["tests.figure_stub"]
 pytestmark = pytest.mark.usefixtures("empty_images")
 
 EXAMPLE = ltgs.load("grande-thermal", months=18)

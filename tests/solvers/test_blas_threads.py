@@ -1,4 +1,4 @@
-"""The general-purpose solvers run BLAS on one thread, whatever the caller's setting."""
+"""IPOPT runs BLAS on one thread, whatever the caller's setting. tests/process checks SLSQP."""
 
 import ctypes
 import sys
@@ -6,32 +6,14 @@ from pathlib import Path
 
 import psutil
 import pytest
-import scipy.optimize
-from threadpoolctl import threadpool_info, threadpool_limits
 
 import ltgs
 from ltgs.solvers.baselines import ipopt
-from ltgs.solvers.baselines.slsqp import worker
 
 
 @pytest.fixture(scope="module")
 def problem():
     return ltgs.load("furnas", months=6)
-
-
-def test_the_slsqp_worker_has_one_blas_thread(problem, monkeypatch, slsqp_in_process):
-    seen = []
-
-    def minimize(*arguments, true=scipy.optimize.minimize, **keywords):
-        seen.extend(pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas")
-        return true(*arguments, **keywords)
-
-    monkeypatch.setattr(worker, "minimize", minimize)
-    with threadpool_limits(2):
-        ltgs.solve(problem, "slsqp")
-    if not seen:
-        pytest.skip("threadpoolctl cannot control this platform's BLAS")
-    assert set(seen) == {1}
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="reads the process's memory maps")

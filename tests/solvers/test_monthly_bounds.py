@@ -7,10 +7,10 @@ import pytest
 from scipy.optimize import approx_fprime
 
 import ltgs
-from ltgs.solvers.baselines.slsqp.scaled import Scaled
+from ltgs.solvers.baselines.slsqp.program import ScaledProgram
 from ltgs.solvers.paper import objective
-from ltgs.solvers.paper.form import Form
 from ltgs.solvers.paper.options import Options
+from ltgs.solvers.paper.standard_form import StandardForm
 
 
 @cache
@@ -50,7 +50,7 @@ def test_the_optimum_is_ipopts(case, method, linear, slsqp_in_process):
 
 
 def test_the_papers_discounted_derivatives_match_finite_differences():
-    form = Form(limited("furnas", cost=(0.04, 20)), Options())
+    form = StandardForm(limited("furnas", cost=(0.04, 20)), Options())
     x = np.r_[form.upper / 2, np.full(form.problem.months, 50.0)]
     gradient, hessian = objective.derivatives(form, x, full=False)
     assert gradient == pytest.approx(approx_fprime(x, lambda y: objective.f(form, y), 1e-4), rel=1e-3)
@@ -59,7 +59,7 @@ def test_the_papers_discounted_derivatives_match_finite_differences():
 
 
 def test_slsqps_discounted_gradient_matches_finite_differences():
-    model = Scaled(limited("furnas", cost=(0.04, 20)))
+    model = ScaledProgram(limited("furnas", cost=(0.04, 20)))
     z = np.minimum(model.upper, 1) / 2
     assert model.gradient(z) == pytest.approx(approx_fprime(z, model.objective, 1e-7), rel=1e-4, abs=1e-5)
 

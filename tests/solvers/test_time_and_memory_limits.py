@@ -18,7 +18,7 @@ import pytest
 
 import ltgs
 from ltgs import highs
-from ltgs.solvers import registry, run
+from ltgs.solvers import checked_run, registry
 from ltgs.solvers.baselines import ipopt
 from ltgs.validation.infeasibility import Undecided, describe_shortage
 
@@ -167,7 +167,7 @@ def raise_memory_error(*_):
 
 
 def test_a_method_without_memory_is_too_large_and_starts_no_search(dry, monkeypatch):
-    monkeypatch.delattr(run, "describe_shortage")
+    monkeypatch.delattr(checked_run, "describe_shortage")
     add_failing_fast(raise_memory_error)
     result = ltgs.solve(dry, "mine")
     assert (result.status, result.objective) == ("too_large", None)

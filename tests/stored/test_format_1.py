@@ -14,7 +14,6 @@ import pytest
 
 import ltgs
 
-pytest_plugins = ["tests.figure_stub"]
 pytestmark = pytest.mark.usefixtures("empty_images")
 
 STORED = Path(__file__).parent / "85155c3"

@@ -16,9 +16,8 @@ import pandas as pd
 import pytest
 
 import ltgs
-from ltgs.experiments import workers
+from ltgs.experiments import scenario_row
 
-pytest_plugins = ["tests.figure_stub"]
 pytestmark = pytest.mark.usefixtures("empty_images")
 
 STORED = Path(__file__).parent / "4021ab2"
@@ -45,7 +44,7 @@ def assert_keeps_keys_and_columns(old, new):
 def solved(monkeypatch):
     """The windows that a sweep solves."""
     windows = []
-    monkeypatch.setattr(workers, "solve", lambda p: windows.append(p.inflow_start) or ltgs.solve(p))
+    monkeypatch.setattr(scenario_row, "solve", lambda p: windows.append(p.inflow_start) or ltgs.solve(p))
     return windows
 
 

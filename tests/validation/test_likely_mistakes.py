@@ -7,8 +7,6 @@ import pytest
 
 import ltgs
 
-pytest_plugins = ["tests.figure_stub"]
-
 TABLES = {
     "plants.csv": """\
 id,downstream,capacity_mw,storage_min_hm3,storage_max_hm3,discharge_max_m3s,k,forebay_0,tailrace_0

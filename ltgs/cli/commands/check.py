@@ -26,12 +26,12 @@ def command(
 
     from ltgs.io.load import load
     from ltgs.validation.infeasibility import Undecided, describe_shortage
-    from ltgs.validation.plausibility import doubts
+    from ltgs.validation.plausibility import plausibility_warnings
 
     logged = BufferingHandler(sys.maxsize)  # collects the warnings, so that they can be counted
     logging.getLogger().addHandler(logged)
     problem = load(case, period, start, months, inflow_start)
-    for doubt in doubts(problem):
+    for doubt in plausibility_warnings(problem):
         logging.warning("warning: %s", doubt)
     warnings = sum(record.getMessage().startswith("warning") for record in logged.buffer)
     for label, content in (*_summary_lines(problem), ("warnings", warnings)):

@@ -10,7 +10,7 @@ from ltgs.cli import arguments
 def command(as_json: arguments.Json = False) -> None:
     """List the methods, their features, and their options with the defaults."""
     import ltgs
-    from ltgs.experiments.variants import spelt
+    from ltgs.experiments.method_settings import option_text
     from ltgs.io.writing import to_json
 
     methods = ltgs.methods()
@@ -28,7 +28,7 @@ def command(as_json: arguments.Json = False) -> None:
             typer.echo(f"  the options of {base}")
         for option, about in method["options"].items():
             if base == name or about != methods[base]["options"][option]:
-                setting = f"  {option}={spelt(about['default'])} ".ljust(32)
+                setting = f"  {option}={option_text(about['default'])} ".ljust(32)
                 choices = f" [{'|'.join(about['choices'])}]" if about["choices"] else ""
                 text = about["meaning"] + choices
                 typer.echo(fill(text, 100, initial_indent=setting, subsequent_indent=" " * 32))

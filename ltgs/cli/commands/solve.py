@@ -25,7 +25,7 @@ def command(
 ) -> None:
     """Find the cheapest schedule of a case."""
     import ltgs
-    from ltgs.experiments.variants import read_options
+    from ltgs.experiments.method_settings import read_options
 
     options = read_options(method, settings or ())
     problem = ltgs.load(case, period, start, months, inflow_start)

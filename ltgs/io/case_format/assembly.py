@@ -22,10 +22,10 @@ from ltgs.io.faults import Faults
 from ltgs.model.case import Case, Series
 from ltgs.model.grid import Grid
 from ltgs.model.limits import Limits
-from ltgs.model.problem import Problem, cut
+from ltgs.model.problem import Problem, problem_from_case
 from ltgs.model.production import Array
 from ltgs.model.value_checks import check_inflow_start
-from ltgs.validation.likely_mistakes import slips
+from ltgs.validation.likely_mistakes import mistake_warnings
 
 log = logging.getLogger(__name__)
 
@@ -80,8 +80,8 @@ def assemble(settings: Settings, tables: CaseTables, faults: Faults) -> Problem:
             with faults.caught():
                 _check_grid_size(tables.grid, months + settings.post_study_months)
     faults.raise_any()
-    problem = cut(_make_case(settings, tables), start, months)
-    for warning in (*settings.warnings, *slips(problem)):
+    problem = problem_from_case(_make_case(settings, tables), start, months)
+    for warning in (*settings.warnings, *mistake_warnings(problem)):
         log.warning("warning: %s", warning)
     return problem
 

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from ltgs.io.faults import listed
+from ltgs.errors import listed
 from ltgs.io.months import UNREADABLE, Date, days_in_month, format_month
 from ltgs.io.tables.clean_tables import RowTable
 from ltgs.io.tables.raw_table import RawTable

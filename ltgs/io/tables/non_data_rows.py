@@ -5,7 +5,8 @@ import re
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
-from ltgs.io.faults import listed, quoted
+from ltgs.errors import listed
+from ltgs.io.faults import quoted
 from ltgs.io.months import is_date
 from ltgs.io.spelling import clean_text, has_letter, spelling_key
 from ltgs.io.tables.cell_grids import Row, filled_cells, is_blank

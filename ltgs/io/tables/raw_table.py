@@ -8,7 +8,8 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from ltgs.io.faults import Faults, listed, quoted
+from ltgs.errors import listed
+from ltgs.io.faults import Faults, quoted
 from ltgs.io.spelling import clean_text, spelling_key
 from ltgs.io.tables.cell_grids import Row
 from ltgs.io.tables.units import split_unit, unit_mismatch

@@ -12,11 +12,11 @@ import pandas as pd
 from ltgs.errors import InputError
 from ltgs.io.size_limits import MAGNITUDE
 from ltgs.model.production import Array
-from ltgs.newave.binary import read_flows, read_registry
 from ltgs.newave.deck import Deck
 from ltgs.newave.hydro import cascades
 from ltgs.newave.hydro.hydro_plant import RATINGS, HydroPlant
 from ltgs.newave.import_notes import ImportNotes
+from ltgs.newave.readers.binary import read_flows, read_registry
 from ltgs.newave.readers.general_data import GeneralData
 from ltgs.newave.readers.hydro_configuration import (
     EXISTING,

@@ -20,7 +20,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ltgs.errors import InputError
-from ltgs.io.spelling import key
+from ltgs.io.spelling import spelling_key
 from ltgs.model.production import Array
 from ltgs.newave.deck import Deck
 from ltgs.newave.deck.text_files import THREE_HEADER_LINES, TWO_HEADER_LINES, Record, TextFile
@@ -65,8 +65,8 @@ def read_network(deck: Deck, general: GeneralData) -> Network:
     network = Network({}, {})
     for code, record in listed.items():
         name, is_junction = record["nome_submercado"], record["ficticio"] == 1
-        names_in_use = [key(other.name) for other in network.submarkets.values()]
-        if key(name) in _RESERVED_NAMES or key(name) in names_in_use:
+        names_in_use = [spelling_key(other.name) for other in network.submarkets.values()]
+        if spelling_key(name) in _RESERVED_NAMES or spelling_key(name) in names_in_use:
             name = f"submarket {code}"
         if is_junction:
             load_mw = monthly_sum(dates, loads[code])

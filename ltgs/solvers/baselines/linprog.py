@@ -39,7 +39,7 @@ def run(problem: Problem, options: Options) -> Solution:
     if options.cost == "absolute":
         solution = _minimize_mismatch(problem, productivity, replace(options, time_limit=seconds_left))
     else:
-        solution = _minimize_cost(_with_fixed(problem, productivity), seconds_left)
+        solution = _minimize_cost(with_fixed_productivity(problem, productivity), seconds_left)
     return replace(solution, details={**solution.details, "productivity": productivity.tolist()})
 
 
@@ -54,7 +54,7 @@ def _mean_productivity(problem: Problem, solution: Solution) -> Array:
     return curves.k * head.mean(axis=0)
 
 
-def _with_fixed(problem: Problem, productivity: Array) -> Problem:
+def with_fixed_productivity(problem: Problem, productivity: Array) -> Problem:
     """Return the problem of equation (14), in which constant heads give the plants these productivities."""
     k = problem.plants.curves.k
     forebay, tailrace = np.zeros((2, 5, len(k)))

@@ -18,7 +18,7 @@ import numpy as np
 
 from ltgs.errors import InputError
 from ltgs.model.features import EVERY_FEATURE
-from ltgs.model.problem import Problem, by_plant
+from ltgs.model.problem import Problem, in_plant_order
 from ltgs.model.production import Array
 from ltgs.solvers.method import Method, Solution
 from ltgs.solvers.newton.options import Options
@@ -27,7 +27,7 @@ from ltgs.solvers.newton.options import Options
 def _checked_guess(problem: Problem, given: Any) -> Array | None:
     if given is None:
         return None
-    given = by_plant(problem, "guess_storage_hm3", given)
+    given = in_plant_order(problem, "guess_storage_hm3", given)
     try:
         guess = np.asarray(given, dtype=float)
         if guess.shape == problem.inflow_m3s.shape and np.isfinite(guess).all():

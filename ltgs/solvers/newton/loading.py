@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ltgs._jit import LANES, kernel
-from ltgs.model.caching import derived
+from ltgs.model.caching import cached_until_edited
 from ltgs.model.evaluate import flow_scale_m3s
-from ltgs.model.plants import ARRAYS, Plants
-from ltgs.model.problem import Problem, brief_bounds
+from ltgs.model.plants import PLANT_ARRAYS, Plants
+from ltgs.model.problem import Problem, compact_bounds
 from ltgs.solvers.newton.constraints import KINDS
 from ltgs.solvers.newton.state.inequalities import MARGIN, first_rows
 from ltgs.solvers.newton.state.river_index import Index, RiverIndex, river_index
@@ -26,7 +26,7 @@ class IndexedPlants(NamedTuple):
     template: Workspace  # has no months, and holds the first group of arrays in `ProblemData`
 
 
-@derived(*ARRAYS)
+@cached_until_edited(*PLANT_ARRAYS)
 def indexed_plants(plants: Plants) -> IndexedPlants:
     rivers = river_index(plants)
     template = Workspace(plants=len(plants), reservoirs=len(rivers.plant))
@@ -98,7 +98,7 @@ def _load_plants(work: Workspace, problem: Problem, plants: IndexedPlants) -> No
     data.copy_arrays(plants.template.data, "below", "discharge_range")
     data.flow_scale = flow_scale_m3s(problem)[order]
     work.trial.r[:, 0] = problem.initial_storage_hm3[reservoirs]
-    data.floor[:, months] = brief_bounds(problem).storage_min_hm3.T[reservoirs]
+    data.floor[:, months] = compact_bounds(problem).storage_min_hm3.T[reservoirs]
     data.n[:, months] = problem.natural_inflow_m3s.T[order]
     data.rate[months] = 1 / problem.hm3_per_m3s
     _fill_defaults(work)

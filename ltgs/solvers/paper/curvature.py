@@ -9,8 +9,8 @@ import numpy as np
 
 from ltgs.model.production import Array
 from ltgs.solvers.paper.blocks import eigendecomposition, inverse_of_sum
-from ltgs.solvers.paper.form import Form
 from ltgs.solvers.paper.options import Options
+from ltgs.solvers.paper.standard_form import StandardForm
 
 SHIFT = 1.01
 _DIAGONAL = ([0, 1, 2], [0, 1, 2])
@@ -36,7 +36,7 @@ def diagonal_blocks(entries: Array) -> Array:
     return blocks
 
 
-def inverse_of_d(form: Form, H: Array, barrier: Array, options: Options) -> Array:
+def inverse_of_d(form: StandardForm, H: Array, barrier: Array, options: Options) -> Array:
     """Return the blocks of (corrected H + diag(barrier))⁻¹, with zero rows for the fixed variables.
 
     `barrier` is the diagonal of S⁻¹W + X⁻¹Z, and is as long as x.

@@ -7,13 +7,13 @@ from time import perf_counter
 import numpy as np
 import psutil
 
-from ltgs.model.evaluate import assess
+from ltgs.model.evaluate import evaluate_unchecked
 from ltgs.model.problem import Problem
 from ltgs.model.production import Array
 from ltgs.solvers.blas_threads import one_blas_thread
 from ltgs.solvers.method import Solution
-from ltgs.solvers.paper.form import Form, Point
 from ltgs.solvers.paper.options import Options
+from ltgs.solvers.paper.standard_form import Point, StandardForm
 from ltgs.solvers.paper.start import starting_point
 from ltgs.solvers.paper.table1 import Iteration
 from ltgs.stopwatch import Stopwatch
@@ -40,7 +40,7 @@ def _factorization_bytes(problem: Problem, factorization: str) -> int:
 
 def _iterate(problem: Problem, options: Options) -> Solution:
     began = perf_counter()
-    form, message = Form(problem, options), ""
+    form, message = StandardForm(problem, options), ""
     history: list[dict[str, float]] = []
     step: dict[str, float] = {}
     best, best_cost = None, math.inf  # the cheapest feasible iterate, or the latest until one is feasible
@@ -68,7 +68,7 @@ def _iterate(problem: Problem, options: Options) -> Solution:
     )
 
 
-def _schedule(form: Form, point: Point) -> Array:
+def _schedule(form: StandardForm, point: Point) -> Array:
     """Return storage, discharge and spill, without the negative spill that `relax_spill` admits."""
     schedule = form.schedule(point.x)
     schedule[2] = np.maximum(schedule[2], 0)
@@ -83,7 +83,7 @@ def _status(iteration: Iteration, history: list[dict[str, float]]) -> str:
         and (last["dual_infeasibility"] <= options.tolerance or options.stopping == "gap-primal")
         and last["primal_infeasibility"] <= options.feasibility_tolerance
         # A norm over the whole system can hide a violation at a small plant.
-        and assess(form.problem, *_schedule(form, iteration.point)).feasible
+        and evaluate_unchecked(form.problem, *_schedule(form, iteration.point)).feasible
     ):
         return "optimal"
     if len(history) > options.max_iterations:

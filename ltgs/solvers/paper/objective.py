@@ -8,10 +8,10 @@ import numpy as np
 
 from ltgs.model import production
 from ltgs.model.production import Array
-from ltgs.solvers.paper.form import Form
+from ltgs.solvers.paper.standard_form import StandardForm
 
 
-def _psi(form: Form, hydro_mw: Array, smoothing: float) -> tuple[Array, Array, Array]:
+def _psi(form: StandardForm, hydro_mw: Array, smoothing: float) -> tuple[Array, Array, Array]:
     """Return the discounted Ψ and its first two derivatives in the shortfall, each of the shape (months, 1).
 
     A linear cost term has a corner where hydro just meets demand. A hyperbola smooths it, adding at
@@ -31,12 +31,12 @@ def _psi(form: Form, hydro_mw: Array, smoothing: float) -> tuple[Array, Array, A
     return form.discount * value[:, None], form.discount * slope[:, None], form.discount * bend[:, None]
 
 
-def f(form: Form, x: Array, smoothing: float = 0.0) -> float:
+def f(form: StandardForm, x: Array, smoothing: float = 0.0) -> float:
     hydro = form.problem.generation_mw(*form.schedule(x)).sum(axis=1)
     return float(_psi(form, hydro, smoothing)[0].sum())
 
 
-def derivatives(form: Form, x: Array, full: bool, smoothing: float = 0.0) -> tuple[Array, Array]:
+def derivatives(form: StandardForm, x: Array, full: bool, smoothing: float = 0.0) -> tuple[Array, Array]:
     """Return ∇f, which is as long as x, and H in the shape (3, 3, months, plants).
 
     H has a block over r, q and v for each month and plant, and leaves out the terms that couple two blocks.

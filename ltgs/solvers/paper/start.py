@@ -6,14 +6,14 @@ from numpy.linalg import norm
 from ltgs.model.evaluate import flow_scale_m3s
 from ltgs.solvers.paper import objective
 from ltgs.solvers.paper.curvature import diagonal_blocks
-from ltgs.solvers.paper.form import Form, Point
-from ltgs.solvers.paper.normal import factorize
+from ltgs.solvers.paper.normal_equations import factorize
 from ltgs.solvers.paper.options import Options
+from ltgs.solvers.paper.standard_form import Point, StandardForm
 
 EPSILON_3, EPSILON_4 = 100.0, 10.0
 
 
-def starting_point(form: Form, options: Options) -> Point:
+def starting_point(form: StandardForm, options: Options) -> Point:
     """Return the first iterate. The constants ε₁ to ε₄ are the paper's, and c is the gradient of the cost.
 
     The paper's x is the least-norm solution of Ax = b, with each entry raised to at least ε₁. The midpoint

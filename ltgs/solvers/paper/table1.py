@@ -17,9 +17,9 @@ from numpy.linalg import norm
 from ltgs.model.production import Array
 from ltgs.solvers.paper import objective
 from ltgs.solvers.paper.curvature import inverse_of_d
-from ltgs.solvers.paper.form import Form, Point
-from ltgs.solvers.paper.normal import Solver, factorize
+from ltgs.solvers.paper.normal_equations import Solver, factorize
 from ltgs.solvers.paper.options import Options
+from ltgs.solvers.paper.standard_form import Point, StandardForm
 
 TAU = 0.995  # the fraction of the way to the boundary that a step may go
 _ARMIJO_FRACTION = 1e-4
@@ -29,7 +29,7 @@ _MOST_HALVINGS = 40
 class Iteration:
     """The residuals at a point, and the step from it."""
 
-    def __init__(self, form: Form, point: Point, options: Options) -> None:
+    def __init__(self, form: StandardForm, point: Point, options: Options) -> None:
         self.form, self.point, self.options = form, point, options
         x, s, y, z, w = point
         self.f = objective.f(form, x)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from ltgs.model.production import generation_mw, level
-from ltgs.validation.plausibility import doubts
+from ltgs.validation.plausibility import plausibility_warnings
 
 
 @pytest.mark.parametrize(("flag", "lost_mw"), [(0, 0), (1, 0.009 * 100 * 200 / 64)])
@@ -25,6 +25,6 @@ def test_a_tailrace_that_rises_too_steeply_is_constant_from_where_it_steepens(de
     assert curves.tailrace_max_flow_m3s[-1] == pytest.approx(150, abs=1)
     assert level(curves.tailrace, 380)[-1] > 160  # above the forebay, in the largest flood
     assert "4 COMPOSITE (150 m³/s)" in deck.notes
-    assert not [doubt for doubt in doubts(problem) if "generates less" in doubt]
+    assert not [doubt for doubt in plausibility_warnings(problem) if "generates less" in doubt]
     curves.tailrace_max_flow_m3s[-1] = np.inf
-    assert [doubt[:7] for doubt in doubts(problem) if "generates less" in doubt] == ["plant 4"]
+    assert [doubt[:7] for doubt in plausibility_warnings(problem) if "generates less" in doubt] == ["plant 4"]

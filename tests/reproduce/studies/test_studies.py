@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import ltgs
-from ltgs.solvers.baselines.linprog import _with_fixed
+from ltgs.solvers.baselines.linprog import with_fixed_productivity
 from reproduce.exhibit import csv_text
 from reproduce.solver_runs import Runs
 from reproduce.studies import (
@@ -70,7 +70,7 @@ def test_the_cost_of_the_cap_agrees_with_ipopt():
 @pytest.mark.parametrize("cost", ["absolute", "quadratic"])
 def test_a_linear_models_estimate_is_the_cost_of_its_schedule_at_constant_head(cost):
     result = ltgs.solve(ltgs.load("grande", months=12), "linprog", cost=cost)
-    fixed = _with_fixed(result.problem, np.array(result.details["productivity"]))
+    fixed = with_fixed_productivity(result.problem, np.array(result.details["productivity"]))
     priced = ltgs.evaluate(fixed, *map(result.array, ("storage_hm3", "discharge_m3s", "spill_m3s")))
     assert linear_models.own_estimate(result) == pytest.approx(priced.objective)
     assert linear_models.own_estimate(result) != pytest.approx(result.objective)

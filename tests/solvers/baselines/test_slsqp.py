@@ -8,12 +8,12 @@ from scipy.optimize import approx_fprime
 
 import ltgs
 from bench.random_systems import random_problem
-from ltgs.solvers.baselines.slsqp.scaled import Scaled
+from ltgs.solvers.baselines.slsqp.program import ScaledProgram
 
 
 @pytest.mark.parametrize("seed", [0, 4, 5, 6])
 def test_slsqps_derivatives_match_finite_differences(seed):
-    model = Scaled(random_problem(seed, 3, 12))
+    model = ScaledProgram(random_problem(seed, 3, 12))
     z = np.random.default_rng(seed).uniform(0.1, 0.9, len(model.start)) * np.minimum(model.upper, 1)
     pairs = [(model.objective, model.gradient), *((c["fun"], c["jac"]) for c in model.constraints())]
     for function, derivative in pairs:

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 import ltgs
-from ltgs.solvers.paper import normal, objective
+from ltgs.solvers.paper import normal_equations, objective
 from ltgs.solvers.paper.curvature import corrected, diagonal_blocks, inverse_of_d
-from ltgs.solvers.paper.form import Form, Point
 from ltgs.solvers.paper.options import Options
+from ltgs.solvers.paper.standard_form import Point, StandardForm
 from ltgs.solvers.paper.start import starting_point
 from ltgs.solvers.paper.table1 import Iteration, step_lengths
 
@@ -17,7 +17,7 @@ from ltgs.solvers.paper.table1 import Iteration, step_lengths
 @pytest.fixture(scope="module", params=[Options(), Options(storage_unit="m3s-month", cost_scale=0.5)])
 def form(request):
     problem = ltgs.load("grande", start="1952-05", months=3)
-    return Form(
+    return StandardForm(
         problem.replace(hm3_per_m3s=[2.7, 2.4, 2.6], demand_mw=[8000, 3000, 4500], cost=(0.04, 30)),
         request.param,
     )
@@ -86,10 +86,10 @@ def test_regularization_rescues_a_singular_matrix(form, factorization):
     entries[2] = np.where(form.problem.plants.downstream >= 0, 1.0, 0.0)  # no way out at the river's mouth
     inverse, options = diagonal_blocks(entries), Options(factorization=factorization)
     with pytest.raises(np.linalg.LinAlgError):
-        normal.factorize(form, inverse, replace(options, regularize=False))
+        normal_equations.factorize(form, inverse, replace(options, regularize=False))
     phi = form.A @ dense(form, inverse) @ form.At
     b = phi @ np.arange(len(form.b))
-    assert phi @ normal.factorize(form, inverse, options)(b) == pytest.approx(b, abs=1e-6)
+    assert phi @ normal_equations.factorize(form, inverse, options)(b) == pytest.approx(b, abs=1e-6)
 
 
 def test_full_d_equals_diagonal_d_when_h_is_diagonal(form, point):

@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from ltgs.io.faults import listed, quoted
+from ltgs.errors import listed
+from ltgs.io.faults import quoted
 from ltgs.io.spelling import spelling_key
 from ltgs.io.tables.label_matching import group_by_spelling
 from ltgs.io.tables.raw_table import RawTable

@@ -3,7 +3,8 @@
 import re
 from collections.abc import Collection, Mapping, Sequence
 
-from ltgs.io.faults import listed, quoted
+from ltgs.errors import listed
+from ltgs.io.faults import quoted
 from ltgs.io.spelling import spelling_key
 from ltgs.io.tables.label_matching import LabelMatcher
 from ltgs.io.tables.raw_table import RawTable

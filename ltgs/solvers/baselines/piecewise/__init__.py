@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ltgs.model.features import EVERY_FEATURE
-from ltgs.model.limits import within_capacity
+from ltgs.model.limits import discharge_within_capacity
 from ltgs.model.problem import Problem
 from ltgs.model.production import Array, monthly_cost
 from ltgs.solvers.baselines.linear_program import ALGORITHMS, Answer, LinearProgram
@@ -39,7 +39,7 @@ def run(problem: Problem, options: Options) -> Solution:
     release = discharge + spill
     if problem.cap_generation:  # the planes keep to the cap, but the exact generation may exceed it
         mean = problem.mean_storage_hm3(storage)
-        discharge = within_capacity(problem.plants, problem.bounds, mean, discharge, release)
+        discharge = discharge_within_capacity(problem.plants, problem.bounds, mean, discharge, release)
     return replace(
         solution,
         discharge_m3s=discharge,

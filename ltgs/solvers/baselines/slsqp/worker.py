@@ -12,7 +12,7 @@ from ltgs._process.child import Send, exit_after
 from ltgs.model.evaluate import evaluate
 from ltgs.model.problem import Problem
 from ltgs.model.production import Array
-from ltgs.solvers.baselines.slsqp.scaled import Scaled
+from ltgs.solvers.baselines.slsqp.program import ScaledProgram
 from ltgs.solvers.method import Solution
 from ltgs.stopwatch import Stopwatch
 
@@ -23,7 +23,7 @@ def solve(send: Send, problem: Problem, tolerance: float, max_iterations: int, t
     """Send the starting point and each iterate, with one row of history each, and then the final solution."""
     # BLAS threads wait for each other, which makes a solve many times slower on a busy machine.
     with threadpool_limits(1):
-        model, iteration = Scaled(problem), count()
+        model, iteration = ScaledProgram(problem), count()
         form, constraints = model.form, model.constraints()
         watch = Stopwatch()
 

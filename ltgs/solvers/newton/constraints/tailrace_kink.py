@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ltgs._jit import Batched, Field, Floats, Lanes, inlined, where
-from ltgs.model.caching import derived
+from ltgs.model.caching import cached_until_edited
 from ltgs.model.plants import Plants
 from ltgs.model.problem import Problem
 from ltgs.model.production import Array, slope
@@ -111,7 +111,7 @@ class TailraceKink(Constraint):
         return rise + masked(work, t, self.x_gradient[n, t] * growth), cost_slope
 
 
-@derived(
+@cached_until_edited(
     "discharge_max_m3s",
     "curves.k",
     "curves.tailrace",

@@ -10,13 +10,15 @@ import ltgs
 from bench.random_studies import random_study
 from bench.random_systems import random_problem
 from ltgs.solvers.baselines.linear_program import ALGORITHMS
-from ltgs.solvers.baselines.linprog import _with_fixed
+from ltgs.solvers.baselines.linprog import with_fixed_productivity
 from ltgs.solvers.baselines.piecewise.program import monthly_planes
 
 
 def at_constant_head(problem):
     plants = problem.plants
-    return _with_fixed(problem, 0.9 * plants.capacity_mw / np.maximum(plants.discharge_max_m3s, 1))
+    return with_fixed_productivity(
+        problem, 0.9 * plants.capacity_mw / np.maximum(plants.discharge_max_m3s, 1)
+    )
 
 
 @pytest.mark.parametrize("seed", [1, 2, 3, 8, 11])

@@ -17,15 +17,15 @@ from scipy.linalg.lapack import dpotrf, dpotrs
 from scipy.sparse.linalg import SuperLU, splu
 
 from ltgs.model.production import Array
-from ltgs.solvers.paper.form import Form
 from ltgs.solvers.paper.options import Options
+from ltgs.solvers.paper.standard_form import StandardForm
 
 Solver = Callable[[Array], Array]
 
 _REGULARIZATIONS = (0.0, 1e-14, 1e-11, 1e-8)  # tried in turn
 
 
-def factorize(form: Form, d_inverse: Array, options: Options) -> Solver:
+def factorize(form: StandardForm, d_inverse: Array, options: Options) -> Solver:
     """Return the function b ↦ Φ⁻¹b. Raise `LinAlgError` if Φ is numerically singular."""
     factor = {"block": _block_cholesky, "sparse": _sparse_lu, "dense": _dense_cholesky}[options.factorization]
     for regularization in _REGULARIZATIONS if options.regularize else (0.0,):
@@ -34,7 +34,7 @@ def factorize(form: Form, d_inverse: Array, options: Options) -> Solver:
     raise np.linalg.LinAlgError("the normal equations are numerically singular")
 
 
-def _phi_blocks(form: Form, d_inverse: Array, regularization: float) -> tuple[Array, Array]:
+def _phi_blocks(form: StandardForm, d_inverse: Array, regularization: float) -> tuple[Array, Array]:
     """Return Φ's diagonal blocks (months, plants, plants), and the blocks C below them, one fewer.
 
     Each block is in Fortran order, for LAPACK. Month t of Ax is B_t (r_t - r_t-1) + M (q_t + v_t), where B_t
@@ -59,7 +59,7 @@ def _phi_blocks(form: Form, d_inverse: Array, regularization: float) -> tuple[Ar
     return phi, C
 
 
-def _block_cholesky(form: Form, d_inverse: Array, regularization: float) -> Solver | None:
+def _block_cholesky(form: StandardForm, d_inverse: Array, regularization: float) -> Solver | None:
     """Overwrite Φ's blocks, month by month, with those of its factor: `L` on the diagonal, and `L_below`."""
     phi, C = _phi_blocks(form, d_inverse, regularization)
     L, L_below = list(phi), list(C)
@@ -84,7 +84,7 @@ def _block_cholesky(form: Form, d_inverse: Array, regularization: float) -> Solv
     return solve
 
 
-def generic_phi(form: Form, d_inverse: Array, regularization: float) -> sparse.csc_array:
+def generic_phi(form: StandardForm, d_inverse: Array, regularization: float) -> sparse.csc_array:
     """Form Φ by general sparse products, without using its block structure."""
     size = form.A.shape[1]
     position_in_x = form.spread(np.arange(size, dtype=float)).astype(int)
@@ -100,14 +100,14 @@ def superlu(phi: sparse.csc_array) -> SuperLU:
     return splu(phi, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
 
 
-def _sparse_lu(form: Form, d_inverse: Array, regularization: float) -> Solver | None:
+def _sparse_lu(form: StandardForm, d_inverse: Array, regularization: float) -> Solver | None:
     try:
         return superlu(generic_phi(form, d_inverse, regularization)).solve
     except RuntimeError:
         return None
 
 
-def _dense_cholesky(form: Form, d_inverse: Array, regularization: float) -> Solver | None:
+def _dense_cholesky(form: StandardForm, d_inverse: Array, regularization: float) -> Solver | None:
     L, failed = dpotrf(
         generic_phi(form, d_inverse, regularization).toarray("F"), lower=1, clean=0, overwrite_a=1
     )

@@ -42,7 +42,7 @@ class Point(NamedTuple):
         )
 
 
-class Form:
+class StandardForm:
     """The data of the standard form: `A`, its transpose `At`, `b` and `upper`.
 
     x is measured from its lower bounds. It leaves out the fixed variables, which have no interior.

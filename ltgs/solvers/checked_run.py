@@ -10,16 +10,16 @@ from dataclasses import replace
 from typing import Any, cast
 
 from ltgs.errors import InputError, suggestion
-from ltgs.model.evaluate import Evaluation, assess
+from ltgs.model.evaluate import Evaluation, evaluate_unchecked
 from ltgs.model.problem import Problem
 from ltgs.solvers.method import STATUSES, Method, Solution
 from ltgs.stopwatch import Stopwatch
-from ltgs.validation.infeasibility import Undecided, describe_shortage, plainly_feasible
+from ltgs.validation.infeasibility import Undecided, describe_shortage, is_trivially_feasible
 
 Outcome = tuple[Solution, Evaluation | None]
 
 
-def run(method: Method, problem: Problem, settings: Any) -> Outcome:
+def run_and_check(method: Method, problem: Problem, settings: Any) -> Outcome:
     """Return the method's checked solution, and the evaluation of its schedule if it has one.
 
     `settings` holds the method's options. Their `time_limit` covers the feasibility test too.
@@ -54,7 +54,7 @@ def _solve_then_test_feasibility(method: Method, problem: Problem, settings: Any
 
 def _test_feasibility_then_solve(method: Method, problem: Problem, settings: Any) -> Outcome:
     undecided = None
-    if not plainly_feasible(problem):
+    if not is_trivially_feasible(problem):
         limit, watch = _time_limit(settings), Stopwatch()
         try:
             if shortage := describe_shortage(problem, limit):
@@ -115,7 +115,9 @@ def _evaluated(problem: Problem, solution: Solution) -> Outcome:
     """Evaluate the schedule, and change `optimal` to `stalled` if it is missing or infeasible."""
     evaluation, fault = None, "there is no schedule"
     if not (solution.storage_hm3 is None or solution.discharge_m3s is None or solution.spill_m3s is None):
-        evaluation = assess(problem, solution.storage_hm3, solution.discharge_m3s, solution.spill_m3s)
+        evaluation = evaluate_unchecked(
+            problem, solution.storage_hm3, solution.discharge_m3s, solution.spill_m3s
+        )
         fault = evaluation.fault
         if not math.isfinite(evaluation.objective + evaluation.violation):
             solution, evaluation, fault = _without_schedule(solution), None, fault or "the cost is not finite"

@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ltgs.errors import InputError, suggestion
-from ltgs.solvers.option_checks import resolve
-from ltgs.solvers.registry import find
+from ltgs.solvers.option_checks import resolve_options
+from ltgs.solvers.registry import find_method
 
 Vary = Mapping[str, Any] | Iterable[str] | str
 
@@ -25,10 +25,10 @@ class Setting(NamedTuple):
     @property
     def options(self) -> dict[str, Any]:
         """All the options, including defaults. Raises `InputError` if the method rejects a given one."""
-        return dict(vars(resolve(find(self.method), self.given)))
+        return dict(vars(resolve_options(find_method(self.method), self.given)))
 
 
-def spelt(value: Any) -> str:
+def option_text(value: Any) -> str:
     """Return an option's value as a user would type it: `true` for True, and `3` for 3.0."""
     if isinstance(value, bool | np.bool_ | None):
         return str(value).lower()
@@ -43,7 +43,7 @@ def read_options(method: str, settings: Iterable[str]) -> dict[str, Any]:
         if not (name and equals):
             raise InputError(f"method '{method}': write an option as OPTION=VALUE, not '{setting}'")
         given[name.replace("-", "_")] = value
-    resolve(find(method), given)
+    resolve_options(find_method(method), given)
     return given
 
 
@@ -83,7 +83,9 @@ def _read_vary(vary: Vary) -> dict[str, dict[str, Any]]:
         if isinstance(given, str):
             given = [part.strip() for part in given.split(",")]
         values = list(given) if isinstance(given, Iterable) else [given]
-        words = [spelt(value) if _is_scalar(value) else f"#{k}" for k, value in enumerate(values, start=1)]
+        words = [
+            option_text(value) if _is_scalar(value) else f"#{k}" for k, value in enumerate(values, start=1)
+        ]
         if not (name and words and all(words)):
             raise InputError(f"vary: '{key}' needs an option and its values, as in hessian=diagonal,full")
         if name in values_by_option:
@@ -104,7 +106,7 @@ def _combinations(
     for words in product(*(values_by_option[name] for name in names)):
         chosen = dict(zip(names, words, strict=True))
         given = {**setting.given, **{name: values_by_option[name][word] for name, word in chosen.items()}}
-        resolve(find(setting.method), given)
+        resolve_options(find_method(setting.method), given)
         yield "".join(f":{name}={word}" for name, word in chosen.items()), Setting(setting.method, given)
 
 
@@ -118,11 +120,11 @@ def differences(settings: Mapping[str, Setting]) -> dict[str, str]:
     The text lists the options whose values are not the same in all those settings. Methods that only preset
     options, such as `ipm-diagonal` and `ipm-full`, count as one solver.
     """
-    solvers = {label: find(setting.method).run for label, setting in settings.items()}
+    solvers = {label: find_method(setting.method).run for label, setting in settings.items()}
     options = {label: setting.options for label, setting in settings.items()}
     return {
         label: ", ".join(
-            f"{name}={spelt(value)}" if _is_scalar(value) else name
+            f"{name}={option_text(value)}" if _is_scalar(value) else name
             for name, value in own.items()
             if any(_differ(value, options[o][name]) for o in settings if solvers[o] is solvers[label])
         )

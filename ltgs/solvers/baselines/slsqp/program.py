@@ -15,7 +15,7 @@ from ltgs.solvers.baselines.linear_terms import mean_storage_matrix, month_sums
 from ltgs.solvers.baselines.scaled_form import ScaledForm
 
 
-class Scaled:
+class ScaledProgram:
     """The arguments of `scipy.optimize.minimize`, over the variables 0 ≤ z ≤ `upper`.
 
     z holds the entries of x that are not fixed, each measured from its lower bound in units of its plant's

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 import ltgs
-from bench.report import Row, publish, section
+from bench.page import Row, publish, section
 from ltgs.model.problem import Problem
 from ltgs.newave.deck import Deck
 
