@@ -16,7 +16,7 @@ _FULL = 1e-6  # a reservoir counts as full if its free room is at most this shar
 _CHORD_STEPS = 10  # each shrinks the error by about twice the share of the head that is lost in the penstock
 
 
-def turbine_spill(
+def move_spill_to_turbines(
     problem: Problem, storage_hm3: Array, discharge_m3s: Array, spill_m3s: Array
 ) -> tuple[Array, Array]:
     """Return the discharge and the spill after moving spill to the turbines wherever that generates more."""
@@ -30,7 +30,7 @@ def turbine_spill(
     return discharge, np.maximum(release - discharge, 0)
 
 
-def spill_surplus(
+def curtail_surplus(
     problem: Problem, storage_hm3: Array, discharge_m3s: Array, spill_m3s: Array
 ) -> tuple[Array, Array]:
     """Return the discharge and the spill after spilling the water whose power no demand can use.

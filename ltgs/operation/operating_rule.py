@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ltgs.model.curtailment import spill_surplus, turbine_spill
+from ltgs.model.curtailment import curtail_surplus, move_spill_to_turbines
 from ltgs.model.evaluate import TOLERANCE, flow_scale_m3s
 from ltgs.model.limits import Limits, discharge_within_capacity, limits_in_force
 from ltgs.model.plants import Plants
@@ -144,8 +144,8 @@ def split_releases(problem: Problem, outcomes: Sequence[Outcome]) -> tuple[Array
         discharge = discharge_within_capacity(problem.plants, bounds, mean_storage, discharge, release)
     foreseen = [outcome.foreseen for outcome in outcomes]
     discharge[foreseen] = planned_discharge[foreseen]
-    discharge, spill = turbine_spill(problem, storage, discharge, np.maximum(release - discharge, 0))
-    discharge, spill = spill_surplus(problem, storage, discharge, spill)
+    discharge, spill = move_spill_to_turbines(problem, storage, discharge, np.maximum(release - discharge, 0))
+    discharge, spill = curtail_surplus(problem, storage, discharge, spill)
     return storage, discharge, spill
 
 

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ltgs.model.costs import BY_PLANT, PARTS, cost_parts
-from ltgs.model.curtailment import turbine_spill
+from ltgs.model.curtailment import move_spill_to_turbines
 from ltgs.model.dispatch import Dispatch
 from ltgs.model.dispatch import dispatch as merit_order
 from ltgs.model.evaluate import Evaluation, is_noticeable
@@ -49,7 +49,7 @@ def _next_cost(
     problem: Problem, evaluation: Evaluation, storage: Array, discharge: Array, spill: Array
 ) -> Array:
     """Return the cost of one more MW, which is zero where a surplus or turbining the spill can supply it."""
-    available_mw = problem.generation_mw(storage, *turbine_spill(problem, storage, discharge, spill))
+    available_mw = problem.generation_mw(storage, *move_spill_to_turbines(problem, storage, discharge, spill))
     grid = problem.grid
     if grid and evaluation.dispatch:
         with_spill = merit_order(grid, problem.area_demand_mw, grid.by_area(available_mw, grid.plant_area))

@@ -5,7 +5,7 @@ import pandas as pd
 from numpy.testing import assert_allclose
 
 import ltgs
-from ltgs.model.curtailment import spill_surplus
+from ltgs.model.curtailment import curtail_surplus
 
 MONTH = pd.period_range("2030-01", periods=1, freq="M")
 
@@ -25,7 +25,7 @@ def discharges(storage_hm3, demand_mw, areas=("a", "a", "a")):
         links=pd.DataFrame({"from": ["a", "b"], "to": ["b", "a"], "capacity_mw": 1000}),
         cost={"deficit_per_mwh": 3000},
     )
-    discharge, spill = spill_surplus(
+    discharge, spill = curtail_surplus(
         problem, np.array([storage_hm3]), np.full((1, 3), 100.0), np.zeros((1, 3))
     )
     assert_allclose(discharge + spill, 100)

@@ -87,7 +87,7 @@ def test_on_a_grid_it_costs_nothing_and_no_hydro_is_discarded(seed, monkeypatch)
         assert (lost_mw - thermal_mw < 1e-8 * peak_mw + 1e-9).all()
 
     monkeypatch.setattr(final_schedule, "keep_water", lambda work: None)
-    monkeypatch.setattr(final_schedule, "spill_surplus", lambda problem, storage, *flows: flows)
+    monkeypatch.setattr(final_schedule, "curtail_surplus", lambda problem, storage, *flows: flows)
     plain = ltgs.solve(problem)
     assert result.objective <= plain.objective * (1 + 1e-12) + 1e-9
     assert storage.sum() >= plain.array("storage_hm3").sum() * (1 - 1e-12)

@@ -4,7 +4,7 @@ See "The schedule" and "The value of water" in docs/algorithm.md.
 """
 
 from ltgs._jit import LANES, kernel, lane_sum, tile_registers, where
-from ltgs.model.curtailment import spill_surplus
+from ltgs.model.curtailment import curtail_surplus
 from ltgs.model.dispatch import ROUNDING
 from ltgs.model.problem import Problem
 from ltgs.model.production import Array
@@ -35,7 +35,7 @@ def final_schedule(problem: Problem, work: Workspace, optimal: bool, allowed_gap
     has_surplus = _fill_tables(work)
     tables = work.schedule.tables.reshape(4, problem.months, -1).copy()
     if optimal and has_surplus:
-        tables[1:3] = spill_surplus(problem, tables[0], tables[1], tables[2])
+        tables[1:3] = curtail_surplus(problem, tables[0], tables[1], tables[2])
     prices = work.schedule.price[:, : problem.months].T
     return (
         tables[0],
