@@ -22,8 +22,8 @@ threadpoolctl.register(_CasadiOpenBLAS)
 def one_blas_thread(solver: str) -> AbstractContextManager[Any]:
     """Limit BLAS to one thread within a `with` block.
 
-    Finding the loaded libraries is slow, so it is done only at the first call with each name `solver`.
-    That solver must have loaded its libraries by then.
+    Finding the loaded libraries is slow, so the list is cached under the name `solver`. That solver must
+    have loaded its libraries before its first call of this function.
     """
     return _loaded_libraries(solver).limit(limits=1, user_api="blas")
 

@@ -1,6 +1,6 @@
 """Run a method, and check its answer before `ltgs.solve` reports it.
 
-A method's own status is not trusted. `optimal` stands only if the evaluator finds the schedule feasible.
+A method's own status is not trusted. `optimal` is kept only if `ltgs.evaluate` finds the schedule feasible.
 `infeasible` is decided by the feasibility test (`describe_shortage`), a linear program that looks for a
 shortage of water. That test raises `Undecided` if it fails or runs out of time.
 """
@@ -22,7 +22,7 @@ Outcome = tuple[Solution, Evaluation | None]
 def run_and_check(method: Method, problem: Problem, settings: Any) -> Outcome:
     """Return the method's checked solution, and the evaluation of its schedule if it has one.
 
-    `settings` holds the method's options. Their `time_limit` covers the feasibility test too.
+    `settings` holds the method's options. The option `time_limit` covers the feasibility test too.
     """
     watch = Stopwatch()
     try:
@@ -67,6 +67,7 @@ def _test_feasibility_then_solve(method: Method, problem: Problem, settings: Any
             message = str(undecided or "the problem is feasible, but testing that used up the time limit")
             return Solution("time_limit", message=message, **spent), None
         if seconds_left < math.inf:
+            # A user's solver whose limit is an integer gets an integer.
             new_limit = math.ceil(seconds_left) if isinstance(limit, int) else seconds_left
             settings = replace(settings, time_limit=new_limit)
     solution, evaluation = _evaluated(problem, _timed_solve(method, problem, settings))
@@ -76,7 +77,7 @@ def _test_feasibility_then_solve(method: Method, problem: Problem, settings: Any
 
 
 def _time_limit(settings: Any) -> float:
-    """Return the option `time_limit`, or infinity if a user's solver has none that is a positive number."""
+    """Return the option `time_limit`, or infinity if it is missing or is not a positive number."""
     limit = getattr(settings, "time_limit", None)
     return limit if isinstance(limit, int | float) and limit > 0 else math.inf
 
@@ -89,7 +90,7 @@ def _on_feasible_problem(solution: Solution) -> Solution:
 
 
 def _with_feasibility_unknown(solution: Solution, undecided: Undecided) -> Solution:
-    """Set the status for when the method found no feasible schedule and the test was undecided."""
+    """Set the status and message when the method did not succeed and the feasibility test was undecided."""
     status = "stalled" if solution.status == "infeasible" else solution.status
     message = "; ".join(filter(None, (solution.message, str(undecided))))
     return replace(solution, status="time_limit" if undecided.out_of_time else status, message=message)
@@ -127,5 +128,6 @@ def _evaluated(problem: Problem, solution: Solution) -> Outcome:
 
 
 def _without_schedule(solution: Solution) -> Solution:
-    arrays = "storage_hm3", "discharge_m3s", "spill_m3s", "water_value_per_hm3", "price_per_mw"
-    return replace(solution, **dict.fromkeys(arrays, cast(Any, None)))
+    """Return the solution with every array set to None."""
+    array_names = "storage_hm3", "discharge_m3s", "spill_m3s", "water_value_per_hm3", "price_per_mw"
+    return replace(solution, **dict.fromkeys(array_names, cast(Any, None)))

@@ -13,7 +13,7 @@ STATUSES = ("optimal", "iteration_limit", "time_limit", "stalled", "infeasible",
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """A solver's unchecked answer. `ltgs.solve` checks and prices it to make a `Result`.
+    """A solver's unchecked answer. `ltgs.solve` checks it and computes its cost, to make a `Result`.
 
     Args:
         status: `optimal`, `iteration_limit`, `time_limit`, `stalled`, `infeasible` or `too_large`.
@@ -54,6 +54,7 @@ class Method:
     summary: str
     run: Callable[[Problem, Any], Solution]
     defaults: Any  # a frozen dataclass, whose fields come from `option_checks.option`
-    # True if it gives up quickly on an infeasible problem. Feasibility is then tested only after a failure.
+    # True if the method stops quickly on an infeasible problem. Feasibility is then tested only if it fails.
     fails_fast: bool = False
-    features: frozenset[str] = FORMAT_1  # the names in `features.FEATURES` that it supports
+    # The optional parts of the model that the method supports, by their names in `ltgs.model.features`.
+    features: frozenset[str] = FORMAT_1

@@ -29,6 +29,7 @@ def option(
     A user's value is converted to the type of `default` if that is a boolean or a number.
     """
     rules = {"meaning": meaning, "choices": choices, "above": above, "at_least": at_least, "below": below}
+    # A factory, since dataclasses refuse a mutable default, which a user's solver may have.
     return dataclasses.field(default_factory=lambda: default, metadata=rules)
 
 
@@ -38,10 +39,10 @@ def resolve_options(method: Method, given: Mapping[str, Any]) -> Any:
         return method.defaults
     fields = {field.name: field for field in dataclasses.fields(method.defaults)}
     values = {}
-    for spelling, value in given.items():
-        name = spelling.replace("-", "_")
+    for written, value in given.items():
+        name = written.replace("-", "_")
         if name not in fields:
-            raise InputError(f"method '{method.name}' has no option '{spelling}'. {suggestion(name, fields)}")
+            raise InputError(f"method '{method.name}' has no option '{written}'. {suggestion(name, fields)}")
         try:
             values[name] = _convert(value, getattr(method.defaults, name), fields[name].metadata)
         except ValueError as error:

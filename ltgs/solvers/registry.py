@@ -28,7 +28,7 @@ _BUILT_IN = {
     "piecewise": "baselines.piecewise",
     "ipopt": "baselines.ipopt",
 }
-_added: dict[str, Method] = {}
+_added: dict[str, Method] = {}  # the methods that the user has registered
 
 
 @cache
@@ -50,7 +50,7 @@ def _every_method() -> list[Method]:
 
 
 def require_features(method: Method, problem: Problem) -> None:
-    """Raise `InputError` if the problem uses a feature that the method does not support."""
+    """Raise `InputError` if the problem uses a feature (`ltgs.model.features`) that the method lacks."""
     faults = []
     for name in unsupported(problem, method.features):
         alternatives = ", ".join(other.name for other in _every_method() if name in other.features)
@@ -63,7 +63,7 @@ def require_features(method: Method, problem: Problem) -> None:
 
 
 def methods() -> dict[str, dict[str, Any]]:
-    """List the methods that `ltgs.solve` and `ltgs.compare` take, those that you have registered included.
+    """List the methods that `ltgs.solve` and `ltgs.compare` take, including any that you have registered.
 
     Returns:
         A dictionary from each method's name to its `summary`, `features` and `options`. Each option has
@@ -97,8 +97,9 @@ def register_method(
     Args:
         name: made of letters, digits, `_`, `.` and `-`. Registering a name again replaces its solver.
         solver: called as `solver(problem, **options)`, and returns a `Solution`. Its parameters that have
-            defaults become its options, and its docstring's first line its summary.
-        features: the model's features that it supports. The default is all that a case of format 1 can use.
+            defaults become its options, and the first line of its docstring becomes its summary.
+        features: the names of the optional parts of the model that the solver supports. The default is
+            all those that a case of format 1 can use (docs/cases.md).
 
     Returns:
         None.
@@ -114,7 +115,7 @@ def register_method(
         raise InputError(f"'{name}' is a built-in method: choose another name")
     if not re.fullmatch(r"\w[\w.-]*", name):
         raise InputError(f"'{name}' cannot name a method: use letters, digits, '_', '.' and '-'")
-    fields = [
+    fields = [  # an option for each parameter that has a default, after the first, which is the problem
         (parameter.name, Any, option(parameter.default, ""))
         for parameter in list(inspect.signature(solver).parameters.values())[1:]
         if parameter.default is not parameter.empty

@@ -11,24 +11,25 @@ from types import FrameType
 def held_interrupt() -> Iterator[list[BaseException]]:
     """Delay the exception that Ctrl-C raises until the `with` block ends.
 
-    Yields a list that receives the exception, so that the block can notice it and stop early.
+    Yields a list that receives the exception, so that the block can notice it and stop early. Nothing is
+    delayed outside the main thread, or if Ctrl-C has no handler in Python.
     """
-    held: list[BaseException] = []
+    interrupts: list[BaseException] = []
     previous_handler = signal.getsignal(signal.SIGINT)
     if not callable(previous_handler) or threading.current_thread() is not threading.main_thread():
-        yield held
+        yield interrupts
         return
 
     def hold(number: int, frame: FrameType | None) -> None:
         try:
             previous_handler(number, frame)
         except BaseException as interrupt:
-            held.append(interrupt)
+            interrupts.append(interrupt)
 
     signal.signal(signal.SIGINT, hold)
     try:
-        yield held
+        yield interrupts
     finally:
         signal.signal(signal.SIGINT, previous_handler)
-        if held:
-            raise held[0]
+        if interrupts:
+            raise interrupts[0]

@@ -1,6 +1,6 @@
 """Build a linear program over a schedule from named blocks of variables and rows, and solve it by HiGHS.
 
-The baselines `linprog` and `piecewise` both state their models with it.
+The baselines `linprog` and `piecewise` both use this module. A variable's price is its cost per unit.
 """
 
 from typing import Any, NamedTuple
@@ -14,17 +14,17 @@ from ltgs.model.production import Array
 from ltgs.solvers.baselines.scaled_form import ScaledForm
 from ltgs.solvers.method import Solution
 
-_MOST_IPM_ITERATIONS = 500  # HiGHS's interior point method can cycle forever on a degenerate program
+_MAX_IPM_ITERATIONS = 500  # HiGHS's interior point method can cycle forever on a degenerate program
 # For each choice of the option `algorithm`: SciPy's name for it, and the settings passed to HiGHS.
 ALGORITHMS: dict[str, tuple[str, dict[str, Any]]] = {
-    "ipm": ("highs-ipm", {"run_crossover": "off", "ipm_iteration_limit": _MOST_IPM_ITERATIONS}),
-    "ipm-crossover": ("highs-ipm", {"ipm_iteration_limit": _MOST_IPM_ITERATIONS}),
+    "ipm": ("highs-ipm", {"run_crossover": "off", "ipm_iteration_limit": _MAX_IPM_ITERATIONS}),
+    "ipm-crossover": ("highs-ipm", {"ipm_iteration_limit": _MAX_IPM_ITERATIONS}),
     "dual-simplex": ("highs-ds", {}),
 }
 
 
 class _Rows(NamedTuple):
-    right: Array
+    right: Array  # the right-hand side
     matrices: dict[str, Any]  # by the name of the variables that each one multiplies
 
 
@@ -38,7 +38,10 @@ class Answer(NamedTuple):
 
 
 class LinearProgram:
-    """A new program has the variables `schedule`, which are the x of `ScaledForm`, and the rows `water`."""
+    """A linear program, which begins with the variables `schedule` and the rows `water`.
+
+    They are the x and the water balance of `ScaledForm`.
+    """
 
     def __init__(self, problem: Problem) -> None:
         self.form = form = ScaledForm(problem)
@@ -53,11 +56,11 @@ class LinearProgram:
         self._variables[name] = np.array([x.ravel() for x in np.broadcast_arrays(lower, upper, price)], float)
 
     def add_equalities(self, name: str, right: Array, **matrices: Any) -> None:
-        """Require that the sum of each matrix times the variables of its name equals `right`."""
+        """Require Σ matrix @ variables = `right`. Each keyword names a block of variables."""
         self._equalities[name] = _Rows(right.ravel(), matrices)
 
     def add_inequalities(self, name: str, right: Array, **matrices: Any) -> None:
-        """Require that the sum of each matrix times the variables of its name is at most `right`."""
+        """Require Σ matrix @ variables ≤ `right`. Each keyword names a block of variables."""
         self._inequalities[name] = _Rows(right.ravel(), matrices)
 
     def solve(self, algorithm: str, time_limit: float, unit_cost: float = 1.0) -> Answer:
@@ -82,13 +85,13 @@ class LinearProgram:
             return Answer(Solution(status, message=found.message, **effort), {}, {}, {})
 
         values = _split(found.x, {name: block.shape[1] for name, block in self._variables.items()})
-        costs = {name: float(block[2] @ values[name]) for name, block in self._variables.items()}
+        costs = {name: float(prices @ values[name]) for name, (_, _, prices) in self._variables.items()}
         rows = self._equalities | self._inequalities
         marginals = _split(
             unit_cost * np.r_[found.eqlin.marginals, found.ineqlin.marginals],
             {name: len(block.right) for name, block in rows.items()},
         )
-        last = {
+        last_iterate = {
             "iteration": found.nit,
             "seconds": found.seconds,
             "objective": evaluate(form.problem, *form.schedule(found.x)).objective,
@@ -97,7 +100,7 @@ class LinearProgram:
         solution = Solution(
             "optimal",
             **form.answer(found.x, -marginals["water"]),
-            history=[last],  # SciPy shows none of HiGHS's earlier iterates
+            history=[last_iterate],  # SciPy shows none of HiGHS's earlier iterates
             details={"lp_objective": unit_cost * found.fun},
             **effort,
         )

@@ -37,9 +37,10 @@ def grid_variables(problem: Problem, grid: Grid) -> dict[str, Variables]:
 
 
 def release_rows(problem: Problem) -> tuple[sparse.csr_array, Array, Variables]:
-    """Return C, d and the variables `missed` of the minimum releases Cx + missed ≥ d, in m³/s.
+    """Return C, d and the variables `missed`, where Cx + missed ≥ d states the minimum releases in m³/s.
 
-    x is the schedule. If the problem puts no price on a missed release, those variables are fixed at 0.
+    x is the schedule, and `missed` is how far each release is below its minimum. If the problem puts no
+    price on that, the minimums are hard limits and `missed` is fixed at 0.
     """
     matrix, minimum, month = water_balance.minimum_releases(problem)
     if problem.release_shortfall_per_hm3 is None:
@@ -50,8 +51,8 @@ def release_rows(problem: Problem) -> tuple[sparse.csr_array, Array, Variables]:
 
 def area_sums(problem: Problem, area: NDArray[np.int64]) -> sparse.csr_array:
     """Return the matrix that sums (months, items) into (months, areas), given each item's area."""
-    member = np.arange(problem.area_demand_mw.shape[1])[:, None] == area
-    return sparse.csr_array(sparse.kron(sparse.eye_array(problem.months), member.astype(float), "csr"))
+    in_area = np.arange(problem.area_demand_mw.shape[1])[:, None] == area  # (areas, items)
+    return sparse.csr_array(sparse.kron(sparse.eye_array(problem.months), in_area.astype(float), "csr"))
 
 
 def month_sums(problem: Problem, items: int) -> sparse.csr_array:

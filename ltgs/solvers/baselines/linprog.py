@@ -2,6 +2,7 @@
 
 The model gives each plant a constant productivity, in MW per m³/s of discharge, and minimizes the sum of
 |demand - hydro|. The productivities are the means over `newton`'s solution, so that method runs first.
+The paper is that of Azevedo, Oliveira and Soares (2008).
 """
 
 from dataclasses import dataclass, replace
@@ -57,8 +58,8 @@ def _mean_productivity(problem: Problem, solution: Solution) -> Array:
 def with_fixed_productivity(problem: Problem, productivity: Array) -> Problem:
     """Return the problem of equation (14), in which constant heads give the plants these productivities."""
     k = problem.plants.curves.k
-    forebay, tailrace = np.zeros((2, 5, len(k)))
-    np.divide(productivity, k, out=forebay[0], where=k != 0)
+    forebay, tailrace = np.zeros((2, 5, len(k)))  # five coefficients of a polynomial for each plant
+    np.divide(productivity, k, out=forebay[0], where=k != 0)  # the constant term is the whole head
     no_loss = np.zeros(len(k))
     curves = Curves(k, forebay, tailrace, np.full(len(k), np.inf), no_loss, no_loss.copy(), no_loss.copy())
     return problem.replace(plants=replace(problem.plants, curves=curves))

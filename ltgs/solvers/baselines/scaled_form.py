@@ -17,7 +17,8 @@ from ltgs.model.production import Array
 class ScaledForm:
     """`matrix` @ x = `right`, and `lower` ≤ x ≤ `upper`.
 
-    Storage is in m³/s·month, so that every entry of the matrix is near ±1. x * `unit` is in hm³ and m³/s.
+    Storage is in m³/s·month, so that every nonzero entry of the matrix is near ±1. Multiplying x by `unit`
+    gives hm³ and m³/s.
     """
 
     def __init__(self, problem: Problem) -> None:
@@ -37,7 +38,7 @@ class ScaledForm:
     def schedule(self, x: Array) -> Array:
         """Return storage in hm³, discharge and spill, as (3, months, plants) and clipped to their bounds.
 
-        Any entries after those of x, which are a solver's further variables, are ignored.
+        `x` may end with a solver's further variables, which are ignored.
         """
         values = np.clip(x[: len(self.unit)] * self.unit, *self._bounds)
         return values.reshape(3, *self.problem.inflow_m3s.shape)

@@ -1,7 +1,8 @@
 """The interior point method of Azevedo, Oliveira and Soares (2008), registered as four presets of options.
 
 Sections and equations cited in this package are the paper's. Start reading at `table1`, which is one
-iteration. docs/paper-method.md describes the options, and maps the paper's sections to these files.
+iteration, and which defines the symbols. D is the matrix of the Newton system: a Hessian plus barrier terms.
+docs/paper-method.md describes the options, and maps the paper's sections to these files.
 """
 
 from ltgs.model.features import PAPER_FORM

@@ -11,10 +11,10 @@ import numpy as np
 
 from ltgs.model.production import Array
 
-_LEAST_JACOBI_BLOCKS = 300  # for fewer, NumPy's overhead per operation makes `eigh` the faster
+_MIN_JACOBI_BLOCKS = 300  # with fewer blocks `eigh` is faster, because of NumPy's overhead per operation
 _EPSILON = np.finfo(float).eps
 _TINY = 1e-300  # avoids 0/0 in a diagonal block; entries below its square root count as zero
-_MOST_SWEEPS = 20  # convergence is quadratic, and four sweeps are usually enough
+_MAX_SWEEPS = 20  # of three Jacobi rotations each; convergence is quadratic, and four are usually enough
 
 
 def eigendecomposition(H: Array) -> tuple[Array, Array]:
@@ -23,7 +23,7 @@ def eigendecomposition(H: Array) -> tuple[Array, Array]:
     The eigenvalues have the shape (3, months, plants) and come in no particular order. `vectors[k]`, of
     that same shape, is the unit eigenvector of `eigenvalues[k]`.
     """
-    if H[0, 0].size >= _LEAST_JACOBI_BLOCKS:
+    if H[0, 0].size >= _MIN_JACOBI_BLOCKS:
         return jacobi(H)
     eigenvalues, vectors = np.linalg.eigh(H.transpose(2, 3, 0, 1))
     return eigenvalues.transpose(2, 0, 1), vectors.transpose(3, 2, 0, 1)
@@ -44,7 +44,7 @@ def jacobi(H: Array) -> tuple[Array, Array]:
     """
     a, b, c, x, y = H[0, 0], H[1, 1], H[2, 2], H[0, 1], H[1, 2]
     u, v, w = np.eye(3)[:, :, None, None] * np.ones(a.shape)  # the vectors that belong to a, b and c
-    for _ in range(_MOST_SWEEPS):
+    for _ in range(_MAX_SWEEPS):
         if _negligible(x, a, b) and _negligible(y, b, c):
             break
         for _ in range(3):
@@ -58,7 +58,7 @@ def jacobi(H: Array) -> tuple[Array, Array]:
 
 
 def _negligible(entry: Array, left: Array, right: Array) -> bool:
-    """Tell whether an off-diagonal entry is negligible beside its two diagonal entries, in every block."""
+    """Return whether, in every block, `entry` is negligible compared with its two diagonal entries."""
     return bool((entry * entry <= _EPSILON**2 * np.abs(left * right) + _TINY).all())
 
 

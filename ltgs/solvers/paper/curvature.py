@@ -2,7 +2,7 @@
 
 D = H + S⁻¹W + X⁻¹Z is the matrix of the Newton system in x. Its last two terms come from the barrier and are
 diagonal. H and D⁻¹ are stored as a 3x3 block per month and plant, over storage, discharge and spill: an
-array of the shape (3, 3, months, plants).
+array of the shape (3, 3, months, plants). `table1` defines the symbols.
 """
 
 import numpy as np
@@ -13,13 +13,14 @@ from ltgs.solvers.paper.options import Options
 from ltgs.solvers.paper.standard_form import StandardForm
 
 SHIFT = 1.01
-_DIAGONAL = ([0, 1, 2], [0, 1, 2])
+_DIAGONAL = ([0, 1, 2], [0, 1, 2])  # indexes the diagonal of every block
 
 
 def corrected(eigenvalues: Array, rule: str) -> Array:
     """Return the eigenvalues with none negative, by a rule of the option `curvature`.
 
-    `shift` raises the negative ones by `SHIFT` times the size of the most negative, and `uniform` raises all.
+    The rule `shift` adds `SHIFT` times the size of the most negative eigenvalue to each negative one.
+    The rule `uniform` adds the same amount to all the eigenvalues.
     """
     if rule == "absolute":
         return np.abs(eigenvalues)
@@ -45,6 +46,7 @@ def inverse_of_d(form: StandardForm, H: Array, barrier: Array, options: Options)
     if options.hessian == "diagonal":
         return diagonal_blocks(form.free / (corrected(H[_DIAGONAL], options.curvature) + diagonal))
     eigenvalues, vectors = eigendecomposition(H)
+    # Rebuild each block from its eigenvectors and its corrected eigenvalues. t is the month, and n the plant.
     convex = np.einsum("ktn,kitn,kjtn->ijtn", corrected(eigenvalues, options.curvature), vectors, vectors)
     both_free = form.free & form.free[:, None]
     return inverse_of_sum(convex * both_free, diagonal) * both_free

@@ -1,4 +1,7 @@
-"""The main loop of the paper's method. It repeats Table 1 until section 4.7's test or a limit stops it."""
+"""The main loop of the paper's method (Azevedo, Oliveira and Soares, 2008).
+
+It repeats the iteration in `table1` until the stopping test of section 4.7 passes or a limit is reached.
+"""
 
 import math
 from dataclasses import replace
@@ -33,7 +36,7 @@ def solve(problem: Problem, options: Options) -> Solution:
 
 
 def _factorization_bytes(problem: Problem, factorization: str) -> int:
-    """Return the memory that the normal equations take. A sparse factor's is not known, and counts as 0."""
+    """Return the memory that the normal equations take, or 0 for a sparse factor, whose size is unknown."""
     blocks = {"block": 2 * problem.months, "dense": problem.months**2, "sparse": 0}[factorization]
     return 8 * blocks * len(problem.plants) ** 2
 
@@ -42,7 +45,7 @@ def _iterate(problem: Problem, options: Options) -> Solution:
     began = perf_counter()
     form, message = StandardForm(problem, options), ""
     history: list[dict[str, float]] = []
-    step: dict[str, float] = {}
+    step: dict[str, float] = {}  # the μ and the step lengths that led to the current point
     best, best_cost = None, math.inf  # the cheapest feasible iterate, or the latest until one is feasible
     try:
         point = starting_point(form, options)
@@ -71,7 +74,7 @@ def _iterate(problem: Problem, options: Options) -> Solution:
 def _schedule(form: StandardForm, point: Point) -> Array:
     """Return storage, discharge and spill, without the negative spill that `relax_spill` admits."""
     schedule = form.schedule(point.x)
-    schedule[2] = np.maximum(schedule[2], 0)
+    schedule[2] = np.maximum(schedule[2], 0)  # the spill
     return schedule
 
 
@@ -82,7 +85,7 @@ def _status(iteration: Iteration, history: list[dict[str, float]]) -> str:
         last["gap"] <= options.tolerance
         and (last["dual_infeasibility"] <= options.tolerance or options.stopping == "gap-primal")
         and last["primal_infeasibility"] <= options.feasibility_tolerance
-        # A norm over the whole system can hide a violation at a small plant.
+        # A norm over the whole system can hide a violation at a small plant, so check each constraint too.
         and evaluate_unchecked(form.problem, *_schedule(form, iteration.point)).feasible
     ):
         return "optimal"

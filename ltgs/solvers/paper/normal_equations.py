@@ -4,8 +4,9 @@ A is the matrix of the water balance, and D is the Hessian plus the barrier term
 a 3x3 block per month and plant: (3, 3, months, plants). Φ has a row per month and plant. It is block
 tridiagonal, since storage links each month only to the next.
 
-The block Cholesky factorization is the paper's. The sparse and the dense one are there for comparison.
-Each multiplies Φ's diagonal by 1 + `regularization`, and returns a solver, or None if Φ is singular.
+The paper uses the block Cholesky factorization. The sparse and dense factorizations are for comparison.
+Each of the three multiplies Φ's diagonal by 1 + `regularization`. It returns the function b ↦ Φ⁻¹b, or None
+if Φ is singular.
 """
 
 from collections.abc import Callable
@@ -35,7 +36,7 @@ def factorize(form: StandardForm, d_inverse: Array, options: Options) -> Solver:
 
 
 def _phi_blocks(form: StandardForm, d_inverse: Array, regularization: float) -> tuple[Array, Array]:
-    """Return Φ's diagonal blocks (months, plants, plants), and the blocks C below them, one fewer.
+    """Return Φ's diagonal blocks (months, plants, plants), and the months - 1 blocks C below them.
 
     Each block is in Fortran order, for LAPACK. Month t of Ax is B_t (r_t - r_t-1) + M (q_t + v_t), where B_t
     converts storage r to a flow, and M is the incidence matrix of the rivers. Discharge q and spill v appear
@@ -44,17 +45,17 @@ def _phi_blocks(form: StandardForm, d_inverse: Array, regularization: float) -> 
     plants, months = form.problem.plants, form.problem.months
     B = form.unit / form.problem.hm3_per_m3s[:, None]
     rr, ru, uu = d_inverse[0, 0], d_inverse[0, 1:].sum(axis=0), d_inverse[1:, 1:].sum(axis=(0, 1))
-    every = np.arange(len(plants))
+    each_plant = np.arange(len(plants))
     upstream = np.flatnonzero(plants.downstream >= 0)  # the plants that release into another
     downstream = plants.downstream[upstream]
 
     diagonal = B * (B * rr + 2 * ru) + (abs(plants.incidence) @ uu.T).T
     diagonal[1:] += B[1:] ** 2 * rr[:-1]
     phi = np.zeros((months, len(plants), len(plants))).swapaxes(1, 2)
-    phi[:, every, every] = diagonal * (1 + regularization)
+    phi[:, each_plant, each_plant] = diagonal * (1 + regularization)
     phi[:, upstream, downstream] = phi[:, downstream, upstream] = -(uu + B * ru)[:, upstream]
     C = np.zeros((months - 1, len(plants), len(plants))).swapaxes(1, 2)
-    C[:, every, every] = -B[1:] * (B * rr + ru)[:-1]
+    C[:, each_plant, each_plant] = -B[1:] * (B * rr + ru)[:-1]
     C[:, upstream, downstream] = B[1:] * ru[:-1, upstream]
     return phi, C
 
@@ -64,7 +65,7 @@ def _block_cholesky(form: StandardForm, d_inverse: Array, regularization: float)
     phi, C = _phi_blocks(form, d_inverse, regularization)
     L, L_below = list(phi), list(C)
     for t in range(len(L)):
-        if t:
+        if t:  # L_below = C L⁻ᵗ with the previous month's L; then subtract L_below L_belowᵗ from this block
             L_below[t - 1] = dtrsm(1.0, L[t - 1], L_below[t - 1], side=1, lower=1, trans_a=1, overwrite_b=1)
             L[t] = dsyrk(-1.0, L_below[t - 1], beta=1.0, c=L[t], lower=1, overwrite_c=1)
         L[t], failed = dpotrf(L[t], lower=1, clean=0, overwrite_a=1)

@@ -1,7 +1,9 @@
 """The paper's objective f of equation (1), its gradient, and the part H of its Hessian kept in section 4.3.
 
 f is the sum over the months of Ψ, the cost of the demand that hydro does not meet. x is the vector of the
-standard form: storage r, discharge q and spill v. h is a plant's generation, and h_r is its derivative in r.
+standard form: storage r, discharge q and spill v. h is a plant's generation, and h_r, h_q and h_v are its
+derivatives in those three. The attributes `h.r`, `h.q` and `h.u` are instead in the mean storage, the
+discharge and the release u = q + v (see `production.Derivatives`).
 """
 
 import numpy as np
@@ -12,7 +14,7 @@ from ltgs.solvers.paper.standard_form import StandardForm
 
 
 def _psi(form: StandardForm, hydro_mw: Array, smoothing: float) -> tuple[Array, Array, Array]:
-    """Return the discounted Ψ and its first two derivatives in the shortfall, each of the shape (months, 1).
+    """Return the discounted Ψ and its first two derivatives in demand - hydro, each of the shape (months, 1).
 
     A linear cost term has a corner where hydro just meets demand. A hyperbola smooths it, adding at
     most `smoothing` to the whole cost. The paper's cost (13) has no such term and is left exact.
@@ -60,6 +62,6 @@ def derivatives(form: StandardForm, x: Array, full: bool, smoothing: float = 0.0
 
 
 def _add_next_month(terms: Array) -> Array:
-    """Add each next month's term in place, since a closing storage sets the head of both months."""
+    """Add month t + 1's term to month t's, in place, since t's closing storage affects the head in both."""
     terms[:-1] += terms[1:]
     return terms

@@ -1,6 +1,7 @@
 """The options of the paper's method: the choices that the paper leaves open, and the safeguards it lacks.
 
 They can be combined freely. docs/paper-method.md explains each one, and what each safeguard prevents.
+Section numbers are those of the paper (Azevedo, Oliveira and Soares, 2008), and `table1` defines D.
 """
 
 import math

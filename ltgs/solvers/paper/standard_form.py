@@ -15,7 +15,8 @@ from ltgs.model.problem import Problem
 from ltgs.model.production import Array, Cost
 from ltgs.solvers.paper.options import Options
 
-_SPILL_RELAXATION = TOLERANCE / 100  # how far spill may go below 0, as a share of a plant's flow scale
+# How far spill may go below 0, as a share of the plant's flow scale, which is about its peak natural flow.
+_SPILL_RELAXATION = TOLERANCE / 100
 
 
 class Point(NamedTuple):
@@ -45,7 +46,7 @@ class Point(NamedTuple):
 class StandardForm:
     """The data of the standard form: `A`, its transpose `At`, `b` and `upper`.
 
-    x is measured from its lower bounds. It leaves out the fixed variables, which have no interior.
+    x is measured from its lower bounds. It leaves out the fixed variables, whose two bounds are equal.
     The paper gives neither the unit of storage nor the scale of the cost, and its iterates depend on both.
 
     Attributes:
@@ -71,7 +72,7 @@ class StandardForm:
         self.free = upper.reshape(self.lower.shape) > self.lower
         units = np.repeat([self.unit, 1.0, 1.0], self.free.sum(axis=(1, 2)))  # of each entry of x
         self.A = matrix[:, np.flatnonzero(self.free)]
-        self.A.data *= units[self.A.indices]
+        self.A.data *= units[self.A.indices]  # scale each column by its variable's unit
         self.At = self.A.T.tocsr()
         self.b = right - matrix @ self.lower.ravel()
         self.bounded = slice(int(self.free[:2].sum()))

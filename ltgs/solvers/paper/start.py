@@ -1,4 +1,7 @@
-"""Section 4.4 of the paper: the starting point, which is strictly positive but need not be feasible."""
+"""Section 4.4 of the paper: the starting point, which is strictly positive but need not be feasible.
+
+`standard_form` defines A, b and the vectors x, s, y, z and w.
+"""
 
 import numpy as np
 from numpy.linalg import norm
@@ -17,7 +20,8 @@ def starting_point(form: StandardForm, options: Options) -> Point:
     """Return the first iterate. The constants ε₁ to ε₄ are the paper's, and c is the gradient of the cost.
 
     The paper's x is the least-norm solution of Ax = b, with each entry raised to at least ε₁. The midpoint
-    start halves each range instead, and spills a tenth of each plant's flow scale.
+    start instead puts storage and discharge halfway between their bounds. Its spill is a tenth of each
+    plant's flow scale, which is about the peak natural flow.
     """
     if options.start == "paper":
         identity = diagonal_blocks(form.free.astype(float))
@@ -29,7 +33,7 @@ def starting_point(form: StandardForm, options: Options) -> Point:
         s = form.upper / 2
         x = np.concatenate((s, np.tile(flow_scale_m3s(form.problem) / 10, form.problem.months)))
     c, _ = objective.derivatives(form, x, full=False)
-    # No |c_j| exceeds epsilon_2, so only the last two of the paper's four cases arise.
+    # No |c_j| exceeds epsilon_2, so only the last two of the paper's four cases for z and w arise.
     epsilon_2 = 1 + EPSILON_4 * norm(c)
     z, w = epsilon_2 + np.maximum(c, 0), epsilon_2 + np.maximum(-c, 0)
     return Point(x, s, np.zeros(len(form.b)), z, w[form.bounded])

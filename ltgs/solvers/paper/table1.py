@@ -6,6 +6,8 @@ Ax = b, z for x ≥ 0 and w for the upper bounds. A capital X, S, Z or W is the 
     c, H            the gradient of f, and the part of its Hessian that the paper keeps
     r_d, r_p, r_a   the residuals of the dual equation, of Ax = b and of the upper bounds
     r_b, r_c        the residuals of SWe = μe and XZe = μe, where e is a vector of ones
+    r_k             the dual residual that remains when Δs, Δw and Δz are eliminated
+    μ, σ            the barrier parameter, and the centering parameter that sets it
     D, Φ            H + S⁻¹W + X⁻¹Z, and A D⁻¹ Aᵗ
 """
 
@@ -23,7 +25,7 @@ from ltgs.solvers.paper.standard_form import Point, StandardForm
 
 TAU = 0.995  # the fraction of the way to the boundary that a step may go
 _ARMIJO_FRACTION = 1e-4
-_MOST_HALVINGS = 40
+_MAX_HALVINGS = 40
 
 
 class Iteration:
@@ -33,6 +35,7 @@ class Iteration:
         self.form, self.point, self.options = form, point, options
         x, s, y, z, w = point
         self.f = objective.f(form, x)
+        # The most that smoothing the corner of a linear cost may add to f (see `objective`).
         self.smoothing = max(point.gap, options.tolerance * (1 + self.f)) / 2
         self.c, self.H = objective.derivatives(form, x, options.hessian == "full", self.smoothing)
         self.r_d = self.c - form.At @ y + form.padded(w) - z
@@ -43,12 +46,12 @@ class Iteration:
 
     def measures(self) -> dict[str, float]:
         """Return the cost, and the relative gap and infeasibilities that section 4.7 tests."""
-        balance = norm(self.r_p) / (1 + norm(self.form.b))
-        slack = norm(self.r_a) / (norm(self.form.upper) or 1)
+        balance_error = norm(self.r_p) / (1 + norm(self.form.b))
+        bound_error = norm(self.r_a) / (norm(self.form.upper) or 1)
         return {
             "objective": self.f / self.options.cost_scale,
             "gap": self.point.gap / self.gap_scale,
-            "primal_infeasibility": float(max(balance, slack)),
+            "primal_infeasibility": float(max(balance_error, bound_error)),
             "dual_infeasibility": float(norm(self.r_d) / (1 + norm(self.c))),
         }
 
@@ -89,7 +92,7 @@ class Iteration:
         return factorize(self.form, self._d_inverse, self.options)
 
     def _predict(self) -> tuple[float, tuple[Array, Array]]:
-        """Return Mehrotra's σ, and the products Δs·Δw and Δx·Δz that the affine direction leaves behind."""
+        """Return Mehrotra's σ, and the second-order terms Δs·Δw and Δx·Δz of the affine direction (μ = 0)."""
         affine = self.direction(0.0, 0.0)
         reached = self.point.moved(affine, *step_lengths(self.point, affine, 1.0))
         return min(reached.gap / self.point.gap, 1.0) ** 3, (affine.s * affine.w, affine.x * affine.z)
@@ -100,15 +103,17 @@ class Iteration:
         The merit function is the barrier function (9) plus the primal residuals times the new multipliers.
         """
         form, (x, s, y, _, w) = self.form, self.point
-        price = float((w + delta.w) @ self.r_a - (y + delta.y) @ self.r_p)
-        slope = price + self.c @ delta.x - mu * ((delta.x / x).sum() + (delta.s / s).sum())
-        here = objective.f(form, x, self.smoothing)
-        for _ in range(_MOST_HALVINGS):
+        residual_slope = float((w + delta.w) @ self.r_a - (y + delta.y) @ self.r_p)
+        slope = residual_slope + self.c @ delta.x - mu * ((delta.x / x).sum() + (delta.s / s).sum())
+        f_here = objective.f(form, x, self.smoothing)
+        for _ in range(_MAX_HALVINGS):
             barrier = np.log1p(alpha * delta.x / x).sum() + np.log1p(alpha * delta.s / s).sum()
-            change = objective.f(form, x + alpha * delta.x, self.smoothing) - here - mu * barrier
+            change = objective.f(form, x + alpha * delta.x, self.smoothing) - f_here - mu * barrier
+            # The left side is the merit function's change less its linear prediction. For a negative slope
+            # this test is Armijo's rule. The last term allows for rounding in f.
             if (
-                change + alpha * price - alpha * slope
-                <= (1 - _ARMIJO_FRACTION) * alpha * abs(slope) + 1e-13 * here
+                change + alpha * residual_slope - alpha * slope
+                <= (1 - _ARMIJO_FRACTION) * alpha * abs(slope) + 1e-13 * f_here
             ):
                 break
             alpha /= 2

@@ -31,7 +31,7 @@ _STATUSES = {
     "Maximum_WallTime_Exceeded": "time_limit",
     "Insufficient_Memory": "too_large",
 }
-_LARGE_PLANT_MONTHS = 2000
+_LARGE_PLANT_MONTHS = 2000  # above this many plants times months, `_settings` treats a grid as large
 # The columns of our history, and IPOPT's names for them.
 _MEASURES = {"objective": "obj", "primal_infeasibility": "inf_pr", "dual_infeasibility": "inf_du", "mu": "mu"}
 
@@ -73,7 +73,7 @@ def run(problem: Problem, options: Options) -> Solution:
         status,
         **program.answer(found["x"].full().ravel(), found["lam_g"].full().ravel()),
         iterations=stats["iter_count"] if log else 0,
-        history=_history(log, np.array(callback.moments) - watch.began, callback_seconds),
+        history=_history(log, np.array(callback.call_times) - watch.began, callback_seconds),
         seconds=times["seconds"] - callback_seconds,
         cpu_seconds=max(times["cpu_seconds"] - callback_cpu_seconds, 0.0),
         message="" if status == "optimal" else f"IPOPT ended with {stats['return_status']}",
@@ -120,10 +120,10 @@ def _settings(problem: Problem, options: Options, callback: Any, error_log: Path
             "print_level": 0,
             "output_file": str(error_log),
             "file_print_level": 1,
-            "sb": "yes",
+            "sb": "yes",  # suppress IPOPT's banner
             "option_file_name": "",  # otherwise a stray ipopt.opt in the working folder would be obeyed
             "tol": options.tolerance,
-            "acceptable_iter": 0,
+            "acceptable_iter": 0,  # never stop at IPOPT's looser "acceptable" tolerance
             "max_iter": options.max_iterations,
             "max_wall_time": min(options.time_limit, 1e19),
             "mu_strategy": options.mu_strategy,
@@ -140,7 +140,7 @@ def _settings(problem: Problem, options: Options, callback: Any, error_log: Path
 
 
 def _iteration_callback(casadi: Any, interrupts: list[BaseException]) -> Any:
-    """Return a callback that records the time of each iterate in `moments`, and stops IPOPT after Ctrl-C.
+    """Return a callback that records the time of each iterate in `call_times`, and stops IPOPT after Ctrl-C.
 
     It declares all its inputs empty, so that CasADi does not copy the iterate for it.
     """
@@ -148,7 +148,7 @@ def _iteration_callback(casadi: Any, interrupts: list[BaseException]) -> Any:
     class Clock(casadi.Callback):
         def __init__(self) -> None:
             super().__init__()
-            self.moments: list[float] = []
+            self.call_times: list[float] = []
             self.construct("clock", {})
 
         def get_n_in(self) -> int:
@@ -158,7 +158,7 @@ def _iteration_callback(casadi: Any, interrupts: list[BaseException]) -> Any:
             return casadi.Sparsity(0, 0)
 
         def eval(self, _: Any) -> list[int]:
-            self.moments.append(perf_counter())
+            self.call_times.append(perf_counter())
             return [len(interrupts)]  # anything but 0 stops IPOPT
 
     return Clock()

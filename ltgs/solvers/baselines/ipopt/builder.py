@@ -17,7 +17,7 @@ from ltgs.solvers.baselines.scaled_form import ScaledForm
 
 
 class NonlinearProgram:
-    """A new program has the schedule as its variables, and no constraints or cost.
+    """A nonlinear program, which begins with the schedule as its variables, and no constraints or cost.
 
     Attributes:
         schedule: the symbols of the x of `form`: storage, discharge and spill.
@@ -39,7 +39,7 @@ class NonlinearProgram:
         self.start_generation_mw = problem.generation_mw(*self.form.schedule(self.start))
 
     def add_variables(self, start: Array, variables: Variables) -> Any:
-        """Add a variable for each entry of `start`, add their price to the cost, and return their symbols."""
+        """Add a variable for each entry of `start`, with its linear cost, and return the new symbols."""
         symbols = self.casadi.SX.sym("x", start.size)
         self._symbols.append(symbols)
         self._add_numbers(start.size, x0=start, lbx=variables.lower, ubx=variables.upper)
@@ -76,7 +76,10 @@ class NonlinearProgram:
         return {name: self.casadi.DM(np.concatenate(parts)) for name, parts in self._numbers.items()}
 
     def answer(self, x: Array, multipliers: Array) -> dict[str, Any]:
-        """Return the arrays of a `Solution`. The prices are the multipliers of `water` and `demand`."""
+        """Return the arrays of a `Solution`.
+
+        Its water values and prices come from the multipliers of the constraints `water` and `demand`.
+        """
         ends = np.cumsum([rows.numel() for rows in self._constraints.values()])
         by_name = dict(zip(self._constraints, np.split(multipliers, ends[:-1]), strict=True))
         price = -by_name["demand"].reshape(self.problem.area_demand_mw.shape)

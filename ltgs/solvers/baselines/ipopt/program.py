@@ -2,6 +2,8 @@
 
 To add a kind, write a function like those below and append it to `CONSTRAINTS`. Such a function adds its
 rows, and any variables and costs that they need. It does nothing if the problem has no such constraint.
+
+The cost is either one curve for the whole system, or that of a grid: thermal plants, areas and their links.
 """
 
 from typing import Any

@@ -1,7 +1,7 @@
-"""The baseline `piecewise`: a linear program with the piecewise-linear production function of planners.
+"""The baseline `piecewise`: a linear program with a piecewise-linear production function, as planners use.
 
 `planes` approximates each plant's generation by planes, and `program` states the linear program. This file
-solves it. The schedule is then priced with the exact production function, like that of any method.
+solves it. As for every method, the schedule's cost is then computed with the exact production function.
 """
 
 from dataclasses import dataclass, replace
@@ -18,7 +18,7 @@ from ltgs.solvers.baselines.piecewise.program import build_program, cut_forced_g
 from ltgs.solvers.method import Method, Solution
 from ltgs.solvers.option_checks import option
 
-_MOST_SOLVES = 12
+_MAX_SOLVES = 12
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ def run(problem: Problem, options: Options) -> Solution:
         return solution
     storage, discharge, spill = program.form.schedule(answer.values["schedule"])
     release = discharge + spill
-    if problem.cap_generation:  # the planes keep to the cap, but the exact generation may exceed it
+    if problem.cap_generation:  # the program's generation respects the cap, but the exact one may exceed it
         mean = problem.mean_storage_hm3(storage)
         discharge = discharge_within_capacity(problem.plants, problem.bounds, mean, discharge, release)
     return replace(
@@ -52,12 +52,12 @@ def run(problem: Problem, options: Options) -> Solution:
 def _solve(program: LinearProgram, options: Options) -> Answer:
     """Solve the program, and sum the effort over all solves. One solve is nearly always enough.
 
-    It is repeated by the simplex method if the interior point method fails, and with further rows if a
-    minimum discharge generates above its cap.
+    The solve is repeated by the simplex method if the interior point method fails. It is also repeated,
+    with further rows, if a plant generates above its cap even at its minimum discharge.
     """
     problem, algorithm = program.form.problem, options.algorithm
     effort: dict[str, Any] = {"iterations": 0, "seconds": 0.0, "cpu_seconds": 0.0}
-    for count in range(_MOST_SOLVES):
+    for count in range(_MAX_SOLVES):
         answer = program.solve(algorithm, options.time_limit - effort["seconds"], _typical_price(problem))
         solution = answer.solution
         effort = {name: spent + (getattr(solution, name) or 0) for name, spent in effort.items()}
@@ -80,7 +80,7 @@ def _typical_price(problem: Problem) -> float:
 
 
 def _step_error(problem: Problem, answer: Answer) -> float:
-    """Return the cost of the program's thermal generation in linear steps, less its exact cost."""
+    """Return the cost of the program's thermal generation by the linear steps, minus its exact cost."""
     if problem.grid:
         return 0.0
     thermal: Array = answer.values["thermal"].reshape(problem.months, -1).sum(axis=1)

@@ -25,21 +25,22 @@ def fit_planes(
     a + b·(mean storage in hm³) + c·(discharge in m³/s) + d·(spill in m³/s).
     """
     storage_min, storage_max = storage_range_hm3
-    sizes = np.array([storage_max - storage_min, discharge_max_m3s])
+    spans = np.array([storage_max - storage_min, discharge_max_m3s])
     square = np.mgrid[:points, :points].reshape(2, -1).T / (points - 1)  # the grid, scaled to a unit square
-    storage, discharge = (square * sizes + [storage_min, 0]).T
+    storage, discharge = (square * spans + [storage_min, 0]).T
     exact = generation_mw(curves, storage, discharge, discharge)
 
     planes = _upper_hull(square, exact)
     heights = planes[:, :1] + planes[:, 1:] @ square.T  # (planes, grid points)
     hull = heights.min(axis=0)
-    # The hull is never below the exact values, so one least-squares factor removes its bias.
+    # The hull is never below the exact values. Scale it by one least-squares factor to remove that bias.
     planes *= hull @ exact / (hull @ hull) if hull.any() else 1.0
-    slopes = np.divide(planes[:, 1:], sizes, out=np.zeros((len(planes), 2)), where=sizes > 0)
+    slopes = np.divide(planes[:, 1:], spans, out=np.zeros((len(planes), 2)), where=spans > 0)
 
     # A plane's slope in spill is the mean over the grid points at which it is the lowest plane.
-    lowest = heights <= hull + 10 * _ROUNDING * np.ptp(exact)
-    spill_slopes = lowest @ _spill_slopes(curves, storage, discharge, spill_max_m3s) / lowest.sum(axis=1)
+    is_lowest = heights <= hull + 10 * _ROUNDING * np.ptp(exact)
+    slope_sums = is_lowest @ _spill_slopes(curves, storage, discharge, spill_max_m3s)
+    spill_slopes = slope_sums / is_lowest.sum(axis=1)
     return np.c_[planes[:, 0] - slopes[:, 0] * storage_min, slopes, np.minimum(spill_slopes, 0)]
 
 
@@ -54,7 +55,7 @@ def _upper_hull(square: Array, values: Array) -> Array:
     # A point under all the others gives the hull a volume even if the values lie in one plane.
     facets = ConvexHull(np.vstack([np.c_[square, (values - low) / span], [0.5, 0.5, -1]])).equations
     upper = facets[facets[:, 2] > _ROUNDING]  # each row is an outward normal and an offset
-    planes = -upper[:, [3, 0, 1]] / upper[:, [2]]
+    planes = -upper[:, [3, 0, 1]] / upper[:, [2]]  # solve normal · point + offset = 0 for the height
     planes[np.abs(planes) < _ROUNDING] = 0
     _, distinct = np.unique(np.round(planes / _ROUNDING), axis=0, return_index=True)
     return span * planes[distinct] + [low, 0, 0]

@@ -25,7 +25,7 @@ from ltgs.solvers.baselines.piecewise.planes import fit_planes
 
 
 def build_program(problem: Problem, points: int, steps: int) -> LinearProgram:
-    """Return the program, on a grid of `points` by `points` per plant and with `steps` steps of the cost.
+    """Return the program, with planes fitted at `points` by `points` points, and `steps` steps of the cost.
 
     Its variables `hydro` are the generation by month and plant, and its rows `demand` are by month and area.
     """
@@ -46,7 +46,7 @@ def monthly_planes(problem: Problem, points: int) -> list[Array]:
     A plant's planes differ between two months only if its maximum discharge does.
     """
     plants, bounds, natural = problem.plants, problem.bounds, problem.natural_inflow_m3s
-    # No plant can release more than this, so a larger limit on its discharge would only coarsen the grid.
+    # No plant can release more than this, so a larger limit on discharge would only spread out the points.
     reachable = natural.max(axis=0) + plants.regulating_storage_hm3 / problem.hm3_per_m3s.min()
     discharge_max = np.minimum(bounds.discharge_max_m3s, np.maximum(reachable, 0))
 
@@ -61,37 +61,38 @@ def monthly_planes(problem: Problem, points: int) -> list[Array]:
 
 
 def _limit_generation(program: LinearProgram, problem: Problem, points: int) -> None:
-    """Keep each plant's generation below all its planes, and below its capacity if that is a cap."""
+    """Keep each plant's generation below all its planes and, with `cap_generation`, below its capacity."""
     size = problem.inflow_m3s.size
     cap = problem.bounds.capacity_mw if problem.cap_generation else np.full(size, np.inf)
-    # Generation has no lower bound, since a plane is negative at no discharge and much spill.
+    # Generation has no lower bound, since a plane can be negative at zero discharge and a large spill.
     program.add_variables("hydro", -np.inf, cap)
     planes = monthly_planes(problem, points)
-    owners = np.repeat(np.arange(size), [len(group) for group in planes])
+    owners = np.repeat(np.arange(size), [len(group) for group in planes])  # each plane's month and plant
     selection = sparse.eye_array(size, format="csr")[owners]
     matrix, constant = _planes_as_matrix(program, selection, np.vstack(planes))
     program.add_inequalities("planes", constant, hydro=selection, schedule=-matrix)
 
 
 def cut_forced_generation(program: LinearProgram, schedule: Array, name: str) -> bool:
-    """Add a cutting plane wherever even a plant's minimum discharge generates above its cap.
+    """Add a cutting plane wherever a plant generates above its cap even at its minimum discharge.
 
     The planes cannot prevent that, since they only bound generation from above. A new row keeps the
-    tangent of that generation at `schedule` under the cap, which takes less storage or more release.
+    tangent of that generation at `schedule` under the cap, which requires less storage or more release.
     Returns whether any row was added.
     """
     problem, (storage, discharge, spill) = program.form.problem, schedule
     if not problem.cap_generation:
         return False
     mean, release, bounds = problem.mean_storage_hm3(storage), discharge + spill, problem.bounds
+    # The generation h at the minimum discharge, with its derivatives r in mean storage and u in release.
     forced = derivatives(problem.plants.curves, mean, bounds.discharge_min_m3s, release)
-    above = forced.h - bounds.capacity_mw > TOLERANCE / 2 * power_scale_mw(problem)
-    if not above.any():
+    exceeds_cap = forced.h - bounds.capacity_mw > TOLERANCE / 2 * power_scale_mw(problem)
+    if not exceeds_cap.any():
         return False
     tangents = np.stack([forced.h - forced.r * mean - forced.u * release, forced.r, forced.u, forced.u], -1)
-    selection = sparse.eye_array(above.size, format="csr")[np.flatnonzero(above)]
-    matrix, constant = _planes_as_matrix(program, selection, tangents[above])
-    program.add_inequalities(name, bounds.capacity_mw[above] - constant, schedule=matrix)
+    selection = sparse.eye_array(exceeds_cap.size, format="csr")[np.flatnonzero(exceeds_cap)]
+    matrix, constant = _planes_as_matrix(program, selection, tangents[exceeds_cap])
+    program.add_inequalities(name, bounds.capacity_mw[exceeds_cap] - constant, schedule=matrix)
     return True
 
 
@@ -114,7 +115,7 @@ def _meet_demand(program: LinearProgram, problem: Problem, steps: int) -> None:
     """Require hydro + thermal ≥ demand in each month, with the cost curve cut into linear steps.
 
     Each step of thermal generation is priced at the slope of the cost's chord across it.
-    The edges of the steps grow as squares, so that a small shortfall is priced closely too.
+    The edges of the steps grow as squares, so that the cost of a small thermal generation is accurate too.
     """
     cost = problem.cost
     steps = steps if cost.quadratic else 1

@@ -1,4 +1,4 @@
-"""The method `slsqp`: SciPy's dense sequential quadratic programming, which stands in for MATLAB's fmincon.
+"""The method `slsqp`: SciPy's dense sequential quadratic programming, a substitute for MATLAB's fmincon.
 
 One iteration can take minutes and cannot be interrupted, so SLSQP runs in a child process (see `worker`).
 This module checks that there is enough memory, starts the child, and turns its answers into one `Solution`.
@@ -30,8 +30,8 @@ def run(problem: Problem, options: Options) -> Solution:
     details = {"memory_gb": needed_gb}
     allowed_gb = min(options.memory_limit_gb, psutil.virtual_memory().available / 1e9)
     if needed_gb > allowed_gb:
-        bound = "the limit" if allowed_gb == options.memory_limit_gb else "the free memory"
-        message = f"SLSQP's dense arrays need {needed_gb:.3g} GB, and {bound} is {allowed_gb:.3g} GB"
+        limit_name = "the limit" if allowed_gb == options.memory_limit_gb else "the free memory"
+        message = f"SLSQP's dense arrays need {needed_gb:.3g} GB, and {limit_name} is {allowed_gb:.3g} GB"
         return Solution("too_large", seconds=0.0, cpu_seconds=0.0, message=message, details=details)
     child = call_in_child(_solve_in_child, problem, options)
     solution = child.answers[-1] if child.answers else Solution("stalled")
@@ -54,7 +54,7 @@ def _solve_in_child(send: Send, problem: Problem, options: Options) -> None:
 def _memory_gb(problem: Problem) -> float:
     """Estimate the memory for n free variables and m constraints.
 
-    It is that of SciPy's work array, by the leading terms of SciPy's formula, and of three dense Jacobians.
+    The estimate counts SciPy's work array, by the leading terms of its formula, and three dense Jacobians.
     With a linear cost, each month's shortfall of hydro adds one variable and one inequality.
     """
     shortfalls = problem.months if problem.cost.linear else 0

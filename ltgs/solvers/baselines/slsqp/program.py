@@ -20,14 +20,14 @@ class ScaledProgram:
 
     z holds the entries of x that are not fixed, each measured from its lower bound in units of its plant's
     typical flow. A linear cost term has a kink where hydro meets demand. If the cost has one, z ends with a
-    variable for each month's shortfall, and that term is charged on those variables.
+    variable for each month's shortfall of hydro below demand, and the linear term applies to those variables.
     """
 
     def __init__(self, problem: Problem) -> None:
         self.problem, self.form = problem, ScaledForm(problem)
         form, plants = self.form, problem.plants
-        flow = 1 + np.maximum(plants.discharge_max_m3s, np.abs(problem.natural_inflow_m3s).mean(axis=0))
-        self._row_scale = np.tile(flow, problem.months)
+        flow_scale = 1 + np.maximum(plants.discharge_max_m3s, np.abs(problem.natural_inflow_m3s).mean(axis=0))
+        self._row_scale = np.tile(flow_scale, problem.months)
         self._free = form.lower < form.upper
         self._z_scale = np.tile(self._row_scale, 3)[self._free]
         self._free_count = len(self._z_scale)
@@ -40,8 +40,9 @@ class ScaledProgram:
         thermal = self._thermal(z)
         self.start = np.r_[z, thermal[:shortfalls] / self._power_scale]
         self.upper = np.r_[(form.upper - form.lower)[self._free] / self._z_scale, np.full(shortfalls, np.inf)]
-        typical = monthly_cost(problem.cost, np.maximum(thermal, 0.01 * self._power_scale)).mean()
-        self._cost_scale = typical or 1.0
+        # A month's mean cost at the start, with thermal generation raised to about 1% of the peak demand.
+        typical_cost = monthly_cost(problem.cost, np.maximum(thermal, 0.01 * self._power_scale)).mean()
+        self._cost_scale = typical_cost or 1.0
 
     def x(self, z: Array) -> Array:
         x = self.form.lower.copy()
@@ -93,7 +94,8 @@ class ScaledProgram:
         mean_storage = problem.mean_storage_hm3(storage)
         h = derivatives(problem.plants.curves, mean_storage, discharge, discharge + spill)
         by_month = month_sums(problem, len(problem.plants))
-        blocks = [
+        # h.r, h.q and h.u are the derivatives in mean storage, discharge and release (discharge plus spill).
+        blocks = [  # the columns of storage, discharge and spill
             by_month * h.r.ravel() @ mean_storage_matrix(problem),
             by_month * (h.q + h.u).ravel(),
             by_month * h.u.ravel(),

@@ -36,6 +36,7 @@ def solve(send: Send, problem: Problem, tolerance: float, max_iterations: int, t
                 "primal_infeasibility": evaluation.violation,
             }
             schedule = form.answer(x, None)
+            # The parent replaces this status if the solve ends here.
             send(Solution("stalled", **schedule, iterations=next(iteration), history=[row], **times))
 
         send_iterate(model.start)
