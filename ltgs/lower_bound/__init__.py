@@ -1,7 +1,8 @@
 """A proved lower bound on the cost of every schedule, by Lagrangian relaxation. See docs/bound.md.
 
 Putting prices on the demand and on the water that passes between plants splits the problem into one small
-problem per reservoir. The proof bounds each of those, and it holds for any prices (the multipliers).
+problem per chain: a plant and the run-of-river plants below it whose releases it alone decides. The proof
+bounds each small problem, and it holds for any prices (the multipliers).
 
     bound               `ltgs.bound`, which runs the search and then the proof
     assumptions         what the proof requires of a problem

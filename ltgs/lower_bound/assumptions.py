@@ -1,4 +1,7 @@
-"""Check the assumptions of the lower bound that a valid problem may break. docs/bound.md lists them all."""
+"""Check that a problem meets the assumptions of the lower bound, which docs/bound.md lists.
+
+Only those that a valid problem can break are checked here.
+"""
 
 from collections.abc import Iterator
 
@@ -23,9 +26,9 @@ def check_assumptions(problem: Problem) -> None:
 
 
 def _values_out_of_range(plants: Plants) -> Iterator[str]:
-    """Apply the ranges of a case file to plants that may have been edited since they were read.
+    """Yield a message for each value of a plant that was edited to lie outside the range of a case file.
 
-    The solvers accept values outside these ranges, such as a negative discharge, so `Plants.check` does too.
+    The solvers accept such values, for example a negative discharge, so `Plants.check` accepts them too.
     """
     values = values_by_field(plants)
     for field, mask, cause in broken_rules(PLANT_RULES, values):

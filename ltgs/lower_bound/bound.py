@@ -28,7 +28,7 @@ from ltgs.result import Result
 from ltgs.solving import solve
 
 _STARTS = 10  # starting points of `newton`
-_PROOF_SECONDS = 15  # kept for the proof out of the time limit, but never more than half of that limit
+_PROOF_SECONDS = 15  # the part of the time limit that is reserved for the proof; at most half of the limit
 
 
 def bound(
@@ -37,11 +37,11 @@ def bound(
     """Prove a lower bound on the cost of every schedule, and compare `newton`'s best schedule with it.
 
     Args:
-        problem: it may use the features of format 1, monthly bounds and discounting. The bound is on the
-            cost of its whole horizon, with any post-study months.
+        problem: it may use the features of format 1 (docs/cases.md), monthly bounds on storage and discharge,
+            and discounting. The bound is on the cost of its whole horizon, with any post-study months.
         time_limit: in seconds, roughly. Less time gives a weaker bound, which still holds.
         multipliers: those of an earlier bound, as a DataFrame, a file or its folder, to repeat only the
-            proof. Without them it searches for good ones first.
+            proof. By default, good multipliers are searched for first.
         progress: show a bar on standard error.
 
     Returns:
@@ -50,7 +50,7 @@ def bound(
 
     Raises:
         InputError: if the problem breaks an assumption of the proof.
-        RuntimeError: if the bound exceeds the cost of a feasible schedule, which means that it is false.
+        RuntimeError: if the bound exceeds the cost of a feasible schedule, which shows the bound to be false.
 
     >>> ltgs.bound(ltgs.load("furnas", months=12)).gap < 0.0005
     True
@@ -66,7 +66,7 @@ def bound(
     candidate = None if multipliers is None else from_table(problem, chains, multipliers)
     result = solve(problem, starts=_STARTS, time_limit=float(np.clip(time_limit / 4, 5, 3600)))
     no_parts = pd.DataFrame(columns=["plants", "names", "gap"])
-    best = result.horizon
+    best = result.horizon  # the same result, including any post-study months
     if not (best.feasible and best.objective):  # no schedule, or one that costs nothing
         table = as_table(problem, chains, Multipliers(np.zeros(problem.months), 0 * problem.inflow_m3s))
         return Bound(result, 0.0 if result.feasible else None, table, no_parts, perf_counter() - began)
@@ -83,7 +83,7 @@ def bound(
         task = bar.add_task("Searching", total=len(ROUNDS) + 1)
         rounds_skipped = 0
         if candidate is None:
-            candidate, rounds_skipped = _marginal_prices(best), len(ROUNDS)
+            candidate, rounds_skipped = _marginal_prices(best), len(ROUNDS)  # counted down as rounds finish
             reserve = min(_PROOF_SECONDS, time_limit / 2)
             search = MultiplierSearch(problem, chains, _schedule(best), pool.map)
             for improved in search.improve(candidate, lambda: seconds_left() < reserve):
@@ -93,12 +93,12 @@ def bound(
         bar.update(task, description="Proving")
         # Prove from the rounded table, so that the saved certificate gives exactly this bound again.
         table = as_table(problem, chains, candidate)
-        stored = admissible(problem, from_table(problem, chains, table))
+        certified = admissible(problem, from_table(problem, chains, table))
         cells = _affordable_cells(seconds_left())
-        proof = prove(problem, chains, stored, cells, lambda: seconds_left() < 0, pool.map)
+        proof = prove(problem, chains, certified, cells, lambda: seconds_left() < 0, pool.map)
         bar.update(task, description="Proved", completed=len(ROUNDS) + 1)
     if proof.lower_bound > best.objective:
-        _check_against_schedule(best, stored, cells)
+        _check_against_schedule(best, certified, cells)
         message = (
             "the schedule is feasible only within the evaluator's tolerance, and costs less than the proved "
             f"bound of {proof.lower_bound:.12g}; its cost is given as the bound"
@@ -106,12 +106,12 @@ def bound(
         return Bound(result, best.objective, table, no_parts, perf_counter() - began, message)
     cut_short = rounds_skipped > 0 or cells < CELLS or seconds_left() < 0
     message = "the time limit cut the work short; more time may raise the bound" if cut_short else ""
-    parts = gap_parts(best, chains, stored, proof)
+    parts = gap_parts(best, chains, certified, proof)
     return Bound(result, proof.lower_bound, table, parts, perf_counter() - began, message)
 
 
 def _affordable_cells(seconds: float) -> int:
-    """Return the number of storage cells that the proof has time for. Its work grows as their square."""
+    """Return how many cells of storage (see `cells`) the proof has time for. Its work grows as cells²."""
     time_share = min(max(seconds, 0) / (0.8 * _PROOF_SECONDS), 1)
     return int(CELLS * math.sqrt(time_share))
 
@@ -119,15 +119,16 @@ def _affordable_cells(seconds: float) -> int:
 def _check_against_schedule(result: Result, multipliers: Multipliers, cells: int) -> None:
     """Raise `BoundError` unless the evaluator's tolerance explains why the bound exceeds this result's cost.
 
-    A schedule that is feasible only within the tolerance may cost less than a true bound. So clip it to its
-    limits, and change the inflows to balance it exactly. No true bound on that problem can exceed its cost.
+    A schedule that is feasible only within the tolerance may cost less than a true bound. So clip the
+    schedule to its limits, and change the inflows so that its water balances exactly. No true bound on the
+    changed problem can exceed the cost of the clipped schedule.
     """
     problem, limits = result.problem, result.problem.bounds
     storage = result.array("storage_hm3").clip(limits.storage_min_hm3, limits.storage_max_hm3)
     discharge = result.array("discharge_m3s").clip(limits.discharge_min_m3s, limits.discharge_max_m3s)
     spill = result.array("spill_m3s").clip(0)
-    stored = (storage - problem.opening_storage_hm3(storage)) / problem.hm3_per_m3s[:, None]
-    balanced = problem.replace(inflow_m3s=stored + problem.plants.incremental(discharge + spill))
+    stored_m3s = (storage - problem.opening_storage_hm3(storage)) / problem.hm3_per_m3s[:, None]
+    balanced = problem.replace(inflow_m3s=stored_m3s + problem.plants.incremental(discharge + spill))
     cost = evaluate_unchecked(balanced, storage, discharge, spill).objective
     lower_bound = prove(balanced, chains_of(balanced), multipliers, cells).lower_bound
     if lower_bound > cost:

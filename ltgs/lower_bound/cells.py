@@ -8,10 +8,11 @@ receives. V is the most that it can earn over all months. The terms used here ar
     drawdown        opening less closing storage, as a flow; z = w + drawdown
     relative level  the forebay level, scaled to run from 0 to 1
     bands           the equal intervals into which the relative level is cut
-    F               a month's earnings if the chain bought all of z; the true ones add price · drawdown
+    F               a month's earnings if the chain bought all of z; the true ones add buy_price · drawdown
 
 Step 3 tabulates a month's earnings by relative level and drawdown, with margins for what lies between the
-entries. Step 4 finds the best path over the nodes, which then earns no less than any continuous path.
+entries. Step 4 finds the best path over the nodes. Because of the margins, that path earns at least as much
+as any path of continuous storages.
 """
 
 import math
@@ -26,7 +27,7 @@ from ltgs.lower_bound.generation_ceiling import GenerationCeiling, chord_error
 from ltgs.model.production import Array
 
 _ON_NODE = 1e-11  # a storage within this share of a cell from a node counts as on it
-_CELLS_PER_BAND, _MOST_BANDS = 32, 48
+_CELLS_PER_BAND, _MAX_BANDS = 32, 48
 
 
 class Earnings(NamedTuple):
@@ -42,8 +43,8 @@ class Earnings(NamedTuple):
     def table(self, t: int, drawdown_hm3: Array, bands: int) -> Array:
         """Tabulate month t's earnings by relative level and ascending drawdown: (bands + 1, drawdowns).
 
-        Interpolated in both directions, the table is never below the true earnings. It is -inf at the
-        drawdowns that no feasible one can be rounded to.
+        Interpolated in both directions, the table is never below the true earnings. A column is -inf if no
+        feasible drawdown can be rounded to that column's drawdown.
         """
         drawdown = drawdown_hm3 / self.hm3_per_m3s[t]
         w_low, w_high = self.chain.w[:, t]
@@ -55,15 +56,15 @@ def most_earned(earnings: Earnings, cells: int, out_of_time: Callable[[], bool] 
     """Return an upper bound on V, or infinity if time runs out. More cells give a closer bound (step 4)."""
     low, high = earnings.chain.storage
     bottom, span = low.min(), high.max() - low.min()
-    cells, width = (cells, span / cells) if span else (0, 1.0)
+    cells, width = (cells, span / cells) if span else (0, 1.0)  # a fixed storage has one node and no cells
     # By month, the first and the last node, which enclose the range of storage.
     first = np.floor((low - bottom) / width + _ON_NODE).astype(int)
     last = np.ceil((high - bottom) / width - _ON_NODE).astype(int).clip(first, cells)
     drawdown = np.arange(-cells, cells + 1.0) * width  # by a - b + cells
 
     # A chain that buys no water has one z for each drawdown, so its earnings are linear in the level.
-    bands = min(max(cells // _CELLS_PER_BAND, 1), _MOST_BANDS) if earnings.chain.buys else 1
-    position = bands * level_ceilings(earnings.ceiling, bottom, width, cells)  # by a + b
+    bands = min(max(cells // _CELLS_PER_BAND, 1), _MAX_BANDS) if earnings.chain.buys else 1
+    position = bands * level_ceilings(earnings.ceiling, bottom, width, cells)  # by a + b: the level, in bands
     band = np.minimum(position.astype(int), bands - 1)
     band_starts, within_band = band.searchsorted(np.arange(bands + 1)), position - band
 
@@ -80,13 +81,13 @@ def most_earned(earnings: Earnings, cells: int, out_of_time: Callable[[], bool] 
 def level_ceilings(ceiling: GenerationCeiling, bottom_hm3: float, width_hm3: float, cells: int) -> Array:
     """Return an ascending array (2 · cells + 1,) whose entry a + b bounds a month's relative level.
 
-    The month's mean storage on the nodes is (a + b) / 2 cells above the bottom. The true one may be a cell
-    higher, so the entry is the highest relative level at any storage up to that.
+    With the storages rounded to the nodes a and b, the month's mean storage is (a + b) / 2 cells above the
+    bottom. The true mean may be one cell higher, so the entry is the highest relative level up to there.
     """
     half_cell = width_hm3 / 2 if cells else 0.0
     mean_storage = bottom_hm3 + half_cell * np.arange(2.0 * cells + 1)
     levels = ceiling.relative_level(mean_storage) + chord_error(ceiling.curvature, half_cell)
-    one_cell_higher = np.arange(2 * cells + 1) + 2
+    one_cell_higher = np.arange(2 * cells + 1) + 2  # the entries are half a cell apart
     return np.maximum.accumulate(levels).take(one_cell_higher, mode="clip").clip(0, 1)
 
 
@@ -114,17 +115,18 @@ def _month_table(
         best = np.maximum(np.interp(points + w_low, z, F), np.interp(points + w_high, z, F))
         inside = -np.inf
         for m in range(len(points)):
+            # The maximum inside the range changes only when the allowed breakpoints do.
             if m == 0 or left[m] != left[m - 1] or right[m] != right[m - 1]:
                 inside = F[left[m] : right[m]].max() if left[m] < right[m] else -np.inf
             best[m] = max(best[m], inside)
-        # Any value is valid at the two infeasible points. Extending the line there loosens the bound least.
+        # Any value is valid at the two infeasible points. Linear extrapolation loosens the bound least.
         if stop - start > 1:
             if first < start:
                 best[0] = 2 * best[1] - best[2]
             if stop < end:
                 best[-1] = 2 * best[-2] - best[-3]
         margins = _corner_margins(points, best, corners, np.concatenate((F, F)), next_point)
-        # Step 4 reads the table at too high a level, so no row may be below the one before.
+        # Step 4 overestimates the level. That is safe only if no row is below the row before it.
         table[row, first:end] = np.maximum(best + margins, table[max(row - 1, 0), first:end])
     return table
 
@@ -150,7 +152,7 @@ def _step_back(
 ) -> Array:
     """Do one month of the backward recursion: before[a] = max of earnings(a, b) + after[b] over b.
 
-    `after` and the result have an entry per node, and b runs from `first` to `last` inclusive.
+    `after` and the result `before` have an entry per node, and b runs from `first` to `last` inclusive.
     earnings(a, b) is in column a - b + cells of the month's `table`, between its rows k and k + 1, where
     band_starts[k] ≤ a + b < band_starts[k + 1]. It lies the fraction within_band[a + b] of the way up.
     """

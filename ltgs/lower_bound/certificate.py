@@ -71,7 +71,7 @@ class Bound:
         }
 
     def save(self, folder: str | os.PathLike[str]) -> None:
-        """Write what `ltgs bound --out` writes, whole or not at all."""
+        """Write the files of `ltgs bound --out`. Either all are written or none."""
         schedule = self.result.horizon.schedule
         tables = {"multipliers": self.multipliers, "gap": self.parts, "schedule": schedule}
         write_report(folder, self.summary(), tables, {}, kind="bound")
@@ -83,9 +83,9 @@ def as_table(problem: Problem, chains: list[Chain], multipliers: Multipliers) ->
     The numbers are rounded to keep the file short, and clipped to the largest that a table may hold. The
     bound is proved from this table, so that reading it back gives the same bound.
     """
-    names = _water_columns(problem, chains)
-    values = np.c_[multipliers.load, multipliers.water[:, list(names.values())]].clip(-MAGNITUDE, MAGNITUDE)
-    table = pd.DataFrame(values, columns=["load", *names]).map(
+    buyers = _water_columns(problem, chains)
+    values = np.c_[multipliers.load, multipliers.water[:, list(buyers.values())]].clip(-MAGNITUDE, MAGNITUDE)
+    table = pd.DataFrame(values, columns=["load", *buyers]).map(
         lambda value: float(f"{value:.{_SIGNIFICANT_DIGITS}g}")
     )
     return table.set_axis(pd.Index(problem.dates.astype(str), name="month")).reset_index()
@@ -96,14 +96,14 @@ def from_table(problem: Problem, chains: list[Chain], source: Any) -> Multiplier
     if isinstance(source, str | os.PathLike):
         source = user_path("multipliers", source)
         source = source / "multipliers.csv" if os.path.isdir(source) else source
-    names, faults = _water_columns(problem, chains), Faults()
-    schema = SeriesSchema("multipliers", Items("column", ["load", *names]), "the multipliers")
+    buyers, faults = _water_columns(problem, chains), Faults()
+    schema = SeriesSchema("multipliers", Items("column", ["load", *buyers]), "the multipliers")
     with faults.caught():
         if series := read_table(source, schema, faults, decimal=".").series:
             values = series.cut(problem.start, problem.months)
     faults.raise_any()
     water = np.zeros(problem.inflow_m3s.shape)
-    water[:, list(names.values())] = values[:, 1:]
+    water[:, list(buyers.values())] = values[:, 1:]
     return Multipliers(values[:, 0], water)
 
 
@@ -117,18 +117,18 @@ def gap_parts(result: Result, chains: list[Chain], multipliers: Multipliers, pro
     """Split the gap among the chains. Return the columns `plants`, `names` and `gap`, the largest gap first.
 
     A chain's part is the most that it could earn at these multipliers, less what it earns in the schedule.
-    The remainder is reported as the part of "the load". Each part is a fraction of the objective.
+    The rest of the gap is in a row named "the load". Each part is a fraction of the objective.
     """
     problem, cost, generation = result.problem, result.objective or 0.0, result.array("generation_mw")
     # The release above the natural flow, which docs/bound.md calls z. Its shape is (months, plants).
     z = result.array("discharge_m3s") + result.array("spill_m3s") - problem.natural_inflow_m3s
     rows = []
     for chain, most_earned in zip(chains, proof.earned, strict=True):
-        head = chain.plants[0]
+        first_plant = chain.plants[0]
         buying_price, selling_price = multipliers.of(chain)
-        received = z[:, [above.plants[0] for above in chains if above.below == head]].sum(axis=1)
-        for_power = multipliers.load @ generation[:, chain.plants].sum(axis=1)
-        earned = for_power + selling_price @ z[:, head] - buying_price @ received
+        received = z[:, [above.plants[0] for above in chains if above.below == first_plant]].sum(axis=1)
+        power_revenue = multipliers.load @ generation[:, chain.plants].sum(axis=1)
+        earned = power_revenue + selling_price @ z[:, first_plant] - buying_price @ received
         ids = ", ".join(problem.plants.ids[plant] for plant in chain.plants)
         names = ", ".join(problem.plants.names[plant] for plant in chain.plants)
         rows.append((ids, names, most_earned - earned))

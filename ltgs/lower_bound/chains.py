@@ -1,13 +1,13 @@
 """Step 1 of the lower bound (docs/bound.md): split the system into chains, and find the range of their flows.
 
-A chain is a plant, its head, together with the run-of-river plants below it whose releases only the head
-can change. So a chain has one storage and one release to decide. Flows are in m³/s above the natural flow:
+A chain is a first plant together with the run-of-river plants below it whose releases it alone decides.
+So a chain has one storage and one release to decide. Flows are in m³/s above the natural flow:
 
     z         the chain's release, which in this measure is the same at all its plants
     w         what the chain receives: the sum of the z of the chains directly above it
     drawdown  the month's opening storage less its closing storage, as a flow; z = w + drawdown
 
-In the relaxed problem a chain buys w and sells z, at the prices of water.
+In the Lagrangian relaxation a chain buys w and sells z, at the prices of water (the multipliers).
 """
 
 from typing import NamedTuple
@@ -25,10 +25,10 @@ _FLOW_MARGIN = 1e-8
 class Chain(NamedTuple):
     """A chain's plants, and ranges that hold in every feasible schedule: row 0 is low, and row 1 is high."""
 
-    plants: list[int]  # the head first, and then downstream
-    below: int  # the head of the chain that receives z, or -1 if there is none or z is always 0
+    plants: list[int]  # from upstream to downstream
+    below: int  # the first plant of the chain that receives z, or -1 if there is none or z is always 0
     buys: bool  # whether a reservoir lies above it; otherwise w is 0
-    storage: Array  # (2, months + 1): the head's storage in hm³, beginning with the initial one
+    storage: Array  # (2, months + 1): the first plant's storage in hm³, beginning with the initial one
     w: Array  # (2, months)
     z: Array  # (2, months)
 
@@ -38,33 +38,33 @@ def chains_of(problem: Problem) -> list[Chain]:
     plants = problem.plants
     regulated = plants.regulating_storage_hm3 > 0  # there is a reservoir at the plant or above it
     receivers = plants.downstream[regulated & (plants.downstream >= 0)]
-    regulated_inflows = np.bincount(receivers, minlength=len(plants))
-    joins_chain_above = ~plants.is_reservoir & (regulated_inflows == 1)
-    heads = [plant for plant in plants.upstream_first.tolist() if not joins_chain_above[plant]]
+    regulated_rivers = np.bincount(receivers, minlength=len(plants))  # how many flow into each plant
+    joins_chain_above = ~plants.is_reservoir & (regulated_rivers == 1)
+    first_plants = [plant for plant in plants.upstream_first.tolist() if not joins_chain_above[plant]]
     chains: list[Chain] = []
-    for head in heads:
-        members = [head]
-        below = int(plants.downstream[head]) if regulated[head] else -1
+    for first in first_plants:
+        members = [first]
+        below = int(plants.downstream[first]) if regulated[first] else -1
         while below >= 0 and joins_chain_above[below]:
             members.append(below)
             below = int(plants.downstream[below])
-        w = sum((above.z for above in chains if above.below == head), np.zeros((2, problem.months)))
-        chains.append(Chain(members, below, bool(regulated_inflows[head]), *_ranges(problem, members, w)))
+        w = sum((above.z for above in chains if above.below == first), np.zeros((2, problem.months)))
+        chains.append(Chain(members, below, bool(regulated_rivers[first]), *_ranges(problem, members, w)))
     return chains
 
 
 def _ranges(problem: Problem, members: list[int], w: Array) -> tuple[Array, Array, Array]:
     """Return the ranges of a chain's storage, w and z, given the range of w.
 
-    The minimum discharges limit how fast the reservoir can fill. That lowers the highest storage going
-    forward from the initial one, and raises the lowest storage going backward from the final one.
+    The minimum discharges limit how fast the reservoir can fill. A forward pass from the initial storage
+    uses that limit to lower the highest storages, and a backward pass uses it to raise the lowest.
     """
-    head, bounds, hm3_per_m3s = members[0], problem.bounds, problem.hm3_per_m3s
+    first, bounds, hm3_per_m3s = members[0], problem.bounds, problem.hm3_per_m3s
     w = w + _FLOW_MARGIN * flow_scale_m3s(problem)[members].max() * np.array([[-1], [1]])
     z_required = (bounds.discharge_min_m3s - problem.natural_inflow_m3s)[:, members].max(axis=1)
-    initial = problem.initial_storage_hm3[head]
-    low = np.r_[initial, bounds.storage_min_hm3[:, head]]
-    high = np.r_[initial, bounds.storage_max_hm3[:, head]]
+    initial = problem.initial_storage_hm3[first]
+    low = np.r_[initial, bounds.storage_min_hm3[:, first]]
+    high = np.r_[initial, bounds.storage_max_hm3[:, first]]
     largest_gain = (w[1] - z_required) * hm3_per_m3s
     for t in range(problem.months):
         high[t + 1] = min(high[t + 1], high[t] + largest_gain[t])

@@ -18,7 +18,7 @@ from ltgs.lower_bound.chains import Chain
 from ltgs.model.problem import Problem
 from ltgs.model.production import Array, Curves, level
 
-_STORAGE_INTERVALS = 256  # on which the forebay's lowest and highest levels are bounded
+_STORAGE_INTERVALS = 256  # the storage range is cut into this many, to bound the forebay level on each
 _LEVEL_ROUNDING = 64 * 2.0**-53  # relative to a polynomial's absolute terms; docs/bound.md derives it
 
 
@@ -37,11 +37,11 @@ class GenerationCeiling(NamedTuple):
 
 def ceiling_of(problem: Problem, chain: Chain, node_count: int) -> GenerationCeiling:
     """Return the ceiling on a chain's generation, with about `node_count` nodes in each month."""
-    head, others = chain.plants[0], chain.plants[1:]
+    first, others = chain.plants[0], chain.plants[1:]
     z = release_nodes(problem, chain, node_count)
 
     storage = np.linspace(chain.storage[0].min(), chain.storage[1].max(), _STORAGE_INTERVALS + 1)
-    forebay = problem.plants.curves.forebay[:, head]
+    forebay = problem.plants.curves.forebay[:, first]
     curvature = max(
         _polynomial_ceiling(sign * polyder(forebay, 2), storage[:-1], storage[1:]).max() for sign in (1, -1)
     )
@@ -50,15 +50,16 @@ def ceiling_of(problem: Problem, chain: Chain, node_count: int) -> GenerationCei
     span = highest - lowest or 1.0
     scaled_forebay = (forebay - np.array([lowest, 0, 0, 0, 0])) / span
 
+    # The other plants are run-of-river, so their forebay levels are fixed.
     fixed_level = level(problem.plants.curves.forebay, problem.plants.storage_max_hm3)
     others_mw = sum(_plant_ceiling_mw(problem, plant, fixed_level[plant], z) for plant in others)
-    low = _plant_ceiling_mw(problem, head, lowest, z) + others_mw
-    high = _plant_ceiling_mw(problem, head, highest, z) + others_mw
+    low = _plant_ceiling_mw(problem, first, lowest, z) + others_mw
+    high = _plant_ceiling_mw(problem, first, highest, z) + others_mw
     return GenerationCeiling(z, low, np.maximum(low, high), scaled_forebay, curvature / span)
 
 
 def release_nodes(problem: Problem, chain: Chain, count: int) -> Array:
-    """Return ascending values of z that cover its range: (months, `count` + 2 per plant).
+    """Return ascending values of z that cover the chain's range of z: (months, `count` + 2 · plants).
 
     Each plant's generation has two kinks, and both are nodes: where its turbines are full, and where its
     tailrace stops rising. Three quarters of the other nodes lie below the z that fills every turbine.
@@ -82,7 +83,7 @@ def _plant_ceiling_mw(problem: Problem, plant: int, forebay_m: float, z: Array) 
     """Return values at the nodes `z` (months, nodes) whose interpolation bounds one plant's generation.
 
     Each value is the best generation at its node, plus the larger error of the two segments beside it.
-    q is the discharge, and u is the release.
+    q is the discharge, u is the release, and the tailrace level is constant above the release `u_flat`.
     """
     curves = Curves(*(field[..., plant] for field in problem.plants.curves))
     q_min, q_max = problem.bounds.discharge_min_m3s[:, [plant]], problem.bounds.discharge_max_m3s[:, [plant]]
@@ -92,8 +93,8 @@ def _plant_ceiling_mw(problem: Problem, plant: int, forebay_m: float, z: Array) 
     def best_mw(tailrace_m: Array, release_m3s: Array) -> Array:
         """Maximize k·q·(head - loss·q²), which is concave in q, over the allowed discharges."""
         head, loss = (forebay_m - tailrace_m) * net_fraction - curves.head_loss_m, curves.head_loss_quadratic
-        ideal = np.sqrt(np.maximum(head, 0) / (3 * loss)) if loss else np.where(head > 0, np.inf, 0)
-        q = np.maximum(np.minimum(ideal, np.minimum(release_m3s, q_max)), q_min)
+        q_ideal = np.sqrt(np.maximum(head, 0) / (3 * loss)) if loss else np.where(head > 0, np.inf, 0)
+        q = np.maximum(np.minimum(q_ideal, np.minimum(release_m3s, q_max)), q_min)
         return curves.k * q * (head - loss * q**2)
 
     at_nodes = best_mw(level(curves.tailrace, np.minimum(u, u_flat)), u)
@@ -105,6 +106,7 @@ def _plant_ceiling_mw(problem: Problem, plant: int, forebay_m: float, z: Array) 
     slope = tailrace_weight * np.maximum(_polynomial_ceiling(polyder(curves.tailrace, 1), *ends), 0)
     bend = tailrace_weight * np.maximum(_polynomial_ceiling(polyder(curves.tailrace, 2), *ends), 0)
     q = np.minimum(right, q_max)
+    # Until the turbines are full, q rises with u, which adds to the curvature.
     from_rising_q = np.where(left < q_max, 2 * slope + 6 * curves.head_loss_quadratic * q, 0.0)
     chord_bound = chord_error(curves.k * (q * bend + from_rising_q), right - left)
 
@@ -123,7 +125,7 @@ def _plant_ceiling_mw(problem: Problem, plant: int, forebay_m: float, z: Array) 
 def _level_error_m(coefficients: Array, largest: Array) -> Array:
     """Bound the rounding errors of the proof and the evaluator in a level, for arguments up to `largest`.
 
-    The error follows the size of the polynomial's terms, which is far above the level's if they cancel.
+    The error follows the size of the polynomial's terms, which are far larger than the level if they cancel.
     """
     return _LEVEL_ROUNDING * level(np.abs(coefficients), np.abs(largest))
 

@@ -3,11 +3,12 @@
 The multipliers are π, the price of generation in each month, and λ, the price of the water that each chain
 of plants buys. The bound, as a function of them, is the dual function: a term for the load, less the most
 that each chain can earn. The search maximizes an approximation of it, in which a chain's earnings are the
-soft maximum of its `network`. Each round runs L-BFGS, and later rounds have lower temperatures (less
-smoothing) and finer grids. Any multipliers give a true bound, so nothing here has to be exact.
+soft maximum over the paths of a network (see `chains` and `network`). Each round runs L-BFGS, and later
+rounds have lower temperatures (less smoothing) and finer grids. Any multipliers give a true bound, so nothing
+here has to be exact.
 
 `prices` is always an array (months, buyers + 2). Its columns are π, the λ of each chain that buys water,
-and a column of zeros that serves for water without a price.
+and a last column of zeros, which is the price of any water that has no multiplier.
 """
 
 from collections.abc import Callable, Iterator
@@ -52,7 +53,7 @@ ROUNDS = (
 
 
 class Schedule(NamedTuple):
-    """The best schedule known, through which the grids are laid. The arrays are (months, plants)."""
+    """The best schedule known. The networks' grids pass through it. The arrays are (months, plants)."""
 
     cost: float
     storage_hm3: Array
@@ -69,11 +70,12 @@ class MultiplierSearch:
         self.buyers = [chain.plants[0] for chain in chains if chain.buys]
         column = {plant: 1 + n for n, plant in enumerate(self.buyers)}
         # By chain: the columns of `prices` for its generation, the water that it sells and that it buys.
+        # Column -1 is that of the zeros.
         self.columns = [[0, column.get(chain.below, -1), column.get(chain.plants[0], -1)] for chain in chains]
         self.ceilings = list(map_chains(lambda chain: ceiling_of(problem, chain, _CEILING_NODES), chains))
-        # A chain's part of the temperature follows its largest generation, and is never zero.
-        sizes = np.array([max(ceiling.high.max(), 0) for ceiling in self.ceilings])
-        self.temperature_shares = sizes / (sizes.sum() or 1) + 0.1 / len(chains)
+        # A chain's share of the temperature grows with its largest generation, and is never zero.
+        peak_mw = np.array([max(ceiling.high.max(), 0) for ceiling in self.ceilings])
+        self.temperature_shares = peak_mw / (peak_mw.sum() or 1) + 0.1 / len(chains)
         self.networks: list[Network] = []
 
     def improve(self, start: Multipliers, out_of_time: Callable[[], bool]) -> Iterator[Multipliers]:
@@ -87,12 +89,12 @@ class MultiplierSearch:
                 steps = this_round.storage_steps
                 self.networks.clear()  # to free their memory before the new ones are built
                 self.networks = self._build_networks(steps)
-            # The Hessian overflows if the cost is extremely small or large. The best prices then stay.
+            # The Hessian overflows if the cost is extremely small or large. `best` is then left unchanged.
             with np.errstate(all="ignore"), suppress(LinAlgError):
-                highest = self._estimated_bound(best)
-                if highest < (1 - _CLOSE_ENOUGH) * self.schedule.cost:
+                best_bound = self._estimated_bound(best)
+                if best_bound < (1 - _CLOSE_ENOUGH) * self.schedule.cost:
                     prices = self._maximize(prices, this_round, out_of_time)
-                    if self._estimated_bound(prices) > highest:
+                    if self._estimated_bound(prices) > best_bound:
                         best = prices
             water = np.zeros_like(start.water)
             water[:, self.buyers] = best[:, 1:-1]
@@ -104,12 +106,12 @@ class MultiplierSearch:
         steps = max(round(steps * scale), 3)
 
         def build(chain: Chain, ceiling: GenerationCeiling) -> Network:
-            head = chain.plants[0]
-            storage = np.r_[problem.initial_storage_hm3[head], schedule.storage_hm3[:, head]]
-            z = (schedule.release_m3s - problem.natural_inflow_m3s)[:, head]
+            first = chain.plants[0]
+            storage = np.r_[problem.initial_storage_hm3[first], schedule.storage_hm3[:, first]]
+            z = (schedule.release_m3s - problem.natural_inflow_m3s)[:, first]
             # A chain with only one thing to choose, its storage or its release, can afford a finer grid.
             storage_steps = steps if chain.buys else 4 * steps
-            release_count = (steps * 2 // 3 + 2) * (1 if problem.plants.is_reservoir[head] else 8)
+            release_count = (steps * 2 // 3 + 2) * (1 if problem.plants.is_reservoir[first] else 8)
             return network_of(problem, chain, ceiling, storage, z, storage_steps, release_count)
 
         return list(self.map_chains(build, self.chains, self.ceilings))
@@ -125,6 +127,7 @@ class MultiplierSearch:
 
     def _estimated_bound(self, prices: Array) -> float:
         """Return the bound that these prices would prove if a chain had no choices outside its network."""
+        # Only π is clipped. The second field of `Multipliers` is not read here.
         load_price = admissible(self.problem, Multipliers(prices[:, 0], prices)).load
         temperatures = [_NEARLY_ZERO * self.schedule.cost] * len(self.chains)
         maxima = self._soft_maxima(np.c_[load_price, prices[:, 1:]], temperatures)
@@ -133,8 +136,9 @@ class MultiplierSearch:
     def _load_term(self, price: Array, temperature: float) -> tuple[float, Array, Array]:
         """Return the load's term of the dual at π = `price`, its gradient, and minus its second derivatives.
 
-        The term is Σ π·demand + min(a·g² + b·g - π·g) over thermal generation g ≥ 0. L-BFGS gets no bounds,
-        so steep parabolas penalize π < 0, and π > b where a is 0. They steepen as the temperature falls.
+        A month's term is π·demand + min(a·g² + b·g - π·g) over thermal generation g ≥ 0, where a and b are
+        the discounted coefficients of the cost. L-BFGS gets no bounds, so steep parabolas penalize π < 0,
+        and π > b where a is 0. They steepen as the temperature falls.
         """
         problem = self.problem
         a, b = np.outer(problem.cost, problem.discount)
@@ -202,9 +206,9 @@ class MultiplierSearch:
     ) -> list[tuple[slice, Array]]:
         """Estimate the Hessian of minus the smoothed dual, divided by `scale`, and factorize it.
 
-        The Hessian of a soft maximum is the covariance of the paths' amounts over the temperature, and is
-        estimated from samples. A large Hessian is cut into diagonal blocks of consecutive months.
-        Returns each block's months, and its upper Cholesky factor over their prices without the zeros.
+        The Hessian of a soft maximum is the covariance of the paths' amounts, divided by the temperature.
+        It is estimated from samples. A large Hessian is cut into diagonal blocks of consecutive months.
+        Returns each block's months and its upper Cholesky factor, which omits the zero column of `prices`.
         """
         months, width = prices.shape
         draws = np.random.default_rng(0).random((_SAMPLES, months + 1))

@@ -3,7 +3,7 @@
 A chain (see `chains`) receives the water w and releases z. Here its storages and releases are restricted to
 a grid, so a way to operate it is a path through a network. A node is a storage at the end of a month. An arc
 joins the storages of two successive months with one value of z, and carries three amounts: generation, z
-and -w. It earns those amounts times the month's three prices.
+and -w. The arc earns those amounts times the month's three prices.
 
 The best path's earnings have kinks as a function of the prices. So the search uses their soft maximum,
 T·log Σ exp(earnings / T) over all paths, at a temperature T. That is smooth, and it gives each path a
@@ -20,7 +20,7 @@ from ltgs.lower_bound.generation_ceiling import GenerationCeiling, release_nodes
 from ltgs.model.problem import Problem
 from ltgs.model.production import Array
 
-_LOG_NEGLIGIBLE = -16.0  # an arc is dropped if its weight, relative to the best one's, is below exp of this
+_LOG_NEGLIGIBLE = -16.0  # an arc is dropped if log(its weight / the largest into its node) is below this
 
 
 class Network(NamedTuple):
@@ -66,7 +66,7 @@ def network_of(
     low, high = chain.storage
     offsets = (high.max() - low.min()) / storage_steps * np.arange(-storage_steps - 1, storage_steps + 2)
     grids = [np.unique(np.clip(storage_hm3[t] + offsets, low[t], high[t])) for t in range(len(low))]
-    counts = np.array([len(grid) for grid in grids])
+    counts = np.array([len(grid) for grid in grids])  # of the nodes at the start, and at each month's end
     if chain.buys:
         releases = np.sort(np.c_[release_nodes(problem, chain, release_count), z])
         arcs_per_pair = releases.shape[1] + 2  # and the two ends of z's range
@@ -92,11 +92,11 @@ def _arcs(
     Month t opens at one of the nodes first_node[t] : first_node[t + 1], whose storages are in `storage`.
     An opening node a and a closing node b allow a range of z. They get an arc for each end of that range,
     and for each of the month's `releases` inside it. Generation is read from the chain's ceiling, whose
-    fields are `z`, `low`, `high` and `forebay`.
+    fields are `z`, `low`, `high` and `forebay` (see `GenerationCeiling`). r is the month's mean storage.
     """
     first_arc, source = np.zeros(len(storage) + 2, np.int64), np.empty(most_arcs, np.int32)
     amounts, count = np.zeros((most_arcs, 3), np.float32), 0
-    listed = releases.shape[1]
+    listed_count = releases.shape[1]
     for t in range(len(hm3_per_m3s)):
         tolerance = 1e-6 * (1 + abs(z[t, 0]) + abs(z[t, -1]))
         segments = np.searchsorted(z[t], releases[t])
@@ -109,9 +109,10 @@ def _arcs(
                 level = forebay[0] + r * (forebay[1] + r * (forebay[2] + r * (forebay[3] + r * forebay[4])))
                 previous = -np.inf
                 # Choice -1 is z_min. The listed releases follow, and then z_max if the chain buys water.
-                for choice in range(-1, listed + 1 if buys else listed):
-                    is_listed = 0 <= choice < listed
+                for choice in range(-1, listed_count + 1 if buys else listed_count):
+                    is_listed = 0 <= choice < listed_count
                     flow = releases[t, choice] if is_listed else (z_min if choice < 0 else z_max)
+                    # Skip a repeated flow, and a listed one outside the range from z_min to z_max.
                     if flow > previous + tolerance and (flow < z_max or not is_listed):
                         # Interpolate the ceiling between z[t, m - 1] and z[t, m].
                         m = segments[choice] if is_listed else np.searchsorted(z[t], flow)
@@ -147,7 +148,7 @@ def _forward_pass(
     month: Any, first_arc: Any, source: Any, amounts: Any, prices: Array, temperature: float
 ) -> tuple[float, Array]:
     """Return the soft maximum, and for each arc the probability that a path into its end node uses it."""
-    # One array holds each arc's earnings over T, then the logarithm of its weight, and then its probability.
+    # One array holds each arc's earnings / T, then the logarithm of its weight, and then its probability.
     weights = _arc_earnings(month, first_arc, source, amounts, prices / temperature)
     log_total = np.zeros(len(month))  # by node: log Σ exp(earnings / T) over the paths that reach it
     for node in range(1, len(month)):
@@ -171,16 +172,16 @@ def _expected_amounts(month: Any, first_arc: Any, source: Any, amounts: Any, pro
     visits[-1] = 1.0
     for node in range(len(month) - 1, 0, -1):
         if visits[node] > 1e-12:
-            generation = sold = bought = 0.0
+            generation = sold = minus_bought = 0.0
             for k in range(first_arc[node], first_arc[node + 1]):
                 probability = visits[node] * probabilities[k]
                 visits[source[k]] += probability
                 generation += probability * amounts[k, 0]
                 sold += probability * amounts[k, 1]
-                bought += probability * amounts[k, 2]
+                minus_bought += probability * amounts[k, 2]
             means[month[node], 0] += generation
             means[month[node], 1] += sold
-            means[month[node], 2] += bought
+            means[month[node], 2] += minus_bought
     return means[:-1]
 
 

@@ -4,8 +4,9 @@
 
 D is the demand, and Ψ(g) is the discounted cost of thermal generation g. The multipliers are π, the price of
 generation, and λ, the price of water. V is the most that a chain of plants can earn at those prices, by
-selling its generation and its release z, and buying the water w that it receives. `cells` bounds V.
-Verifying a certificate is one call of `prove`.
+selling its generation and its release z, and buying the water w that it receives (see `chains`). The module
+`cells` bounds V, by cutting the range of storage into cells. One call of `prove` verifies a certificate,
+which is a saved table of multipliers.
 """
 
 from collections.abc import Callable
@@ -22,7 +23,8 @@ from ltgs.model.production import Array
 
 CELLS = 10_000  # the default number of storage cells
 _COARSE_CELLS = (24, 128)  # for two quick passes, whose difference estimates each chain's error
-# Nodes of the ceiling on generation. A chain that buys water gets fewer, since each drawdown scans many.
+# The numbers of nodes in `generation_ceiling`. A chain that buys water gets fewer, since `cells` must then
+# search many of them for each change in storage.
 _NODES, _NODES_IF_BUYING = 768, 192
 _ROUNDING = 1e-10  # the margin relative to the terms' sizes: a million times the rounding of one operation
 
@@ -115,7 +117,10 @@ def _share_cells(cells: int, months: int, errors: Array) -> list[int]:
 
 
 def earnings_of(problem: Problem, chain: Chain, multipliers: Multipliers) -> Earnings:
-    """Return a chain's earnings: π · generation + sell price · z - buy price · w, with w = z - drawdown."""
+    """Return a chain's earnings: π · generation + sell price · z - buy price · w.
+
+    Here w = z - drawdown, and the drawdown is the month's fall in storage, as a flow.
+    """
     ceiling = ceiling_of(problem, chain, _NODES_IF_BUYING if chain.buys else _NODES)
     buy_price, sell_price = multipliers.of(chain)
     from_water = (sell_price - buy_price)[:, None] * ceiling.z
