@@ -1,6 +1,7 @@
 """Statistics of each area's marginal cost and deficit over the solved scenarios of a sweep.
 
-The risk of deficit in a period is the share of the scenarios that have a deficit in any month of it.
+A sweep solves one system under many inflow scenarios. The risk of deficit in a period is the share of the
+scenarios that have a deficit in any month of that period.
 """
 
 from typing import Any
@@ -24,9 +25,9 @@ class AreaRisks:
     """
 
     def __init__(self, problem: Problem, marginal_cost_per_mwh: Array, deficit_mw: Array) -> None:
-        known = ~np.isnan(deficit_mw).any(axis=(1, 2))
+        is_known = ~np.isnan(deficit_mw).any(axis=(1, 2))
         self._problem, self._names = problem, problem.grid.areas if problem.grid else ()
-        self.price, self._deficit = marginal_cost_per_mwh[known], deficit_mw[known]
+        self.price, self._deficit = marginal_cost_per_mwh[is_known], deficit_mw[is_known]
         self.in_deficit = is_noticeable(problem, self._deficit)
 
     def table(self) -> pd.DataFrame:

@@ -75,7 +75,7 @@ def compare(
         problem: from `ltgs.load` or `ltgs.build`.
         methods: the methods, each written as `NAME` or `NAME:OPTION=VALUE:OPTION=VALUE`.
         vary: a dict from option names to lists of values. Each method runs with every combination of the
-            values of those options that it has.
+            values. An option that a method does not have is ignored for that method.
         repeat: the number of rounds. Every setting runs once in each round, and times are medians.
         windows: a number of evenly spaced historical windows, or "all", to use instead of the problem's own
             inflows.
@@ -94,7 +94,8 @@ def compare(
     settings = read_settings(methods, vary)
     repeat = whole_number("repeat", repeat, 1, _MAX_REPEATS)
     problems = [problem] if windows is None else historical_windows(problem, windows)
-    for method, each in product(dict.fromkeys(setting.method for setting in settings.values()), problems):
+    distinct_methods = dict.fromkeys(setting.method for setting in settings.values())
+    for method, each in product(distinct_methods, problems):
         require_features(find_method(method), each)
     columns = (*Progress.get_default_columns(), MofNCompleteColumn())
     # The bar is redrawn only between solves, because a drawing thread would add to their CPU time.
@@ -107,29 +108,29 @@ def compare(
 
 
 def _note_coarse_clock(comparisons: Iterable[Comparison]) -> None:
-    """Tell the user if a coarse CPU clock made the wall-clock time stand in for some CPU times."""
+    """Warn if some CPU times were estimated from the wall clock, because the CPU clock is too coarse."""
     results = [result for each in comparisons for rounds in each.repeats.values() for result in rounds]
-    short = sum(too_short_for_cpu_clock(result.seconds) for result in results)
-    if short and cpu_tick_seconds() >= _COARSE_TICK_SECONDS:
+    short_solves = sum(too_short_for_cpu_clock(result.seconds) for result in results)
+    if short_solves and cpu_tick_seconds() >= _COARSE_TICK_SECONDS:
         log.warning(
             "note: the CPU clock ticks every %.3g ms, which is too coarse for %d of %d solves. Their CPU "
             "times are estimated from the wall clock, so compare them on an idle machine",
             1000 * cpu_tick_seconds(),
-            short,
+            short_solves,
             len(results),
         )
 
 
 def historical_windows(problem: Problem, count: int | str) -> list[Problem]:
     """Return `problem` on `count` evenly spaced windows, from the first of the record to the last."""
-    record = Historical(problem)
-    if not (most := len(record.names)):
+    windows = Historical(problem)
+    if not (window_count := len(windows.names)):
         raise InputError(f"{problem.case.inflow_m3s.source}: has no window of {describe_horizon(problem)}")
     try:
-        count = most if count == "all" else whole_number("windows", count, 1, most)
+        count = window_count if count == "all" else whole_number("windows", count, 1, window_count)
     except InputError as error:
         raise InputError(f"{error}; 'all' takes every window of the record") from None
-    return [record.problem(round(place)) for place in np.linspace(0, most - 1, count)]
+    return [windows.problem(round(position)) for position in np.linspace(0, window_count - 1, count)]
 
 
 def _run_settings(

@@ -1,7 +1,8 @@
 """The results of `ltgs.compare`: a `Comparison` on one problem, or `Windows` on several historical windows.
 
 A setting is a method with values for its options. Its label is how the user wrote it, such as
-`ipm-diagonal:sigma=0.3`.
+`ipm-diagonal:sigma=0.3`. Every setting runs once in each round. A window is a run of consecutive months of
+the inflow record.
 """
 
 from collections.abc import Mapping, Sequence
@@ -23,7 +24,8 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
-# A run counts as solved if its cost is within this share of the best. It is the paper's tolerance on the gap.
+# An optimal run counts as solved if its cost is within this share of the best. The value is the tolerance on
+# the gap in Azevedo, Oliveira and Soares (2008).
 SOLVED_WITHIN = 1e-3
 _COLUMNS = [
     "label",
@@ -48,9 +50,9 @@ class Comparison:
 
     Each of these attributes is a dict by label:
         repeats: the result of every round.
-        results: the result of the first round or, if any round was not optimal, of the first such round.
+        results: the first result that is not optimal, or the first round's if all are optimal.
         call_seconds: the time of each round's whole call, including the work around the solver.
-        differs: the setting's values of the options in which it differs from others of the same solver.
+        differs: a text such as "hessian=full", with the options that differ among one solver's settings.
     """
 
     def __init__(
@@ -123,8 +125,8 @@ class Windows:
     """
 
     def __init__(self, problem: Problem, comparisons: Sequence[Comparison]) -> None:
-        self.problem, self._window = problem, window_field(problem)
-        self.comparisons = {getattr(each.problem, self._window): each for each in comparisons}
+        self.problem, self._window_field = problem, window_field(problem)
+        self.comparisons = {getattr(each.problem, self._window_field): each for each in comparisons}
 
     def __repr__(self) -> str:
         return f"<Comparisons on {len(self.comparisons)} windows of {self.problem.name!r}>"
@@ -140,7 +142,8 @@ class Windows:
     @cached_property
     def table(self) -> "pd.DataFrame":
         """A row per window and setting."""
-        return _table(self, list(dict.fromkeys(["start", *_COLUMNS, "solved", self._window])))
+        # The window's field may be `start`, which `dict.fromkeys` then lists only once.
+        return _table(self, list(dict.fromkeys(["start", *_COLUMNS, "solved", self._window_field])))
 
     def figures(self) -> dict[str, "Figure"]:
         """Draw the performance profiles of the settings, and return the figure by name."""
@@ -149,7 +152,7 @@ class Windows:
         problem, count = self.problem, len(self.comparisons)
         windows = "windows" if count > 1 else "window"
         title = f"{problem.name}: {count} historical {windows} of {describe_horizon(problem)}"
-        return {"profiles": profile_figure(title, self.table.assign(start=self.table[self._window]))}
+        return {"profiles": profile_figure(title, self.table.assign(start=self.table[self._window_field]))}
 
     def save(self, folder: str | PathLike[str]) -> None:
         """Write the files of `ltgs compare --windows N --out`. Either all are written or none."""
@@ -165,8 +168,8 @@ def _stacked(results: Mapping[str, Result], name: str) -> "pd.DataFrame":
     import pandas as pd
 
     tables = {label: getattr(result, name) for label, result in results.items()}
-    filled = {label: table for label, table in tables.items() if len(table)}
-    return pd.concat(filled or tables, names=["label"]).reset_index("label").reset_index(drop=True)
+    nonempty = {label: table for label, table in tables.items() if len(table)}
+    return pd.concat(nonempty or tables, names=["label"]).reset_index("label").reset_index(drop=True)
 
 
 def _table(subject: Comparison | Windows, columns: list[str]) -> "pd.DataFrame":
@@ -174,4 +177,4 @@ def _table(subject: Comparison | Windows, columns: list[str]) -> "pd.DataFrame":
 
     horizon = ["horizon_objective"] if subject.problem.post_study_months else []
     table = pd.DataFrame(subject.summary())[[*columns, *horizon]]
-    return table.astype(dict.fromkeys(["objective", "above_best", *horizon], float))
+    return table.astype(dict.fromkeys(["objective", "above_best", *horizon], float))  # None becomes NaN

@@ -1,6 +1,7 @@
 """Hash the inputs of a sweep, so that it is resumed only with the inputs that it began with.
 
-The hash is stored in the sweep's journal. Any change to how it is computed makes stored sweeps unusable.
+A sweep solves many inflow scenarios. Its journal, the file from which it resumes, stores the hash. So after
+any change to how the hash is computed, stored sweeps can no longer be resumed.
 """
 
 import hashlib
@@ -15,7 +16,7 @@ def fingerprint(*values: Any) -> str:
     """Return a hash of every number and name in `values`. It does not depend on where a case's files are."""
     digest = hashlib.sha256()
     for part in _as_bytes(values):
-        digest.update(b"%d:" % len(part) + part)
+        digest.update(b"%d:" % len(part) + part)  # the length marks where each part ends
     return digest.hexdigest()
 
 
@@ -34,7 +35,7 @@ def _as_bytes(value: Any) -> Iterator[bytes]:
 def _changed_defaults(value: Any) -> dict[str, Any]:
     """Return the optional fields that differ from their defaults.
 
-    The others are not hashed, so that adding an optional field to a class keeps the hashes of stored sweeps.
+    A field that has its default is not hashed, so that adding an optional field to a class changes no hash.
     """
     optional = (field for field in fields(value) if field.default is not MISSING)
     return {f.name: getattr(value, f.name) for f in optional if getattr(value, f.name) != f.default}

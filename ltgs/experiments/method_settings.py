@@ -38,10 +38,10 @@ def option_text(value: Any) -> str:
 def read_options(method: str, settings: Iterable[str]) -> dict[str, Any]:
     """Turn texts of the form `OPTION=VALUE` into keywords for `solve`, and check them against the method."""
     given = {}
-    for setting in settings:
-        name, equals, value = (part.strip() for part in setting.partition("="))
+    for text in settings:
+        name, equals, value = (part.strip() for part in text.partition("="))
         if not (name and equals):
-            raise InputError(f"method '{method}': write an option as OPTION=VALUE, not '{setting}'")
+            raise InputError(f"method '{method}': write an option as OPTION=VALUE, not '{text}'")
         given[name.replace("-", "_")] = value
     resolve_options(find_method(method), given)
     return given
@@ -50,8 +50,8 @@ def read_options(method: str, settings: Iterable[str]) -> dict[str, Any]:
 def read_settings(methods: str | Iterable[str], vary: Vary | None = None) -> dict[str, Setting]:
     """Return {label: setting}, for each method and each combination of the varied options that it has."""
     listed = {}
-    for spelling in methods.split(",") if isinstance(methods, str) else methods:
-        if (label := str(spelling).strip()) in listed:
+    for text in methods.split(",") if isinstance(methods, str) else methods:
+        if (label := str(text).strip()) in listed:
             raise InputError(f"methods: '{label}' is listed twice")
         if label:
             name, *options = (part.strip() for part in label.split(":"))
@@ -59,7 +59,7 @@ def read_settings(methods: str | Iterable[str], vary: Vary | None = None) -> dic
     if not listed:
         raise InputError("methods: name at least one, as in newton,ipm-diagonal")
     values_by_option = _read_vary({} if vary is None else vary)
-    known = dict.fromkeys(name for setting in listed.values() for name in setting.options)
+    known = dict.fromkeys(name for setting in listed.values() for name in setting.options)  # an ordered set
     if unknown := [name for name in values_by_option if name not in known]:
         name = unknown[0]
         raise InputError(f"vary: none of the methods has an option '{name}'. {suggestion(name, known)}")
@@ -71,12 +71,15 @@ def read_settings(methods: str | Iterable[str], vary: Vary | None = None) -> dic
 
 
 def _read_vary(vary: Vary) -> dict[str, dict[str, Any]]:
-    """Return {option: {text of a value: value}}. The text of an array is its position: #1, #2 and so on."""
+    """Return {option: {text of a value: value}}.
+
+    For a value that is not a scalar, such as an array, the text is its position: #1, #2 and so on.
+    """
     if isinstance(vary, Mapping):
         pairs = list(vary.items())
     else:
         texts = vary if isinstance(vary, Iterable) and not isinstance(vary, str) else [vary]
-        pairs = [str(text).partition("=")[::2] for text in texts]
+        pairs = [str(text).partition("=")[::2] for text in texts]  # the parts before and after the "="
     values_by_option: dict[str, dict[str, Any]] = {}
     for key, given in pairs:
         name = str(key).strip().replace("-", "_")
@@ -115,7 +118,7 @@ def _is_scalar(value: Any) -> bool:
 
 
 def differences(settings: Mapping[str, Setting]) -> dict[str, str]:
-    """Return, by label, a text such as "hessian=full" that tells the setting from others of the same solver.
+    """Return, by label, a text such as "hessian=full" that distinguishes the settings of one solver.
 
     The text lists the options whose values are not the same in all those settings. Methods that only preset
     options, such as `ipm-diagonal` and `ipm-full`, count as one solver.

@@ -23,8 +23,8 @@ class Spread(NamedTuple):
 
     @classmethod
     def of(cls, values: Iterable[float]) -> "Spread":
-        seen = list(values)
-        return cls(median(seen), min(seen), max(seen))
+        measurements = list(values)
+        return cls(median(measurements), min(measurements), max(measurements))
 
     def __format__(self, form: str) -> str:
         return f"{self.median:{form}} ({self.least:{form}} to {self.most:{form}})"

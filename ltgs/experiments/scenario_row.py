@@ -1,8 +1,8 @@
 """Solve one scenario of a sweep, and reduce the result to a row.
 
-A row is a dict of plain JSON values. It is what a worker process sends back, what the sweep's journal
-stores, and what `Sweep` builds its tables from. Every row has `status` and `message`. The row of an optimal
-scenario also has monthly series, such as `thermal_mw`.
+A row is a dict of plain JSON values. A worker process sends it back, the journal (the file from which a sweep
+resumes) stores it, and `Sweep` builds its tables from the rows. Every row has `status` and `message`. The row
+of an optimal scenario also has monthly series, such as `thermal_mw`.
 """
 
 from typing import Any
@@ -15,7 +15,7 @@ from ltgs.solving import solve
 
 Row = dict[str, Any]
 
-# An optimal scenario's row has these keys, unless an earlier release of ltgs stored it.
+# An optimal scenario's row has these keys, unless an earlier version of ltgs stored the row.
 ADDED_KEYS = frozenset({"areas", "costs"})
 _FROM_SUMMARY = (
     "status",

@@ -34,10 +34,10 @@ def window_field(problem: Problem) -> str:
 
 
 class Historical:
-    """One scenario for each window of the record that starts in the same month of the year as the problem.
+    """One scenario for each window that starts in the same month of the year as the problem.
 
-    A problem in the first case format (the paper's model) also takes the window's dates. A problem that uses
-    any feature of format 2 keeps its own dates, and only its `inflow_start` changes.
+    A problem of case format 1 (docs/cases.md) takes the window's dates as well as its inflows. A problem that
+    uses any feature of format 2 (docs/format-2.md) keeps its dates, and `inflow_start` names the window.
     """
 
     def __init__(self, base: Problem) -> None:
@@ -49,12 +49,15 @@ class Historical:
 
     def problem(self, index: int) -> Problem:
         base, start = self._base, self.names[index]
-        moved = {window_field(base): start}
-        return base.replace(**moved, inflow_m3s=base.case.inflow_m3s.cut(start, base.months))
+        new_start = {window_field(base): start}
+        return base.replace(**new_start, inflow_m3s=base.case.inflow_m3s.cut(start, base.months))
 
 
 class Synthetic:
-    """Inflows drawn from a PAR(1) model of the record. A draw depends only on the seed and its own number."""
+    """Inflows drawn from a periodic autoregressive model of the record, PAR(1).
+
+    A draw depends only on the seed and its own number.
+    """
 
     def __init__(self, base: Problem, count: int, seed: int) -> None:
         record, self._base, self._seed = base.case.inflow_m3s, base, seed
@@ -83,7 +86,7 @@ class Given:
                     "make one with problem.replace(inflow_m3s=...)"
                 )
             try:
-                problem.snapshot()
+                problem.snapshot()  # checks the problem
             except InputError as error:
                 raise InputError(f"scenarios: '{name}': {error}") from None
         self.names, self._problems = list(map(str, problems)), list(problems.values())

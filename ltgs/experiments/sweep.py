@@ -28,8 +28,8 @@ log = logging.getLogger(__name__)
 
 _MAX_SCENARIOS = 1_000_000
 _MAX_JOBS = 1024
-# A sweep begun by this release or a later one can be resumed. Raise the version when a change to ltgs makes
-# the rows of earlier releases wrong.
+# A sweep begun by this version of ltgs or a later one can be resumed. Increase it when a change to ltgs makes
+# the rows of earlier versions wrong.
 _RESUMABLE_SINCE = "0.1.0"
 
 
@@ -46,8 +46,8 @@ def sweep(
 ) -> Sweep:
     """Solve one system under many inflow scenarios.
 
-    By default, the scenarios are all the windows of the inflow record that start in the same month of the
-    year as the problem.
+    By default, the scenarios are all the windows (runs of consecutive months) of the inflow record that
+    start in the same month of the year as the problem.
 
     Args:
         problem: from `ltgs.load` or `ltgs.build`.
@@ -58,7 +58,7 @@ def sweep(
         jobs: the number of processes. By default no process is started. With more than 1, a script must
             call `sweep` under `if __name__ == "__main__":`.
         scheduler: the address of a Dask cluster, to use instead of local processes.
-        out: a folder for the tables and charts. Calling again with it resumes an interrupted sweep.
+        out: a folder for the tables and charts. A call with the same folder resumes an interrupted sweep.
         progress: whether to show a progress bar on standard error.
 
     Returns:

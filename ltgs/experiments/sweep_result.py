@@ -1,4 +1,7 @@
-"""`Sweep`, the result of `ltgs.sweep`: its tables, statistics and figures, built from the scenarios' rows."""
+"""`Sweep`, the result of `ltgs.sweep`, which solves one system under many inflow scenarios.
+
+Its tables, statistics and figures are built from one row per scenario (see `scenario_row`).
+"""
 
 from collections.abc import Iterable, Sequence
 from os import PathLike
@@ -41,20 +44,21 @@ class Sweep:
         marginal_cost_per_mwh, area_deficit_mw: arrays of the shape (scenarios, months, areas). A problem
             without thermal plants has no areas.
         areas: the distribution of those two arrays over the scenarios, with a row per month and area.
-        missed_releases: a row per plant, with its mean over the optimal scenarios.
+        missed_releases: a row per plant, with the volume and the cost of its shortfall below the minimum
+            release, as means over the optimal scenarios.
     """
 
     def __init__(self, problem: Problem, names: Sequence[str], rows: Iterable[Row]) -> None:
         self.problem, self._snapshot = problem, problem.snapshot()
         study, areas = study_of(problem), problem.grid.areas if problem.grid else ()
-        cells = []
+        table_rows = []
         series = np.full((len(_MONTHLY_SERIES), len(names), study.months), np.nan)
-        by_area = np.full((2, len(names), study.months, len(areas)), np.nan)
+        by_area = np.full((2, len(names), study.months, len(areas)), np.nan)  # marginal cost and deficit
         missed = np.zeros((len(problem.plants), len(BY_PLANT)))
         columns = _columns(problem)
         for index, row in enumerate(rows):
             parts = {_PART_COLUMNS[part]: cost for part, cost in (row.get("costs") or {}).items()}
-            cells.append([names[index], *map((row | parts).get, columns)])
+            table_rows.append([names[index], *map((row | parts).get, columns)])
             if row["status"] == "optimal":
                 series[:, index] = [row.get(name, [0] * study.months) for name in _MONTHLY_SERIES]
                 if areas and row["areas"].keys() == set(areas):  # a user's scenario may have other areas
@@ -65,12 +69,12 @@ class Sweep:
         self._risks = AreaRisks(study, *by_area)
         self.areas = self._risks.table()
         self.stored_energy_gwh, self.thermal_mw, self.deficit_mw = series
-        costs = [name for name in columns if name.endswith(("objective", "cost"))]
-        self.table = pd.DataFrame(cells, columns=["scenario", *columns]).astype(
-            dict.fromkeys(costs, float) | {"iterations": "Int64", "seconds": float}
+        cost_columns = [name for name in columns if name.endswith(("objective", "cost"))]
+        self.table = pd.DataFrame(table_rows, columns=["scenario", *columns]).astype(
+            dict.fromkeys(cost_columns, float) | {"iterations": "Int64", "seconds": float}
         )
-        solved = len(self._costs())
-        mean_missed = missed / solved if solved and _prices_releases(problem) else None
+        optimal_count = len(self._costs())
+        mean_missed = missed / optimal_count if optimal_count and _prices_releases(problem) else None
         self.missed_releases = pd.DataFrame(missed_releases(study, mean_missed))
 
     def __repr__(self) -> str:
@@ -79,23 +83,24 @@ class Sweep:
         )
 
     def _costs(self, column: str = "objective") -> Array:
+        """Return a column of `table`, for the optimal scenarios only."""
         return self.table[column][self.table.status == "optimal"].to_numpy()
 
     def summary(self) -> dict[str, Any]:
         """Return the contents of summary.json. Costs are over the optimal scenarios, or None without any."""
-        problem, solved = self.problem, len(self._costs())
+        problem, optimal_count = self.problem, len(self._costs())
         parts = {part: _distribution(self._costs(column)) for part, column in _PART_COLUMNS.items()}
         horizon = self._costs("horizon_objective" if problem.post_study_months else "objective")
         return {
             "case": problem.name,
             "months": problem.study_months,
             "scenarios": len(self.table),
-            "optimal": solved,
+            "optimal": optimal_count,
             "cost": _distribution(self._costs()),
             "version": __version__,
             "post_study_months": problem.post_study_months,
             "horizon_cost": _distribution(horizon),
-            "costs": parts if solved else None,
+            "costs": parts if optimal_count else None,
         } | (self._risks.summary() if problem.grid else {})
 
     def figure(self) -> "Figure":
@@ -103,7 +108,7 @@ class Sweep:
         from ltgs.plots.sweep_charts import sweep_figure  # imports Matplotlib
 
         series = {name: getattr(self, name) for name in _MONTHLY_SERIES}
-        swept = self.problem.as_it_was(self._snapshot)
+        swept = self.problem.as_it_was(self._snapshot)  # without any edits made since the sweep
         return sweep_figure(study_of(swept), self._costs(), series, _paper_periods(swept))
 
     def figures(self) -> dict[str, "Figure"]:
@@ -117,7 +122,7 @@ class Sweep:
         return figures
 
     def save(self, folder: str | PathLike[str]) -> None:
-        """Write the files of `ltgs sweep --out`, except the journal. Either all are written or none."""
+        """Write the files of `ltgs sweep --out`, except sweep.sqlite. Either all are written or none."""
         tables = {"sweep": self.table} | ({"areas": self.areas} if self.problem.grid else {})
         if _prices_releases(self.problem):
             tables["missed_releases"] = self.missed_releases
@@ -140,7 +145,7 @@ def _prices_releases(problem: Problem) -> bool:
 
 
 def _columns(problem: Problem) -> list[str]:
-    """Return the columns of sweep.csv that follow the scenario's name."""
+    """Return the columns of sweep.csv that follow the scenario's name. `start` is listed only once."""
     columns = list(dict.fromkeys([*_COLUMNS, window_field(problem), *_PART_COLUMNS.values()]))
     return [*columns, "horizon_objective"] if problem.post_study_months else columns
 
@@ -167,7 +172,10 @@ def _cvar(costs: Array, level: float) -> float:
 
 
 def _paper_periods(problem: Problem) -> dict[str, Row]:
-    """Solve the paper's dry and wet periods, if the record has them. Return the optimal rows by label."""
+    """Solve the dry and wet periods of Azevedo, Oliveira and Soares (2008), if the inflow record has them.
+
+    Returns the optimal rows by label.
+    """
     windows = Historical(problem)
     rows = {
         f"{start} (the paper's {period} period)": solve_scenario(windows, windows.names.index(start))
