@@ -23,7 +23,7 @@ _HOW_TO_GIVE_AREAS = "for several areas, demand_mw must be a table with a column
 
 
 def mentioned_areas(*tables: PlantTable | ThermalTable | LinkTable | None) -> set[str]:
-    """Return the spelling keys of the areas that these tables refer to."""
+    """Return the areas that these tables refer to, each as its `spelling_key`."""
     keys: set[str] = set()
     for table in (checked.table for checked in tables if checked):
         for column in ("area", "from", "to"):
@@ -46,7 +46,7 @@ def build_grid(
         area_names = [_single_area_name([checked.table for checked in (plants, thermal) if checked])]
     areas = Items("area", area_names)
     plant_area = _area_of_each_plant(plants.table, areas) if plants else None
-    unit_area = _area_of_each_plant(thermal.table, areas) if thermal else None
+    thermal_area = _area_of_each_plant(thermal.table, areas) if thermal else None
     link_from, link_to, capacity = np.zeros(0, np.int64), np.zeros(0, np.int64), Timetable.unset(0)
     if links and links.rows:
         if len(area_names) == 1:
@@ -54,14 +54,14 @@ def build_grid(
         link_from = links.table.match("from", areas)[links.rows]
         link_to = links.table.match("to", areas)[links.rows]
         capacity = links.capacity_mw
-    if thermal is None or plant_area is None or unit_area is None:
+    if thermal is None or plant_area is None or thermal_area is None:
         return None
     return Grid(
         tuple(area_names),
         plant_area,
         thermal.ids,
         thermal.names,
-        unit_area,
+        thermal_area,
         **thermal.timetables,
         link_from=link_from,
         link_to=link_to,
@@ -86,18 +86,20 @@ def _single_area_name(tables: list[RowTable]) -> str:
 
 def _area_of_each_plant(table: RowTable, areas: Items) -> NDArray[np.int64]:
     """Return each plant's index in `areas`. If there is only one area, a plant need not name it."""
-    several, plants = len(areas.ids) > 1, table.items
+    has_several_areas = len(areas.ids) > 1
+    plant_of_row = table.items  # -1 if the row has no id; a thermal plant may have several rows
     area_of_plant = np.zeros(table.item_count, dtype=np.int64)
     if not table.has("area"):
-        if several and table.row_count and table.header_is_valid:
+        if has_several_areas and table.row_count and table.header_is_valid:
             table.header_fault("there is no column 'area', which several areas need")
         return area_of_plant
     area_of_row = table.match("area", areas)
-    names_area = (plants >= 0) & np.array([bool(key) for key in table.spelling_keys("area")], dtype=bool)
-    area_of_plant[plants[names_area]] = area_of_row[names_area]
-    if several:
-        rows = np.flatnonzero((plants >= 0) & ~np.isin(plants, plants[names_area]))
-        _, first_of_each_plant = np.unique(plants[rows], return_index=True)
+    has_area = (plant_of_row >= 0) & np.array([bool(key) for key in table.spelling_keys("area")], dtype=bool)
+    area_of_plant[plant_of_row[has_area]] = area_of_row[has_area]
+    if has_several_areas:
+        # Report each plant that has no area in any of its rows, once, at its first row.
+        rows = np.flatnonzero((plant_of_row >= 0) & ~np.isin(plant_of_row, plant_of_row[has_area]))
+        _, first_of_each_plant = np.unique(plant_of_row[rows], return_index=True)
         for row in np.sort(rows[first_of_each_plant]).tolist():
             table.fault(row, "area", "the cell is empty; with several areas, every plant needs one")
     return area_of_plant

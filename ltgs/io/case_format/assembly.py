@@ -1,7 +1,8 @@
 """Reading all the tables of a case, and combining them with its settings into a problem.
 
-Every table is read even if another has faults, so that one run reports them all. The window is the range of
-months that the problem covers.
+Every table is read even if another has faults (errors in the input), so that one run reports them all. The
+window is the range of months that the problem covers. It begins with the study, and may end with post-study
+months, which are solved too but left out of the results.
 """
 
 import logging
@@ -87,7 +88,7 @@ def assemble(settings: Settings, tables: CaseTables, faults: Faults) -> Problem:
 
 
 def _window_can_be_checked(settings: Settings, tables: CaseTables) -> bool:
-    """Return False if the window depends on something faulty, as its faults would then be misleading."""
+    """Return False if the window depends on a faulty key or table. A check would then mislead the user."""
     if settings.post_study_months is None or settings.wrap_inflows is None:
         return False
     if settings.inflow_start is None:
@@ -131,7 +132,8 @@ def _default_start(settings: Settings, inflows: Series, demand: Series | Array |
 def _longest_study(first_months: dict[Series, str], post_study_months: int) -> int:
     """Return the most months that every series can supply, with the post-study months to spare.
 
-    A series that wraps never runs out. If it is the only series, the study stops where it would wrap.
+    `first_months` has the month from which each series is read. A series that wraps (repeats after its last
+    month) never runs out. If it is the only series, the study stops at its last month.
     """
     months_left = {
         series: int((series.dates[-1] - np.datetime64(first)).astype(int)) + 1

@@ -1,6 +1,7 @@
 """The table of demand, which has a monthly series in MW for the whole system or for each area.
 
-This table defines the case's areas. The other tables only refer to them.
+This table defines the case's areas. The other tables only refer to them. Several areas need format 2 of the
+case (docs/format-2.md), and a table of thermal plants.
 """
 
 from collections.abc import Collection
@@ -14,7 +15,7 @@ from ltgs.io.tables import Items, OpenEnded, SeriesSchema, read_table
 from ltgs.model.case import Series
 from ltgs.model.value_checks import DEMAND_RULES
 
-# The usual headings, as spelling keys, in English, Portuguese and Spanish.
+# The usual headings in English, Portuguese and Spanish, as `ltgs.io.spelling.spelling_key` normalizes them.
 _AREA_HEADINGS = (
     "area region zone regiao zona subsystem subsistema idsubsistema nomsubsistema submercado "
     "id name nome nombre code codigo cod variable"

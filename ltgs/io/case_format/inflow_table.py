@@ -9,7 +9,7 @@ from ltgs.io.tables import Items, SeriesSchema, read_table
 from ltgs.model.case import Series
 from ltgs.model.plants import Plants
 
-# The usual headings, as spelling keys, in English, Portuguese and Spanish.
+# The usual headings in English, Portuguese and Spanish, as `ltgs.io.spelling.spelling_key` normalizes them.
 _PLANT_HEADINGS = (
     "plant plantid plantname station stationid gauge site reservoir usina uhe codusina nomusina "
     "codigousina nomeusina posto codposto codigoposto reservatorio idreservatorio nomreservatorio "

@@ -46,16 +46,16 @@ def with_minimum_releases(limits: Limits | None, plants: PlantTable) -> Limits |
 
     Return None if the result sets no limit at all.
     """
-    own = plants.numbers["release_min_m3s"]
-    own = np.where(own > 0, own, np.nan)
-    if limits is None and np.isnan(own).all():
+    own_min_m3s = plants.numbers["release_min_m3s"]
+    own_min_m3s = np.where(own_min_m3s > 0, own_min_m3s, np.nan)  # NaN means no limit
+    if limits is None and np.isnan(own_min_m3s).all():
         return None
-    limits = limits or Limits(*[Timetable.unset(len(own))] * len(Limits._fields))
+    limits = limits or Limits(*[Timetable.unset(len(own_min_m3s))] * len(Limits._fields))
     release = limits.release_min_m3s
     release = replace(
         release,
-        yearly=np.where(np.isnan(release.yearly), own, release.yearly),
-        values=np.where(np.isnan(release.values), own[release.items], release.values),
+        yearly=np.where(np.isnan(release.yearly), own_min_m3s, release.yearly),
+        values=np.where(np.isnan(release.values), own_min_m3s[release.items], release.values),
     )
     limits = limits._replace(release_min_m3s=release)
     sets_nothing = all(np.isnan(limit.yearly).all() and np.isnan(limit.values).all() for limit in limits)
@@ -65,7 +65,10 @@ def with_minimum_releases(limits: Limits | None, plants: PlantTable) -> Limits |
 def _check_own_storage_range(
     table: RowTable, plant_of_row: NDArray[np.int64], own_values: dict[str, Array]
 ) -> None:
-    """Apply the rules that compare a limit with its plant's own range. `read_table` applied the others."""
+    """Check the storage limits against each plant's range in plants.csv, and set the faulty ones to NaN.
+
+    `read_table` has already applied the other rules of `LIMIT_RULES`.
+    """
     # The appended NaN, which breaks no rule, is what a row with an unknown plant (-1) gets.
     low = np.append(own_values["storage_min_hm3"], np.nan)[plant_of_row]
     high = np.append(own_values["storage_max_hm3"], np.nan)[plant_of_row]

@@ -15,20 +15,20 @@ _SCHEMA = monthly_schema(
 
 
 class LinkTable:
-    """The checked table. The links are in the order of their first rows, and `rows` has one row of each."""
+    """The checked table. The links are in order of first appearance, and `rows` has the last row of each."""
 
     def __init__(self, source: Any, decimal: str | None, faults: Faults) -> None:
         self.table = table = read_table(source, _SCHEMA, faults, decimal)
         size_limits.enforce(table.source, table.item_count, size_limits.LINKS, "links")
-        links = table.items.copy()
-        self.rows = list({link: row for row, link in enumerate(links.tolist()) if link >= 0}.values())
+        link_of_row = table.items.copy()  # -1 if the row names no valid link
+        self.rows = list({link: row for row, link in enumerate(link_of_row.tolist()) if link >= 0}.values())
         ends = zip(table.spelling_keys("from"), table.spelling_keys("to"), strict=True)
         for row, (start, end) in enumerate(ends):
             if start and start == end:
                 table.fault(row, "to", "the link ends where it starts; it must join two areas")
-                links[row] = -1
+                link_of_row[row] = -1
         from_areas, to_areas = table.texts("from"), table.texts("to")
         names = [f"the link from {from_areas[row]} to {to_areas[row]}" for row in self.rows]
-        precedence = RowPrecedence(table, links, names)
+        precedence = RowPrecedence(table, link_of_row, names)
         precedence.require("capacity_mw", "write 0 for none, or a large number for no limit")
         self.capacity_mw = precedence.timetable("capacity_mw", 0.0)

@@ -15,7 +15,11 @@ def monthly_schema(
     rules: Sequence[Rule],
     texts: Sequence[str] = (),
 ) -> RowSchema:
-    """Return the schema of such a table. The header must have the `key` and the `required` columns."""
+    """Return the schema of such a table. The header must have the `key` and the `required` columns.
+
+    `key` names the columns that identify a row's plant or link, `numbers` the columns of numbers, and `texts`
+    any optional columns of text.
+    """
     columns = [
         *(Column(column, "text", required=True) for column in key),
         Column("month", "month", required="month" in required),

@@ -1,7 +1,7 @@
 """Turning the rows of limits, thermal plants or links into timetables.
 
 A row applies always, in one month of every year, or in one dated month. For each number separately, the most
-specific row that gives it wins.
+specific row that gives it wins. A `Timetable` holds the outcome: one column's value for any item and month.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -22,8 +22,8 @@ class RowPrecedence:
     """Works out which row gives each number in each slot, and reports rows that conflict.
 
     A slot is a pair of a month and an item (a plant or a link). Every item has twelve yearly slots, January
-    to December, and a dated slot for each date on which it has a row. Any other month equals its yearly slot,
-    so a check that passes in every slot passes in any window of months.
+    to December, and a dated slot for each date on which it has a row. Any other date takes the values of the
+    yearly slot for its month, so a check that passes in every slot passes in any window of months.
 
     A pair is coded as month × (number of items) + item, with the month as in `ltgs.io.months`. The slots are
     sorted by code, so the yearly slots come first, and the index of each is its code.
@@ -40,7 +40,7 @@ class RowPrecedence:
         self._slot_months, self._slot_items = np.divmod(self._slot_codes, self._item_count)
         # The slots of an item with a faulty row are not checked, since that row may have been meant for them.
         self._unchecked = np.isin(self._slot_items, item_of_row[~usable])
-        self._applying_row = self._most_specific(np.flatnonzero(usable))
+        self._applying_row = self._most_specific(np.flatnonzero(usable))  # even if its cells are empty
         self._giving_row = {}  # {column: the row that gives its number in each slot, or -1}
         for name, filled in table.filled.items():
             rows = np.flatnonzero(usable & filled)
@@ -93,9 +93,10 @@ class RowPrecedence:
         """Return, for each slot, the most specific of `rows` that applies to it, or -1."""
         winners = np.full(len(self._slot_codes), -1)
         codes, months = self._row_codes[rows], self._table.months[rows]
+        # Go from the least specific rows to the most specific, so that each level overwrites the one before.
         always = months == ALWAYS
         winners[: self._yearly_count].reshape(12, -1)[:, codes[always] % self._item_count] = rows[always]
-        yearly_slots = self._slot_codes % (12 * self._item_count)
+        yearly_slots = self._slot_codes % (12 * self._item_count)  # the one on which each slot falls back
         for level in (~always & (months < 12), months >= 12):  # the yearly rows, and then the dated rows
             winners[self._slot_codes.searchsorted(codes[level])] = rows[level]
             winners = np.where(winners < 0, winners[yearly_slots], winners)
@@ -110,12 +111,15 @@ class RowPrecedence:
                 self._table.fault(row, name, cause)
 
     def _slots_to_report(self, faulty: NDArray[np.bool_], *deciding_rows: Indices) -> Iterator[int]:
-        """Yield the faulty slots. Of those that the same rows decide, yield only the first."""
-        seen = set()
+        """Yield the faulty slots, but only the first of those whose values come from the same rows.
+
+        Each array in `deciding_rows` has a row for every slot.
+        """
+        reported = set()
         for slot in np.flatnonzero(faulty & ~self._unchecked).tolist():
             rows = tuple(row_of_slot[slot] for row_of_slot in deciding_rows)
-            if rows not in seen:
-                seen.add(rows)
+            if rows not in reported:
+                reported.add(rows)
                 yield slot
 
     def _describe(self, slot: int) -> str:

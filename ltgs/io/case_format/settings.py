@@ -1,7 +1,8 @@
 """Reading and checking the keys of case.toml, which are also the keywords of `ltgs.build`.
 
 Each key has a parser: a function that returns the key's checked value, or raises `ValueError` with the cause.
-docs/cases.md and docs/format-2.md describe the keys.
+docs/cases.md describes the keys of format 1, the first version of the case format, and docs/format-2.md those
+that format 2 adds.
 """
 
 import re
@@ -40,7 +41,7 @@ _FORMAT_2_KEYS = (
 
 @dataclass
 class Settings:
-    """The value of each key, or its default. A key whose value is faulty is None."""
+    """The value of each key, or its default. A field is None if the user gave it an invalid value."""
 
     name: str
     plants: Any  # a path or a DataFrame
@@ -80,7 +81,7 @@ def read_settings(path: Path, faults: Faults) -> Settings:
     settings = Settings(
         replace_undecodable(path.resolve().parent.name), table_path("plants.csv"), table_path("inflows.csv")
     )
-    parsers = (
+    parsers = (  # in a file, unlike in `ltgs.build`, each table is given by its path
         _PARSERS | dict.fromkeys(("plants", "inflows", *MONTHLY_TABLES), table_path) | {"demand_mw": demand}
     )
     text = decode(read_bytes(path, size_limits.SETTINGS_BYTES), path).replace("\u00a0", " ")
@@ -94,6 +95,7 @@ def keyword_settings(plants: Any, inflows: Any, keywords: Mapping[str, Any], fau
     """Check the keywords of `ltgs.build`. The default format is the oldest that can express them."""
     settings = Settings("case", plants, inflows)
     _apply(settings, {k: v for k, v in keywords.items() if v is not None}, _PARSERS, "setting", faults)
+    # A DataFrame of demand with no column `demand_mw` may have a column per area, which needs format 2.
     headings = getattr(settings.demand_mw, "columns", ["demand_mw"])
     if "format" not in settings.given and spelling_key("demand_mw") not in map(spelling_key, headings):
         settings.format = 2
@@ -103,8 +105,8 @@ def keyword_settings(plants: Any, inflows: Any, keywords: Mapping[str, Any], fau
 def _decimal_comma_warning(text: str) -> str | None:
     """Return a warning if the list `demand_mw` seems to have commas inside its numbers.
 
-    TOML reads `[500,5, 480,2]` as four numbers. The missing spaces reveal the mistake. Where the spacing does
-    not, it is suspected if the twelve numbers form six pairs like `650,55` or `1,200`.
+    TOML reads `[500,5, 480,2]` as four numbers. Here the commas with no space after them reveal the mistake.
+    If the spacing gives no clue, warn only if the twelve numbers form six pairs like `650,55` or `1,200`.
     """
     written = re.search(
         r"""^[ \t]*["']?demand_mw["']?[ \t]*=[ \t]*\[([^\]]*)""", re.sub("#.*", "", text), re.M
@@ -158,7 +160,7 @@ def _apply(
         prefix = "cost." if name in _COST_KEYS else ""
         faults.add(f"{place} '{prefix}{name}': {cause}")
     if settings.given.intersection(_FORMAT_2_KEYS):
-        settings.format = 2  # even if format 1 was given, or the tables would show misleading faults
+        settings.format = 2  # even if the user wrote 1: otherwise the tables would get misleading faults
 
 
 def _conflicts(settings: Settings) -> Iterator[tuple[str, str]]:
@@ -190,7 +192,7 @@ def _parse_keys(
             except ValueError as error:
                 values[name] = None
                 faults.add(f"{where}: {error}")
-        elif prefix and name in ("plants", "inflows", *_PARSERS):
+        elif prefix and name in ("plants", "inflows", *_PARSERS):  # only the keys under [cost] have a prefix
             faults.add(f"{where}: unknown key. Move it above the line [cost].")
         elif name in _COST_KEYS:
             faults.add(f"{where}: unknown key. It belongs under [cost].")
@@ -275,6 +277,6 @@ _PARSERS: dict[str, Callable[[Any], Any]] = {
     "cap_generation": _one_of(True, False),
     "post_study_months": partial(month_count, least=0),
     "wrap_inflows": _one_of(True, False),
-    **dict.fromkeys(MONTHLY_TABLES, lambda table: table),
+    **dict.fromkeys(MONTHLY_TABLES, lambda table: table),  # a DataFrame is checked later, when it is read
 }
 _COST_PARSERS = {name: partial(_amount, name) for name in _COST_KEYS}

@@ -21,7 +21,7 @@ _SCHEMA = monthly_schema(
 
 
 class ThermalTable:
-    """The checked table. The thermal plants are in the order of their first rows."""
+    """The checked table. The thermal plants are in order of first appearance."""
 
     def __init__(self, source: Any, decimal: str | None, faults: Faults) -> None:
         self.table = table = read_table(source, _SCHEMA, faults, decimal)
