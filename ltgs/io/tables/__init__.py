@@ -44,9 +44,9 @@ def read_table(
 ) -> RowTable | SeriesTable:
     """Read the table that `schema` describes from the `Path` of a CSV or .xlsx file, or from a DataFrame.
 
-    Each fault is added to `faults`, and reading goes on as far as it can, so check `faults` before trusting
-    the values. What was skipped or assumed is logged. `decimal` is the decimal mark that the user declared,
-    or None to infer it from the numbers.
+    Each error in the table is added to `faults`, and reading goes on as far as it can, so check `faults`
+    before trusting the values. The log says what was skipped or assumed. `decimal` is the decimal mark that
+    the user declared, or None to infer it from the numbers.
 
     Raises:
         InputError: if there is no table to return. It has no message if `faults` already holds the cause.

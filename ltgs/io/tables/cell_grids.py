@@ -15,7 +15,7 @@ from ltgs.io import size_limits
 from ltgs.io.decoding import decode, read_bytes
 from ltgs.io.tables.workbooks import NumberedRows, read_sheets
 
-_ROWS_SEARCHED = 50
+_ROWS_SEARCHED = 50  # for the header
 _UNSUPPORTED_FILES = {  # {the first bytes of a file: what it is}
     b"\xd0\xcf\x11\xe0": "an old or password-protected workbook",
     b"PAR1": "a Parquet file",
@@ -47,13 +47,14 @@ class CellGrid:
 
 def read_grids(path: Path) -> list[CellGrid]:
     data = read_bytes(path, size_limits.TABLE_BYTES)
-    if data.startswith(b"PK\x03\x04"):
+    if data.startswith(b"PK\x03\x04"):  # a zip archive, as every .xlsx file is
         return [
             CellGrid(f"{path}, sheet {name!r}", rows, sheet=name) for name, rows in read_sheets(data, path)
         ]
     for signature, kind in _UNSUPPORTED_FILES.items():
         if data.startswith(signature):
             raise InputError(f"{path}: is {kind}; save it as .xlsx or CSV")
+    # NEWAVE's vazoes.dat holds 32-bit integers, whose high bytes are 0. FF FE would begin UTF-32 text.
     if path.suffix.lower() == ".dat" and data[2:4] == b"\0\0" and not data.startswith(b"\xff\xfe"):
         raise InputError(f"{path}: is binary, as a deck's vazoes.dat is; ltgs import-newave reads a deck")
     return _text_grids(decode(data, path), ",;\t|", str(path))

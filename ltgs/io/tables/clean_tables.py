@@ -1,4 +1,7 @@
-"""The tables that `read_table` returns. They hold parsed values, and nothing of the file's layout."""
+"""The tables that `read_table` returns. They hold parsed values, and nothing of the file's layout.
+
+A fault is an error in the user's input. A table may be returned although it has faults.
+"""
 
 from dataclasses import dataclass
 
@@ -14,7 +17,7 @@ from ltgs.model.production import Array
 
 @dataclass(frozen=True, eq=False)
 class RowTable:
-    """The table of a `RowSchema`. Columns go by their names in the schema, and rows count from 0.
+    """The table of a `RowSchema`. Columns have their names from the schema, and rows count from 0.
 
     Every array and list has an entry per row. A column that the file lacks reads as empty cells.
     """
@@ -22,7 +25,9 @@ class RowTable:
     numbers: dict[str, Array]  # NaN where a cell is empty or faulty
     filled: dict[str, NDArray[np.bool_]]  # for each column of numbers, whether the cell is not empty
     months: NDArray[np.int64]  # when each row applies, as defined in `ltgs.io.months`
-    items: NDArray[np.int64]  # each row's key, numbered in order of appearance; -1 if it is empty
+    # The item (plant or link) of each row, numbered in order of first appearance. It is -1 if one of the
+    # schema's `key` columns is empty. If the schema has no key, each row is an item.
+    items: NDArray[np.int64]
     header_is_valid: bool
     _raw: RawTable
     _positions: dict[str, int]  # {column name: its position in `_raw`}
@@ -74,7 +79,7 @@ class SeriesTable:
     """The table of a `SeriesSchema`."""
 
     source: str  # the file and sheet, or the DataFrame's name, for messages
-    ids: list[str]  # of the series; empty if an open-ended table holds a single series with no name
+    ids: list[str]  # of the series; empty if the schema has `open_ended` and the table names no series
     # The values have the shape (months, series), with NaN for a faulty number. `series` is None if faults,
     # such as those of the dates, left no consecutive months to return.
     series: Series | None

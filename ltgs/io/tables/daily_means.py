@@ -18,7 +18,7 @@ from ltgs.io.tables.schemas import Items
 from ltgs.model.production import Array
 
 AVERAGED_NOTE = "its daily rows are averaged into months"
-_LEAST_SHARE_OF_DAYS = 2 / 3  # that a series must have in a month, for their mean to be used
+_LEAST_SHARE_OF_DAYS = 2 / 3  # a month's mean is refused if a smaller share of its days have a value
 _NO_DATA = (-999, -9999, -99999)  # how gauging services mark a missing day
 
 
@@ -70,12 +70,12 @@ class SeriesAverager:
 
 
 def average_daily_rows(table: RowTable, days: NDArray[np.int64]) -> bool:
-    """Average, in place, each number that an item has for every day of a month. Return whether any was.
+    """Replace an item's daily values by their monthly mean, in place. Return whether anything was averaged.
 
     `days` has each row's day of the month, or 0. The mean goes in the first of the rows, and the cells of the
     others become empty.
     """
-    groups, averaged = defaultdict(list), False
+    groups, averaged = defaultdict(list), False  # `groups` is {(month, item): its rows that give a day}
     for row in np.flatnonzero((days > 0) & (table.items >= 0) & (table.months != UNREADABLE)).tolist():
         groups[table.months[row], table.items[row]].append(row)
     for (month, _), group in groups.items():

@@ -27,7 +27,8 @@ from ltgs.io.tables.number_cells import number_readings
 from ltgs.io.tables.raw_table import RawTable
 from ltgs.io.tables.units import split_unit
 
-# These are spelling keys. In Portuguese and Spanish, `mes` is month, and `data` or `fecha` is date.
+# The headings are as `spelling_key` normalizes them. In Portuguese and Spanish, `mes` is month, and `data` or
+# `fecha` is date.
 MONTH_HEADINGS = ("month", "mes", "date", "data")
 YEAR_HEADINGS = ("year", "ano", "anio", "yr")
 DAY_HEADINGS = ("day", "dia")
@@ -59,35 +60,35 @@ def resembles_date(cell: object) -> bool:
 
 
 def holds_dates(table: RawTable, column: int, test: Callable[[object], bool] = is_date) -> bool:
-    """Return whether most of the column's first filled cells pass the test."""
+    """Return whether more than half of a sample, the column's first filled cells, pass the test."""
     filled = (cells[column] for _, cells in table.rows if not is_blank(cells[column]))
     sample = list(islice(filled, _CELLS_SAMPLED))
     return 2 * sum(map(test, sample)) > len(sample)
 
 
 def find_date_columns(table: RawTable, reserved: Collection[str]) -> DateColumns | None:
-    """Find the dates of a table of series. Of several columns of dates, take the one with most distinct ones.
+    """Find the dates of a table of series. If several columns have dates, take the one that repeats least.
 
     `reserved` has the spelling keys of headings that mean something else, such as a plant called `Data`.
     """
     keys = list(map(spelling_key, table.header))
 
-    def headed(headings: Sequence[str]) -> list[int]:
+    def columns_named(headings: Sequence[str]) -> list[int]:
         return [keys.index(heading) for heading in headings if heading in keys and heading not in reserved]
 
     unnamed = [column for column, name in enumerate(keys) if is_unnamed(name) and name not in reserved]
-    months, years = headed(MONTH_HEADINGS), headed(YEAR_HEADINGS)
-    for candidates in (headed(DATE_HEADINGS), unnamed):
+    months, years = columns_named(MONTH_HEADINGS), columns_named(YEAR_HEADINGS)
+    for candidates in (columns_named(DATE_HEADINGS), unnamed):
         if dated := [column for column in candidates if holds_dates(table, column)]:
             return DateColumns(max(dated, key=lambda column: len(set(map(str, table.cells(column))))))
     if months and years:
-        days = headed(DAY_HEADINGS)
+        days = columns_named(DAY_HEADINGS)
         return DateColumns(months[0], years[0], days[0] if days else None)
     return DateColumns(months[0]) if months else None
 
 
 def twelve_month_columns(header: Sequence[object], allow_numbers: bool) -> list[int]:
-    """Return the columns of January to December, or [] unless each month heads exactly one column.
+    """Return the columns of January to December if each month has exactly one, and otherwise [].
 
     The headings are the months' names or, with `allow_numbers`, 1 to 12.
     """
@@ -105,7 +106,7 @@ def twelve_month_columns(header: Sequence[object], allow_numbers: bool) -> list[
 
 def require_january_first(table: RawTable, month_columns: Sequence[int]) -> None:
     """Refuse columns that run from October to September, say, because the year of January is then unclear."""
-    first = month_columns.index(min(month_columns))
+    first = month_columns.index(min(month_columns))  # the month of the leftmost column; January is 0
     if first > 0 and [*month_columns[first:], *month_columns[:first]] == sorted(month_columns):
         raise InputError(
             f"{table.source}, header: its months run from {table.title(month_columns[first])}, so "
@@ -141,7 +142,8 @@ def _dates_from_parts(
 ) -> list[Date | None]:
     """Combine separate columns of years, months and days.
 
-    An empty year, as under a merged cell, is that of the row above, unless the month is earlier than there.
+    A row with an empty year, as under a merged cell, takes the year of the row above. That is refused if its
+    month comes earlier in the year than that row's, since a new year may have begun.
     """
     dates: list[Date | None] = []
     day_cells = [""] * len(table.rows) if day_column is None else table.texts(day_column)

@@ -3,8 +3,9 @@
 The rule depends on the kind of table. The rows of a series cover consecutive months, so the order that gives
 more months is the right one. A table of limits has scattered dates, so it needs stronger evidence.
 
-Each function takes {row: its two readings}, and returns {row: date} for the rows that it could decide. It
-records a fault for each other row.
+Each `choose_*` function takes {row: (its date read day first, its date read month first)}, with None for an
+impossible reading. It returns {row: date} for the rows that it could decide, and records a fault (an error in
+the input) for each other row.
 """
 
 from collections.abc import Collection
@@ -43,7 +44,7 @@ def choose_order_of_scattered_dates(
 ) -> dict[int, Date]:
     """Take the only order that fits every row, or the one that gives the first days of different months."""
     order = _evident_order({both for both in readings.values() if both[0] != both[1]})
-    if order is not None and all(map(all, readings.values())):
+    if order is not None and all(map(all, readings.values())):  # every row can be read in both orders
         pairs = [(one, other) for one, other in readings.values() if one and other and one.day]
         _warn_if_days_of_one_month(table, [p[order] for p in pairs], [p[1 - order] for p in pairs])
     chosen = {}
@@ -57,6 +58,7 @@ def choose_order_of_scattered_dates(
 
 
 def _evident_order(ambiguous: set[DateReadings]) -> int | None:
+    """Given the dates whose two readings differ, return the order that they show, or None if they do not."""
     by_order = [{both[order] for both in ambiguous} for order in _ORDERS]
     fitting = [order for order in _ORDERS if None not in by_order[order]]
     if len(fitting) == 2:

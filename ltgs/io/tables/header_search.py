@@ -1,7 +1,8 @@
 """Finding a table's header, and making a `RawTable` from a file or a DataFrame.
 
 A file's header may come after a title, on any sheet, or with any delimiter. So the caller supplies a function
-that scores a row as a possible header, and the best row of all the file's cell grids wins.
+that scores a row as a possible header. The best row of all the file's grids wins, where a grid is one sheet,
+or the text split at one delimiter (see `cell_grids`).
 """
 
 from collections.abc import Callable, Iterable
@@ -21,7 +22,8 @@ from ltgs.io.tables.raw_table import RawTable
 class HeaderScore(NamedTuple):
     """How much a row resembles the header. Scores are compared field by field, and the highest wins.
 
-    Between the sheets of a workbook, a matching title ranks after `strong`, and `tie_break` is not used.
+    The sheets of a workbook are compared by `strong`, then by whether the sheet's title begins with the
+    table's name, and then by `weak`.
     """
 
     strong: tuple[int, ...] = ()  # counts of the headings that match exactly
@@ -51,7 +53,7 @@ def best_header(
     title = table_name.removesuffix("_mw")
 
     def rank(header: FoundHeader) -> tuple[Any, ...]:
-        if header.grid.delimiter:
+        if header.grid.delimiter:  # a text file; a sheet has no delimiter
             return header.score
         return header.score.strong, spelling_key(header.grid.sheet).startswith(title), header.score.weak
 
@@ -100,10 +102,11 @@ def _check_row_widths(
     A trailing delimiter is harmless if it is on the header alone, or on every row alike.
     """
     width, faults_before = len(header), len(faults)
-    named_width = max(column for column, heading in enumerate(header) if heading) + 1
+    named_width = max(column for column, heading in enumerate(header) if heading) + 1  # to the last heading
     all_alike = len({len(cells) for _, cells in rows}) == 1
     for number, cells in rows:
         count = len(cells)
+        # A cell with a line break and a whole row's number of delimiters has absorbed other rows.
         if "\n" in "".join(cells) and any("\n" in c and c.count(delimiter) >= named_width - 1 for c in cells):
             cause = "a quote is not closed, so one cell runs on over the rows below"
         elif count == width or (all_alike and count >= named_width and not filled_cells(cells[named_width:])):

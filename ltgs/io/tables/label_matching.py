@@ -1,7 +1,8 @@
 """Matching labels to plants or areas.
 
 A label is a heading or a cell that names such an item: `6`, `Furnas`, `FURNAS (6)` or `6 (m3/s)`, for
-example. Items are referred to by their index in `Items.ids`.
+example. Items are referred to by their index in `Items.ids`. A plant may have a gauge: the flow station whose
+series it uses. Such a plant is matched by its gauge alone, and not by its id or name.
 """
 
 import re
@@ -21,7 +22,7 @@ from ltgs.io.tables.units import split_unit, unit_mismatch
 _CHOICES_LISTED = 12
 _TWO_PARTS = re.compile(r"(.+)[(\[]([^()\[\]]+)[)\]]|(\S+) [-–] (.+)")  # FURNAS (6), or 6 - FURNAS
 _EXACT = 3  # the match score if the whole label is the item's id or gauge
-_WITHOUT_UNIT = 2  # if it is so after its unit is removed
+_WITHOUT_UNIT = 2  # if the label without its unit is the id or gauge
 _PARTIAL = 1  # if the label is the item's name, or if one of its two parts matches
 _SIMILAR_NAMES = 0.6  # the least similarity, by difflib's ratio, of two spellings of one name
 
@@ -48,8 +49,12 @@ class LabelMatcher:
         return f"{self.noun} {self.ids[item]}{name}"
 
     def scores(self, label: object) -> dict[int, int]:
-        """Return {item: match score} for all that the label may name. An exact id or gauge scores highest."""
+        """Return {item: match score} for the items that the label may name, or {} if it names none.
+
+        An exact id or gauge scores highest.
+        """
         bare = split_unit(label).name
+        # The forms are in rising order of score, so in `gauged` a better match overwrites a worse one.
         forms = [(part, _PARTIAL) for part in _two_parts(bare)] + [(bare, _WITHOUT_UNIT), (label, _EXACT)]
         gauged = {item: score for form, score in forms for item in self._by_gauge.get(spelling_key(form), ())}
         return self._scores_by_id_or_name(label, bare) | gauged
@@ -78,13 +83,14 @@ class LabelMatcher:
         A label in the expected `unit` beats one in another unit. Ties are recorded as faults, in which `what`
         ("column" or "rows of") goes before each label.
         """
+        # {item: {column or row: (whether the unit fits, match score)}}
         candidates: dict[int, dict[int, tuple[bool, int]]] = defaultdict(dict)
         for place, label in labels.items():
             for item, score in self.scores(label).items():
                 unit_fits = score == _EXACT or not unit_mismatch(split_unit(label).unit, unit)
                 candidates[item][place] = unit_fits, score
         chosen: dict[int, int] = {}
-        owners: dict[int, int] = {}
+        owners: dict[int, int] = {}  # {column or row: the first item matched to it}
         for item, ranks in sorted(candidates.items()):
             best_rank = max(ranks.values())
             place, *tied = (place for place, rank in ranks.items() if rank == best_rank)
@@ -99,7 +105,10 @@ class LabelMatcher:
         return chosen
 
     def compare_names(self, table: RawTable, item: int, labels: Iterable[str]) -> bool:
-        """Warn if the item's labels hold a name unlike its own. Return whether both had a name to compare."""
+        """Warn if the labels contain a name, such as `FURNAS` in `FURNAS (6)`, that is unlike the item's.
+
+        Return whether there was anything to compare: both the item and its labels must have a name.
+        """
         name, id_ = spelling_key(self._names.get(item, "")), spelling_key(self.ids[item])
         bare = [split_unit(label).name for label in labels]
         parts = [part for text in bare if spelling_key(text) != id_ for part in _two_parts(text) or [text]]

@@ -14,6 +14,7 @@ from ltgs.io.tables.number_cells import number_readings
 from ltgs.io.tables.raw_table import RawTable
 from ltgs.io.tables.units import split_unit
 
+# Patterns for labels in English, Portuguese and Spanish, as `spelling_key` normalizes them.
 _TOTAL = "(sub|grand)?tota(l|ls|is)(geral|general)?|sum|soma|suma"
 _STATISTIC = "mean|average|avg|med(i[ao]|iana?)?|promedio|mlt|(min|max)(im(um|a|o))?|std|stdev|desviopadrao"
 _TOTAL_LABEL = re.compile(f"({_TOTAL}):?")
@@ -46,7 +47,7 @@ def drop_units_row(table: RawTable) -> RawTable:
 
 
 def drop_summary_rows(table: RawTable, date_columns: Collection[int]) -> RawTable:
-    """Drop the rows that have a word such as `Total` as their date, or as their first cell and no date."""
+    """Drop the rows whose date is a word such as `Total`. If the date is blank, try the first filled cell."""
     rows = [
         row
         for row, (_, cells) in enumerate(table.rows)
@@ -59,6 +60,7 @@ def drop_totals_rows(
     table: RawTable, labels: Sequence[int], blank_in: Sequence[int], sum_in: Sequence[int]
 ) -> RawTable:
     """Drop the rows of totals from a table of items. The columns are those of `schemas.TotalsRow`."""
+    # Take each row's first filled label. A repeated `Total` is not dropped: it may be an item with many rows.
     keys = [next(filter(None, row), "") for row in zip(*map(table.spelling_keys, labels), strict=True)]
     words = [key for key in dict.fromkeys(keys) if _TOTAL_LABEL.fullmatch(key) and keys.count(key) == 1]
     rows = [
@@ -84,7 +86,10 @@ def _drop_rows(table: RawTable, summaries: Sequence[int]) -> RawTable:
 
 
 def _is_sum_of_others(table: RawTable, row: int, column: int) -> bool:
-    """Try both decimal marks. The sum of the column includes the cell itself, hence the factor 2."""
+    """Return whether the cell is about the sum of the column's other cells, with either decimal mark.
+
+    The sum of the whole column includes the cell itself, hence the factor 2.
+    """
     readings = list(map(number_readings, table.cells(column)))
     return any(
         total and math.isclose(2 * total, sum(cell.get(mark, 0) for cell in readings), rel_tol=5e-4)

@@ -16,13 +16,14 @@ from ltgs.io.tables.raw_table import RawTable
 from ltgs.model.production import Array
 
 _GROUPING = {".": ", '’", ",": ". '’"}  # {decimal mark: the thousands separators that can go with it}
-_PATTERNS = {
+_PATTERNS = {  # {decimal mark: a regex for a plain number, or one with its digits grouped in threes}
     mark: re.compile(
         rf"[+-]?(?:(?:[0-9]+(?:[{mark}][0-9]*)?|[{mark}][0-9]+)(?:[eE][+-]?[0-9]+)?"
         rf"|[1-9][0-9]{{0,2}}([{groups}])[0-9]{{3}}(?:\1[0-9]{{3}})*(?:[{mark}][0-9]*)?)"
     )
     for mark, groups in _GROUPING.items()
 }
+# Tables for `str.translate`, which turn the decimal mark into a point and delete the thousands separators.
 _TO_PYTHON = {mark: str.maketrans(mark, ".", groups) for mark, groups in _GROUPING.items()}
 
 NumberReadings = dict[str, float]  # {decimal mark: the cell's value with it}, for the marks that fit the cell
@@ -75,10 +76,11 @@ def _text_readings(cell: str) -> NumberReadings:
 
 
 def _decimal_mark(table: RawTable, readings: dict[str, NumberReadings], declared: str | None) -> str | None:
-    """Return the table's decimal mark, or None if it cannot be told.
+    """Return the table's decimal mark, or None if it cannot be determined.
 
     A number such as `0,5` fits only one mark, and votes for it. `1,234` is ambiguous, and has no vote. The
-    votes can overrule the mark that the settings declare, because a case may mix tables of both kinds.
+    mark that case.toml declares is used unless there are more votes than ambiguous numbers. The votes may
+    overrule it because a case may mix tables of both kinds.
     """
     votes = [mark for values in readings.values() if len(values) == 1 for mark in values]
     ambiguous = [cell for cell, values in readings.items() if len(set(values.values())) == 2]

@@ -1,6 +1,7 @@
 """The raw table on which the readers work: a header, and rows of cells that are not parsed yet.
 
-It remembers where each row came from, so that a fault can name the file, the row and the column.
+It remembers where each row came from, so that a fault (an error in the input) can be reported with its file,
+row and column.
 """
 
 import logging
@@ -67,7 +68,7 @@ class RawTable:
         return replace(self, rows=[self.rows[row] for row in rows])
 
     def find_columns(self, names: Iterable[str], headings: Mapping[int, str] | None = None) -> dict[str, int]:
-        """Return {name: column} for the `names` that head a column. Record a fault if a name heads two.
+        """Return {name: column} for the `names` that are in the header. Record a fault if one is there twice.
 
         If `headings` is given, as {column: heading}, it is searched instead of the header.
         """

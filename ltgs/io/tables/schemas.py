@@ -1,4 +1,8 @@
-"""The schemas with which a caller tells `read_table` what a table should hold. They are plain data."""
+"""The schemas with which a caller tells `read_table` what a table should hold. They are plain data.
+
+A fault is an error in the user's input. A spelling key is a text as `ltgs.io.spelling.spelling_key`
+normalizes it. The layouts of series (wide, long and by year) are defined in `ltgs.io.tables.series`.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -15,12 +19,12 @@ class Column:
     kind: Literal["text", "number", "month"]  # a column of the kind "month" must be named `month`
     required: bool = False  # whether the header must have it
     may_be_empty: bool = True  # if False, an empty cell in a column of numbers is a fault
-    check_spelling: bool = True  # if it is absent, whether a heading that resembles it is a fault
+    check_spelling: bool = True  # if the column is absent, whether a similar unknown heading is a fault
 
 
 @dataclass(frozen=True)
 class TotalsRow:
-    """How to tell a row of totals, which is skipped, from the row of an item that is called `Total`."""
+    """The test for a row of totals, which is skipped. A word is not enough: a plant may be called `Total`."""
 
     labels: Sequence[str]  # the first filled cell among these columns has a word such as `Total`, and
     blank_in: Sequence[str]  # either the row is blank in one of these columns,
@@ -35,14 +39,15 @@ class RowSchema:
     no rows, a column per month, or daily rows, which are averaged.
     """
 
-    name: str  # names a DataFrame in messages; a sheet with this title wins a tie
+    name: str  # names a DataFrame in messages; in a workbook, a sheet with this title is preferred
     columns: Sequence[Column]
     totals: TotalsRow
     max_rows: int
     row_noun: str = "rows"  # what the rows are called in the message that there are too many
     key: Sequence[str] = ()  # in a table with months, the text columns that identify each row's item
     rules: Sequence[Rule] = ()  # for the numbers; checked before daily rows are averaged
-    unused_columns: Mapping[str, str] = field(default_factory=dict)  # {name: the setting that it needs}
+    # {name of a column that is ignored with a warning: what case.toml would need for it to be read}
+    unused_columns: Mapping[str, str] = field(default_factory=dict)
     refused_headings: Mapping[str, str] = field(default_factory=dict)  # {regex of a spelling key: cause}
 
     @property
@@ -74,15 +79,16 @@ class Items:
 
 @dataclass(frozen=True)
 class OpenEnded:
-    """Makes the table itself say which series it holds, as a table of demand says which areas there are.
+    """The options for an open-ended table: one whose series are not known before it is read.
 
-    A table that names none holds a single series, under the schema's `name`.
+    For example, the table of demand defines the areas. If such a table names no series, it holds a single
+    one, under the schema's `name`.
     """
 
     max_series: int
     unnamed_description: str  # replaces the schema's `description` if the table names no series
-    # If set, only one series is allowed, and the headings of columns are not taken as names of series. The
-    # text is the cause to report if the rows name several, with `{count}` for their number.
+    # An error message. If it is not empty, only one series is allowed, and the headings of columns are not
+    # taken as names of series. It is raised if the rows name several, with `{count}` for their number.
     refuse_several: str = ""
 
 
@@ -90,7 +96,7 @@ class OpenEnded:
 class SeriesSchema:
     """A table with a monthly series of numbers for each of some items, in any supported layout."""
 
-    name: str  # names a DataFrame in messages; a sheet with this title, less any `_mw`, wins a tie
+    name: str  # names a DataFrame in messages; a sheet with this title, without any `_mw`, is preferred
     items: Items  # all must be present; but with `open_ended`, they only help to recognize the table
     description: str  # goes before an item's id in messages, as in "the flows of plant"
     unit: str = ""  # "m³/s" or "MW"; if empty, any unit is accepted
@@ -99,7 +105,7 @@ class SeriesSchema:
     label_headings: Sequence[str] = ()
     value_headings: Sequence[str] = ()
     flow_kind: str = ""  # in a table of flows, "natural" or "incremental"
-    rules: Sequence[Rule] = ()  # for the field `name`; checked before daily rows are averaged
-    # The layout in which a run of zeros at the end gets a warning, as it may stand for unknown values.
+    rules: Sequence[Rule] = ()  # those whose `field` is `name` are checked, before daily rows are averaged
+    # The kind of table in which a run of zeros at the end gets a warning, as they may mean unknown values.
     warn_of_final_zeros: Literal["by_year", "daily"] = "by_year"
     open_ended: OpenEnded | None = None

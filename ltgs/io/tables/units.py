@@ -10,7 +10,8 @@ from typing import NamedTuple
 from ltgs.io.faults import quoted
 from ltgs.io.spelling import clean_text
 
-# These patterns match a unit after `_normalized`.
+# These patterns match a unit after `_normalized`. `_UNIT` recognizes any unit, right or wrong: an amount
+# (length, volume, flow, power, energy, share or money), which others, or periods, may multiply or divide.
 _AMOUNT = (
     r"(?:x?10[0-9]|1e[0-9]|1000)?(?:(?:k|h|da|c|m)?m[0-9]?|m3s(?:-1)?|ft3?|cfs|cms|cumecs?|mcm|masl|acre-?ft"
     r"|[kmgt]w(?:h|-?med(?:ios?)?|-?mes|m|avg|a)?|%|pu|[a-z]{0,2}[$€£]|usd|brl|eur)"

@@ -1,6 +1,6 @@
 """Reading the visible sheets of an .xlsx workbook.
 
-Parsing rows is slow, so it is done on demand. A sheet with no header is then given up after its first rows.
+Parsing rows is slow, so it is done on demand. If a sheet lacks the table, only its first rows are parsed.
 """
 
 import io
@@ -42,12 +42,14 @@ def read_sheets(data: bytes, path: Path) -> list[tuple[str, NumberedRows]]:
         if "[Content_Types].xml" not in (names := archive.namelist()):
             kind = "an OpenDocument file" if "content.xml" in names else "a zip archive"
             raise InputError(f"{path}: is {kind}; give the table itself, as .xlsx or CSV")
-        values = sheets(True)
+        value_sheets = sheets(saved_values=True)
         if any(_UNSAVED_FORMULA.search(archive.read(part)) for part in parts):
-            cells = list(map(_values_or_formulas, values, sheets(False)))
+            sheet_rows = list(map(_values_or_formulas, value_sheets, sheets(saved_values=False)))
         else:
-            cells = list(map(_values, values))
-    return [(sheet.title, _numbered(rows, path)) for sheet, rows in zip(values, cells, strict=True)]
+            sheet_rows = list(map(_values, value_sheets))
+    return [
+        (sheet.title, _numbered(rows, path)) for sheet, rows in zip(value_sheets, sheet_rows, strict=True)
+    ]
 
 
 @contextmanager
@@ -68,7 +70,7 @@ def _numbered(rows: Iterator[list[Any]], path: Path) -> NumberedRows:
             batch = list(islice(numbered, _ROWS_AT_ONCE))
         if not batch:
             return
-        count += sum(len(cells) + 1 for _, cells in batch)
+        count += sum(len(cells) + 1 for _, cells in batch)  # the 1 makes empty rows count too
         size_limits.enforce(path, count, size_limits.TABLE_CELLS, "cells or more")
         yield from batch
 

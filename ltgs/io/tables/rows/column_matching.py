@@ -67,9 +67,10 @@ def _report_special_headings(table: RawTable, schema: RowSchema, used: Collectio
 def _report_missing_and_unknown(
     table: RawTable, schema: RowSchema, found: Collection[str], unknown: list[str]
 ) -> None:
-    """An unknown heading is ignored with a warning, unless it looks like a misspelling of an absent column.
+    """Report the required columns that are absent, and the `unknown` headings.
 
-    That is a fault, because the absent column's default would otherwise hide the mistake.
+    An unknown heading is ignored with a warning, unless it looks like a misspelling of an absent column. That
+    is an error, because the absent column's default would otherwise hide the mistake.
     """
     absent = {spelling_key(c.name): c for c in schema.columns if c.name not in found and c.check_spelling}
     ignored = []

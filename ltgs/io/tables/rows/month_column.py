@@ -44,6 +44,7 @@ def _read_dates(table: RawTable, column: int) -> list[Date]:
 
 
 def _readings(cell: object) -> DateReadings:
+    """Like `date_readings`, but also accept a month with no year, and an empty cell for `ALWAYS`."""
     month = month_of_year(cell) if clean_text(cell) else ALWAYS
     return date_readings(cell) if month is None else (Date(month), Date(month))
 

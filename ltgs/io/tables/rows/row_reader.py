@@ -63,7 +63,7 @@ def read_rows(source: Any, schema: RowSchema, faults: Faults, decimal: str | Non
 
 
 def _find_table(source: Any, schema: RowSchema, faults: Faults) -> RawTable:
-    """In a file, the header is the row with most of the schema's column names."""
+    """Return the unparsed table. In a file, the header is the row with the most of the schema's names."""
     expected, decisive = schema.names, set()
     if schema.has_months:
         expected = [*expected, *MONTH_HEADINGS, *YEAR_HEADINGS]
@@ -96,17 +96,18 @@ def _read_number_columns(
     raw: RawTable, schema: RowSchema, columns: dict[str, int], decimal: str | None
 ) -> dict[str, Array]:
     """Return {name: values} for the schema's columns of numbers, and report the rules that they break."""
-    present = [name for name in schema.numeric if name in columns]
-    may_be_empty = {columns[c.name] for c in schema.columns if c.may_be_empty and c.name in present}
-    values = read_numbers(raw, [columns[name] for name in present], decimal, may_be_empty)
+    found_names = [name for name in schema.numeric if name in columns]
+    may_be_empty = {columns[c.name] for c in schema.columns if c.may_be_empty and c.name in found_names}
+    values = read_numbers(raw, [columns[name] for name in found_names], decimal, may_be_empty)
     numbers = {name: np.full(len(raw.rows), np.nan) for name in schema.numeric}
-    numbers |= dict(zip(present, values.T.copy(), strict=True))
+    numbers |= dict(zip(found_names, values.T.copy(), strict=True))
     offending = [
         (row, name, f"{numbers[name][row]:.10g} {cause}")
         for name, mask, cause in broken_rules(schema.rules, numbers)
         for row in np.flatnonzero(mask).tolist()
     ]
-    for row, name, cause in sorted(offending, key=lambda fault: (fault[0], present.index(fault[1]))):
+    # Report them by row, and within a row in the order of the schema's columns.
+    for row, name, cause in sorted(offending, key=lambda fault: (fault[0], found_names.index(fault[1]))):
         raw.fault(row, columns[name], cause)
         if schema.has_months:
             numbers[name][row] = np.nan  # so that combining it with other rows adds no second fault
@@ -114,7 +115,11 @@ def _read_number_columns(
 
 
 def _number_items(raw: RawTable, schema: RowSchema, columns: dict[str, int]) -> NDArray[np.int64]:
-    """Number the rows' keys in order of first appearance. If the schema has no key, each row is an item."""
+    """Return each row's item (plant or link), numbered in order of first appearance.
+
+    The columns of `schema.key` identify the item, and a row in which one is empty gets -1. If the schema has
+    no key, each row is an item.
+    """
     if not schema.key:
         return np.arange(len(raw.rows))
     if any(name not in columns for name in schema.key):

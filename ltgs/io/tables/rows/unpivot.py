@@ -1,7 +1,8 @@
 """Reshaping a table with months into its standard form: a row per month, and a column per quantity.
 
 Two other forms are accepted. One has twelve columns, January to December, and the other has one column
-`value`. In both, another column names each row's quantity, such as `capacity_mw`, if there is a choice.
+`value`. In both, another column names each row's quantity, such as `capacity_mw`. That column may be left out
+if exactly one required quantity has no column of its own.
 """
 
 from dataclasses import replace
@@ -29,7 +30,7 @@ def unpivot(table: RawTable, schema: RowSchema) -> RawTable:
     absent = [name for name in schema.numeric if spelling_key(name) not in headings]
     absent_required = [name for name in absent if name in schema.required]
     if len(absent) < len(schema.numeric) and not absent_required:
-        return table
+        return table  # it has a column for some quantity, and for every required one
     has_month_column = headings.intersection(MONTH_HEADINGS)
     months = [] if has_month_column else twelve_month_columns(table.header, allow_numbers=True)
     value_columns = months or list(table.find_columns(["value", "valor"]).values())[:1]
@@ -50,6 +51,7 @@ def unpivot(table: RawTable, schema: RowSchema) -> RawTable:
     header = [table.header[column] for column in kept] + names
     if months:
         header.append("month")
+    # Make a row of each value, with the value under its quantity and the other new columns empty.
     rows = []
     for (number, cells), quantity in zip(table.rows, quantities, strict=True):
         for month, column in enumerate(value_columns, 1):

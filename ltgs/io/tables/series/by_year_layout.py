@@ -1,7 +1,7 @@
 """Reading the layout by year: a row per series and year, and a column per month.
 
-Brazil's system operator (ONS) publishes its monthly flows in this layout. A series' label may stand in each
-of its rows, or only once for a block of rows: in the block's first row, or in a caption above it.
+Brazil's system operator (ONS) publishes its monthly flows in this layout. A series' label (its id or name)
+may be in each of its rows, or only once for a block of rows: in the block's first row, or in a caption above.
 """
 
 from typing import Any, NamedTuple
@@ -44,13 +44,15 @@ def arrange_by_year(table: RawTable, matcher: SeriesMatcher, months: list[int]) 
     require_january_first(table, months)
     year = _find_year_column(table, months)
     others = [column for column in range(len(table.header)) if column != year and column not in months]
+    # The columns of labels are those with a usual heading, or else the filled columns before the months.
     labelling = [column for column in others if spelling_key(table.header[column]) in schema.label_headings]
     labelling = labelling or [c for c in others if c < min(months) and filled_cells(table.cells(c))]
     month_headings = [spelling_key(table.header[column]) for column in months]
     above = filled_cells(table.rows_above_header[-1].cells) if table.rows_above_header else []
     first_caption = _caption(table.header, schema, months) or _caption(above, schema, months)
 
-    # `current` holds the labels in force. If no column has labels, the captions are filed under the years.
+    # `current` is {column: its label for the block being read}. If no column has labels, the captions are
+    # stored under the index of the year column.
     current = dict.fromkeys(labelling or [year], first_caption)
     labels_by_row, summary_rows = {}, []
     for index, row in enumerate(table.rows):
@@ -130,7 +132,10 @@ def _values_of_item(
 
 
 def _find_year_column(table: RawTable, months: list[int]) -> int:
-    """Find it by its heading, or else take the last column before the months that is at least half years."""
+    """Return the column with a heading such as `year`.
+
+    If there is none, return the last column before the months in which at least half of the cells are years.
+    """
     for column, heading in enumerate(table.header):
         if column not in months and spelling_key(heading) in YEAR_HEADINGS:
             return column
@@ -149,7 +154,11 @@ def _is_caption_or_header(cells: list[Any], months: list[int], month_headings: l
 
 
 def _caption(cells: list[Any], schema: SeriesSchema, months: list[int]) -> str:
-    """Return the row's only cell, or its first before the months, that is not a usual heading or a unit."""
+    """Return the text in this row that may label a block, or "" if there is none.
+
+    That is the row's only filled cell, or else its first cell before the months. Usual headings, such as
+    `year`, and units are skipped.
+    """
     usual = (*YEAR_HEADINGS, *DATE_HEADINGS, *schema.label_headings)
     candidates = cells if len(filled_cells(cells)) == 1 else cells[: min(months)]
     for text in map(clean_text, filled_cells(candidates)):

@@ -1,4 +1,7 @@
-"""Checking the dated values that a layout yields, and joining them into series of consecutive months."""
+"""Checking the dated values read from a table, and joining them into series of consecutive months.
+
+An item is the plant or area that a series belongs to. A fault is an error in the user's input.
+"""
 
 import datetime
 from collections import Counter
@@ -23,7 +26,7 @@ _SHORTEST_MONTH = 28  # days
 class DatedValues(NamedTuple):
     """The values of one series, or of several that share their dates. The dates may be in any order."""
 
-    items: list[int]
+    items: list[int]  # indices in `Items.ids`
     rows: Sequence[int]  # the table's row for each date
     dates: Sequence[Date | None]  # None where a fault has been recorded
     values: Array  # (dates, items)
@@ -84,14 +87,14 @@ def monthly_series(table: RawTable, date_column: int, parts: list[DatedValues], 
 
 def warn_of_final_zeros(table: RawTable, parts: list[DatedValues]) -> None:
     """Warn if every series ends in zeros. Brazil's system operator pads the current year in that way."""
-    is_nonzero = [
+    dated_flags = [  # (date, whether any value is not 0)
         (date, values.any())
         for part in parts
         for date, values in zip(part.dates, part.values, strict=True)
         if date
     ]
-    last_nonzero = max((date for date, nonzero in is_nonzero if nonzero), default=None)
-    if last_nonzero and (later := [date for date, _ in is_nonzero if date > last_nonzero]):
+    last_nonzero = max((date for date, nonzero in dated_flags if nonzero), default=None)
+    if last_nonzero and (later := [date for date, _ in dated_flags if date > last_nonzero]):
         table.warn(f"every value from {min(later)} on is 0; if they are not known, leave them out")
 
 
@@ -124,6 +127,7 @@ def _check_repeats_and_gaps(table: RawTable, column: int, part: DatedValues, dai
             table.fault(row, column, f"{when}{part.for_item} is repeated from row {earlier}")
     if None in part.dates:
         return  # any gaps are probably the dates that could not be read
+    # {month: its first row}. In reverse order, the first row is the last to be stored.
     first_row = {date.month: row for date, row in reversed(row_of_date.items())}
     for previous, month in pairwise(sorted(first_row)):
         if month > previous + 1:

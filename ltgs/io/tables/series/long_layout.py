@@ -29,19 +29,20 @@ def find_label_columns(table: RawTable, matcher: SeriesMatcher, date_columns: Da
     others = _non_date_columns(table, date_columns)
     if len(others) < 2 or not matcher.schema.label_headings:
         return {}
-    most_labels = 2 * len(table.rows) / count_dates(table, date_columns)
-    headed = {
+    # The rows per date estimate the number of series. Allow twice as many distinct labels.
+    max_labels = 2 * len(table.rows) / count_dates(table, date_columns)
+    by_heading = {
         c: table.texts(c) for c in others if spelling_key(table.header[c]) in matcher.schema.label_headings
     }
-    if repeating := {c: labels for c, labels in headed.items() if len(set(labels)) <= most_labels}:
+    if repeating := {c: labels for c, labels in by_heading.items() if len(set(labels)) <= max_labels}:
         return repeating
 
     def names_the_series(labels: set[str]) -> bool:
-        if len(labels) > most_labels:
+        if len(labels) > max_labels:
             return False
         return len({item for label in labels for item in matcher.scores(label)}) >= matcher.matches_needed
 
-    return {c: table.texts(c) for c in others if names_the_series(set(table.texts(c)))} or headed
+    return {c: table.texts(c) for c in others if names_the_series(set(table.texts(c)))} or by_heading
 
 
 def read_long(
@@ -79,9 +80,9 @@ def read_long(
 
 
 def _fill_empty_labels(table: RawTable, noun: str, label_columns: LabelColumns) -> LabelColumns:
-    """If no label is repeated, copy each down its block of rows, as for a merged cell.
+    """Return the labels, with each copied into the unlabelled rows below it, as for a merged cell.
 
-    Otherwise a row with no label is a fault.
+    This is done only if no label is repeated. Otherwise a row with no label is reported as an error.
     """
     rows = list(zip(*label_columns.values(), strict=True))
     given = list(filter(any, rows))

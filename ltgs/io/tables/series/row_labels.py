@@ -1,4 +1,8 @@
-"""Grouping a table's rows by series, in the layouts where each row carries labels: long, and by year."""
+"""Grouping a table's rows by series, in the layouts where a label in each row names its plant or area.
+
+These are the long layout (a row per date and series) and the layout by year (a row per series and year). An
+item is a plant or an area, given by its index in `matcher.ids`.
+"""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -31,6 +35,7 @@ def group_rows(
         ranges[item] = range(len(kept), len(kept) + len(match.rows))
         kept += match.rows
     used, by_row = set(kept), list(zip(*label_columns.values(), strict=True))
+    # A row may have several labels, such as a code and a name. The warning shows the longest.
     ignored = dict.fromkeys(max(labels, key=len) for row, labels in enumerate(by_row) if row not in used)
     if ignored:
         table.warn(f"ignored the rows of {listed(quoted(name) if name else 'no name' for name in ignored)}")

@@ -1,4 +1,8 @@
-"""Finding the header of a table of series, before its layout is known."""
+"""Finding the header of a table of series, before its layout is known.
+
+The layouts (wide, long and by year) are defined in `ltgs.io.tables.series`. A schema is `open_ended` if the
+table itself defines which series there are, as the table of demand defines the areas.
+"""
 
 from dataclasses import replace
 from functools import partial
@@ -39,7 +43,7 @@ _FLOW_EDITOR_HEADER = "gauge year jan feb mar apr may jun jul aug sep oct nov de
 
 
 def find_series_table(source: Any, schema: SeriesSchema, faults: Faults) -> RawTable:
-    if schema.open_ended:  # a single series is headed by the table's own name
+    if schema.open_ended:  # a single series may have the table's own name, `demand_mw`, as its heading
         schema = replace(schema, items=replace(schema.items, ids=[schema.name, *schema.items.ids]))
     matcher = SeriesMatcher(schema)
     if not isinstance(source, Path):
@@ -90,9 +94,9 @@ def _score_row(matcher: SeriesMatcher, cells: list[Any]) -> HeaderScore | None:
     if len(cells) < 2 or not (is_unnamed(cells[0]) or any(map(has_letter, cells))):
         return None  # a row of numbers alone could be ids, but it is more likely to be values
     schema, ids, keys = matcher.schema, matcher.label_keys, set(map(spelling_key, cells))
-    if keys.intersection(MONTH_HEADINGS) - ids and len(keys & ids) >= min(
-        matcher.matches_needed, len(ids) or 1
-    ):
+    has_month = bool(keys.intersection(MONTH_HEADINGS) - ids)  # a plant called `Data` is not a date
+    ids_needed = min(matcher.matches_needed, len(ids) or 1)  # plants that share a gauge share one column
+    if has_month and len(keys & ids) >= ids_needed:
         return HeaderScore(strong=(len(keys & ids.union(MONTH_HEADINGS)),))
     if any(map(is_clearly_date, cells)):
         return None
@@ -102,6 +106,7 @@ def _score_row(matcher: SeriesMatcher, cells: list[Any]) -> HeaderScore | None:
     items_named = len({item for cell in filled_cells(cells) for item in matcher.scores(cell)})
     has_labels = bool(keys.intersection(schema.label_headings))
     bare_keys = (spelling_key(split_unit(cell).name) for cell in cells)
+    # A word of one letter, such as `q`, is left out here, because too many headings contain it.
     has_values = any(word in key for key in bare_keys for word in schema.value_headings if len(word) > 1)
     is_wide_or_long = items_named >= matcher.matches_needed or (has_labels and has_values)
     if is_wide_or_long and (has_date or is_unnamed(cells[0])):

@@ -1,4 +1,8 @@
-"""Matching a table's labels to the series that a `SeriesSchema` asks for, and checking the matches."""
+"""Matching a table's labels to the series that a `SeriesSchema` asks for, and checking the matches.
+
+A label is a heading or a cell that names an item: a plant or an area. A gauge is a flow station. Gauges have
+their own numbers, which are easy to mistake for the ids of plants.
+"""
 
 import re
 from collections.abc import Collection, Mapping, Sequence
@@ -10,7 +14,7 @@ from ltgs.io.tables.label_matching import LabelMatcher
 from ltgs.io.tables.raw_table import RawTable
 from ltgs.io.tables.schemas import SeriesSchema
 
-_GAUGES_IN_A_DECK = (320, 600)  # the numbers of flow stations that a NEWAVE deck may have
+_GAUGES_IN_A_DECK = (320, 600)  # the input files (deck) of NEWAVE have either 320 or 600 gauges
 
 
 class SeriesMatcher(LabelMatcher):
@@ -35,7 +39,7 @@ class SeriesMatcher(LabelMatcher):
         `labels` has the labels matched to each item, and `gauge_labels` all the table's labels of gauges.
         If every gauge was matched, the table was made for this case, and its numbers are trusted.
         """
-        unconfirmed = [
+        unconfirmed = [  # the items with no gauge, and no name with which to check the match
             item
             for item in labels
             if item not in self.gauges and not self.compare_names(table, item, labels[item])

@@ -1,4 +1,7 @@
-"""The steps that turn a file or a DataFrame into the `SeriesTable` of a `SeriesSchema`."""
+"""The steps that turn a file or a DataFrame into the `SeriesTable` of a `SeriesSchema`.
+
+The layouts (wide, long and by year) are defined in `ltgs.io.tables.series`.
+"""
 
 from dataclasses import replace
 from typing import Any
@@ -29,7 +32,7 @@ def read_series(source: Any, schema: SeriesSchema, faults: Faults, decimal: str 
     layout = _find_layout(table, matcher)
 
     ids = list(schema.items.ids)
-    if schema.open_ended:
+    if schema.open_ended:  # the table itself defines which series there are
         ids = discover_ids(table, matcher, layout, schema.open_ended)
         matcher = SeriesMatcher(_with_ids(schema, ids, schema.open_ended))
         if not ids and isinstance(layout, ByYearTable):  # an empty column `area` no longer holds labels
@@ -57,6 +60,8 @@ def _find_layout(table: RawTable, matcher: SeriesMatcher) -> ByYearTable | DateC
     dates = find_date_columns(table, reserved=matcher.label_keys)
     only_years = dates is None and not set(map(spelling_key, table.header)).isdisjoint(YEAR_HEADINGS)
     months = twelve_month_columns(table.header, allow_numbers=only_years)
+    # Twelve columns named like months could also be plants. The table is then by year only if it has a column
+    # of years and none of dates.
     if months and (only_years or spelling_key(table.header[months[0]]) not in matcher.label_keys):
         return arrange_by_year(table, matcher, months)
     return dates or refuse_undated(table)

@@ -27,7 +27,11 @@ def is_clearly_date(cell: object) -> bool:
 
 
 def refuse_transposed_or_headerless(grids: list[CellGrid], has_partial_header: bool) -> None:
-    """Look at the first rows of a file in which no header names the dates, and refuse these two forms."""
+    """Raise `InputError` if the file's dates run along a row, or if it has data but no header.
+
+    This is for a file in which no header names the dates. `has_partial_header` is whether some row still
+    resembles a header.
+    """
     for grid in grids:
         date_flags = [list(map(is_clearly_date, filled_cells(cells)[:100])) for _, cells in grid.top_rows]
         for row, flags in zip(grid.top_rows, date_flags, strict=True):
@@ -71,7 +75,7 @@ def refuse_unsupported_rows(table: RawTable, dates: DateColumns, headings_may_be
         if numbered and len(numbered[1]) < 4:
             column_of_day[int(numbered[1])] = column
     if column_of_day.keys() == set(range(1, 32)):
-        # The columns could also be 31 plants. But five months in twelve leave the 31st day blank.
+        # The columns could also be 31 plants. If they are days, the 31st is blank in 5 months of 12, or 42%.
         blank_1st, blank_31st = (sum(map(is_blank, table.cells(column_of_day[day]))) for day in (1, 31))
         if not headings_may_be_ids or (blank_1st == 0 and 0.3 < blank_31st / len(table.rows) < 0.55):
             raise InputError(f"{table.source}: it has a row per month and a column per day; {_ADVICE}")

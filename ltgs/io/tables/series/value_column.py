@@ -21,7 +21,12 @@ _ROWS_SAMPLED = 400
 def find_value_column(
     table: RawTable, schema: SeriesSchema, candidates: Sequence[int], only_by_name: bool
 ) -> int | None:
-    """Return the column of numbers that passes the earliest of the tests below. A tie is refused."""
+    """Return the column of values among the `candidates`, or None if there is none.
+
+    The tests below are tried in order, until some column of numbers passes one. If several pass it, those
+    with a wrong unit lose, and a remaining tie raises `InputError`. With `only_by_name`, a column can pass
+    only by a heading such as `flow`, and not by its unit or by merely having a heading.
+    """
     names = {c: spelling_key(split_unit(table.header[c]).name) for c in candidates}
     units = {c: split_unit(table.header[c]).unit or table.units.get(c, "") for c in candidates}
     sample = table.rows[:: 1 + len(table.rows) // _ROWS_SAMPLED]

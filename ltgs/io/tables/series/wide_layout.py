@@ -17,7 +17,7 @@ def read_wide(
     columns = matcher.best_labels(table, labels, schema.unit, "column")
     matched_labels = {item: [labels[column]] for item, column in columns.items()}
     matcher.warn_of_doubtful_matches(table, matched_labels, labels_of_gauges("", labels.values()))
-    # A single series may be headed `flow`, say. Its label is then absent, or stands over an empty column.
+    # A single series may have a heading such as `flow`. Look for one if its own column is absent or empty.
     if len(matcher.ids) == 1 and not any(filled_cells(table.cells(c)) for c in columns.values()):
         value_column = find_value_column(table, schema, list(labels), only_by_name=True)
         if value_column is not None:
