@@ -38,6 +38,7 @@ def decode(data: bytes, path: Path) -> str:
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise InputError(f"{path}, line {line}: the text's encoding is unknown; save it as UTF-8") from error
+    # Drop any final zero bytes or DOS end-of-file mark, and any byte-order marks inside the text.
     text = text.rstrip("\x00\x1a").replace("\ufeff", "")
     if "\x00" in text:
         raise InputError(f"{path}: is not text; save a table as CSV or .xlsx, and settings as UTF-8")

@@ -26,7 +26,7 @@ class Faults:
     def add(self, message: str, kind: str = "") -> None:
         """Record a fault. Of the faults with the same `kind`, the first few are listed and the rest counted.
 
-        This keeps a mistake that is repeated down a column from burying the other faults.
+        Otherwise a mistake that is repeated in every row of a column would hide the other faults.
         """
         self._kinds[kind] += 1
         if not kind or self._kinds[kind] <= LISTED_PER_KIND:
@@ -34,7 +34,7 @@ class Faults:
 
     @contextmanager
     def caught(self) -> Iterator[None]:
-        """Record an `InputError` from the block, and carry on after it.
+        """Record an `InputError` from the `with` block, and continue after the block.
 
         A reader that has already recorded its faults, and cannot go on, raises an `InputError` with no
         message.
@@ -53,7 +53,7 @@ class Faults:
             if kind and count > LISTED_PER_KIND
         ]
         if self._messages:
-            distinct = dict.fromkeys(self._messages)  # plants that share a gauge repeat its faults
+            distinct = dict.fromkeys(self._messages)  # plants that share a series of flows repeat its faults
             raise InputError(*distinct, *unlisted)
 
 

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 log = logging.getLogger(__name__)
 
 _BUILT_IN = ("furnas", "grande", "brazil", "grande-thermal")
-PERIODS = {"dry": "1952-05", "wet": "1980-05"}
+PERIODS = {"dry": "1952-05", "wet": "1980-05"}  # the first month of each
 
 
 def load(
@@ -33,8 +33,8 @@ def load(
 
     Args:
         case: `furnas`, `grande`, `brazil`, `grande-thermal`, a case folder or its case.toml.
-        period: the paper's `dry` or `wet`, for a built-in case. It stands for `inflow_start` if the case
-            has one, and otherwise for `start`.
+        period: for a built-in case, `dry` or `wet`, the periods of Azevedo, Oliveira and Soares (2008). It
+            sets `inflow_start` if the case has one, and otherwise `start`.
         start: the first month, as YYYY-MM, if not the case's own.
         months: the length of the study, if not the case's own. The case's post-study months follow it.
         inflow_start: where in the record the inflows begin, in the same month of the year as `start`.
@@ -73,7 +73,7 @@ def build(plants: "pd.DataFrame", inflows: "pd.DataFrame", **settings: Any) -> P
             any other layout that a file may have.
         **settings: the keys of case.toml. `demand_mw` is required: a number, twelve numbers from January, a
             Series by month, or a DataFrame. `limits`, `thermal` and `links` are DataFrames, and `cost` is a
-            dict. Any keyword of format 2 implies `format=2`.
+            dict. Any keyword that was added in format 2 (docs/format-2.md) implies `format=2`.
 
     Returns:
         The `Problem`.
@@ -106,6 +106,7 @@ def locate(case: str | os.PathLike[str]) -> Path:
         if os.path.isfile(Path(case, "case.toml")):
             log.warning("warning: using the built-in case '%s'; for the folder, write ./%s", case, case)
         package = Path(__file__).parents[1]
+        # The cases are inside an installed package, or under data/ in a copy of the repository.
         cases = package / "cases" if (package / "cases").is_dir() else package.parent / "data" / "cases"
         return cases / str(case).lower() / "case.toml"
     path = user_path("case", case)
@@ -119,7 +120,7 @@ def locate(case: str | os.PathLike[str]) -> Path:
 
 
 def beyond_format_1(problem: Problem) -> bool:
-    """Return whether the problem uses any feature that needs format 2 of the case format."""
+    """Return whether the problem uses any feature that was added in version 2 of the case format."""
     added = problem.limits, problem.grid, problem.inflow_start, problem.cap_generation, problem.discount_rate
     extended = problem.post_study_months, problem.case.inflow_m3s.wraps
     return any(added) or any(extended) or problem.release_shortfall_per_hm3 is not None
@@ -130,7 +131,7 @@ def _is_built_in(case: object) -> bool:
 
 
 def _period_start(case: object, period: str, setting: str, window: dict[str, Any]) -> str:
-    """Return the first month of the period, which the caller gives to the setting named `setting`."""
+    """Return the period's first month. `setting` is the key that will get it: `start` or `inflow_start`."""
     if str(period) not in PERIODS:
         raise InputError(f"period: there is no period {quoted(period)}. {suggestion(str(period), PERIODS)}")
     for name in (setting, "inflow_start"):

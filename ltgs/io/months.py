@@ -1,7 +1,7 @@
 """Parsing one month or date as people write it, in English, Portuguese or Spanish.
 
-A month number counts from January of the year 0, so it is 12 × year + (0 to 11). In a table whose rows may
-apply repeatedly, the numbers 0 to 11 mean that month of every year, and `ALWAYS` means every month.
+A month number counts from January of the year 0, so it is 12 × year + (0 to 11). In the tables of limits,
+thermal plants and links, the numbers 0 to 11 mean that month of every year, and `ALWAYS` means every month.
 """
 
 import calendar
@@ -46,7 +46,7 @@ class Date(NamedTuple):
 
 
 DateReadings = tuple[Date | None, Date | None]
-"""A cell's date if its day comes first, and if its month does. An impossible reading is None."""
+"""The two ways to read a date: (day before month, month before day). An impossible reading is None."""
 
 
 def format_month(month: int) -> str:
@@ -82,9 +82,9 @@ def date_readings(cell: object) -> DateReadings:
         year = int(years[0])
         rest = [part for part in parts if part != years[0]]
         # A month's name, or a year that comes first, settles the order. `make_date` takes the month first.
-        if named := [part for part in rest if not part.isdigit()]:
-            others = [part for part in rest if part is not named[0]]
-            day_first = month_first = make_date(year, named[0], *others)
+        if words := [part for part in rest if not part.isdigit()]:
+            others = [part for part in rest if part is not words[0]]
+            day_first = month_first = make_date(year, words[0], *others)
         elif parts[0] == years[0] or len(rest) == 1:
             day_first = month_first = make_date(year, *rest)
         else:
@@ -106,7 +106,7 @@ def is_date(cell: object) -> bool:
 
 
 def parse_month(value: object) -> str:
-    """Return a single month, such as a setting, as YYYY-MM. Raise `ValueError` if it is ambiguous."""
+    """Return one month, such as a case's `start`, as YYYY-MM. Raise `ValueError` if invalid or ambiguous."""
     months = sorted({format_month(date.month) for date in date_readings(value) if date})
     if len(months) > 1:
         raise ValueError(f"{quoted(value)} could be {' or '.join(months)}; write it as YYYY-MM")

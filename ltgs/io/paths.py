@@ -7,12 +7,12 @@ from ltgs.errors import InputError
 
 
 def user_path(name: str, path: object) -> Path:
-    """Return the argument called `name` as a `Path`. A leading `~` is the home folder, as in a shell."""
+    """Return `path` as a `Path`, with a leading `~` as the home folder. `name` is for the error message."""
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"{name}: expected a path, not {type(path).__name__}")
     return Path(os.path.expanduser(path))
 
 
 def replace_undecodable(file_name: str) -> str:
-    """Replace with `?` the bytes of a file's name that are not text, so that it can be saved and drawn."""
+    """Return the name with `?` for each byte that is not text, so that it can go in files and figures."""
     return file_name.encode(errors="replace").decode()

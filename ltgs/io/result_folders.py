@@ -1,4 +1,11 @@
-"""The folders that `--out` writes: which files they hold, and which kinds of output may share one."""
+"""The folders that `--out` writes: which files they hold, and when new output may replace the old.
+
+A folder holds one of three kinds of output:
+
+    result      a solve, a comparison of methods, or a simulation
+    sweep       the outcomes of solving one case for many scenarios of inflows
+    bound       a lower bound on the optimal cost
+"""
 
 from collections.abc import Iterable, Mapping
 from os import PathLike
@@ -15,20 +22,21 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
-Kind = Literal["result", "sweep", "bound"]  # "result" covers a solve, a comparison and a simulation
+Kind = Literal["result", "sweep", "bound"]
 
 _BASIC_TABLES = ("schedule", "totals", "history")
 _THERMAL_TABLES = ("areas", "dispatch")
-# Earlier versions of ltgs did not write these files, so users may keep their own under the same names beside
-# a result. To tell the two apart, summary.json lists under `files` those that ltgs wrote.
-_LISTED_IN_SUMMARY = (
+# Earlier versions of ltgs did not write these files, so a file with such a name may be the user's own. It
+# counts as ours only if the folder's summary.json lists it under `files`. The user's file is never removed or
+# overwritten: output that needs its name is refused with `InputError`.
+_OURS_ONLY_IF_LISTED = (
     *(f"{name}.csv" for name in (*_THERMAL_TABLES, "exchanges", "costs", "missed_releases")),
     *(f"{name}.png" for name in ("dispatch", "exchanges", "limits", "marginal_cost")),
 )
-# These are removed when a result is replaced, so that an old file is not mistaken for part of the new result.
-_NOT_ALWAYS_WRITTEN = (
+# A new result may lack some of these files. An old one that stayed would be mistaken for part of it.
+_REMOVED_WITH_OLD_RESULT = (
     *(f"{name}.csv" for name in (*_BASIC_TABLES, "comparison")),
-    *_LISTED_IN_SUMMARY,
+    *_OURS_ONLY_IF_LISTED,
     "convergence.png",
     "generation.png",
     "profiles.png",
@@ -42,37 +50,41 @@ _NOT_ALWAYS_WRITTEN = (
 def table_names(problem: Problem) -> list[str]:
     """Return the names of the tables that a solve of this problem writes."""
     names = [*_BASIC_TABLES, "costs"]
-    if problem.release_shortfall_per_hm3 is not None:
+    if problem.release_shortfall_per_hm3 is not None:  # a plant may release less than its minimum, at a price
         names.append("missed_releases")
-    if problem.grid:
-        names += [*_THERMAL_TABLES, "exchanges"] if len(problem.grid.link_from) else _THERMAL_TABLES
+    if problem.grid:  # the case has thermal plants
+        names += _THERMAL_TABLES
+        if len(problem.grid.link_from):  # it also has links between areas
+            names.append("exchanges")
     return names
 
 
 def check_folder(folder: Path, kind: Kind, names: Iterable[str]) -> None:
     """Raise `InputError`, before any long work, if summary.json and `names` cannot be written there."""
     _refuse_mixing(folder, kind)
-    check_writable(folder, ["summary.json", *names], _LISTED_IN_SUMMARY)
+    check_writable(folder, ["summary.json", *names], _OURS_ONLY_IF_LISTED)
 
 
 def _refuse_mixing(folder: Path, kind: Kind) -> None:
     """Raise `InputError` if the folder holds output of another kind.
 
-    The exception is that a bound may replace a result. A sweep or a bound takes long to compute, so only
-    another of its own kind may replace it.
+    The exception is that a bound may replace a result. Sweeps and bounds take long to compute, so only a
+    sweep may replace a sweep, and only a bound may replace a bound.
     """
     earlier = earlier_summary(folder)
+    # An unfinished sweep may have no summary.json yet, but it has a journal: the file of its progress.
     if holds_journal(folder) or "scenarios" in earlier:
-        held = "sweep"
+        old_kind = "sweep"
     elif "lower_bound" in earlier:
-        held = "bound"
+        old_kind = "bound"
     elif earlier:
-        held = "result"
+        old_kind = "result"
     else:
         return
-    if held != kind and (held, kind) != ("result", "bound"):
+    if old_kind != kind and (old_kind, kind) != ("result", "bound"):
         raise InputError(
-            f"{folder}: holds a {held}, whose files would mix with those of a {kind}; choose another folder"
+            f"{folder}: holds a {old_kind}, whose files would mix with those of a {kind}; "
+            "choose another folder"
         )
 
 
@@ -81,17 +93,21 @@ def write_report(
     summary: Mapping[str, Any],
     tables: Mapping[str, "pd.DataFrame"],
     figures: Mapping[str, "Figure"],
-    obsolete: Iterable[str] = _NOT_ALWAYS_WRITTEN,
+    obsolete: Iterable[str] = _REMOVED_WITH_OLD_RESULT,
     kind: Kind = "result",
 ) -> None:
-    """Write summary.json, the tables and the figures, all or none, and remove the `obsolete` files."""
+    """Write summary.json, the tables and the figures: either all of them or, after an error, none.
+
+    If the folder holds earlier output, the files of that output that are named in `obsolete` are removed.
+    """
     folder = user_path("folder", folder)
     _refuse_mixing(folder, kind)
-    with staged(folder, obsolete, if_listed=_LISTED_IN_SUMMARY) as stage:
+    with staged(folder, obsolete, if_listed=_OURS_ONLY_IF_LISTED) as stage:
         for name, table in tables.items():
             write_csv(table, stage / f"{name}.csv")
         for name, figure in figures.items():
             figure.savefig(stage / f"{name}.png", dpi=130)
-        files = [name for name in _LISTED_IN_SUMMARY if (stage / name).exists()]
-        whole = {"format": 1, **summary} | ({"files": files} if files else {})
-        (stage / "summary.json").write_text(to_json(whole) + "\n", encoding="utf-8")
+        files = [name for name in _OURS_ONLY_IF_LISTED if (stage / name).exists()]
+        # This `format` is the version of summary.json, not that of the case.
+        full_summary = {"format": 1, **summary} | ({"files": files} if files else {})
+        (stage / "summary.json").write_text(to_json(full_summary) + "\n", encoding="utf-8")

@@ -23,9 +23,9 @@ def clean_id(cell: object) -> str:
 
 
 def spelling_key(cell: object) -> str:
-    """Return the form in which two spellings are compared.
+    """Return the cell's spelling key: the form in which two spellings are compared.
 
-    It drops letter case, accents, the leading zeros of a whole number, and any space or punctuation that is
+    The key drops letter case, accents, a whole number's leading zeros, and any space or punctuation that is
     not between two digits. So `Capacity (MW)` and `capacity_mw` have the same key, as do `014` and `14.0`.
     """
     plain = unicodedata.normalize("NFKD", clean_text(cell)).casefold()

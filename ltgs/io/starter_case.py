@@ -14,7 +14,7 @@ from ltgs.io.writing import require_empty, staged
 
 
 def write_starter(folder: Path, case: str) -> None:
-    """Copy the case into an empty or new folder, in the oldest format that can express it."""
+    """Copy the case into an empty or new folder, in the oldest version of the format that can express it."""
     require_empty(folder)
     faults = Faults()
     settings = read_settings(locate(case), faults)
@@ -25,11 +25,12 @@ def write_starter(folder: Path, case: str) -> None:
     if problem.grid is None:
         values |= {"deficit_per_mwh": None, **settings.cost._asdict()}
     if version == 1:
-        values |= dict.fromkeys(MONTHLY_TABLES)
+        values |= dict.fromkeys(MONTHLY_TABLES)  # format 1 has no such tables, so set them to None
     if not isinstance(settings.demand_mw, Path):
         demand = settings.demand_mw.tolist()
         values["demand_mw"] = demand if len(set(demand)) > 1 else demand[0]
     with staged(folder) as staging:
+        # Copy each table under its standard name, such as demand.csv, which the new case.toml then gives.
         for name, source in values.items():
             if isinstance(source, Path):
                 values[name] = name.removesuffix("_mw") + source.suffix

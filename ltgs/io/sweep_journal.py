@@ -1,6 +1,7 @@
 """The journal of a sweep: an SQLite file that stores each scenario's outcome as soon as it is known.
 
-An interrupted sweep resumes from its journal. A scenario is identified by its position in the sweep.
+A sweep solves one case for many scenarios of inflows. If it is interrupted, it resumes from its journal. A
+scenario is identified by its position in the sweep.
 """
 
 import json
@@ -13,7 +14,7 @@ from typing import Any
 
 from ltgs.errors import InputError
 
-_FORMAT = 1
+_FORMAT = 1  # the version of the journal's own layout
 _NAME = "sweep.sqlite"
 
 
@@ -27,7 +28,7 @@ class Journal:
         )
 
     def finished(self) -> set[int]:
-        """Return the scenarios that need not be solved again.
+        """Return the positions of the scenarios that need not be solved again.
 
         An error or a lack of memory may have been caused by the machine, so such scenarios are left out.
         """

@@ -1,7 +1,7 @@
 """Writing output files safely.
 
 Files are first written to a staging folder and then moved into place, so that a result is written whole or
-not at all. Only the files of an earlier result are replaced, never those of a case or others of the user's.
+not at all. Only the files of an earlier result are replaced, never a case's files or the user's other files.
 """
 
 import json
@@ -34,7 +34,7 @@ def staged(
 
     If `folder` holds an earlier result, its files are replaced, and those named in `obsolete` are removed. A
     file named in `if_listed` belongs to that result only if the result's summary.json lists it under `files`.
-    Otherwise it is the user's own, and is neither replaced nor removed.
+    Otherwise the file is the user's own: it is not removed, and an attempt to replace it raises `InputError`.
     """
     with _reporting_os_errors(folder):
         target = Path(os.path.realpath(folder))
@@ -111,7 +111,10 @@ def _new_stage(target: Path) -> Path:
 def _files_to_replace(
     target: Path, new: Iterable[str], obsolete: Iterable[str], if_listed: Iterable[str]
 ) -> list[Path]:
-    """Return the earlier result's files to replace or remove. Raise `InputError` if another is in the way."""
+    """Return the earlier result's files that must be replaced or removed. The arguments are as in `staged`.
+
+    Raise `InputError` if that would touch a file of a case, a file of the user's, or a folder.
+    """
     earlier = earlier_summary(target)
     listed = earlier.get("files")
     users_own = {name for name in if_listed if not (isinstance(listed, list) and name in listed)}
@@ -163,5 +166,5 @@ def _case_files(folder: Path) -> Iterator[str]:
     for path in (place / "case.toml" for place in (folder, *folder.parents)):
         yield os.path.realpath(path)
         with suppress(OSError, ValueError):
-            named = vars(read_settings(path, Faults())).values()
-            yield from (os.path.realpath(value) for value in named if isinstance(value, Path))
+            values = vars(read_settings(path, Faults())).values()
+            yield from (os.path.realpath(value) for value in values if isinstance(value, Path))
