@@ -44,7 +44,7 @@ __all__ = [
     "sweep",
 ]
 
-_HOMES = {
+_MODULE_OF = {
     "InputError": "errors",
     "Problem": "model.problem",
     "Result": "result",
@@ -65,9 +65,9 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
+    if name not in _MODULE_OF:
         raise AttributeError(f"module 'ltgs' has no attribute {name!r}")
-    globals()[name] = value = getattr(import_module(f"ltgs.{_HOMES[name]}"), name)
+    globals()[name] = value = getattr(import_module(f"ltgs.{_MODULE_OF[name]}"), name)
     return value
 
 

@@ -1,4 +1,4 @@
-"""The errors that the command line reports without a traceback, and functions that word their messages."""
+"""The errors that the command line reports without a traceback, and functions that write their messages."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -30,7 +30,7 @@ class BoundError(RuntimeError):
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
-    """Return the sentence that follows "unknown `word`": it names the nearest known word, or else all."""
+    """Return a hint about an unknown `word`: the nearest known word or, if none is near, all of them."""
     names = list(known)
     if close := get_close_matches(word.lower(), names, n=1):
         return f"Did you mean '{close[0]}'?"
@@ -39,13 +39,13 @@ def suggestion(word: str, known: Iterable[str]) -> str:
 
 def listed(items: Iterable[str], most: int = 10) -> str:
     """Return the first `most` items with commas between them, and a count of any others."""
-    every = list(items)
-    shown = ", ".join(every[:most])
-    return f"{shown} and {len(every) - most:,} more" if len(every) > most else shown
+    all_items = list(items)
+    shown = ", ".join(all_items[:most])
+    return f"{shown} and {len(all_items) - most:,} more" if len(all_items) > most else shown
 
 
 def whole_number(name: str, value: object, least: int, most: int) -> int:
-    """Return the argument `name` as an int. Raises `InputError` unless it is a whole number in the range."""
+    """Return `value` as an int. Raises `InputError`, about `name`, unless it is a whole number in range."""
     if isinstance(value, bool) or not isinstance(value, Integral) or not least <= int(value) <= most:
         raise InputError(f"{name}: expected a whole number from {least} to {most:,}, not {value!r}")
     return int(value)

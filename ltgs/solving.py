@@ -14,7 +14,7 @@ def solve(problem: Problem, method: str = "newton", **options: Any) -> Result:
 
     Args:
         problem: from `ltgs.load` or `ltgs.build`.
-        method: `newton`, the paper's `ipm-diagonal`, or another of `ltgs.methods()`.
+        method: `newton`, `ipm-diagonal` (Azevedo, Oliveira and Soares, 2008), or another of `ltgs.methods()`.
         **options: the options of that method, which `ltgs.methods()` lists too.
 
     Returns:

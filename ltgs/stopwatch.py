@@ -19,7 +19,7 @@ class Times(TypedDict):
 
 
 class Stopwatch:
-    """Starts when it is created. The keys of a reading are the names of the same fields of `Solution`."""
+    """Starts when it is created. The keys that `read` returns are also fields of a solver's `Solution`."""
 
     def __init__(self) -> None:
         cpu_tick_seconds()  # measured before the clocks start, so that no reading includes it
@@ -33,8 +33,8 @@ class Stopwatch:
 def estimate_cpu_seconds(seconds: float, cpu_reading: float) -> float:
     """Return the CPU time of an interval of `seconds` in which the CPU clock advanced by `cpu_reading`.
 
-    If the interval is too short for that clock, this is the wall-clock time. It is capped at one tick
-    above the reading, because any more must have been spent waiting.
+    If the interval is too short for that clock, the estimate is the wall-clock time, but at most one tick
+    more than `cpu_reading`. Any time beyond that must have been spent waiting.
     """
     if too_short_for_cpu_clock(seconds):
         return min(seconds, cpu_reading + cpu_tick_seconds())
@@ -49,7 +49,7 @@ def too_short_for_cpu_clock(seconds: float) -> bool:
 def cpu_tick_seconds() -> float:
     """Return the smaller of two observed ticks of the CPU clock; infinite if the clock does not advance.
 
-    `time.get_clock_info` cannot tell: on Windows it reports 100 ns, but the clock advances every 15.6 ms.
+    `time.get_clock_info` is unreliable: on Windows it reports 100 ns, but the clock advances every 15.6 ms.
     The observation takes at most two ticks, which is a few microseconds on Linux.
     """
     return min(_next_step(), _next_step())

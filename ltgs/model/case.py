@@ -38,14 +38,14 @@ class Series:
         return 0 <= first < length and (first + months <= length or (self.wraps and length >= 12))
 
     def rows(self, start: str, months: int) -> NDArray[np.int64]:
-        """Return the positions in `values` of consecutive months that the series `covers`.
+        """Return the positions in `values` of `months` consecutive months. `covers` must be true for them.
 
         In a series that wraps, the last row is followed by the earliest row that continues the calendar:
         if the last row is a July, that is the first August.
         """
         rows, length = self._row_of(start) + np.arange(months), len(self.values)
-        beyond, restart = rows >= length, length % 12
-        rows[beyond] = restart + (rows[beyond] - length) % (length - restart)
+        past_end, restart_row = rows >= length, length % 12
+        rows[past_end] = restart_row + (rows[past_end] - length) % (length - restart_row)
         return rows
 
     def _row_of(self, month: str) -> int:
@@ -67,18 +67,18 @@ class Series:
 
 @dataclass(frozen=True, eq=False)
 class Case:
-    """The fields mean the same as in `Problem`, but those that vary by month cover any window."""
+    """The fields mean the same as in `Problem`, but those that vary by month are not yet cut to a window."""
 
     name: str
     plants: Plants
-    inflow_m3s: Series  # incremental
+    inflow_m3s: Series  # incremental: the water that enters between a plant and those directly upstream
     # A series, with a column per area if there are several; or twelve numbers for every year, from January.
     demand_mw: Series | Array
     initial_storage_hm3: Array
     final_storage_hm3: Array
     cost: Cost
     calendar_months: bool = False  # whether months have their true lengths, and not 730 hours each
-    # The fields below are those that format 2 of the case files adds.
+    # The fields below are those that format 2 of the case files adds (docs/format-2.md).
     inflow_start: str | None = None
     limits: Limits | None = None
     grid: Grid | None = None
@@ -95,7 +95,7 @@ class Case:
         if isinstance(self.demand_mw, Series):
             demand = self.demand_mw.cut(start, months, self.post_study_months)
         else:
-            demand = self.demand_mw[dates.astype(int) % 12]
+            demand = self.demand_mw[dates.astype(int) % 12]  # NumPy counts months from January 1970
         if self.calendar_months:
             hours = np.diff(edges.astype("datetime64[h]")).astype(float)
         else:

@@ -30,7 +30,7 @@ def cost_parts(problem: Problem, evaluation: Evaluation) -> Array:
 
 
 def missed_by_plant(problem: Problem, shortfall_hm3: Array) -> Array:
-    """Return the missed releases as (plants, `BY_PLANT`). The first two columns include the last two."""
+    """Return the missed releases as (plants, `BY_PLANT`). The two totals include their unavoidable parts."""
     price = _price_per_hm3(problem) * problem.discount
     unavoidable_hm3 = shortfall_hm3 * release_is_fixed(problem)
     return np.column_stack(
@@ -46,15 +46,16 @@ def missed_by_plant(problem: Problem, shortfall_hm3: Array) -> Array:
 def release_is_fixed(problem: Problem) -> NDArray[np.bool_]:
     """Return, by month and plant, whether every feasible schedule has the same release.
 
-    A release is the natural flow less the water that is stored at and above the plant during the month. It
-    is fixed if none of those plants has a choice of storage at the month's start or at its end. A plant has
-    no choice if its storage bounds are equal, whether always (run of river) or by that month's limits.
+    A release is the natural flow minus the water that the plant and those upstream store during the month.
+    It is fixed if none of those plants has a choice of storage at the month's start or at its end. A plant
+    has no choice if its storage bounds are equal, whether always (run of river) or by that month's limits.
     """
     bounds, slack_hm3 = problem.bounds, TOLERANCE * (1 + problem.plants.storage_max_hm3)
     free_at_end = bounds.storage_max_hm3 - bounds.storage_min_hm3 > slack_hm3
-    free = free_at_end.copy()
-    free[1:] |= free_at_end[:-1]
-    return problem.plants.natural(free.astype(float)) == 0
+    has_choice = free_at_end.copy()
+    has_choice[1:] |= free_at_end[:-1]
+    # `natural` sums over each plant and those upstream, so here it counts those that have a choice.
+    return problem.plants.natural(has_choice.astype(float)) == 0
 
 
 def _price_per_hm3(problem: Problem) -> float:

@@ -17,7 +17,8 @@ from ltgs.model.production import Array
 _Matrix = list[list[float]]
 
 ROUNDING = 1e-10
-"""The share of the demand that a schedule keeps as surplus, so that rounding cannot turn it into a cost."""
+"""When surplus generation is removed from a schedule, this share of the demand is left as a margin. Without
+it, a rounding error could put generation just below demand, which has a cost."""
 
 NOTICEABLE = 1e-6
 """Power below this share of the peak demand is taken to be a solver's inaccuracy."""
@@ -46,17 +47,19 @@ def dispatch(grid: Grid, demand_mw: Array, hydro_mw: Array) -> Dispatch:
     net_demand = demand_mw - hydro_mw - grid.by_area(grid.generation_min_mw, grid.unit_area)
 
     # The sources are each area's surplus, which is free, and then each thermal plant's output above its
-    # minimum. `price`, `offer`, `order` and `spare` have the shape (months, sources).
+    # minimum. A source can supply `offer` MW, of which `spare` MW stay unused. These two arrays, `price` and
+    # `order` have the shape (months, sources).
     source_area = np.r_[np.arange(areas), grid.unit_area]
     price = np.c_[np.zeros((months, areas)), grid.cost_per_mwh]
     offer = np.c_[np.maximum(-net_demand, 0), grid.generation_max_mw - grid.generation_min_mw]
-    offer[price > grid.deficit_per_mwh] = 0
+    offer[price > grid.deficit_per_mwh] = 0  # a deficit is cheaper than these sources
     # Equal prices are ordered by id, so that the order of the user's rows does not matter.
     by_id = np.r_[np.arange(areas), areas + np.argsort(np.array(grid.unit_ids, dtype=str))]
     order = by_id[np.argsort(price[:, by_id], axis=1, kind="stable")]
     capacity = _link_capacities(grid)
 
-    # The search runs on lists, which are faster than arrays for access to single entries.
+    # The search runs on lists, which are faster than arrays for access to single entries. `_serve_demand`
+    # describes `left`, `need` and `flow`, and updates them in place.
     left = np.take_along_axis(offer, order, axis=1).tolist()
     need, flow = np.maximum(net_demand, 0).tolist(), np.zeros_like(capacity).tolist()
     for one_month in zip(source_area[order].tolist(), left, need, flow, capacity.tolist(), strict=True):
@@ -88,7 +91,7 @@ def unused_mw(grid: Grid, demand_mw: Array, firm_mw: Array, flexible_mw: Array) 
 
     Firm hydro generation cannot be reduced, and flexible generation can. Firm generation and the thermal
     plants' minimums are used first, in any area. Flexible generation then serves its own area before others.
-    All these sources are free, so this is a valid merit order, and what it leaves could not lower the cost.
+    All these sources are free, so this is a valid merit order, and the unused power could not lower the cost.
     """
     net_demand = demand_mw - firm_mw - grid.by_area(grid.generation_min_mw, grid.unit_area)
     capacity, areas, unused = _link_capacities(grid), list(range(len(grid.areas))), np.empty_like(net_demand)
@@ -135,26 +138,30 @@ def _serve_demand(
             sent = _send(min(offer, need[path[-1]]), path, flow, capacity)
             need[path[-1]] -= sent
             offer -= sent
+            # If power remains, the path is full or the demand at its end is met, so a new path is needed.
             paths[origin] = [] if offer else path
         left[source] = offer
 
 
 def _path_to_need(origin: int, need: list[float], flow: _Matrix, capacity: _Matrix) -> list[int]:
     """Return the areas on a shortest path to unmet demand over links with room; empty if there is none."""
-    paths, seen = [[origin]], {origin}
-    for path in paths:
+    paths, visited = [[origin]], {origin}
+    for path in paths:  # a breadth-first search: `paths` is the queue, and grows during the loop
         here = path[-1]
         if need[here] > 0:
             return path
-        for there, most in enumerate(capacity[here]):
-            if flow[here][there] < most and there not in seen:
-                seen.add(there)
+        for there, link_capacity in enumerate(capacity[here]):
+            if flow[here][there] < link_capacity and there not in visited:
+                visited.add(there)
                 paths.append([*path, there])
     return []
 
 
 def _send(amount: float, path: list[int], flow: _Matrix, capacity: _Matrix) -> float:
-    """Send as much of `amount` as the path has room for, and return that. A full link is exactly full."""
+    """Send as much of `amount` as the path has room for, and return the power sent.
+
+    A link that becomes full gets exactly its capacity as its flow, so that rounding leaves no false room.
+    """
     links = [(a, b, capacity[a][b] - flow[a][b]) for a, b in pairwise(path)]
     for _, _, room in links:
         amount = min(amount, room)
@@ -170,6 +177,7 @@ def _next_cost(
     """Return, as (months, areas), the price of the cheapest spare power that can reach each area."""
     areas = range(has_room.shape[1])
     cost = np.stack([price[:, area == a].min(axis=1, initial=deficit_per_mwh) for a in areas], axis=1)
+    # Each pass carries the prices over one more link with room. A path has at most (areas - 1) links.
     for _ in areas[1:]:
         cost = np.minimum(cost, np.where(has_room, cost[:, :, None], np.inf).min(axis=1))
     return cost

@@ -57,14 +57,17 @@ class Evaluation:
 
 @cached_until_edited("inflow_m3s", "plants.downstream", "plants.storage_min_hm3", "plants.storage_max_hm3")
 def flow_scale_m3s(problem: Problem) -> Array:
-    """Return the scale of each plant's flows: its peak natural flow, plus a little for regulating storage."""
+    """Return the scale of each plant's flows: its peak natural flow, plus a little for stored water.
+
+    The addition is 1 m³/s, and 1 m³/s more for every 100 hm³ of useful storage at the plant and upstream.
+    """
     return 1 + np.abs(problem.natural_inflow_m3s).max(axis=0) + problem.plants.regulating_storage_hm3 / 100
 
 
 def power_scale_mw(problem: Problem) -> Array:
     """Return the scale of each plant's generation: roughly its output at full storage and its largest flow.
 
-    `capacity_mw` would not do as a scale, because a user may write a huge number there to mean no limit.
+    `capacity_mw` is not a safe scale, because a user may write a huge number there to mean no limit.
     """
     plants = problem.plants
     flow = np.minimum(problem.bounds.discharge_max_m3s.max(axis=0), flow_scale_m3s(problem))
@@ -85,8 +88,8 @@ def evaluate(
         problem: from `ltgs.load` or `ltgs.build`.
         storage_hm3, discharge_m3s, spill_m3s: each of the shape (months, plants), with storage at the
             month's end. A DataFrame's columns are matched by the plants' ids or names, if it has those,
-            and its rows by month. If the problem has post-study months and the schedule leaves them out,
-            as a result's does, the study alone is checked and priced, without the final target.
+            and its rows by month. The schedule may leave out the problem's post-study months, as the
+            schedule of a `Result` does. Then only the study is checked and priced, without the final target.
 
     Returns:
         An evaluation, with `objective`, `feasible`, `violation`, `fault` (what is broken, and where) and
@@ -143,7 +146,7 @@ def _non_hydro_supply(problem: Problem, generation_mw: Array) -> tuple[Array, Ar
     The first two are NaN in a month whose hydro generation is not finite.
     """
     hydro = generation_mw.sum(axis=1)
-    zero_or_nan = 0 * hydro
+    zero_or_nan = 0 * hydro  # NaN where `hydro` is NaN or infinite; adding it marks those months
     if problem.grid is None:
         thermal = thermal_mw(problem.demand_mw, hydro) + zero_or_nan
         return thermal, monthly_cost(problem.cost, thermal), None
@@ -193,7 +196,7 @@ def _storage_bounds(problem: Problem, bounds: Limits, schedule: _Schedule) -> _E
 
 
 def _minimum_release(problem: Problem, bounds: Limits, schedule: _Schedule) -> _Excess:
-    """If a shortfall has a price, it is a part of the cost and no violation."""
+    """If a shortfall has a price, it is a part of the cost and is not a violation."""
     if problem.limits is None or problem.release_shortfall_per_hm3 is not None:
         return None
     shortfall = bounds.release_min_m3s - schedule.discharge_m3s - schedule.spill_m3s

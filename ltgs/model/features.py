@@ -69,11 +69,11 @@ FORMAT_1 = frozenset(
         "unequal_months",
     }
 )
-"""The features of a format 1 case, which a method supports by default. Never add to them: a user's method
-would then be taken to support a feature that it does not know."""
+"""The features of a case in format 1, the first version of the case files (docs/cases.md). A method supports
+them by default. Never add to them: a user's method would then seem to support a feature that it ignores."""
 
 PAPER_FORM = FORMAT_1 | {"storage_limits", "discharge_limits", "discounting"}
-"""The features that the paper's matrix form (7) can express."""
+"""The features that the matrix form (7) of the paper (Azevedo, Oliveira and Soares, 2008) can express."""
 
 EVERY_FEATURE = frozenset(FEATURES)
 

@@ -1,7 +1,8 @@
 """The electrical side of a system: its areas, its thermal plants and the links between areas.
 
 An area (a subsystem, or submarket) has its own demand. A link carries power one way between two areas,
-without losses. Deficit is demand that is not met, and has a price. `dispatch.py` operates all this.
+without losses. Deficit is demand that is not met, and has a price. `dispatch.py` finds the cheapest way to
+meet the demand.
 """
 
 from collections.abc import Callable
@@ -82,8 +83,8 @@ class Grid:
         units, links = len(self.unit_ids), len(self.link_from)
         for name, count in zip(POSITIONS, (plants, units, links, links), strict=True):
             area = getattr(self, name)
-            fits = isinstance(area, np.ndarray) and area.shape == (count,) and area.dtype.kind == "i"
-            if not fits or ((area < 0) | (area >= len(self.areas))).any():
+            well_formed = isinstance(area, np.ndarray) and area.shape == (count,) and area.dtype.kind == "i"
+            if not well_formed or ((area < 0) | (area >= len(self.areas))).any():
                 raise InputError(f"grid: {name} needs an array of {count} positions in `areas`")
         ends = list(zip(self.link_from.tolist(), self.link_to.tolist(), strict=True))
         if len(set(ends)) < links or any(start == end for start, end in ends):

@@ -13,7 +13,7 @@ from ltgs.model.plants import Plants
 from ltgs.model.production import Array, generation_mw
 from ltgs.model.value_checks import LIMIT_RULES, RANGE_RULES, check_edit, first_index
 
-_HALVINGS = 50
+_HALVINGS = 50  # the steps of a bisection: they narrow its interval to about the precision of a float
 
 
 class Limits(NamedTuple):
@@ -27,7 +27,7 @@ class Limits(NamedTuple):
     discharge_min_m3s: Any
     discharge_max_m3s: Any
     release_min_m3s: Any  # discharge plus spill
-    capacity_mw: Any  # a limit only with `cap_generation`
+    capacity_mw: Any  # limits generation only if the problem's `cap_generation` is true
 
 
 def limits_in_force(limits: Limits, plants: Plants) -> Limits:

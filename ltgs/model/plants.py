@@ -50,13 +50,15 @@ class Plants(Editable):
     @cached_until_edited("downstream")
     def upstream_first(self) -> NDArray[np.int64]:
         """The plants' positions, ordered so that each comes directly after all the plants upstream of it."""
-        feeders: list[list[int]] = [[] for _ in range(len(self) + 1)]  # the last is for the sea
+        # The plants directly upstream of each plant. The extra last list, at index -1, is for the sea.
+        feeders: list[list[int]] = [[] for _ in range(len(self) + 1)]
         for plant, below in enumerate(self.downstream.tolist()):
             if not -1 <= below < len(self):
                 raise InputError(
                     f"downstream: {below} at plant {self.ids[plant]} is not a position of a plant, or -1"
                 )
             feeders[below].append(plant)
+        # Walk up the rivers from the sea, depth first. The reverse of that walk has the required order.
         order, stack = [], feeders[-1]
         while stack:
             order.append(stack.pop())
@@ -76,9 +78,14 @@ class Plants(Editable):
     @property
     @cached_until_edited("downstream")
     def incidence(self) -> sparse.csr_array:
-        """The paper's M: `incidence @ release` is each plant's release less those directly upstream."""
-        feeds = np.flatnonzero(self.downstream >= 0)
-        links = sparse.csr_array((np.ones(len(feeds)), (self.downstream[feeds], feeds)), (len(self),) * 2)
+        """The matrix M of Azevedo, Oliveira and Soares (2008).
+
+        `incidence @ release` is each plant's release minus those of the plants directly upstream.
+        """
+        feeders = np.flatnonzero(self.downstream >= 0)
+        links = sparse.csr_array(
+            (np.ones(len(feeders)), (self.downstream[feeders], feeders)), (len(self),) * 2
+        )
         matrix = sparse.eye_array(len(self), format="csr") - links
         matrix.data.setflags(write=False)
         return matrix
@@ -90,7 +97,7 @@ class Plants(Editable):
         return self.natural((self.storage_max_hm3 - self.storage_min_hm3)[None])[0]
 
     def incremental(self, natural_m3s: Array) -> Array:
-        """Return each plant's flow less those of the plants directly upstream, as (months, plants)."""
+        """Return each plant's flow minus those of the plants directly upstream, as (months, plants)."""
         return (self.incidence @ natural_m3s.T).T if self._links else natural_m3s.astype(float)
 
     def natural(self, incremental_m3s: Array) -> Array:

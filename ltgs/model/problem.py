@@ -1,5 +1,7 @@
 """`Problem`, the data that a solver receives: one instance of equations (1)-(6) of the paper.
 
+The paper is Azevedo, Oliveira and Soares (2008).
+
 A problem is a window of consecutive months taken from a `Case`, which holds the whole inflow record. Its
 horizon is the study, followed by any post-study months (see `post_study.py`). Format 2 of the case files
 adds to the paper's model: monthly limits, thermal plants in areas, and discounting (docs/format-2.md).
@@ -28,7 +30,7 @@ from ltgs.model.replacing import replaced_fields
 _MONTHLY = ("inflow_m3s", "demand_mw", "hm3_per_m3s")
 _STORAGES = ("initial_storage_hm3", "final_storage_hm3")
 
-# The paths of the arrays in a snapshot, in order. The limits and the grid are there if the problem has them.
+# The paths of the arrays in `Problem.snapshot`, in order. Those of the limits and the grid may be absent.
 _BASIC_PATHS = (*_MONTHLY, *_STORAGES, *(f"plants.{name}" for name in PLANT_ARRAYS))
 _LIMIT_PATHS = tuple(f"limits.{name}" for name in Limits._fields)
 _GRID_PATHS = tuple(f"grid.{name}" for name in GRID_ARRAYS)
@@ -149,13 +151,14 @@ class Problem(Editable):
         Every solve calls this, so the checks run only if some array has changed since they last passed.
         """
         content = self._content()
+        # The dataclass is frozen, so the last snapshot that passed is stored through `vars`.
         if content != vars(self).get("_checked"):
             self._check()
             vars(self)["_checked"] = content
         return vars(self)["_checked"]
 
     def as_it_was(self, snapshot: list[bytes]) -> "Problem":
-        """Return this problem if it is unchanged since `snapshot`, or else a read-only copy as it was."""
+        """Return this problem if it is unchanged since `snapshot`, or else a read-only copy of that state."""
         if snapshot == self._content():
             return self
         paths = _BASIC_PATHS + (_LIMIT_PATHS if self.limits else ()) + (_GRID_PATHS if self.grid else ())
@@ -166,7 +169,7 @@ class Problem(Editable):
         return list(map(np.ndarray.tobytes, arrays))
 
     def _check(self) -> None:
-        """Raise `InputError` at the first invalid value. A sweep runs this for every scenario."""
+        """Raise `InputError` at the first invalid value. `ltgs.sweep` runs this for every scenario."""
         self.plants.check()
         for name in _MONTHLY:
             value_checks.check_finite(name, getattr(self, name))
@@ -206,7 +209,10 @@ class Problem(Editable):
 
 
 def in_plant_order(problem: Problem, name: str, value: Any) -> Any:
-    """Return the argument `name` in the problem's order of months and plants, if it has pandas labels."""
+    """Return `value` in the problem's order of months and plants, if it has pandas labels.
+
+    `name` is the name of the user's argument, for messages.
+    """
     return ordered_by_labels(name, value, problem.start, problem.plants.ids, problem.plants.names)
 
 
@@ -223,6 +229,7 @@ def compact_bounds(problem: Problem) -> Limits:
         )
     bounds = limits_in_force(problem.limits, plants)
     last_min, last_max = bounds.storage_min_hm3[-1], bounds.storage_max_hm3[-1]
+    # Raise the last month's minimum storage, in place, to the final target, but not above its maximum.
     np.clip(problem.final_storage_hm3, last_min, last_max, out=last_min)
     return bounds
 
@@ -282,7 +289,7 @@ def map_monthly_fields(problem: Problem, convert: Callable[[Array], Array]) -> d
 
 
 def checked_problem(problem: object, caller: str) -> Problem:
-    """Return the argument of the public function `caller`. Raises `InputError` if it is no valid problem."""
+    """Return `problem` if it is a valid `Problem`, or else raise `InputError` for the function `caller`."""
     if not isinstance(problem, Problem):
         raise InputError(
             f"{caller} takes a problem from ltgs.load or ltgs.build, not {type(problem).__name__}"

@@ -10,8 +10,8 @@ from ltgs.model.production import Array, net_head_m
 def stored_energy_gwh(plants: Plants, storage_hm3: Array) -> Array:
     """Return the energy that the storage above the minimum would yield at its plant and all those downstream.
 
-    Each plant's productivity is taken at half its useful storage and at maximum discharge. The last axis of
-    `storage_hm3` is over plants, and the result is summed over it.
+    Each plant's productivity (MW per m³/s) is taken at maximum discharge, with its storage halfway between
+    the minimum and the maximum. The last axis of `storage_hm3` is over plants, and the result sums over it.
     """
     flow = plants.discharge_max_m3s
     productivity = plants.curves.k * net_head_m(plants.curves, plants.storage_at(0.5), flow, flow)

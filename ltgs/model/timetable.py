@@ -30,8 +30,9 @@ class Timetable:
 
     def during(self, months: NDArray[np.datetime64]) -> Array:
         """Return the values in the shape (months, items). The months must be in ascending order."""
-        table = self.yearly[months.astype(int) % 12]
+        table = self.yearly[months.astype(int) % 12]  # NumPy counts months from January 1970
+        # Overwrite the table with the exceptions whose dates are among `months`.
         rows = np.minimum(months.searchsorted(self.dates), len(months) - 1)
-        within = months[rows] == self.dates
-        table[rows[within], self.items[within]] = self.values[within]
+        applies = months[rows] == self.dates
+        table[rows[applies], self.items[applies]] = self.values[applies]
         return table

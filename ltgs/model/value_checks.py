@@ -1,8 +1,9 @@
 """The rules that a problem's numbers must obey, whether they come from a file, a DataFrame or an edit.
 
 Each rule is stated once, in the tables below, under the name of its column or key in the case format. The
-readers in `ltgs.io` apply the rules and add the file, the row and the column. The model applies them after
-an edit (`Problem.replace`, or a change to an array in place) and adds the plant and the month.
+readers in `ltgs.io` apply the rules, and their messages name the file, the row and the column. The model
+applies the rules after an edit (`Problem.replace`, or a change to an array in place), and its messages name
+the plant and the month. A rule with `binds_edits=False` is not applied after an edit.
 
 To apply a table of rules, give `broken_rules` the values by field name:
 
@@ -52,13 +53,13 @@ def _not_negative(*fields: str, binds_edits: bool = True) -> list[Rule]:
 
 
 def _not_above_maximum(minimum: str, maximum: str) -> Rule:
-    """A negative maximum breaks a rule of its own, so it is not reported here a second time."""
+    """A negative maximum breaks another rule, so it is not reported here a second time."""
     cause = f"is above the maximum, {maximum}"
     return Rule(minimum, lambda low, high: (low > high) & (high >= 0), cause, (maximum,))
 
 
 def _within_own_range(field: str) -> Rule:
-    """A range whose ends are crossed breaks a rule of its own, so it is not reported here a second time."""
+    """A minimum above its maximum breaks another rule, so it is not reported here a second time."""
     return Rule(
         field,
         lambda x, low, high: ((x < low) | (x > high)) & (low <= high),
@@ -91,7 +92,7 @@ PLANT_RULES = (
     Rule("tailrace_max_flow_m3s", lambda x: x <= 0, "must be above 0, or empty"),
     *RANGE_RULES,
 )
-"""For the table of plants. `ltgs.bound` needs all of these rules, even those that do not bind edits."""
+"""For the table of plants. `ltgs.bound` needs all of these rules, even those with `binds_edits=False`."""
 
 LIMIT_RULES = (
     *_not_negative("storage_min_hm3", binds_edits=False),
@@ -125,7 +126,7 @@ def broken_rules(rules: Iterable[Rule], values: Mapping[str, Any]) -> Iterator[B
 
 
 def check_edit(rules: Iterable[Rule], values: Mapping[str, Array], describe: Callable[..., str]) -> None:
-    """Raise `InputError` at the first value that breaks a rule which binds edits.
+    """Raise `InputError` at the first value that breaks a rule. Rules with `binds_edits=False` are skipped.
 
     `describe(field, value, *index)` returns the start of the message, which names the value and its place.
     """
@@ -146,7 +147,7 @@ _SETTING_RULES_BY_FIELD = {
 
 
 def check_amount(name: str, amount: Any, prefix: str = "") -> None:
-    """Check the setting `name` of `SETTING_RULES`. In the message, `prefix` goes before the name."""
+    """Check `amount` by the `SETTING_RULES` of the field `name`. In a message, `prefix` precedes the name."""
     if not isinstance(amount, int | float | np.number) or not -math.inf < amount < math.inf:
         raise InputError(f"{prefix}{name}: expected a finite number, not {amount!r}")
     for rule in _SETTING_RULES_BY_FIELD[name]:
@@ -155,7 +156,7 @@ def check_amount(name: str, amount: Any, prefix: str = "") -> None:
 
 
 def check_finite(name: str, values: Array) -> None:
-    if b"\0" in np.isfinite(values).tobytes():  # faster than `all()` on small arrays
+    if b"\0" in np.isfinite(values).tobytes():  # a zero byte is False; faster than `all()` on small arrays
         raise InputError(f"{name}: every number must be finite")
 
 
@@ -187,7 +188,7 @@ def check_post_study_months(count: object, months: int) -> None:
 
 
 def as_float_array(name: str, value: Any, shape: tuple[int, ...]) -> Array:
-    """Return the argument `name` broadcast to `shape`, as a new array. A single number fills the array."""
+    """Return `value` broadcast to `shape`, as a new array. A single number fills it. Errors cite `name`."""
     try:
         return np.array(np.broadcast_to(value, shape), dtype=float, order="C")
     except (TypeError, ValueError) as error:

@@ -1,5 +1,7 @@
 """The water balance (2) and the bounds (3)-(5) of the paper, in its matrix form (7).
 
+The paper is Azevedo, Oliveira and Soares (2008), and the numbers in brackets are its equations.
+
 The vector x stacks storage, discharge and spill. Each of these is an array of the shape (months, plants),
 flattened month by month, so x has 3 * months * plants entries. Every constraint row is in m³/s.
 """
@@ -15,12 +17,14 @@ from ltgs.model.production import Array
 def equalities(problem: Problem) -> tuple[sparse.csr_array, Array]:
     """Return A and b of the water balance Ax = b, with a row for each month and plant."""
     months, count = problem.inflow_m3s.shape
-    rate = 1 / problem.hm3_per_m3s
-    change = sparse.diags_array(rate) @ (sparse.eye_array(months) - sparse.eye_array(months, k=-1))
+    m3s_per_hm3 = 1 / problem.hm3_per_m3s
+    # `change` gives a month's rise in storage, as a flow. `river` gives a plant's flow minus those of the
+    # plants directly upstream, and applies to both discharge and spill.
+    change = sparse.diags_array(m3s_per_hm3) @ (sparse.eye_array(months) - sparse.eye_array(months, k=-1))
     river = sparse.kron(sparse.eye_array(months), problem.plants.incidence, format="csr")
     matrix = sparse.hstack([sparse.kron(change, sparse.eye_array(count), format="csr"), river, river])
     right_side = problem.inflow_m3s.copy()
-    right_side[0] += problem.initial_storage_hm3 * rate[0]
+    right_side[0] += problem.initial_storage_hm3 * m3s_per_hm3[0]
     return sparse.csr_array(matrix), right_side.ravel()
 
 
