@@ -49,6 +49,7 @@ def exchanges_figure(run: Tables, grid: Grid) -> Figure:
     flow[:, grid.link_from, grid.link_to] = run.array("flow_mw", "exchanges")
     capacity[:, grid.link_from, grid.link_to] = grid.link_capacity_mw
     full = (flow > 0) & np.isclose(flow, capacity, rtol=1e-4)
+    # Each pair of linked areas appears once. It counts as full in a month if either direction is full.
     pairs = np.unique(np.sort(np.c_[grid.link_from, grid.link_to]), axis=0)
     months_full = (full | full.mT).sum(axis=0)[*pairs.T]
     shown = pairs[style.top_indices(months_full)]
@@ -82,11 +83,12 @@ def _draw_flow(panel: Axes, run: Tables, flow_mw: Array, full: Mask) -> None:
 def _draw_capacity(
     panel: Axes, run: Tables, sign: int, names: str, capacity_mw: Array, max_drawn_mw: float
 ) -> None:
-    beyond = capacity_mw > max_drawn_mw
-    if not beyond.all():
-        seen = np.where(beyond, np.nan, capacity_mw)
-        style.monthly_steps(panel, run.problem, sign * seen, label="capacity", **style.BOUND)
-    if beyond.any():
+    """Draw one direction's capacity and write its `names`: above the axis if `sign` is 1, below if -1."""
+    off_scale = capacity_mw > max_drawn_mw
+    if not off_scale.all():
+        drawn_mw = np.where(off_scale, np.nan, capacity_mw)
+        style.monthly_steps(panel, run.problem, sign * drawn_mw, label="capacity", **style.BOUND)
+    if off_scale.any():
         names += f" (capacity of up to {capacity_mw.max():,.6g} is off the scale)"
     side = "top" if sign > 0 else "bottom"
     panel.text(0.01, (1 + 0.98 * sign) / 2, names, transform=panel.transAxes, va=side, fontsize="small")

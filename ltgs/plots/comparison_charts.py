@@ -1,4 +1,9 @@
-"""The figures of a comparison on one problem: how each method converges, and their schedules overlaid."""
+"""The figures of a comparison on one problem: how each setting converges, and their schedules overlaid.
+
+A setting is a method with values for its options, and has a label such as "ipm-diagonal:sigma=0.3". A run is
+the result of one setting, given as `Tables`: its status, its schedule and the history of its iterations.
+The outlets are the plants with no other plant downstream, so their release is the flow out of the system.
+"""
 
 from collections.abc import Mapping
 from typing import Any
@@ -18,6 +23,8 @@ _MEASURES = {
     "distance": "Relative distance from\nthe best objective",
 }
 
+_LONG_ENTRY = 55  # a legend entry of this many characters is too wide for a legend of two columns
+
 Lines = list[tuple[Tables, dict[str, Any]]]  # each run, with the Matplotlib keywords of its line
 
 
@@ -26,45 +33,50 @@ def comparison_figures(
 ) -> dict[str, Figure]:
     """Return the figures by name. `runs` and `differs` are keyed by each setting's label.
 
-    `differs` has the options that tell a setting from the others. Each run's history must have an extra
-    column, `distance`: the relative distance of its objective from the best one.
+    `differs` has a text for the legend, such as "hessian=full, curvature=absolute": the setting's values of
+    the options that vary among the settings of the same solver. Each run's history must have an extra column,
+    `distance`: the relative distance of each iterate's objective from the least cost of any feasible run.
     """
+    # `line_styles` never ends, so the `zip` cannot be strict.
     lines = [
-        (run, look | {"label": _label(style.caption(name, differs[name]), run)})
-        for (name, run), look in zip(runs.items(), style.line_styles(), strict=False)
+        (run, line_style | {"label": _legend_entry(style.caption(label, differs[label]), run)})
+        for (label, run), line_style in zip(runs.items(), style.line_styles(), strict=False)
     ]
     title, figures = style.heading(problem), {}
-    if iterated := [line for line in lines if len(line[0].history)]:
-        figures["convergence"] = _convergence(title, iterated)
-    if scheduled := [line for line in lines if len(line[0].schedule)]:
-        figures["trajectories"] = _trajectories(title, scheduled)
+    if with_history := [(run, keywords) for run, keywords in lines if len(run.history)]:
+        figures["convergence"] = _convergence(title, with_history)
+    if with_schedule := [(run, keywords) for run, keywords in lines if len(run.schedule)]:
+        figures["trajectories"] = _trajectories(title, with_schedule)
     for figure in figures.values():
-        style.legend(figure, columns=2 if max(len(look["label"]) for _, look in lines) < 55 else 1)
+        longest_entry = max(len(keywords["label"]) for _, keywords in lines)
+        style.legend(figure, columns=2 if longest_entry < _LONG_ENTRY else 1)
     return figures
 
 
-def _label(name: str, run: Tables) -> str:
-    label = name if run.status == "optimal" else f"{name} ({run.status})"
-    return " " + style.plain_text(label)  # a legend drops a label that starts with an underscore
+def _legend_entry(name: str, run: Tables) -> str:
+    entry = name if run.status == "optimal" else f"{name} ({run.status})"
+    # Matplotlib hides an entry that starts with "_", as a user's name may. The leading space prevents that.
+    return " " + style.plain_text(entry)
 
 
 def _convergence(title: str, lines: Lines) -> Figure:
     figure, panels = style.new_figure(title, len(_MEASURES), 2, (10, 10), sharex="col", sharey="row")
-    for run, look in lines:
+    for run, keywords in lines:
         for (by_iteration, by_time), measure in zip(panels, _MEASURES, strict=True):
-            seen = run.history[run.history[measure] > 0]  # a logarithmic axis cannot show zero
-            timed = seen[seen.seconds > 0]
-            if len(seen):
-                by_iteration.semilogy(seen.iteration, seen[measure], marker=".", markersize=3, **look)
-            if len(timed):
-                by_time.loglog(timed.seconds, timed[measure], marker=".", markersize=3, **look)
-    for panel, label in zip(panels[:, 0], _MEASURES.values(), strict=True):
-        panel.set_ylabel(label)
+            rows = run.history[run.history[measure] > 0]  # a logarithmic axis cannot show zero
+            timed_rows = rows[rows.seconds > 0]
+            if len(rows):
+                by_iteration.semilogy(rows.iteration, rows[measure], marker=".", markersize=3, **keywords)
+            if len(timed_rows):
+                by_time.loglog(timed_rows.seconds, timed_rows[measure], marker=".", markersize=3, **keywords)
+    for panel, axis_title in zip(panels[:, 0], _MEASURES.values(), strict=True):
+        panel.set_ylabel(axis_title)
     panels[-1, 0].xaxis.set_major_locator(MaxNLocator(integer=True))
     panels[-1, 0].set_xlabel("Iteration")
     panels[-1, 1].set_xlabel("Time (s)")
     if panels[-1, 1].get_xscale() == "log":
         first, last = panels[-1, 1].get_xlim()
+        # If the times span less than two powers of ten, there is room for ticks at 2 and 5 times each power.
         ticks = LogLocator(subs=(1, 2, 5) if last < 100 * first else (1,))
         panels[-1, 1].xaxis.set(major_locator=ticks, minor_formatter=NullFormatter())
         panels[-1, 1].xaxis.set_major_formatter("{x:g}")
@@ -74,12 +86,13 @@ def _convergence(title: str, lines: Lines) -> Figure:
 def _trajectories(title: str, lines: Lines) -> Figure:
     figure, panels = style.new_figure(title, 3, 1, (10, 8.5), sharex=True)
     storage, release, generation = panels.flat
-    for run, look in lines:
-        draw_storage(storage, run, **look)
-        style.monthly_steps(release, run.problem, outlet_m3s(run, run.release_m3s()), **look)
-        style.monthly_steps(generation, run.problem, run.totals.hydro_mw, **look)
-    draw_minimum_release(release, lines[0][0])
+    for run, keywords in lines:
+        draw_storage(storage, run, **keywords)
+        style.monthly_steps(release, run.problem, outlet_m3s(run, run.release_m3s()), **keywords)
+        style.monthly_steps(generation, run.problem, run.totals.hydro_mw, **keywords)
+    first_run, _ = lines[0]  # all the runs have the same limits and dates
+    draw_minimum_release(release, first_run)
     release.set_ylabel("Release at the outlets (m³/s)")
     generation.set_ylabel("Hydro generation (MW)")
-    style.date_axis(generation, lines[0][0].problem)
+    style.date_axis(generation, first_run.problem)
     return figure

@@ -47,8 +47,10 @@ def dispatch_figure(run: Tables, grid: Grid) -> Figure:
         below = below + power
         style.monthly_steps(thermal, problem, below, color="white", linewidth=0.5, zorder=1.5)
     _draw_deficit(thermal, run, below)
-    left = np.maximum(run.totals.demand_mw - run.totals.hydro_mw, 0)
-    style.monthly_steps(thermal, problem, left, color="black", ls="--", label="demand less hydro", zorder=2)
+    net_demand_mw = np.maximum(run.totals.demand_mw - run.totals.hydro_mw, 0)
+    style.monthly_steps(
+        thermal, problem, net_demand_mw, color="black", ls="--", label="demand less hydro", zorder=2
+    )
     thermal.set_ylabel("Thermal plants that run, in merit order (MW)")
     for panel in panels.flat:
         style.date_axis(panel, problem)
@@ -71,10 +73,12 @@ def _merit_order(run: Tables, grid: Grid) -> Iterator[tuple[str, Array]]:
         peak = generation[:, units].max(axis=0)
         band = (_MAX_LAYERS * (peak.cumsum() - peak) / peak.sum()).astype(int)
     for group in (units[band == k] for k in np.unique(band)):
+        # The lowest and the highest cost, as texts. `dict.fromkeys` keeps only one if they are the same.
         ends = dict.fromkeys(f"{round(end, 1):,g}" for end in np.nanpercentile(cost[:, group], [0, 100]))
         name = style.plain_text(grid.unit_names[group[0]] or grid.unit_ids[group[0]], 30)
         if len(group) > 1:
             name = f"{len(group)} plants"
         elif name.isdigit():
             name = f"plant {name}"
+        # Without the leading space, a legend hides a name like "_a".
         yield f" {name} at {' to '.join(ends)} per MWh", generation[:, group].sum(axis=1)

@@ -46,14 +46,15 @@ class HeatMapFigure:
     def _fill(self, rows: Array, names: list[str], label: str, scale: dict[str, Any]) -> None:
         panel, positions = self._map, np.arange(len(names) + 1)
         mesh = panel.pcolormesh(self._edges, positions - 0.5, rows, **{"cmap": "viridis"} | scale)
-        every = ceil(len(names) / _MAX_NAMED_PLANTS)
-        panel.set_yticks(positions[:-1:every], names[::every], fontsize=7)
+        stride = ceil(len(names) / _MAX_NAMED_PLANTS)
+        panel.set_yticks(positions[:-1:stride], names[::stride], fontsize=7)
         panel.set(ylim=(len(names) - 0.5, -0.5), ylabel="Plants, upstream first")
         panel.grid(False)
-        height = min(1, 18 / len(names))
+        height = min(1, 18 / len(names))  # the colour bar is at most as tall as 18 rows
         bar = panel.inset_axes((1.015, 1 - height, 0.02, height))
-        beyond = np.nanmax(rows) > 1.001 * abs(mesh.get_clim()[1])
-        self.figure.colorbar(mesh, cax=bar, extend="max" if beyond else "neither").set_label(
+        _, scale_end = mesh.get_clim()
+        exceeds_scale = np.nanmax(rows) > 1.001 * abs(scale_end)  # by more than a rounding error
+        self.figure.colorbar(mesh, cax=bar, extend="max" if exceeds_scale else "neither").set_label(
             label, fontsize=8
         )
 
@@ -62,11 +63,14 @@ class HeatMapFigure:
         months, rows = np.nonzero(cells[:, self._shown])
         if len(rows):
             middles = (self._edges[months] + self._edges[months + 1]) / 2
-            size = min(6, 500 / len(cells))
+            size = min(6, 500 / len(cells))  # in points; smaller if there are many months
             self._map.plot(middles, rows, marker, label=label, ms=size, color="black", mfc=fill, mew=0.5)
 
     def cover(self, shares: Array, **look: Any) -> None:
-        """Draw a bar in each cell, from its bottom up to the share `shares[month, plant]` of its height."""
+        """Draw a bar in each cell, from its bottom up to the share `shares[month, plant]` of its height.
+
+        `look` holds the Matplotlib keywords of the bars, such as `color`.
+        """
         shown = shares[:, self._shown]
         months, rows = np.nonzero(shown > 0.005)  # a smaller bar would be invisible
         if len(rows):

@@ -14,13 +14,14 @@ from ltgs.model.production import Array
 from ltgs.plots import style
 from ltgs.plots.chart_data import Mask, Tables
 
-# A value within this share of a plant's range is at its limit. The paper's method stops about this far away.
+# A value counts as at its limit if it is within this share of the plant's range. The method `ipm-diagonal`
+# and its variants stop about this far from a binding limit.
 _NEAR = 1e-3
 _FORBIDDEN = "#DDDDDD"
 
 
 class LimitedQuantity(NamedTuple):
-    """A quantity and its lower and upper limits, each of the shape (months, plants)."""
+    """A quantity with its lower limit `least` and its upper limit `most`, each as (months, plants)."""
 
     unit: str
     values: Array
@@ -78,6 +79,7 @@ def limited_quantities(run: Tables) -> dict[str, LimitedQuantity]:
     }
     if problem.cap_generation:
         own = plants.capacity_mw
+        # If a plant reaches its own capacity, an infinite usual limit makes that cap count as a monthly one.
         usual = np.where((own > 0) & (power.max(axis=0) >= (1 - _NEAR) * own), np.inf, own)
         quantities["generation"] = LimitedQuantity("MW", power, -infinite, bounds.capacity_mw, -np.inf, usual)
     return quantities
@@ -98,6 +100,7 @@ def limits_figures(run: Tables) -> dict[str, Figure]:
         ranked += [(rank, order, name, i) for rank, i in enumerate(plants)]
     if not ranked:
         return {}
+    # Take the first plant of every quantity, then the second, and so on. Then group the panels by quantity.
     shown = sorted(sorted(ranked)[: style.MAX_PANELS], key=lambda entry: entry[1])
     choice = "limits: of each kind, those most often missed or binding"
     figure, panels = style.dated_panels(run.title(), run.problem, len(ranked), choice)
@@ -115,15 +118,15 @@ def _draw(panel: Axes, run: Tables, limits: LimitedQuantity, plant: int, at_mont
     times, months = edges[1:], np.arange(len(values))
     if not at_month_end:  # a flow is constant through its month, so it is drawn as steps
         times, months = np.repeat(edges, 2)[1:-1], np.repeat(months, 2)
-    single = "o" if len(times) == 1 else ""
-    panel.plot(times, values[months], single + "-", color=style.BLUE, linewidth=1.2, label="schedule")
+    marker = "o" if len(times) == 1 else ""  # a line of one point would be invisible
+    panel.plot(times, values[months], marker + "-", color=style.BLUE, linewidth=1.2, label="schedule")
     drawn = np.r_[values, least, most]
     low, high = np.percentile(drawn[np.isfinite(drawn)], [0, 100])
     margin = 0.08 * (high - low) or 1.0
     low, high = low - margin, high + margin
-    for bound, beyond in ((least, low), (most, high)):
+    for bound, axis_end in ((least, low), (most, high)):
         edge = np.clip(bound[months], low, high)
-        panel.fill_between(times, edge, beyond, color=_FORBIDDEN, label="beyond the limits")
+        panel.fill_between(times, edge, axis_end, color=_FORBIDDEN, label="beyond the limits")
     if (missed := limits.missed()[:, plant]).any():
         places = times if at_month_end else (edges[:-1] + edges[1:]) / 2
         panel.plot(places[missed], values[missed], "x", color=style.VERMILION, markersize=4, label="missed")

@@ -1,7 +1,8 @@
 """Performance profiles (Dolan and Moré, 2002) of a comparison over historical windows.
 
-An effort is CPU time or iterations. A method's curve shows, for each factor x, the share of the windows that
-it solved with at most x times the effort of the best method on that window.
+A window is a problem made from consecutive months of the inflow record. A setting is a method with values for
+its options. An effort is CPU time or iterations. A setting's curve shows, for each factor x, the share of the
+windows that it solved with at most x times the effort of the best setting on that window.
 """
 
 from textwrap import fill
@@ -25,10 +26,10 @@ def performance_ratios(table: pd.DataFrame, effort: str) -> pd.DataFrame:
     The ratio of a failure is infinite. An effort of zero was not counted, or was too short for the clock, and
     gets the ratio 1.
     """
-    wide = table.pivot(index="start", columns="label", values=[effort, "solved"])
-    spent = wide[effort].astype(float).where(wide["solved"].astype(bool))
-    least = spent.where(spent > 0).min(axis=1).fillna(1)
-    return spent.div(least, axis=0).clip(lower=1).fillna(np.inf)[list(table["label"].unique())]
+    by_window = table.pivot(index="start", columns="label", values=[effort, "solved"])
+    efforts = by_window[effort].astype(float).where(by_window["solved"].astype(bool))  # NaN for a failure
+    least_effort = efforts.where(efforts > 0).min(axis=1).fillna(1)
+    return efforts.div(least_effort, axis=0).clip(lower=1).fillna(np.inf)[list(table["label"].unique())]
 
 
 def profile_figure(title: str, table: pd.DataFrame) -> Figure:
@@ -46,13 +47,14 @@ def profile_figure(title: str, table: pd.DataFrame) -> Figure:
         title, len(rows), len(_EFFORTS), (10, height), sharex="col", sharey=True
     )
     for column, (effort, words) in zip(panels.T, _EFFORTS.items(), strict=True):
-        wide = performance_ratios(table, effort)
-        end = axis_end(wide)
+        ratios = performance_ratios(table, effort)
+        end = axis_end(ratios)
         for panel, shown in zip(column, rows, strict=True):
-            for label in wide.columns.difference(shown):
-                draw_curve(panel, wide[label], end, color="0.82", linewidth=0.8)
-            for label, look in zip(shown, style.line_styles(), strict=False):
-                draw_curve(panel, wide[label], end, label=" " + names[label], linewidth=1.8, **look)
+            for label in ratios.columns.difference(shown):
+                draw_curve(panel, ratios[label], end, color="0.82", linewidth=0.8)
+            for label, line_style in zip(shown, style.line_styles(), strict=False):
+                entry = " " + names[label]  # without the space, a legend hides a name like "_a"
+                draw_curve(panel, ratios[label], end, label=entry, linewidth=1.8, **line_style)
         ratio_axis(column[-1], end, f"{words}, as a multiple of the least")
     figure.supylabel("Windows solved (%)", fontsize="medium")
     if overlaid:
@@ -73,12 +75,14 @@ def axis_end(multiples: pd.DataFrame) -> float:
 
 
 def draw_curve(panel: Axes, multiples: pd.Series, end: float, **look: Any) -> None:
-    """Draw one setting's profile, from its column of `performance_ratios`."""
+    """Draw one setting's profile, from its column of `performance_ratios`. `look` has Matplotlib keywords."""
     factors = np.r_[1, np.sort(multiples[np.isfinite(multiples)]), end]
     panel.step(factors, [100 * (multiples <= factor).mean() for factor in factors], where="post", **look)
 
 
 def ratio_axis(panel: Axes, end: float, label: str) -> None:
     panel.set(xscale="log", xlim=(1, end), ylim=(-4, 104), xlabel=label)
-    near = FixedLocator([1, 1.1, 1.2, 1.5, 2, 3, 4])
-    style.plain_ticks(panel.xaxis, near if end < 5 else LogLocator(subs=(1, 2, 5) if end < 500 else (1,)))
+    fine_ticks = FixedLocator([1, 1.1, 1.2, 1.5, 2, 3, 4])
+    style.plain_ticks(
+        panel.xaxis, fine_ticks if end < 5 else LogLocator(subs=(1, 2, 5) if end < 500 else (1,))
+    )

@@ -1,7 +1,7 @@
 """The figures of one schedule. `schedule_figures` returns all that apply to its problem.
 
 Storage, release, generation and water value are drawn here, each as the system's total above a heat map of
-the plants. An outlet is a plant with no other plant downstream.
+the plants. An outlet is a plant with no other plant downstream. A run is the result of one solve.
 """
 
 from typing import Any
@@ -26,7 +26,7 @@ _BLUES = ListedColormap(colormaps["Blues"](np.linspace(0.05, 0.85, 128)))
 _MAX_LINES = 6
 # The colour scale of water values ends at this multiple of their 95th percentile, so that a few outliers do
 # not leave all the other cells in one colour.
-_OUTLYING = 1.5
+_OUTLIER_FACTOR = 1.5
 
 
 def schedule_figures(run: Tables) -> dict[str, Figure]:
@@ -43,9 +43,11 @@ def schedule_figures(run: Tables) -> dict[str, Figure]:
 
 
 def draw_storage(panel: Axes, run: Tables, **look: Any) -> None:
+    """Draw the total storage between its bounds. `look` holds the Matplotlib keywords of its line."""
     problem, edges = run.problem, style.month_edges(run.problem)
     panel.plot(edges, np.r_[problem.initial_storage_hm3.sum(), run.totals.storage_hm3], **look)
     limits = limited_quantities(run)["storage"]
+    # No monthly limit applies at the start of the first month, so each bound begins at the plants' own limit.
     for opening, bound in ((limits.usual_least, limits.least), (limits.usual_most, limits.most)):
         panel.plot(edges, np.r_[np.sum(opening), bound.sum(axis=1)], label="bounds", **style.BOUND)
     panel.set_ylabel("Total storage (hm³)")
@@ -58,9 +60,9 @@ def outlet_m3s(run: Tables, flow_m3s: Array) -> Array:
 
 def draw_minimum_release(panel: Axes, run: Tables) -> None:
     bounds = run.problem.bounds
-    if (least := outlet_m3s(run, np.maximum(bounds.release_min_m3s, bounds.discharge_min_m3s))).any():
+    if (minimum_m3s := outlet_m3s(run, np.maximum(bounds.release_min_m3s, bounds.discharge_min_m3s))).any():
         style.monthly_steps(
-            panel, run.problem, least, label="minimum release", **style.BOUND | {"linestyle": "--"}
+            panel, run.problem, minimum_m3s, label="minimum release", **style.BOUND | {"linestyle": "--"}
         )
 
 
@@ -79,20 +81,22 @@ def _storage(run: Tables) -> Figure:
 
 def _release(run: Tables) -> Figure:
     problem, release, discharge = run.problem, run.release_m3s(), run.array("discharge_m3s")
-    most = problem.bounds.discharge_max_m3s
-    share = np.nan_to_num(_percent(discharge, most))
+    maximum_m3s = problem.bounds.discharge_max_m3s
+    share = np.nan_to_num(_percent(discharge, maximum_m3s))
     chart = HeatMapFigure(run, share, "Discharge, % of its maximum", cmap=_BLUES, **_PERCENT)
     # The denominator has a floor, so that the rounding error of a release near zero does not show as spill.
-    spilled = run.array("spill_m3s") / np.maximum(release, 1e-3 * (1 + most))
-    chart.cover(spilled, color=style.ORANGE)
+    spill_share = run.array("spill_m3s") / np.maximum(release, 1e-3 * (1 + maximum_m3s))
+    chart.cover(spill_share, color=style.ORANGE)
     chart.mark(limited_quantities(run)["release"].missed(), "X", "minimum release missed", "red")
     panel, total, turbined = chart.top, outlet_m3s(run, release), outlet_m3s(run, discharge)
     inflow = outlet_m3s(run, problem.natural_inflow_m3s)
-    spill = "spill (in the map, its share of the release)" if len(problem.plants) > 1 else "spill"
-    style.band(panel, problem, turbined, total, color=style.ORANGE, label=spill)
+    spill_label = "spill (in the map, its share of the release)" if len(problem.plants) > 1 else "spill"
+    style.band(panel, problem, turbined, total, color=style.ORANGE, label=spill_label)
     style.monthly_steps(panel, problem, inflow, color=style.SKY, linewidth=1, label="natural inflow")
     style.monthly_steps(panel, problem, total, color=style.BLUE, label="release")
-    style.monthly_steps(panel, problem, outlet_m3s(run, most), label="maximum discharge", **style.BOUND)
+    style.monthly_steps(
+        panel, problem, outlet_m3s(run, maximum_m3s), label="maximum discharge", **style.BOUND
+    )
     draw_minimum_release(panel, run)
     panel.set_ylabel("Flow at the outlets (m³/s)")
     style.legend(chart.figure)
@@ -116,13 +120,12 @@ def _water_value(run: Tables) -> Figure:
     """Draw the water values. They differ most between plants, so the top panel shows single plants."""
     problem, plants, value = run.problem, run.problem.plants, run.array("water_value_per_hm3")
     label = f"Water value ({'discounted cost' if problem.discount_rate else 'cost'} per hm³)"
-    outlying = _OUTLYING * np.nanpercentile(value, 95)
-    chart = HeatMapFigure(run, value, label, vmax=outlying if np.nanmax(value) > outlying > 0 else None)
+    scale_end = _OUTLIER_FACTOR * np.nanpercentile(value, 95)
+    chart = HeatMapFigure(run, value, label, vmax=scale_end if np.nanmax(value) > scale_end > 0 else None)
     largest = np.argsort(plants.storage_min_hm3 - plants.storage_max_hm3, kind="stable")[:_MAX_LINES]
-    for i, look in zip(largest, style.line_styles(), strict=False):
-        style.monthly_steps(
-            chart.top, problem, value[:, i], label=" " + style.plant_name(problem, i), color=look["color"]
-        )
+    for i, line_style in zip(largest, style.line_styles(), strict=False):
+        entry = " " + style.plant_name(problem, i)  # without the space, a legend hides a name like "_a"
+        style.monthly_steps(chart.top, problem, value[:, i], label=entry, color=line_style["color"])
     chart.top.axhline(0, color=style.GREY, linewidth=0.5)
     chart.top.set_ylabel(label.replace(" (", "\n("))
     if len(plants) > len(largest):

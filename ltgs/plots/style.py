@@ -22,7 +22,7 @@ from ltgs.plots.missing_glyphs import GlyphCheckedFigure
 # Okabe and Ito's palette.
 BLUE, VERMILION, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
 PURPLE, SKY, GREY = "#CC79A7", "#56B4E9", "#777777"
-BOUND: dict[str, Any] = {"color": GREY, "linestyle": ":", "linewidth": 1.2}  # the look of a limit's line
+BOUND: dict[str, Any] = {"color": GREY, "linestyle": ":", "linewidth": 1.2}  # the style of a limit's line
 MAX_PANELS = 12
 
 
@@ -34,7 +34,7 @@ def line_styles() -> Iterator[dict[str, Any]]:
 
 
 def top_indices(scores: Any, count: int = MAX_PANELS) -> Any:
-    """Return the indices of the `count` highest scores, in increasing order, and at most `MAX_PANELS`."""
+    """Return the sorted indices of the `count` highest scores. There are never more than `MAX_PANELS`."""
     return np.sort(np.argsort(-scores, kind="stable")[: min(count, MAX_PANELS)])
 
 
@@ -54,7 +54,7 @@ def new_figure(
     """Return a new figure, not registered with pyplot, and its panels as an array (rows, columns)."""
     figure = GlyphCheckedFigure(figsize=size, layout="constrained")
     if title:
-        figure.suptitle(plain_text(title, int(11 * size[0])))
+        figure.suptitle(plain_text(title, int(11 * size[0])))  # 11 characters per inch of width
     panels = figure.subplots(rows, columns, squeeze=False, **sharing)
     for panel in panels.flat:
         panel.spines[["top", "right"]].set_visible(False)
@@ -140,6 +140,10 @@ def band(panel: Axes, problem: Problem, low: Any, high: Any, **look: Any) -> Non
 
 
 def caption(label: str, differs: str) -> str:
-    """Return a setting's label, followed by those `option=value` parts of `differs` that it lacks."""
+    """Return the name of a compared setting (a method with values for its options), for a legend.
+
+    The label "mine:a=1" with `differs` "a=1, b=2" gives "mine:a=1 (b=2)": the options that the label already
+    shows are not repeated.
+    """
     missing = [part for part in differs.split(", ") if part and part not in label.split(":")]
     return f"{label} ({', '.join(missing)})" if missing else label

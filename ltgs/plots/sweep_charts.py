@@ -1,6 +1,7 @@
 """The figures of a sweep: the distribution of its cost, and fan charts over the months.
 
-A fan chart shows the median of the scenarios in each month, inside bands of percentiles.
+A sweep solves one system under many scenarios of inflow. A fan chart shows the median of the scenarios in
+each month, inside bands of percentiles.
 """
 
 from collections.abc import Mapping, Sequence
@@ -35,7 +36,7 @@ def sweep_figure(
     """Draw the cumulative distribution of `costs`, and a fan chart of each of the `series`.
 
     Each series has the shape (scenarios, months), with NaN for a scenario that was not solved. `marked` maps
-    a label to the row of a single scenario, which is drawn as a line.
+    a label to the results of a single scenario: its `objective` and its series, which are drawn as lines.
     """
     in_deficit = is_noticeable(problem, series["deficit_mw"]).any()
     series = {name: values for name, values in series.items() if in_deficit or name != "deficit_mw"}
@@ -51,12 +52,12 @@ def sweep_figure(
         panel.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 1.2, 3, 6, 10], min_n_ticks=1))
         if len(costs):
             _draw_fan(panel, months, values[~np.isnan(values[:, 0])])
-        for (label, row), look in zip(marked.items(), cycle(_MARKS)):
-            panel.plot(months, row.get(name, 0 * months), label=label, **look)
+        for (label, row), line_style in zip(marked.items(), cycle(_MARKS)):
+            panel.plot(months, row.get(name, 0 * months), label=label, **line_style)
         panel.set_ylim(bottom=0)
         panel.margins(x=0)
-    for row, look in zip(marked.values(), cycle(_MARKS)):
-        top.axvline(row["objective"], **look)
+    for row, line_style in zip(marked.values(), cycle(_MARKS)):
+        top.axvline(row["objective"], **line_style)
     legend(figure, 3)
     return figure
 
@@ -77,12 +78,12 @@ def risks_figure(problem: Problem, areas: Sequence[str], price: Array, in_defici
     figure, panels = new_figure(title, len(shown), len(widths), size, width_ratios=widths, sharey="col")
     edges = month_edges(problem)
     middles = (edges[1:] + edges[:-1]) / 2
-    for (panel, *beside), area in zip(panels, shown, strict=True):
+    for (panel, *risk_panels), area in zip(panels, shown, strict=True):
         _draw_fan(panel, middles, price[..., area])
         panel.plot(middles, price[..., area].mean(axis=0), label="Mean", **_MARKS[0])
         set_price_title(panel, areas, area, price)
         panel.set_ylabel("Marginal cost per MWh", fontsize="small")
-        for risk in beside:
+        for risk in risk_panels:  # one panel, or none if there is no deficit
             risk.stairs(100 * in_deficit[..., area].mean(axis=0), edges, fill=True, color=VERMILION)
             risk.set_title(
                 f"Deficit in {in_deficit[..., area].any(axis=1).mean():.1%} of scenarios", fontsize="medium"

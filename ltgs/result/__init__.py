@@ -1,6 +1,6 @@
 """`Result`, which `ltgs.solve` returns: a method's solution together with the evaluator's judgement of it.
 
-Its tables are built on first use, so that a solve does not pay for them or import pandas.
+Its tables are built on first use, so that a solve spends no time on them and does not import pandas.
 `table_columns.py` computes their columns.
 """
 
@@ -38,8 +38,9 @@ class Result:
 
     If the method found no schedule, `objective` is None and the tables, except `history`, have no rows.
 
-    If the problem has post-study months, then the tables, the arrays and `objective` leave them out.
-    `feasible` and `horizon_objective` include them, and `horizon` is the same result over all the months.
+    A problem may end with post-study months, which are solved only so that the final storage target does not
+    distort the study. The tables, the arrays and `objective` leave those months out. `feasible` and
+    `horizon_objective` include them, and `horizon` is the same result over all the months.
 
     Attributes:
         status: how the solve ended, such as "optimal", "infeasible" or "time_limit".
@@ -93,7 +94,7 @@ class Result:
 
     @property
     def problem(self) -> Problem:
-        """The problem that was solved. If it has been edited since, this is a read-only copy as it was."""
+        """The problem that was solved. If it was edited later, this is a read-only copy without the edits."""
         return self._given.as_it_was(self._snapshot)
 
     @property
@@ -133,6 +134,7 @@ class Result:
     def schedule(self) -> "pd.DataFrame":
         """A row per month and plant. Storage is at the month's end."""
         plants = self._given.plants
+        # Without an evaluation each value is None, which gives a table with no rows.
         values = {name: self.evaluation and self.array(name) for name in self._quantities()}
         return _data_frame(
             table_columns.by_month(self._study, {"plant": plants.ids, "name": plants.names}, values)
@@ -193,6 +195,7 @@ class Result:
     def history(self) -> "pd.DataFrame":
         """A row per iterate. A measure that the method does not report is NaN."""
         table = _data_frame([{"iteration": k, **row} for k, row in enumerate(self._solution.history)])
+        # The usual columns come first, and then the method's own. `dict.fromkeys` drops the repeated names.
         return table.reindex(columns=list(dict.fromkeys([*_HISTORY, *table.columns])))
 
     def summary(self) -> dict[str, Any]:
@@ -223,6 +226,7 @@ class Result:
         """Return the study's problem and the tables that the figures are drawn from."""
         from ltgs.plots.chart_data import Tables  # imports pandas
 
+        # After the first, which is the problem, each field of `Tables` is an attribute of this result.
         return Tables(self._study, *(getattr(self, name) for name in Tables._fields[1:]))
 
     def figures(self) -> dict[str, "Figure"]:

@@ -20,7 +20,7 @@ from ltgs.model.production import Array, marginal_cost
 
 Columns = dict[str, Any]
 
-_LEAST_WEIGHT = 1e-150  # if a month's cost has a smaller weight, its multiplier is lost to underflow
+_LEAST_WEIGHT = 1e-150  # if discounting gives a month a smaller weight, its multiplier is lost to underflow
 _TOTALS = ("demand_mw", "hydro_mw", "thermal_mw", "cost", "storage_hm3", "surplus_mw")
 _SUPPLIES = ("hydro_mw", "thermal_mw", "deficit_mw", "import_mw")
 
@@ -48,7 +48,7 @@ def marginal_costs(
 def _next_cost(
     problem: Problem, evaluation: Evaluation, storage: Array, discharge: Array, spill: Array
 ) -> Array:
-    """Return the cost of one more MW, which is zero where a surplus or turbining the spill can supply it."""
+    """Return the cost of one more MW. It is zero where a surplus, or spilled water, could supply that MW."""
     available_mw = problem.generation_mw(storage, *move_spill_to_turbines(problem, storage, discharge, spill))
     grid = problem.grid
     if grid and evaluation.dispatch:
@@ -76,13 +76,13 @@ def totals(
     problem: Problem, evaluation: Evaluation | None, storage_hm3: Array, marginal: Array | None
 ) -> Columns:
     dispatched = evaluation and evaluation.dispatch
-    values: Columns = dict.fromkeys(_TOTALS)
+    values: Columns = dict.fromkeys(_TOTALS)  # all None, which gives a table with no rows
     if evaluation:
         demand, hydro = problem.area_demand_mw.sum(axis=1), evaluation.generation_mw.sum(axis=1)
         surplus = dispatched.surplus_mw.sum(axis=1) if dispatched else np.maximum(hydro - demand, 0)
         sums = demand, hydro, evaluation.thermal_mw, evaluation.cost, storage_hm3.sum(axis=1), surplus
         values = dict(zip(_TOTALS, sums, strict=True))
-    if problem.demand_mw.ndim == 1:
+    if problem.demand_mw.ndim == 1:  # there is only one area
         values["marginal_cost"] = marginal
     if problem.grid:
         values["deficit_mw"] = dispatched and dispatched.deficit_mw.sum(axis=1)
