@@ -1,8 +1,8 @@
 """The inflow forecasts on which a simulation makes its plans.
 
-`perfect` knows the real inflows. `mean` expects the record's mean for each month of the year. `par1` adds
-last month's deviation from the mean, which decays (see `inflow_model`). The last two are fitted to the record
-without the months being simulated, so that they cannot see the future.
+`perfect` knows the real inflows. `mean` expects the historical record's mean for each month of the year.
+`par1` adds a decaying share of last month's deviation from the mean (see `inflow_model`). The months being
+simulated are left out when `mean` and `par1` are fitted, so that these forecasts cannot see the future.
 """
 
 from collections.abc import Callable

@@ -2,7 +2,9 @@
 
 "Periodic" means that each month of the year has its own parameters. A plant's natural flow is what would
 reach it without any reservoir upstream. `Autoregression` fits the model and makes a simulation's forecasts.
-`Sampler` draws a sweep's synthetic scenarios. See "The inflow model" in docs/scenarios.md.
+`Sampler` draws the synthetic scenarios of `ltgs.sweep`. See "The inflow model" in docs/scenarios.md.
+
+An array called `years` holds the flows of one month of the year, in the shape (years, plants).
 """
 
 import numpy as np
@@ -28,7 +30,7 @@ def monthly_means(record: Series) -> Array:
 
 
 def _by_month(record: Series, rows: Array, least: int) -> list[Array]:
-    """Group the rows without a NaN by month of the year. Each of the 12 groups must have `least` rows."""
+    """Group the rows without a NaN by month of the year. Each of the 12 groups needs `least` rows or more."""
     month, known = calendar(record.start, len(rows)), ~np.isnan(rows).any(axis=1)
     groups = [rows[known & (month == m)] for m in range(12)]
     if (fewest := min(map(len, groups))) < least:
@@ -55,13 +57,14 @@ def _lower_bound(years: Array) -> Array:
 
     The flow above the bound is taken to be lognormal. The bound is 0 unless the month has a negative flow.
     Then it is that of the three-parameter lognormal distribution, fitted by moments: the coefficient of
-    variation v = deviation / (mean - bound) solves v³ + 3v = skewness. The bound is never above a recorded
-    flow. Any bound keeps the mean and the variance.
+    variation v = (standard deviation) / (mean - bound) solves v³ + 3v = skewness. The bound is never above a
+    recorded flow. Whatever the bound is, the distribution has the record's mean and variance.
     """
     mean, deviation, lowest = years.mean(axis=0), _deviation(years), years.min(axis=0)
     skewness = _ratio(((years - mean) ** 3).mean(axis=0), deviation**3)
+    # 2 sinh(arcsinh(s / 2) / 3) is the real root of v³ + 3v = s.
     variation = np.maximum(2 * np.sinh(np.arcsinh(skewness / 2) / 3), _MIN_VARIATION)
-    # A constant flow has no spread to scale, so any bound that is well below it will do.
+    # For a constant flow, any bound well below it is suitable, such as twice that (negative) flow.
     bound = np.where(deviation > 0, np.minimum(mean - deviation / variation, lowest), 2 * lowest)
     return np.where(lowest < 0, bound, 0)
 
@@ -77,6 +80,7 @@ class Autoregression:
         flows = natural_m3s.values
         flows = np.where(flows < -_ROUNDING_M3S, flows, np.maximum(flows, 0))
         before = np.vstack([np.full_like(flows[:1], np.nan), flows[:-1]])
+        # For each month of the year, (years, 2 * plants): its flows, and then those of the month before.
         self._pairs = _by_month(natural_m3s, np.hstack([flows, before]), _MIN_YEARS)
         self._years = _by_month(natural_m3s, flows, _MIN_YEARS)
         self._mean = np.array([years.mean(axis=0) for years in self._years])
@@ -87,8 +91,9 @@ class Autoregression:
     def forecast(self, start: str, months: int, last_m3s: Array | None) -> Array:
         """Return the expected natural flows from `start` on, as (months, plants).
 
-        Each plant's standardized deviation from the mean in the month before, `last_m3s`, decays by the
-        lag-one correlations. If `last_m3s` is None, the forecast is the monthly means.
+        `last_m3s` is the flow in the month before `start`. Its anomaly is that flow minus the mean, in
+        standard deviations. Each month multiplies the anomaly by that month's lag-one correlation. If
+        `last_m3s` is None, the forecast is the monthly means.
 
         No prediction is below 0, or below the month's lowest recorded flow if that is negative.
         """
@@ -116,7 +121,7 @@ def _log_covariance(x: Array, y: Array, mean_x: Array, mean_y: Array) -> Array:
     If two lognormal variables have mean 1 and covariance c, their logarithms have covariance log(1 + c).
     """
     relative = _ratio(x - mean_x, mean_x).T @ _ratio(y - mean_y, mean_y) / len(x)
-    return np.log1p(np.maximum(relative, -0.99))
+    return np.log1p(np.maximum(relative, -0.99))  # a sample can give c <= -1, where the logarithm fails
 
 
 def _correlation(x: Array, y: Array) -> Array:
@@ -164,7 +169,10 @@ def _matvec(matrix: Array, vector: Array) -> Array:
 
 
 def _root(covariance: Array) -> Array:
-    """Return the symmetric square root without negative eigenvalues, its rows scaled to keep variances."""
+    """Return a square root R of the covariance, so that R @ R.T approximates it and has the same variances.
+
+    R is the symmetric root with negative eigenvalues set to 0. Its rows are then scaled to restore variances.
+    """
     values, vectors = np.linalg.eigh(covariance)
     root = (vectors * np.sqrt(np.maximum(values, 0))) @ vectors.T
     deviation = np.sqrt(np.maximum(covariance.diagonal(), 0))

@@ -68,11 +68,12 @@ def first_decision(problem: Problem, storage_hm3: Array, discharge_m3s: Array, s
     A plant's reserve is the least storage from which it reaches every later floor that is above its own
     minimum, if it receives the water that the plan expects and releases as little as it may.
     """
-    floors, volume = floors_hm3(problem), problem.hm3_per_m3s[:, None]
-    spare = (discharge_m3s + spill_m3s - required_release_m3s(problem)) * volume
-    gain = storage_hm3[1:] - storage_hm3[0] + spare[1:].cumsum(axis=0)
-    raised = floors[1:] > problem.plants.storage_min_hm3
-    reserve = np.max(floors[1:] - gain, axis=0, where=raised, initial=-np.inf)
+    floors, hm3_per_m3s = floors_hm3(problem), problem.hm3_per_m3s[:, None]
+    optional_release_hm3 = (discharge_m3s + spill_m3s - required_release_m3s(problem)) * hm3_per_m3s
+    # The most that the storage can rise, from the end of the first month to the end of each later one.
+    rise_hm3 = storage_hm3[1:] - storage_hm3[0] + optional_release_hm3[1:].cumsum(axis=0)
+    above_own_minimum = floors[1:] > problem.plants.storage_min_hm3
+    reserve = np.max(floors[1:] - rise_hm3, axis=0, where=above_own_minimum, initial=-np.inf)
     return Decision(Month(storage_hm3[0], discharge_m3s[0], spill_m3s[0]), reserve)
 
 
@@ -96,28 +97,33 @@ def operate(problem: Problem, month: int, opening_hm3: Array, decision: Decision
     When water is short, the limits are given up in this order: a priced minimum release, the final target,
     a reserve, a floor, and a hard minimum release.
     """
-    plants, volume, planned = problem.plants, problem.hm3_per_m3s[month], decision.planned
+    plants, hm3_per_m3s, planned = problem.plants, problem.hm3_per_m3s[month], decision.planned
     limits = Limits(*(bound[month] for bound in problem.bounds))
-    decided, least = planned.discharge_m3s + planned.spill_m3s, required_release_m3s(problem)[month]
-    planned_minimum = np.minimum(limits.release_min_m3s, decided)  # the part that the plan meant to meet
+    planned_release_m3s = planned.discharge_m3s + planned.spill_m3s
+    required_m3s = required_release_m3s(problem)[month]
+    # The part of the minimum release, hard or priced, that the plan meant to meet.
+    planned_minimum = np.minimum(limits.release_min_m3s, planned_release_m3s)
     floor = floors_hm3(problem)[month]
     reserve = np.clip(decision.reserve_hm3, floor, limits.storage_max_hm3)
     tolerance = TOLERANCE / 10 * flow_scale_m3s(problem)
-    river = _River(plants, volume, opening_hm3.copy(), problem.inflow_m3s[month].copy())
+    river = _River(plants, hm3_per_m3s, opening_hm3.copy(), problem.inflow_m3s[month].copy())
     storage, release = river.storage_hm3, river.release_m3s
     for i in plants.upstream_first.tolist():
-        available = storage[i] + release[i] * volume
-        kept = max(available - decided[i] * volume, planned.storage_hm3[i])
-        kept = min(kept, available - planned.discharge_m3s[i] * volume, limits.storage_max_hm3[i])
-        storage[i] = max(kept, limits.storage_min_hm3[i], min(reserve[i], available - least[i] * volume))
-        release[i] = (available - storage[i]) / volume
-        for level in (reserve, floor, plants.storage_min_hm3):
-            river.draw_down(i, least[i], level)
-            if release[i] >= least[i] - tolerance[i]:
+        available_hm3 = storage[i] + release[i] * hm3_per_m3s  # `release[i]` still holds the arriving flow
+        kept_hm3 = max(available_hm3 - planned_release_m3s[i] * hm3_per_m3s, planned.storage_hm3[i])
+        after_discharge_hm3 = available_hm3 - planned.discharge_m3s[i] * hm3_per_m3s
+        kept_hm3 = min(kept_hm3, after_discharge_hm3, limits.storage_max_hm3[i])
+        reachable_reserve_hm3 = min(reserve[i], available_hm3 - required_m3s[i] * hm3_per_m3s)
+        storage[i] = max(kept_hm3, limits.storage_min_hm3[i], reachable_reserve_hm3)
+        release[i] = (available_hm3 - storage[i]) / hm3_per_m3s
+        # Meet the required release with stored water, giving up one limit on storage at a time.
+        for lowest_hm3 in (reserve, floor, plants.storage_min_hm3):
+            river.draw_down(i, required_m3s[i], lowest_hm3)
+            if release[i] >= required_m3s[i] - tolerance[i]:
                 break
         if release[i] < limits.discharge_min_m3s[i] - tolerance[i]:
             return None
-        if planned_minimum[i] > least[i]:
+        if planned_minimum[i] > required_m3s[i]:  # a priced minimum, for which no storage limit is given up
             river.draw_down(i, planned_minimum[i], np.maximum(reserve, limits.storage_min_hm3))
         if (below := plants.downstream[i]) >= 0:
             release[below] += release[i]
@@ -161,17 +167,19 @@ class _River(NamedTuple):
     release_m3s: Array
 
     def draw_down(self, plant: int, wanted_m3s: float, level_hm3: Array) -> None:
-        """Raise a plant's release toward `wanted_m3s`, with water stored above `level_hm3`.
+        """Raise a plant's release toward `wanted_m3s`, without lowering any storage below its `level_hm3`.
 
         The plant's own reservoir is used first, and then those upstream, nearest first.
         """
-        plants, volume, storage, release = self
+        plants, hm3_per_m3s, storage, release = self
         paths = [[plant]]  # a breadth-first queue; each path runs upstream from the plant to a source
         for path in paths:
-            source, lack = path[-1], wanted_m3s - release[plant]
-            if lack <= 0:
+            source, missing_m3s = path[-1], wanted_m3s - release[plant]
+            if missing_m3s <= 0:
                 return
-            left = max(storage[source] - lack * volume, min(level_hm3[source], storage[source]))
-            release[path] += (storage[source] - left) / volume
-            storage[source] = left
+            left_hm3 = max(
+                storage[source] - missing_m3s * hm3_per_m3s, min(level_hm3[source], storage[source])
+            )
+            release[path] += (storage[source] - left_hm3) / hm3_per_m3s
+            storage[source] = left_hm3
             paths.extend([*path, feeder] for feeder in np.flatnonzero(plants.downstream == source).tolist())

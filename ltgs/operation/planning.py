@@ -1,7 +1,8 @@
 """Make each month's plan in a simulation, by solving the remaining months on the forecast inflows.
 
 If the forecast makes the problem infeasible, the plan aims at lower limits that can be reached. See "When a
-limit cannot be kept" in docs/scenarios.md. The module `operating_rule` defines the terms.
+limit cannot be kept" in docs/scenarios.md. A floor is a month's lower limit on storage, and a hard minimum
+release is one that may not be missed at a price. The module `operating_rule` defines the other terms.
 """
 
 import numpy as np
@@ -50,7 +51,7 @@ class Planner:
     def plan_post_study(self, storage_hm3: Array) -> list[Outcome]:
         """Return the outcomes of the post-study months, from one plan that knows their real inflows.
 
-        Their cost puts a value on the water that the study leaves. The list is short if the water runs out.
+        Their cost puts a value on the water that the study leaves. The list ends early if the water runs out.
         """
         first, months = self.problem.study_months, self.problem.post_study_months
         remaining = subproblem(self.problem, first, months, initial_storage_hm3=storage_hm3)
@@ -96,10 +97,10 @@ def _with_reachable_limits(problem: Problem) -> Problem | None:
     Each is lowered to what the plants reach by releasing as little as possible in every month. Return None if
     the water runs out even then.
     """
-    aim = problem
+    to_operate = problem
     if problem.limits:  # treat the target as a floor, so that water is drawn from upstream to meet it
-        aim = problem.replace(limits={"storage_min_hm3": problem.storage_floor_hm3})
-    outcomes = _hold_back_throughout(aim)
+        to_operate = problem.replace(limits={"storage_min_hm3": problem.storage_floor_hm3})
+    outcomes = _hold_back_throughout(to_operate)
     if len(outcomes) < problem.months:
         return None
     storage = np.array([outcome.storage_hm3 for outcome in outcomes])

@@ -71,8 +71,8 @@ def simulate(problem: Problem, forecast: str = "par1", *, warm_start: bool = Tru
         )
     storage, discharge, spill = split_releases(problem, outcomes)
     # Missing the final target does not make the schedule infeasible. It is reported in the details.
-    reached = problem.replace(final_storage_hm3=np.minimum(problem.final_storage_hm3, storage[-1]))
-    evaluation = evaluate(reached, storage, discharge, spill)
+    with_lower_target = problem.replace(final_storage_hm3=np.minimum(problem.final_storage_hm3, storage[-1]))
+    evaluation = evaluate(with_lower_target, storage, discharge, spill)
     details = {
         **solution.details,
         **_regret(problem, evaluation, storage),
@@ -88,7 +88,7 @@ def simulate(problem: Problem, forecast: str = "par1", *, warm_start: bool = Tru
     solution = replace(
         solution, storage_hm3=storage, discharge_m3s=discharge, spill_m3s=spill, details=details
     )
-    return Result(reached, "newton", options, solution, evaluation)
+    return Result(with_lower_target, "newton", options, solution, evaluation)
 
 
 def _describe_running_dry(problem: Problem, month: int, storage_hm3: Array) -> str:
@@ -99,7 +99,7 @@ def _describe_running_dry(problem: Problem, month: int, storage_hm3: Array) -> s
         initial_storage_hm3=storage_hm3,
         final_storage_hm3=problem.plants.storage_min_hm3,
     )
-    if one_month.limits:  # the operating rule has already given up these limits
+    if one_month.limits:  # the operating rule has already given up these two limits; NaN removes them
         one_month = one_month.replace(limits=dict.fromkeys(("storage_min_hm3", "release_min_m3s"), np.nan))
     shortage = ""
     with suppress(Undecided):
@@ -144,18 +144,18 @@ def _regret(problem: Problem, evaluation: Evaluation, storage_hm3: Array) -> dic
     """Return the details that compare the realised cost with the optimum under perfect foresight.
 
     `regret` covers the whole horizon, and its optimum has the problem's own final target.
-    `regret_equal_storage` covers the study only, and its optimum must leave the storage that the simulation
-    really left.
+    `regret_equal_storage` leaves out any post-study months. Its optimum has, as its final target, the storage
+    that the simulation really left.
     """
     left_hm3, target_hm3 = storage_hm3[problem.study_months - 1], problem.storage_floor_hm3[-1]
     optimum = _optimal_cost(problem)
-    equal = _optimal_cost(study_of(problem).replace(final_storage_hm3=left_hm3))
+    optimum_equal_storage = _optimal_cost(study_of(problem).replace(final_storage_hm3=left_hm3))
     study_cost = evaluation.first_months(problem.study_months).objective
     return {
         "optimum": optimum,
         "regret": None if optimum is None else evaluation.objective - optimum,
-        "optimum_equal_storage": equal,
-        "regret_equal_storage": None if equal is None else study_cost - equal,
+        "optimum_equal_storage": optimum_equal_storage,
+        "regret_equal_storage": None if optimum_equal_storage is None else study_cost - optimum_equal_storage,
         "final_storage_hm3": float(left_hm3.sum()),
         "target_storage_hm3": float(target_hm3.sum()),
         "final_shortfall_hm3": float(np.maximum(target_hm3 - storage_hm3[-1], 0).sum()),

@@ -1,8 +1,8 @@
 """Finding out whether a problem has any feasible schedule and, if it has none, explaining why.
 
 There are two possible causes. A shortage is water that a plant lacks to keep its minimum storage, discharge
-or release, and a linear program finds it. With `cap_generation`, a plant's minimum discharge may also
-generate more than its capacity. Arrays have the shape (months, plants).
+or release, and a linear program finds it. If generation is limited to capacity (`cap_generation`), a plant
+may also exceed that limit even at its minimum discharge. Arrays have the shape (months, plants).
 """
 
 import math
@@ -38,16 +38,19 @@ def is_trivially_feasible(problem: Problem) -> bool:
     when a maximum storage forces it to.
     """
     bounds = problem.bounds
-    held = np.minimum.accumulate(np.minimum(bounds.storage_max_hm3, problem.initial_storage_hm3))
+    storage_hm3 = np.minimum.accumulate(np.minimum(bounds.storage_max_hm3, problem.initial_storage_hm3))
     return bool(
         (problem.natural_inflow_m3s >= required_release_m3s(problem)).all()
-        and (held >= bounds.storage_min_hm3).all()
+        and (storage_hm3 >= bounds.storage_min_hm3).all()
         and not (problem.cap_generation and bounds.discharge_min_m3s.any())
     )
 
 
 def required_release_m3s(problem: Problem) -> Array:
-    """Return the release that hard limits require of each plant in each month."""
+    """Return the release that hard limits require of each plant in each month.
+
+    A minimum discharge is always hard. A minimum release is hard unless it may be missed at a price.
+    """
     bounds, is_hard = problem.bounds, problem.release_shortfall_per_hm3 is None
     return np.maximum(bounds.discharge_min_m3s, bounds.release_min_m3s if is_hard else 0.0)
 
@@ -55,9 +58,9 @@ def required_release_m3s(problem: Problem) -> Array:
 def shortage_hm3(problem: Problem, time_limit: float = math.inf) -> Array:
     """Return the least extra water, by month and plant, that makes the problem feasible: zero if it is.
 
-    The linear program is that of `water_balance.py`, with one more inflow variable in each row, whose total
-    volume is minimized. The water could be added in any earlier month or at any plant upstream. Its weight
-    falls slightly with time and down the river, so that it is added at the place where it runs out.
+    The linear program is that of `model/water_balance.py`, with a variable for extra inflow in each row. It
+    minimizes the total extra volume. That water could equally be added in an earlier month or at a plant
+    upstream. So its weight falls slightly with time and down the river, which puts it where water runs out.
     Raises `Undecided` if the linear program is not solved.
     """
     plants, shape = problem.plants, problem.inflow_m3s.shape
@@ -76,11 +79,12 @@ def shortage_hm3(problem: Problem, time_limit: float = math.inf) -> Array:
         padding = sparse.csr_array((len(minimum), size))
         release_rows = {"A_ub": sparse.hstack([-rows, padding]), "b_ub": -minimum}
     months, count = shape
+    # From 0 to 2: the share of the months that have passed, plus the share of the plants here and upstream.
     lateness = np.arange(months)[:, None] / months + plants.natural(np.ones((1, count))) / count
-    volume = problem.hm3_per_m3s[:, None]
+    hm3_per_m3s = problem.hm3_per_m3s[:, None]
     answer = highs.solve_lp(
         time_limit,
-        c=np.r_[np.zeros(len(lower)), (volume * (1 - 0.1 * lateness)).ravel()],
+        c=np.r_[np.zeros(len(lower)), (hm3_per_m3s * (1 - 0.1 * lateness)).ravel()],
         A_eq=sparse.hstack([matrix, -sparse.eye_array(size)]),
         b_eq=right_side,
         bounds=np.c_[np.r_[lower, np.zeros(size)], np.r_[upper, np.full(size, np.inf)]],
@@ -91,8 +95,8 @@ def shortage_hm3(problem: Problem, time_limit: float = math.inf) -> Array:
         raise Undecided(_OUT_OF_TIME, out_of_time=True)
     if not answer.success:  # for example, if some numbers are beyond the range of HiGHS
         raise Undecided(f"it is not known whether there is enough water: {answer.message}")
-    lack = answer.x[-size:].reshape(shape)
-    return np.where(lack > _NEGLIGIBLE_SHORTAGE * flow_scale_m3s(problem), lack * volume, 0.0)
+    extra_m3s = answer.x[-size:].reshape(shape)
+    return np.where(extra_m3s > _NEGLIGIBLE_SHORTAGE * flow_scale_m3s(problem), extra_m3s * hm3_per_m3s, 0.0)
 
 
 def describe_shortage(problem: Problem, time_limit: float = math.inf) -> str:
@@ -119,7 +123,7 @@ def describe_shortage(problem: Problem, time_limit: float = math.inf) -> str:
 def _describe_places(
     problem: Problem, amounts: Array, phrase: Callable[[int, int], str], rest: str
 ) -> list[str]:
-    """Describe the first few nonzero amounts by `phrase(month, plant)`, and count the others."""
+    """Describe the first few nonzero amounts by `phrase(month, plant)`. `rest` ends a count of the others."""
     plants, places = problem.plants, np.argwhere(amounts)
     parts = [f"plant {plants.ids[i]} ({plants.names[i]}) {phrase(t, i)}" for t, i in places[:_PLACES_NAMED]]
     if len(places) > _PLACES_NAMED:
@@ -147,28 +151,31 @@ def _forced_above_capacity_mw(problem: Problem) -> Array:
     bounds, curves = problem.bounds, problem.plants.curves
     if not (problem.cap_generation and bounds.discharge_min_m3s.any()):
         return np.zeros(problem.inflow_m3s.shape)
-    floor, ceiling, least = _storage_needed_hm3(problem), bounds.storage_max_hm3, bounds.discharge_min_m3s
-    drawn = (problem.opening_storage_hm3(ceiling) - floor) / problem.hm3_per_m3s[:, None]
-    most = np.maximum(problem.plants.natural(problem.inflow_m3s + drawn), least)
-    lowest = np.full(least.shape, np.inf)
+    floor, ceiling = _storage_needed_hm3(problem), bounds.storage_max_hm3
+    discharge_min_m3s = bounds.discharge_min_m3s
+    # The release is largest if every reservoir falls from its ceiling to its floor within the month.
+    drawdown_m3s = (problem.opening_storage_hm3(ceiling) - floor) / problem.hm3_per_m3s[:, None]
+    release_max_m3s = np.maximum(problem.plants.natural(problem.inflow_m3s + drawdown_m3s), discharge_min_m3s)
+    lowest_mw = np.full(discharge_min_m3s.shape, np.inf)
     for storage_share, release_share in product(np.linspace(0, 1, 9), repeat=2):
         storage = problem.mean_storage_hm3(floor + storage_share * (ceiling - floor))
-        release = least + release_share * (most - least)
-        lowest = np.minimum(lowest, generation_mw(curves, storage, least, release))
-    above = lowest - bounds.capacity_mw
-    return np.where(above > TOLERANCE * power_scale_mw(problem), above, 0.0)
+        release = discharge_min_m3s + release_share * (release_max_m3s - discharge_min_m3s)
+        lowest_mw = np.minimum(lowest_mw, generation_mw(curves, storage, discharge_min_m3s, release))
+    excess_mw = lowest_mw - bounds.capacity_mw
+    return np.where(excess_mw > TOLERANCE * power_scale_mw(problem), excess_mw, 0.0)
 
 
 def _storage_needed_hm3(problem: Problem) -> Array:
     """Return a lower bound on each closing storage: its minimum, or what it needs to reach later minimums.
 
-    In each month a reservoir gains at most its natural inflow less its required release. Over the whole
+    In each month a reservoir gains at most its natural inflow minus its required release. Over the whole
     horizon it can also gain the useful storage of the reservoirs upstream, but only once.
     """
     plants, bounds = problem.plants, problem.bounds
     useful = plants.storage_max_hm3 - plants.storage_min_hm3
     net_inflow = (problem.natural_inflow_m3s - required_release_m3s(problem)) * problem.hm3_per_m3s[:, None]
     gained = net_inflow.cumsum(axis=0)
+    # needed[t] is the maximum, over the months s >= t, of storage_min[s] - (gained[s] - gained[t]).
     needed = gained + np.maximum.accumulate((bounds.storage_min_hm3 - gained)[::-1])[::-1]
     from_above = plants.natural(useful[None]) - useful
     return np.clip(needed - from_above, bounds.storage_min_hm3, bounds.storage_max_hm3)

@@ -16,7 +16,7 @@ from ltgs.model.case import HM3_PER_M3S_HOUR, Series
 from ltgs.model.plants import Plants
 from ltgs.model.problem import Problem
 
-# A plant's flow ratio is its mean natural flow over its maximum discharge.
+# A plant's flow ratio is its mean natural flow divided by its maximum discharge.
 _MIN_MEDIAN_FLOW_RATIO, _MAX_MEDIAN_FLOW_RATIO = 0.02, 20
 _MAX_FLOW_RATIO = 100
 # Storage is measured in days of maximum discharge.
@@ -43,8 +43,8 @@ def mistake_warnings(problem: Problem) -> list[str]:
 def flow_scale_warnings(plants: Plants, incremental_m3s: production.Array) -> Iterator[str]:
     """Yield a warning if these inflows, of the shape (months, plants), are out of scale with the turbines."""
     ratio = _per_max_discharge(plants, np.abs(plants.natural(incremental_m3s.mean(axis=0)[None])[0]))
-    flowing = ratio[ratio > 0]
-    median = np.median(flowing) if len(flowing) else 1
+    positive_ratios = ratio[ratio > 0]
+    median = np.median(positive_ratios) if len(positive_ratios) else 1
     if not _MIN_MEDIAN_FLOW_RATIO <= median <= _MAX_MEDIAN_FLOW_RATIO:
         hint = ", and 1.450 is read as 1.45" if median < 1 else ""
         yield (
@@ -62,14 +62,15 @@ def flow_scale_warnings(plants: Plants, incremental_m3s: production.Array) -> It
 def _flows_counted_twice(plants: Plants, record: Series) -> Iterator[str]:
     """Find plants that share a gauge and each add its water to the system.
 
+    A gauge labels a plant's flows in the table of inflows. Its letter case and leading zeros are ignored.
     Natural flows that are shared along one river count once, since the lower plant's incremental flow is 0.
     """
-    sharing = defaultdict(list)
+    plants_by_flow = defaultdict(list)
     for plant, gauge in enumerate(plants.gauges):
         label, flows = gauge or plants.ids[plant], record.values[:, plant]
         if flows.any():
-            sharing[label.casefold().lstrip("0"), flows.tobytes()].append(plant)
-    for group in sharing.values():
+            plants_by_flow[label.casefold().lstrip("0"), flows.tobytes()].append(plant)
+    for group in plants_by_flow.values():
         if len(group) > 1:
             gauge = max(plants.gauges[plant] for plant in group)  # not "", which stands for the plant's id
             yield (
@@ -100,9 +101,10 @@ def _storage_out_of_scale(plants: Plants) -> Iterator[str]:
 
 def _demand_out_of_scale(problem: Problem) -> Iterator[str]:
     plants, demand = problem.plants, problem.area_demand_mw.sum(axis=1)
-    full = plants.discharge_max_m3s
-    output = production.generation_mw(plants.curves, plants.storage_max_hm3, full, full)
-    hydro = np.clip(output, 0, plants.capacity_mw).sum()  # a user may write a huge number in either
+    full_flow = plants.discharge_max_m3s
+    output = production.generation_mw(plants.curves, plants.storage_max_hm3, full_flow, full_flow)
+    # Take the smaller of output and capacity: a user may write a huge maximum discharge or a huge capacity.
+    hydro = np.clip(output, 0, plants.capacity_mw).sum()
     supply = hydro + (problem.grid.generation_max_mw.sum(axis=1).max() if problem.grid else 0)
     low = np.where(demand > 0, demand, np.inf).argmin()  # a demand of exactly 0 is probably intended
     if demand[low] < _MIN_DEMAND_OVER_HYDRO * hydro:
@@ -120,7 +122,7 @@ def _demand_out_of_scale(problem: Problem) -> Iterator[str]:
 def _zero_load(problem: Problem) -> Iterator[str]:
     """Name the months of the window in which a table of demand seems to have 0 in place of missing data.
 
-    These are the months without load in any area, and those before an area's first load or after its last.
+    These are the months in which no area has load, and those before an area's first load or after its last.
     An area that is also at 0 between months of load is skipped, because a net load can truly be 0. So is a
     junction, which is an area that only joins links and never has load.
     """
@@ -129,7 +131,7 @@ def _zero_load(problem: Problem) -> Iterator[str]:
         return
     loaded = table.values.reshape(len(table.values), -1) > 0
     unpublished, in_window = ~loaded.any(axis=1), np.isin(table.dates, problem.dates)
-    missing = {"": unpublished}
+    missing = {"": unpublished}  # {the words that follow "the load" in the message: a mask of months}
     for area, name in enumerate(problem.grid.areas if problem.grid else ()):
         months_loaded = np.flatnonzero(loaded[~unpublished, area])
         if len(months_loaded) and (np.diff(months_loaded) == 1).all():
@@ -153,7 +155,7 @@ def _format_months(months: NDArray[np.datetime64]) -> str:
 
 
 def _per_max_discharge(plants: Plants, amount: production.Array) -> production.Array:
-    """Return each plant's amount over its maximum discharge, or 0 for a plant without turbines."""
+    """Return each plant's amount divided by its maximum discharge, or 0 for a plant without turbines."""
     return amount / np.where(plants.discharge_max_m3s > 0, plants.discharge_max_m3s, np.inf)
 
 

@@ -1,7 +1,8 @@
 """The warnings of `ltgs check` about monthly limits, thermal plants, links and the other parts of format 2.
 
-Each is about data that is valid, but probably not what the user meant. They are judged over the problem's
-window. docs/format-2.md lists them, and `plausibility.py` has the warnings that apply to every case.
+Format 2 is the second version of the case files. Each warning is about data that is valid, but probably not
+what the user meant. The data is judged over the problem's months. docs/format-2.md lists the warnings, and
+`plausibility.py` has those that apply to every case.
 """
 
 from collections.abc import Iterator
@@ -35,11 +36,12 @@ def _dates_outside_study(problem: Problem) -> Iterator[str]:
     """Warn of a table that has dated rows, but none within the study.
 
     It is normal for some dates to lie outside the window. If all do, the user has probably dated the rows by
-    the years of the inflows.
+    the years of the inflows. If the demand is a dated series, all its months count as the study.
     """
     case, study = problem.case, problem.dates
     if isinstance(case.demand_mw, Series):
         study = case.demand_mw.dates
+    # The columns of a table share their dates, so one column is enough.
     tables = {"limits": case.limits[0]} if case.limits else {}
     if case.grid:
         tables |= {"thermal": case.grid.cost_per_mwh, "links": case.grid.link_capacity_mw}
@@ -64,6 +66,7 @@ def _costlier_than_deficit(problem: Problem, grid: Grid) -> Iterator[str]:
 def _must_run_above_demand(problem: Problem, grid: Grid) -> Iterator[str]:
     must_run = grid.by_area(grid.generation_min_mw, grid.unit_area)
     demand = problem.area_demand_mw
+    # An area can use its demand plus the capacity of its outgoing links, up to the whole system's demand.
     usable = np.minimum(
         demand + grid.by_area(grid.link_capacity_mw, grid.link_from), demand.sum(axis=1)[:, None]
     )
@@ -78,6 +81,7 @@ def _must_run_above_demand(problem: Problem, grid: Grid) -> Iterator[str]:
 def _areas_without_supply(problem: Problem, grid: Grid) -> Iterator[str]:
     hydro = grid.by_area(problem.bounds.discharge_max_m3s, grid.plant_area)
     supplied = hydro + grid.by_area(grid.generation_max_mw, grid.unit_area) > 0
+    # Each pass adds the areas that have a link from a supplied one. A path has at most (areas - 1) links.
     for _ in grid.areas[1:]:
         supplied |= grid.by_area(grid.link_capacity_mw * supplied[:, grid.link_from], grid.link_to) > 0
     unserved = ~supplied & (problem.area_demand_mw > 0)

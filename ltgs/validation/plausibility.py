@@ -16,8 +16,11 @@ from ltgs.validation.monthly_plausibility import monthly_warnings
 _SAMPLES = np.linspace(0, 1, 201)[:, None]  # the fractions of a range at which a curve is evaluated
 _NOTICEABLE_M = 0.1  # a smaller fall in a level is ignored
 _CAPACITY_FACTOR = 1.5  # full output may differ from capacity_mw by this factor
-LOSS_SHARE = 0.1  # a river may lose this share of a plant's mean flow just above it without a warning
-_COMMON_SHARE = 0.4  # if it loses more at this share of the plants with one upstream, inflow_kind is suspect
+# A plant gets a warning if the river just above it loses more than this share of the plant's mean flow.
+LOSS_SHARE = 0.1
+# If this share of the plants that have another upstream get that warning, `inflow_kind` may be wrong. That
+# key of the case says whether its inflows are natural (the river's whole flow) or incremental.
+_COMMON_SHARE = 0.4
 
 _PlantWarnings = Iterator[tuple[int, str]]  # a plant's position, and what is implausible about it
 
@@ -59,27 +62,29 @@ def _forebay_falls(problem: Problem) -> _PlantWarnings:
 def _tailrace_turns_over(problem: Problem) -> _PlantWarnings:
     curves = problem.plants.curves
     flow = _sampled_releases_m3s(problem)
-    held_from = curves.tailrace_max_flow_m3s
+    max_flow_m3s = curves.tailrace_max_flow_m3s  # the model keeps the level constant beyond this flow
     reported = set()
-    for i, peak, drop in _falls(production.level(curves.tailrace, np.minimum(flow, held_from))):
+    for i, peak, drop in _falls(production.level(curves.tailrace, np.minimum(flow, max_flow_m3s))):
         reported.add(i)
         yield (
             i,
             f"the tailrace curve turns over: it falls by {drop:.3g} m from {flow[peak, i]:.6g} m³/s, so more "
             "release gives more head; correct it, or set tailrace_max_flow_m3s",
         )
+    # A curve that falls only beyond `max_flow_m3s` does not mislead the model, so it gets a milder warning.
     for i, peak, _ in _falls(production.level(curves.tailrace, flow)):
         if i not in reported:
             yield (
                 i,
                 f"the tailrace curve turns over near {flow[peak, i]:.0f} m³/s and flows reach "
-                f"{flow[-1, i]:.0f} m³/s; the level is held constant beyond {held_from[i]:.0f} m³/s",
+                f"{flow[-1, i]:.0f} m³/s; the level is held constant beyond {max_flow_m3s[i]:.0f} m³/s",
             )
 
 
 def _more_discharge_generates_less(problem: Problem) -> _PlantWarnings:
     plants, flow = problem.plants, _sampled_releases_m3s(problem)
     full = plants.discharge_max_m3s
+    # The gain in generation from one more m³/s through the turbines, as a head in m, by (samples, plants).
     gain = production.marginal_head_m(plants.curves, plants.storage_max_hm3, np.minimum(flow, full), flow)
     for i in np.flatnonzero((gain[0] > 0) & (gain < 0).any(axis=0) & (full > 0)).tolist():
         yield (
@@ -114,13 +119,13 @@ def _river_loses_water(problem: Problem) -> _PlantWarnings:
     If incremental flows were read as natural flows, this happens at most plants. A diversion causes it at
     only a few.
     """
-    gain, below = problem.case.inflow_m3s.values.mean(axis=0), problem.plants.downstream
+    incremental_m3s, below = problem.case.inflow_m3s.values.mean(axis=0), problem.plants.downstream
     mean_flow = np.abs(_natural_record_m3s(problem)).mean(axis=0)
-    shrinking = np.flatnonzero(gain < -LOSS_SHARE * mean_flow).tolist()
-    common = len(shrinking) >= _COMMON_SHARE * len(set(below[below >= 0]))
-    cause = "; is inflow_kind right?" if common else ", as below a diversion or at an artificial gauge"
-    for i in shrinking:
-        yield i, f"mean flow is {-gain[i]:.6g} m³/s less than arrives from upstream{cause}"
+    losing_plants = np.flatnonzero(incremental_m3s < -LOSS_SHARE * mean_flow).tolist()
+    is_common = len(losing_plants) >= _COMMON_SHARE * len(set(below[below >= 0]))
+    cause = "; is inflow_kind right?" if is_common else ", as below a diversion or at an artificial gauge"
+    for i in losing_plants:
+        yield i, f"mean flow is {-incremental_m3s[i]:.6g} m³/s less than arrives from upstream{cause}"
 
 
 def _sampled_releases_m3s(problem: Problem) -> production.Array:
