@@ -45,6 +45,8 @@ def call_in_child(function: Callable[..., None], *arguments: Any, timeout: float
     The function must be defined at the top level of a module. It may call `send(answer)` any number of times.
     The child is killed on Ctrl-C, or after `timeout` seconds, which include its start-up.
     """
+    # The child must import the same modules as the parent. So it gets the parent's search path, and -P stops
+    # Python from putting the working folder before that path.
     try:
         child = subprocess.run(
             [sys.executable, "-P", "-m", __name__, function.__module__, function.__name__, str(os.getpid())],
@@ -71,7 +73,7 @@ def call_in_child(function: Callable[..., None], *arguments: Any, timeout: float
 
 @contextmanager
 def exit_after(seconds: float) -> Iterator[None]:
-    """In a child, end the process if the block takes longer than this. The parent then sees `timed_out`.
+    """In a child, end the process if the `with` block lasts over `seconds`. The parent then sees `timed_out`.
 
     Unlike the `timeout` of `call_in_child`, this limit leaves out the start-up. Its watchdog thread needs
     no interpreter lock, so it also fires while compiled code holds that lock.
@@ -100,6 +102,7 @@ def _exit_when_parent_dies(parent_pid: int) -> None:
 
 def _child_main(module: str, function: str, parent_pid: str) -> None:
     threading.Thread(target=_exit_when_parent_dies, args=(int(parent_pid),), daemon=True).start()
+    # File descriptor 1 is standard output, and 2 is standard error. A copy of 1 is kept for the answers.
     with os.fdopen(os.dup(1), "wb") as to_parent:
         os.dup2(2, 1)  # from here on, printed text goes to standard error and cannot corrupt an answer
 

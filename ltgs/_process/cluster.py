@@ -1,4 +1,8 @@
-"""Run a list of independent tasks on a Dask cluster. The module `tasks` defines the terms."""
+"""Run a list of independent tasks on a Dask cluster, as tasks.py does on local processes.
+
+Running a task means calling `function(shared, task)`, whose result is the task's answer. The `shared` data is
+the same for all tasks, and may be large.
+"""
 
 import logging
 import pickle
@@ -35,9 +39,10 @@ def run_on_cluster(
     except (OSError, ValueError) as error:
         raise InputError(f"scheduler: cannot connect to '{address}': {error}") from None
     with client:
-        # The data is sent as a Dask task, which is recomputed if its worker dies. Scattered data is not.
-        on_workers = client.submit(pickle.loads, pickle.dumps(shared), pure=False)
-        submit = partial(client.get_executor(pure=False).submit, function, on_workers)
+        # The shared data is sent as a Dask task, which Dask recomputes if its worker dies. Data sent with
+        # `client.scatter` would be lost. With `pure=False`, Dask never merges calls with equal arguments.
+        shared_future = client.submit(pickle.loads, pickle.dumps(shared), pure=False)
+        submit = partial(client.get_executor(pure=False).submit, function, shared_future)
         waiting, on_idle = deque(range(len(tasks))), _no_workers_warning(client, address)
         try:
             workers = max(_MIN_WORKERS_ASSUMED, sum(client.nthreads().values()))

@@ -31,8 +31,8 @@ def worker_pool(
 ) -> Iterator[Executor]:
     """Yield a pool of `count` workers, each of which first calls `setup`.
 
-    Leaving the block cancels the calls that have not begun, and waits for the others. With `kill_on_exit`
-    it kills the workers instead of waiting. Raises `InputError` if the workers cannot start.
+    Leaving the `with` block cancels the calls that have not begun, and waits for the others. With
+    `kill_on_exit` it kills the workers instead of waiting. Raises `InputError` if the workers cannot start.
     """
     if sys.platform == "win32":
         count = min(count, _MAX_WORKERS_ON_WINDOWS)

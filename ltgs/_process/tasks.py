@@ -1,8 +1,9 @@
-"""Run a list of independent tasks on this machine, and survive the death of a worker.
+"""Run a list of independent tasks on local worker processes, and survive the death of a worker.
 
-Running a task means calling `function(shared, task)`. The `shared` data may be large, and is sent to each
-worker only once. A task should be small, such as the number of a scenario. The function, the data, the tasks
-and the answers must all be picklable. `cluster.run_on_cluster` does the same job on a Dask cluster.
+Running a task means calling `function(shared, task)`, whose result is the task's answer. The `shared` data
+may be large, and is sent to each worker only once. A task should be small, such as the number of a scenario.
+The function, the data, the tasks and the answers must all be picklable. `cluster.run_on_cluster` does the
+same job on a Dask cluster.
 """
 
 import pickle
@@ -44,13 +45,13 @@ def run_locally(
     if min(jobs, len(tasks)) <= 1:
         yield from ((task, run(task)) for task in tasks)
         return
-    waiting = deque(range(len(tasks)))
+    waiting = deque(range(len(tasks)))  # the positions in `tasks` of those that are not yet submitted
     while waiting:
         # A dead worker breaks its whole pool. To find the task at fault, run each interrupted task alone.
         interrupted = yield from _run_until_broken(run, tasks, waiting, min(jobs, len(waiting)))
         for position in interrupted:
-            died_again = yield from _run_until_broken(run, tasks, deque([position]), 1)
-            if died_again:
+            interrupted_again = yield from _run_until_broken(run, tasks, deque([position]), 1)
+            if interrupted_again:
                 yield tasks[position], on_death("its worker process died")
 
 
@@ -79,7 +80,10 @@ def finished_futures(
 def _run_until_broken(
     run: Callable[[Task], Answer], tasks: Sequence[Task], waiting: deque[int], jobs: int
 ) -> Generator[tuple[Task, Answer], None, list[int]]:
-    """Run the waiting tasks on a new pool. If it breaks, return the positions of the interrupted tasks."""
+    """Run the waiting tasks on a new pool, and yield (task, answer) until all finish or a worker dies.
+
+    Return the positions of the interrupted tasks: those that were submitted, but gave no answer.
+    """
     unanswered = set(waiting)
     with _pool_for(run, jobs) as pool, suppress(BrokenExecutor):
         for position, future in finished_futures(lambda i: pool.submit(_run_task, tasks[i]), waiting, jobs):

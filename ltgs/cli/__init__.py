@@ -34,6 +34,6 @@ def main() -> None:
         for fault in error.faults:
             print(f"error: {fault}", file=sys.stderr)
         sys.exit(2)
-    except BoundError as error:
+    except BoundError as error:  # A lower bound on the cost failed its check.
         print(f"error: {error}", file=sys.stderr)
         sys.exit(1)

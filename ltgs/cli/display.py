@@ -1,6 +1,8 @@
 """What the solving commands share: do the work, save it to `--out`, and print it as a table or as JSON.
 
 A row here is the summary of one solve, as `Result.summary` or `Comparison.summary` returns it.
+A window is a run of consecutive months of the inflow record. A missed release is the volume by which a plant
+falls short of its minimum release. Post-study months are planned after the study (see docs/format-2.md).
 """
 
 import sys
@@ -17,7 +19,7 @@ if TYPE_CHECKING:
     from ltgs.io.result_folders import Kind
     from ltgs.model.problem import Problem
 
-_FORMATS = {
+_FORMATS = {  # {key of a row: its number format}, in the order of the printed columns
     "objective": ",.2f",
     "horizon_objective": ",.2f",
     "above_best": ".1e",
@@ -33,7 +35,7 @@ def run_and_save(work: Callable[[], Any], out: Path | None, kind: "Kind", names:
     """Call `work`, save its outcome to `out` if given, and return the outcome.
 
     The folder is checked first, so that no work is wasted if the files `names` may not be written there.
-    Anything that `work` prints goes to standard error.
+    A folder that holds another `kind` of output is refused. What `work` prints goes to standard error.
     """
     from ltgs.io.paths import user_path
     from ltgs.io.result_folders import check_folder
@@ -57,7 +59,10 @@ def table_files(problem: "Problem") -> list[str]:
 def run_and_report(
     work: Callable[[], Any], out: Path | None, as_json: bool, files: Sequence[str]
 ) -> list[dict[str, Any]]:
-    """Call `work`, which returns a result or a comparison. Save and print it, and return its rows."""
+    """Call `work`, which returns a result or a comparison. Save and print that outcome, and return its rows.
+
+    `files` names the tables that will be written to `out`.
+    """
     from ltgs.io.writing import to_json
 
     outcome = run_and_save(work, out, "result", files)
@@ -81,7 +86,10 @@ def run_and_report(
 
 
 def print_costs(parts: Mapping[str, float], missed_releases: "pd.DataFrame", title: str) -> None:
-    """Print the cost by its parts, and the plants whose missed releases cost the most."""
+    """Print the cost by its parts, and the plants whose missed releases cost the most.
+
+    `title` is the heading of the column of costs in both tables.
+    """
     total = sum(parts.values())
     typer.echo()
     _print_table(
@@ -91,23 +99,24 @@ def print_costs(parts: Mapping[str, float], missed_releases: "pd.DataFrame", tit
             if cost or part == "thermal"
         ]
     )
-    missing = missed_releases[missed_releases.release_shortfall_hm3 >= _MIN_SHOWN_HM3]
-    if missing.empty:
+    misses = missed_releases[missed_releases.release_shortfall_hm3 >= _MIN_SHOWN_HM3]
+    if misses.empty:
         return
     typer.echo()
     _print_table(
         [
             {
+                # The plant's id and name, or only one of them if they are equal.
                 "plant": " ".join(dict.fromkeys((row["plant"], row["name"]))),
                 "missed release, hm³": f"{row['release_shortfall_hm3']:,.2f}",
                 title: f"{row['cost']:,.2f}",
                 "of which unavoidable": f"{row['unavoidable_cost']:,.2f}",
             }
-            for row in missing.nlargest(_PLANTS_SHOWN, ["cost", "release_shortfall_hm3"]).to_dict("records")
+            for row in misses.nlargest(_PLANTS_SHOWN, ["cost", "release_shortfall_hm3"]).to_dict("records")
         ]
     )
-    if len(missing) > _PLANTS_SHOWN:
-        typer.echo(f"{len(missing)} plants miss releases; --out lists them all in missed_releases.csv")
+    if len(misses) > _PLANTS_SHOWN:
+        typer.echo(f"{len(misses)} plants miss releases; --out lists them all in missed_releases.csv")
 
 
 def post_study_suffix(summary: Mapping[str, Any]) -> str:
@@ -130,17 +139,18 @@ def _print_table(cells: Sequence[Mapping[str, str]]) -> None:
 
 def _heading(rows: Sequence[Mapping[str, Any]]) -> str:
     first = rows[0]
-    inflows = "each start" if _is_over_windows(first) else first["inflow_start"]
-    start = first["start"] if _inflows_have_own_dates(rows) else inflows
+    inflow_start = "each start" if _is_over_windows(first) else first["inflow_start"]
+    start = first["start"] if _inflows_have_own_dates(rows) else inflow_start
     heading = f"{first['case']}, {first['months']} months from {start}{post_study_suffix(first)}"
     if _inflows_have_own_dates(rows):
-        heading += f", with the inflows from {inflows}"
+        heading += f", with the inflows from {inflow_start}"
     if first.get("repeat", 1) > 1:
         heading += f"; times are the median (least to most) of {first['repeat']} interleaved runs"
     return heading
 
 
 def _inflows_have_own_dates(rows: Sequence[Mapping[str, Any]]) -> bool:
+    """Return whether any row takes its inflows from other dates than those of its study."""
     return any(row["inflow_start"] != row["start"] for row in rows)
 
 
@@ -155,9 +165,10 @@ def _cells(row: Mapping[str, Any], window_title: str) -> dict[str, str]:
 
     cells = {window_title: row["inflow_start"]} if _is_over_windows(row) else {}
     cells |= {"method": row.get("label", row["method"]), "status": row["status"]}
-    for name, form in _FORMATS.items():
+    for name, number_format in _FORMATS.items():
+        # The horizon is the study and its post-study months. Without those, its cost repeats `objective`.
         if name in row and (name != "horizon_objective" or row["post_study_months"]):
-            cells[name.replace("_", " ")] = "-" if row[name] is None else format(row[name], form)
+            cells[name.replace("_", " ")] = "-" if row[name] is None else format(row[name], number_format)
     if row.get("repeat", 1) > 1:
         for clock, title in (("seconds", "seconds"), ("cpu_seconds", "CPU seconds")):
             cells[title] = f"{Spread(row[clock], row[f'{clock}_least'], row[f'{clock}_most']):.3g}"

@@ -8,7 +8,7 @@ from typer import Option
 
 from ltgs.cli import arguments, display
 
-_PARTS_SHOWN = 5
+_PARTS_SHOWN = 5  # The gap is divided among chains of plants (see docs/bound.md), the largest part first.
 _LINES = """\
 {case}, {months} months from {start}{post_study}
 best schedule  {objective:,.2f}
@@ -41,20 +41,20 @@ def command(
     from ltgs.io.writing import to_json
 
     problem = ltgs.load(case, period, start, months, inflow_start)
-    found = display.run_and_save(
+    bound = display.run_and_save(
         lambda: ltgs.bound(problem, time_limit=time_limit, multipliers=multipliers, progress=True),
         out,
         "bound",
         ["multipliers.csv", "gap.csv", "schedule.csv"],
     )
-    summary = found.summary()
+    summary = bound.summary()
     if as_json:
         typer.echo(to_json(summary))
-    elif found.gap is not None:
+    elif bound.gap is not None:
         typer.echo(_LINES.format(**summary, post_study=display.post_study_suffix(summary)))
-        for place, part in enumerate(summary["parts"][:_PARTS_SHOWN]):
-            typer.echo(f"{'' if place else 'of which':<15}{part['gap']:z.4%}  {part['names']}")
-    if found.gap is None:
+        for rank, part in enumerate(summary["parts"][:_PARTS_SHOWN]):
+            typer.echo(f"{'' if rank else 'of which':<15}{part['gap']:z.4%}  {part['names']}")
+    if bound.gap is None:
         typer.echo(f"{summary['status']}: {summary['message'] or 'no feasible schedule was found'}", err=True)
         raise typer.Exit(1)
     if summary["message"]:

@@ -28,13 +28,13 @@ def command(
     from ltgs.validation.infeasibility import Undecided, describe_shortage
     from ltgs.validation.plausibility import plausibility_warnings
 
-    logged = BufferingHandler(sys.maxsize)  # collects the warnings, so that they can be counted
-    logging.getLogger().addHandler(logged)
+    collector = BufferingHandler(sys.maxsize)  # keeps every logged message, so that warnings can be counted
+    logging.getLogger().addHandler(collector)
     problem = load(case, period, start, months, inflow_start)
-    for doubt in plausibility_warnings(problem):
-        logging.warning("warning: %s", doubt)
-    warnings = sum(record.getMessage().startswith("warning") for record in logged.buffer)
-    for label, content in (*_summary_lines(problem), ("warnings", warnings)):
+    for warning in plausibility_warnings(problem):
+        logging.warning("warning: %s", warning)
+    warning_count = sum(record.getMessage().startswith("warning") for record in collector.buffer)
+    for label, content in (*_summary_lines(problem), ("warnings", warning_count)):
         typer.echo(f"{label:<10}{content}")
     try:
         shortage = describe_shortage(problem)
@@ -59,26 +59,27 @@ def _summary_lines(problem: "Problem") -> "Iterator[tuple[str, str]]":
     capacity = f"{plants.capacity_mw.sum():.6g} MW{', capped' if problem.cap_generation else ''}"
     yield "plants", f"{len(plants)} ({plants.is_reservoir.sum()} with storage), {capacity}"
     if problem.limits:
-        limited = []
+        limit_counts = []
         for name, values in problem.limits._asdict().items():
+            # `values` is shaped (months, plants), and is NaN where no monthly limit is set.
             if count := (~np.isnan(values)).any(axis=0).sum():
-                limited.append(f"{name} at {count} {'plants' if count > 1 else 'plant'}")
-        yield "limits", ", ".join(limited) or "none in this window"
+                limit_counts.append(f"{name} at {count} {'plants' if count > 1 else 'plant'}")
+        yield "limits", ", ".join(limit_counts) or "none in this window"
     if grid:
-        most = grid.generation_max_mw.sum(axis=1).max()
+        max_mw = grid.generation_max_mw.sum(axis=1).max()
         yield (
             "thermal",
-            f"{len(grid.unit_ids)}, up to {most:.6g} MW; deficit at {grid.deficit_per_mwh:g} per MWh",
+            f"{len(grid.unit_ids)}, up to {max_mw:.6g} MW; deficit at {grid.deficit_per_mwh:g} per MWh",
         )
         if len(grid.areas) > 1:
             yield "areas", ", ".join(grid.areas)
             yield "links", str(len(grid.link_from))
-    taken = f", taken from {problem.inflow_start}" if problem.inflow_start else ""
-    wrapping = ", wrapping around" if record.wraps else ""
-    yield "inflows", f"{record.start} to {record.dates[-1]}{taken}{wrapping}"
-    study = study_of(problem)
-    demand = study.area_demand_mw.sum(axis=1).mean()
-    discounted = f", discounted at {100 * problem.discount_rate:g}% a year" if problem.discount_rate else ""
-    yield "window", f"{study.start} to {study.dates[-1]}, mean demand {demand:.6g} MW{discounted}"
+    start_note = f", taken from {problem.inflow_start}" if problem.inflow_start else ""
+    wrap_note = ", wrapping around" if record.wraps else ""
+    yield "inflows", f"{record.start} to {record.dates[-1]}{start_note}{wrap_note}"
+    study = study_of(problem)  # the problem without its post-study months
+    demand_mw = study.area_demand_mw.sum(axis=1).mean()
+    rate_note = f", discounted at {100 * problem.discount_rate:g}% a year" if problem.discount_rate else ""
+    yield "window", f"{study.start} to {study.dates[-1]}, mean demand {demand_mw:.6g} MW{rate_note}"
     if problem.post_study_months:
         yield "horizon", f"to {problem.dates[-1]}, with {problem.post_study_months} post-study months"

@@ -1,4 +1,8 @@
-"""`ltgs compare`: run `ltgs.compare` on a case, and print a row for each method or setting."""
+"""`ltgs compare`: run `ltgs.compare` on a case, and print a row for each method or setting.
+
+A setting is a method with values for its options. A window is a run of consecutive months of the inflow
+record.
+"""
 
 import sys
 from typing import Annotated
@@ -38,7 +42,8 @@ def command(
     import ltgs
 
     problem = ltgs.load(case, period, start, months, inflow_start)
-    # Any other text, including a number too long to convert, is left for `ltgs.compare` to accept or refuse.
+    # Convert --windows if it is a whole number. Any other text, such as "all" or a number too long to
+    # convert, is left for `ltgs.compare` to accept or refuse.
     count = int(windows) if windows and windows.isdecimal() and len(windows) < 20 else windows
     summaries = display.run_and_report(
         lambda: ltgs.compare(

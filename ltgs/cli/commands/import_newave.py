@@ -1,4 +1,8 @@
-"""`ltgs import-newave`: run `ltgs.import_newave` on a deck, which is a set of NEWAVE's input files."""
+"""`ltgs import-newave`: run `ltgs.import_newave` on a deck, which is a set of NEWAVE's input files.
+
+NEWAVE is the official model for planning the operation of the Brazilian power system. "The paper" in the help
+text is Azevedo, Oliveira and Soares (2008). See docs/newave.md.
+"""
 
 from pathlib import Path
 from typing import Annotated

@@ -1,4 +1,4 @@
-"""`ltgs methods`: print what `ltgs.methods` returns."""
+"""`ltgs methods`: print each solution method, its options, and the problem features that it supports."""
 
 from textwrap import fill
 
@@ -17,7 +17,8 @@ def command(as_json: arguments.Json = False) -> None:
     if as_json:
         typer.echo(to_json(methods))
         return
-    # Methods with the same options list them once. A later one shows only the options that differ.
+    # If several methods have the same option names, only the first (the base) lists them all. Each later
+    # method shows only the options whose default, meaning or choices differ from those of the base.
     first_with_options: dict[tuple[str, ...], str] = {}
     for name, method in methods.items():
         typer.echo(f"{typer.style(name, bold=True)}: {method['summary']}")
@@ -26,10 +27,10 @@ def command(as_json: arguments.Json = False) -> None:
         base = first_with_options.setdefault(tuple(method["options"]), name)
         if base != name:
             typer.echo(f"  the options of {base}")
-        for option, about in method["options"].items():
-            if base == name or about != methods[base]["options"][option]:
-                setting = f"  {option}={option_text(about['default'])} ".ljust(32)
-                choices = f" [{'|'.join(about['choices'])}]" if about["choices"] else ""
-                text = about["meaning"] + choices
-                typer.echo(fill(text, 100, initial_indent=setting, subsequent_indent=" " * 32))
+        for option, details in method["options"].items():
+            if base == name or details != methods[base]["options"][option]:
+                left_column = f"  {option}={option_text(details['default'])} ".ljust(32)
+                choices = f" [{'|'.join(details['choices'])}]" if details["choices"] else ""
+                text = details["meaning"] + choices
+                typer.echo(fill(text, 100, initial_indent=left_column, subsequent_indent=" " * 32))
         typer.echo()

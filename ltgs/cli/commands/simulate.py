@@ -1,4 +1,7 @@
-"""`ltgs simulate`: run `ltgs.simulate` on a case, and print the cost and the regret."""
+"""`ltgs simulate`: run `ltgs.simulate` on a case, and print the cost and the regret.
+
+The regret is the simulated cost minus the optimal cost with known inflows.
+"""
 
 from typing import Annotated
 

@@ -1,4 +1,4 @@
-"""`ltgs sweep`: run `ltgs.sweep` on a case, and print the distribution of the cost."""
+"""`ltgs sweep`: solve a case for each of many inflow scenarios, and print the distribution of the cost."""
 
 import logging
 from pathlib import Path
@@ -48,6 +48,7 @@ def command(
         progress=True,
     )
     summary = outcome.summary()
+    # In the summary, "cost" has the statistics of the total cost, and "costs" has those of each of its parts.
     typer.echo(f"{summary['optimal']} of {summary['scenarios']} scenarios optimal; results are in {out}")
     for name, value in (summary["cost"] or {}).items():
         typer.echo(f"cost {name:<7} {value:.6g}")
