@@ -1,11 +1,11 @@
-"""Access to the files of a NEWAVE deck. `Deck` hands them to the modules of ltgs/newave/readers.
+"""Access to a deck, the input files of one NEWAVE run. `Deck` gives them to ltgs/newave/readers.
 
 A deck may rename its files. caso.dat gives the name of the index file, usually arquivos.dat, and the index
 gives the names of most others. The importer always asks for a file by its usual name, such as "dger.dat".
 
     discovery.py    finds the decks in a folder or a zip archive, and chooses one
     archives.py     lists and reads the files of folders and zip archives
-    text_files.py   decodes a text file, and parses its lines with inewave
+    text_files.py   decodes a text file, and parses its lines with the library inewave
 """
 
 from pathlib import Path
@@ -35,14 +35,17 @@ _CONTENTS_OF_UNREAD_FILES = {
 
 
 class Deck:
-    """One deck's files, found by name in any letter case, and the notes of its import."""
+    """One deck's files, found by name in any letter case.
+
+    `place` is the deck's path, for messages. `notes` collects what the user is told about the import.
+    """
 
     def __init__(self, source: Path, name: str | None = None) -> None:
-        """Open the deck in the folder or zip archive `source`. If that holds several, `name` chooses one."""
+        """Open the deck in the folder or zip archive `source`. If there are several decks, `name` chooses."""
         self.source, self.notes = source, ImportNotes()
         self.place, self._files, self._chosen_name = find_deck(source, name, self.notes)
         self._names_read: set[str] = set()
-        self._actual_names: dict[str, str] = {}
+        self._actual_names: dict[str, str] = {}  # {a file's usual name: its name in this deck}
         self._read_index()
 
     @property
@@ -88,7 +91,7 @@ class Deck:
 
     def unread_files(self) -> list[str]:
         """Return the names of the files that were not read, each with what it holds if that is known."""
-        contents = {self.name(usual): f" ({held})" for usual, held in _CONTENTS_OF_UNREAD_FILES.items()}
+        contents = {self.name(usual): f" ({topic})" for usual, topic in _CONTENTS_OF_UNREAD_FILES.items()}
         names = sorted((file.name for file in self._files), key=str.lower)
         unread = [name for name in names if name.lower() not in self._names_read]
         return [name + contents.get(name.lower(), "") for name in unread]
@@ -103,7 +106,8 @@ class Deck:
         index = self.text("arquivos.dat") if caso else self.optional_text("arquivos.dat")
         if index is None:
             return
-        # inewave stops at a line shorter than three characters, and expects a line for every file.
+        # inewave stops at a line shorter than three characters, and expects a line for every file. So short
+        # lines are padded, and blank ones are added in case the index lists fewer files.
         lines = [line.ljust(3) for line in index.lines] + ["   "] * 50
         names = index.parse("Arquivos", lines)
         for stem in _INDEXED_FILES:

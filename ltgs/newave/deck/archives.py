@@ -1,7 +1,7 @@
-"""Listing and reading the files of folders and zip archives, within the size limits.
+"""Listing and reading the files of folders and zip archives, within the limits of ltgs/io/size_limits.py.
 
 An archive is read in memory, and is never unpacked to disk. A file's `place` is the path that messages show.
-It runs on through archives, as in "download.zip/deck.zip/hidr.dat".
+That path treats an archive like a folder, as in "download.zip/deck.zip/hidr.dat".
 """
 
 import zlib
@@ -19,7 +19,7 @@ from ltgs.io.decoding import read_bytes
 from ltgs.newave.import_notes import printable
 
 _ZIP_ERRORS = (BadZipFile, zlib.error, EOFError, NotImplementedError, OSError, OverflowError, ValueError)
-_ENCRYPTED_FLAG = 1
+_ENCRYPTED_FLAG = 1  # the bit of `ZipInfo.flag_bits` that marks an encrypted file
 
 
 class SourceFile(NamedTuple):
@@ -31,7 +31,10 @@ class SourceFile(NamedTuple):
 
 
 class SizeBudget:
-    """A running count of the files listed and the bytes unpacked from a source and all archives in it."""
+    """A running count of the files listed and the bytes unpacked, which must stay within the limits.
+
+    One budget covers `source`, the folder or archive that the user names, and all the archives inside it.
+    """
 
     def __init__(self, source: Path) -> None:
         self._source, self._files, self._bytes = source, 0, 0
@@ -68,29 +71,32 @@ def list_archive(archive: SourceFile, budget: SizeBudget) -> dict[str, list[Sour
     """Return {place of a folder in the archive: the files in that folder}."""
     content = archive.read()
     try:
-        opened = ZipFile(BytesIO(content))
+        zip_file = ZipFile(BytesIO(content))
     except _ZIP_ERRORS as error:
         raise InputError(f"{archive.place}: is neither a folder nor a complete zip archive") from error
-    budget.spend(files=len(opened.infolist()))
+    budget.spend(files=len(zip_file.infolist()))
     folders = defaultdict(list)
-    for info in opened.infolist():
+    for info in zip_file.infolist():
         inner_path = printable(info.filename).replace("\\", "/")
         place = f"{archive.place}/{inner_path}"
         folder, _, name = place.rpartition("/")
-        if name:
-            folders[folder].append(SourceFile(name, place, partial(_unpack, opened, info, place, budget)))
+        if name:  # The entry of a folder ends in "/", so its name is empty.
+            folders[folder].append(SourceFile(name, place, partial(_unpack, zip_file, info, place, budget)))
     return folders
 
 
 def _unpack(opened: ZipFile, info: ZipInfo, place: str, budget: SizeBudget) -> bytes:
+    """Return the content of the file that `info` describes, in the open archive `opened`."""
     if not is_archive(info.filename):
         size_limits.enforce(place, info.file_size, size_limits.DECK_FILE_BYTES, "bytes")
     budget.spend(size=info.file_size)
-    # With any other method of compression, zipfile may use far more memory than the size that is asked for.
+    # Only stored and deflated files are accepted. With any other method of compression, zipfile may use far
+    # more memory than the size that is asked for.
     if info.flag_bits & _ENCRYPTED_FLAG or info.compress_type not in (ZIP_STORED, ZIP_DEFLATED):
         raise InputError(f"{place}: is encrypted, or compressed in an unusual way; unpack the archive first")
     try:
         with opened.open(info) as member:
+            # The read is limited, because a file may unpack to much more than the size that it declares.
             return member.read(info.file_size + 1)
     except _ZIP_ERRORS as error:
         raise InputError(f"{place}: is damaged: {error}") from error

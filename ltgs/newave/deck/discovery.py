@@ -1,7 +1,8 @@
 """Finding the NEWAVE decks in a source, and choosing one of them.
 
-The source is the folder or zip archive that the user names. An official download may hold several decks, in
-subfolders or in further archives. A deck's name is its path within the source.
+A deck is the set of input files of one NEWAVE run. The source is the folder or zip archive that the user
+names. An official download may hold several decks, in subfolders or in further archives. A deck's name is its
+path within the source. A `place` is a full path, as messages show it.
 """
 
 import os
@@ -21,7 +22,7 @@ from ltgs.newave.deck.archives import (
 from ltgs.newave.import_notes import ImportNotes, printable
 
 TOP_LEVEL = "."  # the name of a deck whose files are at the top of the source
-_SUBFOLDER_LEVELS = 3
+_SUBFOLDER_LEVELS = 3  # how deep the search goes into folders on disk
 _NEWAVE_PREFIXES = ("confhd.", "dger.")  # of the files that only a NEWAVE deck has, with any extension
 
 
@@ -34,7 +35,8 @@ class FoundDeck(NamedTuple):
 def find_deck(source: Path, name: str | None, notes: ImportNotes) -> FoundDeck:
     """Return the deck that `name` chooses or, without a name, the source's only deck.
 
-    Without a name, a folder that holds a deck's files itself is that deck, and is not searched any further.
+    If no name is given and a deck's files are directly in the folder `source`, that deck is returned. The
+    folder's subfolders and archives are then not searched.
     """
     top_folder = FoundDeck(str(source), list_folder(source)[0]) if os.path.isdir(source) else None
     if top_folder and name is None and _has_file(top_folder.files, ("hidr.", *_NEWAVE_PREFIXES)):
@@ -60,15 +62,16 @@ def find_deck(source: Path, name: str | None, notes: ImportNotes) -> FoundDeck:
 
 
 def _request_to_choose(source: Path, name: str | None, matches: list[str], names: list[str]) -> str:
-    listed = printable(", ".join(matches or names))
+    """Return the error message for when no deck matches, or more than one does."""
+    choices = printable(", ".join(matches or names))
     if not matches:
-        return f"{source}: has no deck named {name!r}; choose with --deck from: {listed}"
+        return f"{source}: has no deck named {name!r}; choose with --deck from: {choices}"
     named = "" if name is None else f" named {name!r}"
-    return f"{source}: holds {len(matches)} decks{named}; choose one with --deck: {listed}"
+    return f"{source}: holds {len(matches)} decks{named}; choose one with --deck: {choices}"
 
 
 def _matching_names(wanted: str, names: list[str]) -> list[str]:
-    """Return the names that match `wanted` under the first of these rules that matches any.
+    """Return the names that match `wanted`. These rules are tried in order, until one gives a match.
 
     1. The name is exactly `wanted`.
     2. The name is `wanted`, apart from letter case and ".zip".
@@ -76,6 +79,7 @@ def _matching_names(wanted: str, names: list[str]) -> list[str]:
     """
 
     def normalized(name: str) -> str:
+        # "A/b.zip" becomes "/a/b/". With a slash at each end, a substring can only match whole parts.
         parts = name.lower().replace("\\", "/").strip("/").split("/")
         return "".join(f"/{part.removesuffix('.zip')}" for part in parts) + "/"
 
@@ -96,7 +100,11 @@ def _is_deck(files: list[SourceFile]) -> bool:
 
 
 class _Search:
-    """A walk through a source's subfolders and archives. `faults` names those that could not be opened."""
+    """A walk through a source's subfolders and archives.
+
+    `faults` has an error message for each one that could not be opened. In the methods, `levels_below` and
+    `archive_levels` say how many more levels of subfolders, or of nested archives, may be entered.
+    """
 
     def __init__(self, source: Path) -> None:
         self.faults: list[str] = []

@@ -1,8 +1,9 @@
-"""Decoding a deck's text files, and parsing their fixed-width lines with the library inewave.
+"""Decoding NEWAVE's text files, and parsing their fixed-width lines with the library inewave.
 
-On its own, inewave hides faults. It turns a field that it cannot read into None, it ends a table at an empty
-line or at a "999" anywhere in a line, and it keeps no line numbers. So `TextFile` passes it only selected
-lines, and returns each as a `Record`, which checks its fields and names its line in any error.
+On its own, inewave hides faults, which here means errors in the input. It turns a field that it cannot read
+into None, it ends a table at an empty line or at a "999" anywhere in a line, and it keeps no line numbers. So
+`TextFile` gives inewave only selected lines, and returns each line as a `Record`. A record checks its fields,
+and names its line in any error.
 
 Lines and columns are counted from 0 in the code, and from 1 in messages.
 """
@@ -22,11 +23,12 @@ from ltgs.io import size_limits
 from ltgs.model.production import Array
 from ltgs.newave.import_notes import printable
 
-# inewave skips two or three header lines above each table. These stand in for the file's own.
+# inewave skips two or three header lines above each table. It is given these instead of the file's own.
 TWO_HEADER_LINES = ("header",) * 2
 THREE_HEADER_LINES = ("header",) * 3
 
 # This matches from a line's last accented letter to the end of the name that holds it.
+# [ -~] is any printable ASCII character, and [!-~] is any of those but the space.
 _ACCENTED_NAME_END = re.compile(r"[^ -~][!-~]*(?: [A-Za-z][!-~]*)*(?=[ -~]*$)")
 
 
@@ -48,6 +50,7 @@ class Record:
         return InputError(f"{self.place}: {cause}")
 
     def number(self, name: str, title: str, most: float = size_limits.MAGNITUDE) -> float:
+        """Return the field's first value. Raise an InputError unless it is a number from 0 to `most`."""
         if pd.isna(self[name]):
             raise self.fault(f"{title} is not a number")
         if not 0 <= self[name] <= most:
@@ -66,10 +69,10 @@ class Record:
         return bool(self._line[first_column:stop_column].strip())
 
     def numbers(self, name: str, first_column: int, width: int, signed: bool = False) -> Array:
-        """Return all the values of a field, which stand side by side in cells of `width` columns.
+        """Return all the values of a field. In the line, they are in adjacent cells of `width` columns each.
 
         A blank cell gives NaN. Each value is checked against the whole text of its cell, which catches a
-        number that is mistyped or out of its columns.
+        number that is mistyped or out of its columns. A negative value is an error, unless `signed` is true.
         """
         values = np.array(self._fields[name], dtype=float)
         for n, value in enumerate(values):
@@ -101,12 +104,15 @@ class TextFile:
         return [row for row in rows if self.lines[row].strip()[:1] not in ("", "&", "*")]
 
     def block_end(self, first: int, mark: str) -> int:
-        """Return the first row from `first` on whose first word is `mark`, or else the number of lines."""
-        closing = (row for row in range(first, len(self.lines)) if self.lines[row].split()[:1] == [mark])
-        return next(closing, len(self.lines))
+        """Return the row that closes a block: the earliest, at or after `first`, whose first word is `mark`.
+
+        If there is no such row, return the number of lines.
+        """
+        end_rows = (row for row in range(first, len(self.lines)) if self.lines[row].split()[:1] == [mark])
+        return next(end_rows, len(self.lines))
 
     def parse(self, reader: str, lines: Sequence[str], module: str = "newave") -> Any:
-        """Return what the class `reader` of inewave's `module` makes of these lines."""
+        """Parse the lines with the class named `reader` in inewave's `module`, and return its instance."""
         reader_class = getattr(import_extra(f"inewave.{module}", "newave"), reader)
         try:
             return reader_class.read("\n".join([*lines, ""]))
@@ -129,11 +135,15 @@ class TextFile:
         """
         if not rows:
             return []
+        # The lines are padded, because inewave stops at one that is shorter than three characters.
         lines = [*before, *(self.lines[row].ljust(3) for row in rows), *after]
         return self.records(getattr(self.parse(reader, lines), attribute), rows)
 
     def records(self, table: pd.DataFrame | None, rows: list[int]) -> list[Record]:
-        """Split a table that inewave made of `rows` into a record for each of them."""
+        """Return a record for each of `rows`, from the table that inewave made by parsing those lines.
+
+        Every line must have given the same number of consecutive rows of `table`.
+        """
         if not rows:
             return []
         if table is None or not len(table) or len(table) % len(rows):
@@ -174,8 +184,9 @@ def _realign_accented_lines(lines: list[str]) -> list[str]:
     """Restore the columns of a UTF-8 file whose writer counted columns in bytes.
 
     An accented letter takes two bytes. A text editor counts it as one column, but a program may count two,
-    and then the fields after it stand too far left once decoded. So each line is tried with and without
-    padding after the accented name. The form is kept whose words end where those of the ASCII lines do.
+    and then the fields after that letter are too far left once decoded. So each line is tried with and
+    without padding after the accented name. The better form is the one whose words more often end in the same
+    columns as the words of the file's pure ASCII lines. In a tie, the line is left as it is.
     """
 
     def word_ends(line: str) -> list[int]:

@@ -1,4 +1,4 @@
-"""One module for each file of a NEWAVE deck, or for each group of files that are read together.
+"""One module for each file of a deck (NEWAVE's input files), or for each group of files read together.
 
 general_data.py          dger.dat: the calendar and the switches, which switches.py classifies
 binary.py                hidr.dat and vazoes.dat: the plant registry and the historical flows

@@ -1,7 +1,8 @@
 """Reading dger.dat, a deck's general data (dados gerais): the study's calendar and NEWAVE's options.
 
-The file has one field on each line, and a field is known by its line number. switches.py lists the fields. It
-calls a value that the importer needs a setting, and a number that turns something on or off a switch.
+A deck is the set of input files of one NEWAVE run. Most lines of dger.dat have one field, which is known
+by its line number. switches.py lists the fields. A "setting" is a value that the importer needs, and a
+"switch" is a number that turns something on or off. The library inewave parses the file.
 """
 
 import re
@@ -17,7 +18,7 @@ from ltgs.newave.study_calendar import Dates, month_of
 # Some versions of NEWAVE have these lines among the later switches. inewave does not expect them, so they are
 # removed. Otherwise it would read every later switch from the wrong line.
 _EXTRA_LINE = re.compile(r" *(COMP\W* *COR|SEMENTE)", re.IGNORECASE)
-_VALUE_COLUMNS = slice(21, 25)
+_VALUE_COLUMNS = slice(21, 25)  # where a line has its switch's value, after the label
 
 
 class GeneralData:
@@ -25,6 +26,7 @@ class GeneralData:
 
     def __init__(self, text: TextFile) -> None:
         self._text = text
+        # The indices of the lines that are not extra. The first line is a title, which may be any text.
         self._rows = [row for row, line in enumerate(text.lines) if row == 0 or not _EXTRA_LINE.match(line)]
         self._parsed = text.parse("Dger", [text.lines[row] for row in self._rows])
 
@@ -50,7 +52,7 @@ class GeneralData:
         return january + np.arange(first_month - 1, 12 * years)
 
     def note_switches(self, notes: ImportNotes) -> None:
-        """Add a note for each switch that removes data from the case, or asks for what a case cannot do."""
+        """Tell the user of each switch that removes data from the case, or asks for what a case cannot do."""
         features = []
         for name, switch in SWITCHES.items():
             value, place = self.switch(name), f"dger.dat, line {self._row(switch.line) + 1}"
@@ -67,7 +69,7 @@ class GeneralData:
         notes.not_modelled("features that dger.dat switches on", features)
 
     def note_gauge_count(self, notes: ImportNotes, found: int) -> None:
-        """Warn if dger.dat states another number of gauges than was `found` in vazoes.dat."""
+        """Warn if the number of gauges that dger.dat states differs from the number `found` in vazoes.dat."""
         stated = GAUGE_COUNT_BY_VALUE.get(getattr(self._parsed, GAUGE_COUNT_FIELD), found)
         if stated != found:
             notes.warn(
@@ -77,9 +79,9 @@ class GeneralData:
             )
 
     def _checked(self, name: str, value: Any, subject: str = "") -> Any:
-        line, meaning, least, most = SETTINGS[name]
-        if value is None or not least <= value <= most:
-            raise self._text.fault(self._row(line), f"expected {meaning}{subject}, from {least} to {most}")
+        line, meaning, low, high = SETTINGS[name]
+        if value is None or not low <= value <= high:
+            raise self._text.fault(self._row(line), f"expected {meaning}{subject}, from {low} to {high}")
         return value
 
     def _stated_switch(self, name: str) -> int | None:
@@ -91,5 +93,5 @@ class GeneralData:
         return self._text.lines[self._row(line)][_VALUE_COLUMNS].strip() if line <= len(self._rows) else ""
 
     def _row(self, line: int) -> int:
-        """Convert a line number of switches.py to an index of the file's lines, which may have extra ones."""
+        """Convert a line number of switches.py (from 1) to an index of the file, allowing for extra lines."""
         return self._rows[line - 1] if line <= len(self._rows) else line - 1

@@ -1,7 +1,8 @@
 """Reading confhd.dat, the hydro configuration (configuração hidroelétrica): the hydro plants of the study.
 
-Each line gives a plant's code in the registry, its gauge in vazoes.dat, the next plant downstream, its group
-(REE), its initial storage, its status, and whether modif.dat applies to it.
+Each line of this NEWAVE file gives a plant's code in the registry (hidr.dat), its gauge in the flow record
+(vazoes.dat), the next plant downstream, its group (REE), its initial storage, its status, and whether the
+modifications of modif.dat apply to it.
 """
 
 from typing import NamedTuple

@@ -1,7 +1,7 @@
 """Reading exph.dat, the hydro expansion (expansão hidroelétrica).
 
-For each plant under construction, it says when the dead storage (volume morto, the water below the minimum
-volume) is filled, and when each new machine starts.
+For each plant under construction, this NEWAVE file says when the dead storage (volume morto, the water below
+the minimum volume) is filled, and when each new machine (a turbine with its generator) starts.
 """
 
 from collections import defaultdict
@@ -13,6 +13,7 @@ import numpy as np
 from ltgs.newave.deck.text_files import THREE_HEADER_LINES, Record, TextFile
 from ltgs.newave.readers.plant_registry import RegistryEntry, total_rating
 
+# The first column of each optional field of a line, and the column after its last, counted from 0.
 _FILLING_START_COLUMNS, _FILLING_MONTHS_COLUMNS = (18, 25), (31, 33)
 _MACHINE_COLUMNS, _MACHINE_SET_COLUMNS = (44, 58), (63, 65)
 
@@ -33,8 +34,9 @@ class Expansion:
     def machines(self, entry: RegistryEntry) -> list[NewMachine]:
         """Return the new machines of the plant whose registry entry is given.
 
-        The file gives only their power. A machine gets the discharge per MW of its set in the registry, or
-        that of the whole plant if the set is not given or has no ratings.
+        exph.dat gives a machine's power, but not its discharge. The registry (hidr.dat) groups a plant's
+        machines in sets (conjuntos), and a new machine gets the discharge per MW of its set. If the set is
+        not given, or has no nominal power or flow, the machine gets the discharge per MW of the whole plant.
         """
         machines = []
         for record in self.machine_records:

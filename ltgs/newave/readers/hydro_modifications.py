@@ -1,4 +1,4 @@
-"""Reading modif.dat, which modifies the data of hydro plants (modificações).
+"""Reading modif.dat (modificações), which modifies the data in hidr.dat, NEWAVE's registry of hydro plants.
 
 A line "USINA code" names a plant, and each line after it has a keyword and its values. A permanent
 modification, such as "VOLMAX 800 'h'", replaces a field of the registry. A dated one, such as
@@ -22,7 +22,7 @@ from ltgs.newave.deck.text_files import TextFile, to_number
 from ltgs.newave.readers.plant_registry import EVAPORATION_FIELDS, RegistryEntry
 from ltgs.newave.study_calendar import Dates, month_of
 
-# The permanent modifications that every import applies, and those that only the deck's own study needs.
+# The permanent modifications that every import applies, and those that only an import with `--full` needs.
 PHYSICAL_KEYWORDS = ("NUMCNJ", "NUMMAQ", "POTEFE", "PRODESP", "PERDHIDR", "VOLCOTA", "VOLMIN", "VOLMAX")
 OUTAGE_AND_EVAPORATION_KEYWORDS = ("TEIF", "IP", "COTAREA", "COEFEVAP")
 
@@ -34,18 +34,20 @@ _SCALAR_FIELDS = {
     "TEIF": "teif",  # the forced outage rate
     "IP": "ip",  # the planned outage rate
 }
+# These give the number of machines in a set, or the power of each, followed by the set's number (1 to 5).
 _MACHINE_SET_FIELDS = {"NUMMAQ": "maquinas_conjunto", "POTEFE": "potencia_nominal_conjunto"}
 _POLYNOMIAL_FIELDS = {"VOLCOTA": "volume_cota", "COTAREA": "cota_area"}  # level by volume, and area by level
 
 
 class Modification(NamedTuple):
-    """One line of modif.dat: its place for messages, its keyword, and the words after that."""
+    """One line of modif.dat: its file and line number for messages, its keyword, and the words after that."""
 
     place: str
     keyword: str
     words: list[str]
 
     def number(self, position: int = 0, least: float = 0, most: float = math.inf) -> float:
+        """Return `words[position]` as a number. Raise an InputError unless it is from `least` to `most`."""
         word = self.words[position] if position < len(self.words) else ""
         value = to_number(word)
         if least <= value <= most:
@@ -91,6 +93,7 @@ class PlantModifications:
 
     def apply(self, entry: RegistryEntry, keywords: tuple[str, ...]) -> None:
         """Take the permanent modifications with those keywords, and write them into `entry`."""
+        # A percentage in VOLMIN or VOLMAX refers to this range, from before either is applied.
         low, high = entry["volume_minimo"], entry["volume_maximo"]
         for line in self.take(*keywords):
             if line.keyword in _SCALAR_FIELDS:
@@ -120,8 +123,8 @@ class PlantModifications:
     ) -> Array:
         """Take the dated modifications with that keyword, and return the value in force in each month.
 
-        `default` holds before the first of them. If two have the same date, the later line wins. `value_of`
-        is given each modification without its date.
+        The months before the first modification get `default`. If two modifications have the same date, the
+        later line wins. `value_of` is given each modification without its date.
         """
         values = np.full(len(dates), float(default))
         for month, line in sorted(self._take_dated(keyword), key=lambda dated: dated[0]):
@@ -130,7 +133,7 @@ class PlantModifications:
 
     def _take_dated(self, keyword: str) -> Iterator[tuple[np.datetime64, Modification]]:
         for line in self.take(keyword):
-            if line.second_word in ("PRE", "POS"):  # These stand for the years before and after the study.
+            if line.second_word in ("PRE", "POS"):  # As a year, these mean before and after the study.
                 continue
             year, month = line.number(1, least=1000, most=9999), line.number(0, least=1, most=12)
             yield month_of(int(year), int(month)), line._replace(words=line.words[2:])
@@ -143,6 +146,7 @@ def read_modifications(text: TextFile | None) -> defaultdict[int, PlantModificat
         return by_code
     plant = None
     for row in text.data_rows(2):
+        # Quotes and commas count as spaces. A line with nothing else gets the unknown keyword "?".
         words = re.sub("""['",]""", " ", text.lines[row]).split() or ["?"]
         line = Modification(text.place_of(row), words[0].upper(), words[1:])
         if line.keyword == "USINA":

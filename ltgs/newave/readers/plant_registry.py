@@ -10,7 +10,7 @@ from typing import Any
 
 import pandas as pd
 
-RegistryEntry = dict[str, Any]  # one plant's fields, under inewave's names
+RegistryEntry = dict[str, Any]  # one plant's fields, under the names that the library inewave gives them
 
 EVAPORATION_FIELDS = tuple(  # in mm, from January to December
     f"evaporacao_{month}"
@@ -36,8 +36,9 @@ def has_unknown_head_loss(entry: Mapping[str, Any]) -> bool:
 
 
 def plant_row(entry: Mapping[str, Any], is_reservoir: bool) -> dict[str, float]:
-    """Return the plant's numeric columns of plants.csv. A run-of-river plant stays at its maximum volume."""
-    last = min(entry["numero_polinomios_jusante"], 6)  # This polynomial is for a full reservoir downstream.
+    """Return the plant's numeric columns of plants.csv. Unless `is_reservoir`, it stays at maximum volume."""
+    # The tailrace polynomials are numbered from 1. The last one is for a full reservoir downstream.
+    last = min(entry["numero_polinomios_jusante"], 6)
     tailrace = [entry[f"a{power}_jusante_{last}"] if last > 0 else 0.0 for power in range(5)]
     if not any(tailrace):
         tailrace[0] = entry["canal_fuga_medio"]  # the mean tailrace level

@@ -1,4 +1,4 @@
-"""Reading the submarkets (submercados) of a deck, which become the areas of the case.
+"""Reading the submarkets (submercados) of a deck (NEWAVE's input files), which become the areas of the case.
 
 sistema.dat has four blocks, each closed by a line "999":
 
@@ -31,7 +31,8 @@ from ltgs.newave.study_calendar import Dates
 _END_LINE = " 999"
 _DEFICIT, _LINKS, _LOAD = "the cost of deficit", "the links", "the load"
 _UNSIMULATED = "the generation that is not simulated"
-_RESERVED_NAMES = ("", "month", "total", "year", "ano")  # A column of demand.csv cannot be an area so named.
+# An area cannot have one of these names, because its column in demand.csv would not be read as an area.
+_RESERVED_NAMES = ("", "month", "total", "year", "ano")
 
 
 class Submarket(NamedTuple):
@@ -65,6 +66,7 @@ def read_network(deck: Deck, general: GeneralData) -> Network:
     network = Network({}, {})
     for code, record in listed.items():
         name, is_junction = record["nome_submercado"], record["ficticio"] == 1
+        # Replace a reserved or repeated name. `spelling_key` ignores letter case, accents and punctuation.
         names_in_use = [spelling_key(other.name) for other in network.submarkets.values()]
         if spelling_key(name) in _RESERVED_NAMES or spelling_key(name) in names_in_use:
             name = f"submarket {code}"
@@ -96,7 +98,8 @@ def read_ree_submarkets(deck: Deck, network: Network) -> dict[int, str]:
 def _read_blocks(deck: Deck, text: TextFile) -> list[list[Record]]:
     """Return the records of each of the four blocks of sistema.dat.
 
-    The ends of the blocks are found here, because inewave hangs on a file that ends among the links.
+    The library inewave parses a cleaned copy of the file, which is built here block by block. The ends of the
+    blocks are also found here, because inewave never returns if the file ends inside the block of links.
     """
     first = 4  # The lines above the first block give the number of deficit tiers.
     lines, rows_by_block = text.lines[:first], []
@@ -127,6 +130,7 @@ def _read_blocks(deck: Deck, text: TextFile) -> list[list[Record]]:
 
 
 def _end_of_last_block(deck: Deck, text: TextFile, first: int) -> int:
+    """Return the index of the line 999 that closes a file's last block. If it is missing, tell the user."""
     stop = text.block_end(first, "999")
     if stop == len(text.lines):
         deck.notes.assumed(f"{text.place} is complete, although it does not end with a line 999")
@@ -164,7 +168,10 @@ def _by_submarket(records: Iterable[Record], codes: Collection[int]) -> defaultd
 
 
 def _required_monthly(text: TextFile, records: list[Record], dates: Dates, quantity: str) -> Array:
-    """Return a quantity that the yearly lines must give exactly once for each month of the study."""
+    """Return the value of `quantity` in each month of the study. `records` must give each exactly once.
+
+    Each record is a line with a year and its twelve values. `quantity` is only a description, for messages.
+    """
     years = set()
     for record in records:
         if record["data"] in years:
@@ -177,7 +184,8 @@ def _required_monthly(text: TextFile, records: list[Record], dates: Dates, quant
 
 
 def _deficit_tiers(text: TextFile, record: Record) -> list[tuple[float, float]]:
-    count = text.lines[3][:4].strip()
+    """Return (cost per MWh, share of the load) for each tier of one submarket whose share is positive."""
+    count = text.lines[3][:4].strip()  # The fourth line of sistema.dat begins with the number of tiers.
     if count not in ("1", "2", "3", "4"):
         raise text.fault(3, "expected the number of deficit tiers, from 1 to 4")
     costs = record.numbers("custo", first_column=18, width=8)[: int(count)]
@@ -199,6 +207,6 @@ def _add_links(deck: Deck, text: TextFile, network: Network, records: list[Recor
             records_by_link[second, first].append(record)
         else:
             records_by_link[first, second].append(record)
-    for (start, end), years in records_by_link.items():
-        network.links[start, end] = _required_monthly(text, years, dates, f"the link from {start} to {end}")
+    for (start, end), lines in records_by_link.items():
+        network.links[start, end] = _required_monthly(text, lines, dates, f"the link from {start} to {end}")
     deck.notes.not_modelled(f"the minimum exchanges of {deck.name('sistema.dat')} between", minimum_exchanges)

@@ -1,7 +1,8 @@
 """What the importer does about each field of dger.dat, a NEWAVE deck's general data (dados gerais).
 
-Every field that inewave knows is in `SETTINGS`, `SWITCHES` or `NO_EFFECT`, or is `GAUGE_COUNT_FIELD`, under
-inewave's name for it. Lines are numbered from 1, as in inewave's layout of the file. general_data.py reads
+A deck is the set of input files of one NEWAVE run. The library inewave parses dger.dat, and the fields have
+inewave's names. Every field that it knows is in `SETTINGS`, `SWITCHES` or `NO_EFFECT`, or is
+`GAUGE_COUNT_FIELD`. Lines are numbered from 1, as in inewave's layout of the file. general_data.py reads
 the values. An REE (reservatório equivalente de energia) is a group of plants that NEWAVE treats as one.
 """
 
@@ -41,12 +42,16 @@ SETTINGS = {
 
 
 def _followed(line: int, label: str, default: int, otherwise: str = "") -> Switch:
-    """Describe a switch that the importer follows. `otherwise` is the note for any value but the default."""
+    """Describe a switch that the importer obeys. `otherwise` is the note for any value except the default."""
     return Switch(line, label, Heading.ASSUMED, otherwise, default, (default,))
 
 
 def _warning(line: int, label: str, missing: str, silent: tuple[int, ...] = (0,)) -> Switch:
-    """Describe a switch that changes the meaning of a file that is read, in a way that no case can model."""
+    """Describe a switch that changes the meaning of an imported file, in a way that no case can model.
+
+    `missing` is the warning, which says what the case lacks. The values in `silent` give no warning, and the
+    first of them is the default.
+    """
     return Switch(line, label, Heading.WARNING, missing, silent[0], silent)
 
 
@@ -116,7 +121,8 @@ SWITCHES = {
         "that wind out of sistema.dat, so the case's demand and prices are too high. Subtract the wind from "
         "demand.csv, or import a deck that has it in sistema.dat",
     ),
-    "restricao_turbinamento": _warning(  # 1 is for both limits, 2 for TURBMAXT alone and 3 for TURBMINT alone
+    # For this switch, 1 turns on both limits on discharge, 2 only TURBMAXT, and 3 only TURBMINT.
+    "restricao_turbinamento": _warning(
         87, "REST. TURBINAMENTO", "the minimum discharges of modif.dat's TURBMINT are missing", (0, 2)
     ),
     "restricao_defluencia": _warning(

@@ -1,4 +1,4 @@
-"""Reading polinjus.csv, the tailrace curves (polinômios de jusante) of newer decks.
+"""Reading polinjus.csv, the tailrace curves (polinômios de jusante) of newer decks (NEWAVE's input files).
 
 A tailrace curve gives the water level just below a plant as a function of its release. Each curve in this
 file is piecewise polynomial, and holds for one level of the next reservoir downstream. A plant's curves
@@ -46,7 +46,10 @@ def read_tailrace_families(deck: Deck) -> dict[int, list[TailraceCurve]]:
 
 
 def _names_in_index(deck: Deck) -> list[str]:
-    """Return the names that indices.csv, the index of a deck's CSV files, gives to this file."""
+    """Return the names that polinjus.csv has in indices.csv, the index of a deck's CSV files.
+
+    A line of the index has a keyword in its first field, and a file's name in its third.
+    """
     index = deck.optional_text("indices.csv")
     if index is None:
         return []
@@ -65,7 +68,10 @@ def _parse_families(deck: Deck, text: TextFile) -> dict[int, list[TailraceCurve]
     cleaned = [";".join(lines[row]) for row in rows]
     parsed = text.parse("UsinasHidreletricas", cleaned, "libs.usinas_hidreletricas")
 
-    # Both are keyed by (plant code, curve number). inewave's first register is an empty placeholder.
+    # The library inewave makes a "register" of each line, after a first one that is an empty placeholder.
+    # A curve has 3 numbers: the plant's code, the curve's number and the downstream level. A segment has 10:
+    # the plant's code, the curve's number, its own number, and then a row of `TailraceCurve.segments`.
+    # Both dictionaries are keyed by (plant code, curve number).
     curves, segments = {}, defaultdict(list)
     for row, register in zip(rows, list(parsed.data)[1:], strict=True):
         numbers = np.array(register.data, dtype=float)
@@ -82,6 +88,7 @@ def _parse_families(deck: Deck, text: TextFile) -> dict[int, list[TailraceCurve]
 
     families = defaultdict(list)
     for (code, number), (downstream_level_m, row) in curves.items():
+        # segment[1] is the segment's largest flow.
         by_flow = sorted(segments[code, number], key=lambda segment: segment[1])
         if not any(segment[1] > 0 for segment in by_flow):
             raise text.fault(row, "this curve has no segment")

@@ -1,9 +1,9 @@
-"""Reading the thermal plants (usinas térmicas) of a deck, which five files describe together.
+"""Reading the thermal plants (usinas térmicas) of a deck (NEWAVE's input files). Five files describe them.
 
     conft.dat    the plants of the study, each with its submarket, status and cost class
     term.dat     each plant's power, outage rates and minimum generation
     expt.dat     dated changes to those values, for plants that are expanding or not yet built
-    manutt.dat   scheduled maintenance (manutenção), by day
+    manutt.dat   the stops for scheduled maintenance (manutenção), each with its first day and its duration
     clast.dat    the cost per MWh of each class (classe térmica)
 
 A plant's parameters are kept under the keywords of expt.dat:
@@ -30,7 +30,7 @@ from ltgs.newave.readers.hydro_configuration import EXISTING, NOT_CONSIDERED, st
 from ltgs.newave.readers.submarkets import Network
 from ltgs.newave.study_calendar import Dates, month_of_year, years_elapsed
 
-_PERCENTAGE_FIELDS = {  # inewave's names for them in term.dat
+_PERCENTAGE_FIELDS = {  # {keyword: the name that the library inewave gives to that field of term.dat}
     "FCMAX": "fator_capacidade_maximo",
     "TEIFT": "teif",
     "IPTER": "indisponibilidade_programada",
@@ -55,32 +55,36 @@ def read_thermal_plants(deck: Deck, general: GeneralData, network: Network) -> l
     listed = _read_plant_lines(deck.text("conft.dat"), "Conft")
     kept = {code: record for code, record in listed.items() if status_of(record) != NOT_CONSIDERED}
     notes.left_out("thermal plants not considered", (_label(listed[c]) for c in listed if c not in kept))
+    # Here "expanding" also covers the plants that are not yet built.
     expanding = {code for code, record in kept.items() if status_of(record) != EXISTING}
-    registry = _read_plant_lines(deck.text("term.dat"), "Term")
+    term_records = _read_plant_lines(deck.text("term.dat"), "Term")
     changes = _read_changes(deck, expanding)
     stops, has_schedule = _read_maintenance(deck, general)
     costs = _read_costs(deck, dates)
 
-    plants, lowered = [], []
+    plants, lowered_plants = [], []
     for code, record in kept.items():
-        if code not in registry:
+        if code not in term_records:
             raise record.fault(f"plant {code} is not in {deck.name('term.dat')}")
         cost_class = record.integer("classe", "CLASSE")
         if cost_class not in costs:
             raise record.fault(f"class {cost_class} is not in {deck.name('clast.dat')}")
-        parameters = _base_parameters(registry[code], code in expanding, dates, has_schedule)
+        parameters = _base_parameters(term_records[code], code in expanding, dates, has_schedule)
         for change in changes[code]:
             keyword = change["tipo"].upper()
             value = change.number("modificacao", "MODIF", 100 if keyword in _PERCENTAGE_FIELDS else MAGNITUDE)
             parameters[keyword][_months_in_force(change, dates, end_column=28)] = value
+        # After the loop, `pop` has left in `stops` only the plants that are not kept.
         stopped_mw = np.where(has_schedule, _stopped_mw(stops.pop(code, []), dates), 0.0)
         max_mw = _available_mw(parameters, stopped_mw)
         if (parameters["GTMIN"] > max_mw + _ROUNDING_MW).any():
-            lowered.append(_label(record))
+            lowered_plants.append(_label(record))
         min_mw = np.minimum(parameters["GTMIN"], max_mw)
         area = network.submarket_name(record, "submercado", "SSIS")
         plants.append(ThermalPlant(str(code), record["nome_usina"], area, costs[cost_class], min_mw, max_mw))
-    notes.changed("the must-run level of these thermal plants is lowered to their available power", lowered)
+    notes.changed(
+        "the must-run level of these thermal plants is lowered to their available power", lowered_plants
+    )
     notes.not_modelled(
         f"records of {deck.name('manutt.dat')} for plants that are left out", map(str, sorted(stops))
     )
@@ -117,13 +121,15 @@ def _base_parameters(
     """Return a plant's parameters in each month, from its line of term.dat.
 
     An expanding plant has no power and no minimum generation, except what expt.dat gives it afterwards.
+    `has_schedule` is a mask of the months in which the stops of manutt.dat replace the planned outage rate.
     """
     parameters = {
         keyword: np.full(len(dates), record.number(field, keyword, most=100))
         for keyword, field in _PERCENTAGE_FIELDS.items()
     }
     parameters["IPTER"][has_schedule] = 0
-    # There are 13 values: one for each month of the year, and the last for the later years.
+    # There are 13 values. The first 12 are by month of the year, and apply in the study's first year and in
+    # the years that manutt.dat covers. The last one applies to every month after that.
     minimum_mw = np.nan_to_num(record.numbers("geracao_minima", first_column=44, width=7))
     is_early = has_schedule | (years_elapsed(dates) == 0)
     parameters["GTMIN"] = np.where(is_early, minimum_mw[month_of_year(dates)], minimum_mw[12])
@@ -139,7 +145,10 @@ def _available_mw(parameters: dict[str, Array], stopped_mw: Array) -> Array:
 
 
 def _months_in_force(record: Record, dates: Dates, end_column: int) -> np.ndarray:
-    """Return a mask of the months from the record's start to its end. A blank end means the study's end."""
+    """Return a mask of the months from the record's start date to its end date.
+
+    The end date takes seven columns from `end_column`. If they are blank, it is the study's last month.
+    """
     has_end = record.has_text(end_column, end_column + 7)
     last = record.month("data_fim", "the end") if has_end else dates[-1]
     return (dates >= record.month("data_inicio", "the start")) & (dates <= last)
@@ -167,7 +176,7 @@ def _read_changes(deck: Deck, expanding: set[int]) -> defaultdict[int, list[Reco
 def _read_maintenance(deck: Deck, general: GeneralData) -> tuple[dict[int, list[Record]], np.ndarray]:
     """Return the stops of manutt.dat by plant code, and a mask of the months that this schedule covers.
 
-    dger.dat says how many years it covers. In those months the stops replace the planned outage rate.
+    dger.dat says how many years the schedule covers. In them, the stops replace the planned outage rate.
     """
     dates, years = general.dates(), general.switch("num_anos_manutencao_utes")
     text = None
@@ -193,6 +202,7 @@ def _stopped_mw(stops: list[Record], dates: Dates) -> Array:
     total_mw = np.zeros(len(dates))
     for record in stops:
         first_day = np.datetime64(record["data_inicio"], "D")
+        # Once the months' boundaries are clipped to the stop, their differences are its days in each month.
         days_stopped = np.diff(
             np.clip(month_starts, first_day, first_day + record.integer("duracao", "DUR."))
         )
@@ -209,7 +219,7 @@ def _read_costs(deck: Deck, dates: Dates) -> dict[int, Array]:
     header = ["header", "XXXX.XX " * (year_index[-1] + 1)]  # inewave counts the years in the header.
     first_end = text.block_end(2, "9999")
     rows = text.data_rows(2, first_end)
-    for row in rows:  # inewave would take a cost of 9999 for the end of the block.
+    for row in rows:  # inewave would mistake a cost of 9999 for the end of the block, so a zero is prefixed.
         label, yearly_costs = text.lines[row][:_FIRST_COST_COLUMN], text.lines[row][_FIRST_COST_COLUMN:]
         text.lines[row] = label + yearly_costs.replace(" 9999", "09999")
     costs = {}
@@ -219,6 +229,7 @@ def _read_costs(deck: Deck, dates: Dates) -> dict[int, Array]:
             raise record.fault(f"expected a cost for each of the study's {len(yearly)} years")
         costs[code] = yearly[year_index]
 
+    # The second block begins after the line 9999 and two header lines. inewave is given an empty first block.
     rows = text.data_rows(first_end + 3, text.block_end(first_end + 1, "9999"))
     for record in text.parse_table("Clast", "modificacoes", rows, [*header, " 9999", *TWO_HEADER_LINES]):
         code = record.integer("codigo_usina", "NUM")

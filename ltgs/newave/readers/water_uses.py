@@ -1,4 +1,4 @@
-"""Reading dsvagua.dat, the other uses of water (desvios de água): withdrawals from the river, and returns.
+"""Reading NEWAVE's dsvagua.dat (desvios de água): withdrawals for uses other than generation, and returns.
 
 A line gives one use at one plant for the twelve months of a year, in m³/s. A withdrawal is negative, and a
 return is positive. One kind of use is the bypass flow (vazão remanescente): water that must stay in the
@@ -25,7 +25,7 @@ class WaterUses(NamedTuple):
 
     withdrawn_m3s: Array
     returned_m3s: Array
-    bypass_m3s: Array  # withdrawals less returns, over the uses that are labelled as bypass flows
+    bypass_m3s: Array  # withdrawals minus returns, counting only the uses that are labelled as bypass flows
 
 
 def read_water_uses(
@@ -43,28 +43,32 @@ def read_water_uses(
     text = deck.text_or_assume("dsvagua.dat", "no withdrawals")
     if text is None:
         return uses
-    positions, skipped = {code: n for n, code in enumerate(codes)}, set()
+    positions, skipped_codes = {code: n for n, code in enumerate(codes)}, set()
     for record, label in _labelled_records(text):
         code = record.integer("codigo_usina", "USIN")
         may_move = record["considera_desvio_usina_NC"] == 1
-        plant = positions.get(next_kept.get(code, code) if may_move else code)
-        if plant is None:
-            skipped.add(code)
+        position = positions.get(next_kept.get(code, code) if may_move else code)
+        if position is None:
+            skipped_codes.add(code)
             continue
         stated = record.numbers("valor", first_column=9, width=7, signed=True)
-        taken = -np.nan_to_num(place_in_study(dates, record, stated))
-        uses.withdrawn_m3s[:, plant] += np.maximum(taken, 0)
-        uses.returned_m3s[:, plant] += np.maximum(-taken, 0)
+        withdrawal_m3s = -np.nan_to_num(place_in_study(dates, record, stated))  # negative for a return
+        uses.withdrawn_m3s[:, position] += np.maximum(withdrawal_m3s, 0)
+        uses.returned_m3s[:, position] += np.maximum(-withdrawal_m3s, 0)
         if _BYPASS_LABEL in label.upper():
-            uses.bypass_m3s[:, plant] += taken
+            uses.bypass_m3s[:, position] += withdrawal_m3s
     deck.notes.not_modelled(
-        f"records of {deck.name('dsvagua.dat')} for plants that are left out", map(str, sorted(skipped))
+        f"records of {deck.name('dsvagua.dat')} for plants that are left out", map(str, sorted(skipped_codes))
     )
     return uses
 
 
 def _labelled_records(text: TextFile) -> Iterator[tuple[Record, str]]:
-    """Yield each line with the label of its use, which is the comment on the first of the use's years."""
+    """Yield each line with the label of its use.
+
+    A use has a line for each year, and its label is the comment at the end of its first line. So a line with
+    no comment keeps the label of the line before, if it is for the same plant and the next year.
+    """
     rows, comments = text.data_rows(2, text.block_end(2, "9999")), []
     for row in rows:
         if not text.lines[row][:4].isdecimal():
@@ -72,10 +76,10 @@ def _labelled_records(text: TextFile) -> Iterator[tuple[Record, str]]:
         comments.append(text.lines[row][_COMMENT_COLUMN:].strip())
         text.lines[row] = text.lines[row][:_COMMENT_COLUMN]  # inewave would stop at a 9999 in a comment.
     records = text.parse_table("Dsvagua", "desvios", rows)
-    label, next_of_same_use = "", None
+    label, expected_code_and_year = "", None
     for row, record, comment in zip(rows, records, comments, strict=True):
         code, year = record["codigo_usina"], int(text.lines[row][:4])
-        if comment or (code, year) != next_of_same_use:
+        if comment or (code, year) != expected_code_and_year:
             label = comment
-        next_of_same_use = code, year + 1
+        expected_code_and_year = code, year + 1
         yield record, label

@@ -1,6 +1,7 @@
 """The yearly lines of sistema.dat, c_adic.dat and dsvagua.dat, each with a year and twelve monthly values.
 
-In the first two files, a heading that names a submarket or a link is followed by a line for each year.
+These are input files of NEWAVE, and the library inewave parses them. In the first two, the lines come in
+groups: a heading that names a submarket or a link, and then a line for each year.
 """
 
 import re
@@ -13,7 +14,7 @@ from ltgs.newave.deck.text_files import Record, TextFile
 from ltgs.newave.study_calendar import Dates, month_of_year
 
 _YEAR = re.compile(r"[12][0-9]{3}\b")
-_OUTSIDE_STUDY = re.compile(r" ?(PRE|POS)\b", re.IGNORECASE)  # stands for the years before or after the study
+_OUTSIDE_STUDY = re.compile(r" ?(PRE|POS)\b", re.IGNORECASE)  # a line for the years before or after the study
 _YEARLY_LINE_WIDTH = 103
 
 
@@ -22,9 +23,13 @@ def prepare_block(
 ) -> tuple[list[str], list[int]]:
     """Return a block's lines in a form that inewave reads correctly, and the rows of its yearly lines.
 
-    inewave tells a heading from a yearly line by its length, so headings are cut short and yearly lines are
-    padded. It also takes " 999" anywhere for the end of the block, so that becomes "0999". In the block of
-    links, a heading is longer, and empty lines are kept because they separate a link's two directions.
+    A row is an index of `text.lines`, and the block is `text.lines[first:stop]`.
+
+    inewave decides by a line's length whether it is a heading or a yearly line. So headings are shortened,
+    and yearly lines are padded and end in a dot, which keeps inewave from stripping the padding. inewave also
+    mistakes " 999" anywhere in a line for the end of the block, so " 999" becomes "0999". In the block of
+    links (`of_links`), a heading is longer, and empty lines are kept because they separate a link's two
+    directions.
     """
     lines, yearly_rows = [], []
     heading_width = 24 if of_links else 9
