@@ -1,1 +1,1 @@
-"""The built-in cases, their sources and their certificates, with the scripts that rebuild them."""
+"""The built-in cases, their sources, the certificates of their lower bounds, and scripts to rebuild them."""

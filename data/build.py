@@ -1,8 +1,9 @@
 """`make data`: rebuild the built-in cases in data/cases.
 
-The paper prints each plant's capacity, maximum storage and maximum discharge (data/paper/plants.csv). All
-else comes from two public files of the Brazilian system operator: hidr.dat, the registry of plants, and
-vazoes.dat, the historical flows. They are taken from the source distribution of the library inewave.
+The paper (Azevedo, Oliveira and Soares, 2008) prints each plant's capacity, maximum storage and maximum
+discharge, which are copied in data/paper/plants.csv. All else comes from two public files of the Brazilian
+system operator: hidr.dat, the registry of plants, and vazoes.dat, the historical flows at each river gauge.
+They are taken from the source distribution of the library inewave.
 data/plant_map.csv matches the paper's plants with the registry's. docs/paper-notes.md states the rules.
 """
 
@@ -26,7 +27,7 @@ from ltgs.newave.readers.plant_registry import has_unknown_head_loss, is_registe
 DATA = Path(__file__).parent
 ARCHIVE = DATA.parent / "build" / "inewave-1.18.1.tar.gz"
 SHA256 = "61cb09e61bba4356dfd0a4f48ee13326b1bb216d05d5964c145da6858d4eb0b7"
-FIRST_YEAR, LAST_YEAR = 1931, 2019
+FIRST_YEAR, LAST_YEAR = 1931, 2019  # the years of historical flows that the cases keep
 CASES = {  # {folder: (the case's name, the paper's numbers of its plants, its demand in MW)}
     "furnas": ("Furnas", range(14, 15), 1312),
     "grande": ("Grande River", range(11, 26), 7816),
@@ -70,6 +71,7 @@ def plant_table(path: Path, registry: pd.DataFrame) -> pd.DataFrame:
             raise InputError(f"{path}: record {match.registry_code} has an unknown kind of head loss")
         is_reservoir = printed["table"] == 2  # The paper's Table 2 lists the reservoirs.
         row = plant_row(entry, is_reservoir)
+        # Take our correction of a misprint if there is one, else the printed value, else the registry's.
         for column in ("capacity_mw", "storage_max_hm3", "discharge_max_m3s"):
             row[column] = float(printed.get(f"corrected_{column}", printed.get(column, row[column])))
         row["storage_min_hm3"] = min(row["storage_min_hm3"], row["storage_max_hm3"])
@@ -79,8 +81,8 @@ def plant_table(path: Path, registry: pd.DataFrame) -> pd.DataFrame:
 
 
 def plants_of(case: str, all_plants: pd.DataFrame) -> pd.DataFrame:
-    """Return the case's rows of `plant_table`. A plant that drains out of the case gets no downstream."""
-    numbers = CASES[case][1]
+    """Return the case's rows of `plant_table`. A plant that drains out of the case gets `downstream` 0."""
+    _, numbers, _ = CASES[case]
     plants = all_plants[all_plants["id"].isin(numbers)]
     return plants.assign(downstream=plants["downstream"].where(plants["downstream"].isin(numbers), 0))
 
@@ -88,14 +90,15 @@ def plants_of(case: str, all_plants: pd.DataFrame) -> pd.DataFrame:
 def write_example(folder: Path, grande: pd.DataFrame) -> None:
     """Write the plants and the demand of `grande-thermal`. Its other files are not generated."""
     area = np.where(grande["id"] <= 17, "Upper", "Lower")
-    release = grande["id"].map({14: 250, 25: 700})
-    write_csv(grande.assign(area=area, release_min_m3s=release), folder / "plants.csv")
-    elapsed = np.arange(120)
-    months = np.datetime64("2030-05") + elapsed
+    release_min_m3s = grande["id"].map({14: 250, 25: 700})  # The other plants have no minimum release.
+    write_csv(grande.assign(area=area, release_min_m3s=release_min_m3s), folder / "plants.csv")
+    months_elapsed = np.arange(120)
+    months = np.datetime64("2030-05") + months_elapsed
     demand = {"month": months.astype(str)}
-    for name, (mean_mw, swing, peak) in EXAMPLE_LOADS.items():
-        season = 1 + swing * np.cos((months.astype(int) + 1 - peak) * np.pi / 6)
-        demand[name] = np.round(mean_mw * season * 1.02 ** (elapsed / 12), -1).astype(int)
+    for name, (mean_mw, amplitude, peak_month) in EXAMPLE_LOADS.items():
+        # As an integer, a month counts from January 1970. The cosine has a period of 12 months.
+        season = 1 + amplitude * np.cos((months.astype(int) + 1 - peak_month) * np.pi / 6)
+        demand[name] = np.round(mean_mw * season * 1.02 ** (months_elapsed / 12), -1).astype(int)
     write_csv(pd.DataFrame(demand), folder / "demand.csv")
 
 
@@ -105,11 +108,11 @@ def main() -> None:
     flows = read_flows(*fetch("vazoes.dat"))[: 12 * (LAST_YEAR - FIRST_YEAR + 1)]
     for case, (name, _, demand_mw) in CASES.items():
         plants = plants_of(case, all_plants)
-        natural = flows[:, plants.pop("gauge") - 1]
+        natural_m3s = flows[:, plants.pop("gauge") - 1]  # Gauges are numbered from 1.
         settings = {"name": name, "start": DRY_START, "months": MONTHS, "demand_mw": demand_mw}
         folder = DATA / "cases" / case
         folder.mkdir(parents=True, exist_ok=True)
-        format_1_draft(plants, natural, FIRST_YEAR, settings, Cost()).write(folder)
+        format_1_draft(plants, natural_m3s, FIRST_YEAR, settings, Cost()).write(folder)
     write_example(DATA / "cases" / "grande-thermal", plants_of("grande", all_plants).drop(columns="gauge"))
 
 

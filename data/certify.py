@@ -1,7 +1,8 @@
 """`make certificates`: rebuild data/certificates, for the paper's three cases in its dry and wet periods.
 
-A certificate is a table of Lagrange multipliers, from which `ltgs.bound` proves a lower bound on the cost of
-a run. The search for them is slow, so they are stored. See docs/bound.md.
+The paper is Azevedo, Oliveira and Soares (2008). A certificate is a table of Lagrange multipliers, from which
+`ltgs.bound` proves a lower bound on the cost of one case in one period. The search for the multipliers is
+slow, so they are stored. See docs/bound.md.
 """
 
 from pathlib import Path

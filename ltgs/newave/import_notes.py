@@ -1,6 +1,7 @@
 """The notes that tell the user what an import left out, assumed, changed or cannot model.
 
-They are printed, and saved in the case folder as import.txt, so that no part of a deck is dropped silently.
+They are printed, and saved in the case folder as import.txt, so that no part of a deck (NEWAVE's input files)
+is dropped silently.
 """
 
 from collections.abc import Iterable
@@ -18,7 +19,7 @@ class Heading(Enum):
 
 
 class ImportNotes:
-    """The notes of one import, with a method that adds a note under each heading.
+    """The notes of one import. For each heading, there is a method that adds a note under it.
 
     A note may be given `items`, such as the plants that it concerns. It then reads "text: item, item", and
     it is not added at all if there are no items.
@@ -52,8 +53,8 @@ class ImportNotes:
     def _add(self, heading: Heading, text: str, items: Iterable[str] | None) -> None:
         if items is None:
             self._notes[heading].append(printable(text))
-        elif listed := ", ".join(dict.fromkeys(items)):
-            self._notes[heading].append(printable(f"{text}: {listed}"))
+        elif item_list := ", ".join(dict.fromkeys(items)):  # This drops repeated items, and keeps the order.
+            self._notes[heading].append(printable(f"{text}: {item_list}"))
 
 
 def printable(text: str) -> str:

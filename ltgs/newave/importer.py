@@ -1,6 +1,7 @@
 """`ltgs.import_newave`, which turns a NEWAVE deck (the input files of one run) into an ordinary case folder.
 
 This module checks the user's options, runs the steps that ltgs/newave/__init__.py lists, and writes the case.
+"The paper" is Azevedo, Oliveira and Soares (2008). Its model has one constant demand and one quadratic cost.
 """
 
 import logging
@@ -46,13 +47,15 @@ def import_newave(
         source: a folder or a zip archive that holds the deck.
         folder: a new or empty folder for the case. It is required.
         deck: which deck to take, if `source` holds several. Without `source`, it is the deck's own path.
-        full: whether to import the deck's own study, in format 2. Otherwise the case is the paper's model on
-            the deck's hydro plants.
-        inflow_start: with `full`, the first month of the inflows; by default in 1952.
+        full: whether to import the deck's own study, with its loads, thermal plants, links and monthly limits
+            (format 2; see docs/format-2.md). Otherwise the case is the paper's model on the deck's hydro
+            plants.
+        inflow_start: with `full`, the month of the historical record (YYYY-MM) in which the inflows begin; by
+            default in 1952.
         final_storage: with `full`, the share of useful storage to end with; by default the initial one.
         post_study_years: with `full`, how many times the study's last year is repeated after it. The final
             storage then applies at the end of those years, and results still cover the study.
-        demand_mw: without `full`, the constant demand; by default the plants' capacity.
+        demand_mw: without `full`, the constant demand; by default the hydro plants' total capacity.
         quadratic, linear: without `full`, the coefficients of the cost; by default 0.04 and 0.
 
     Returns:
@@ -112,6 +115,7 @@ def _import_study(source: Path, folder: Path, options: StudyOptions, deck_name: 
 
 
 def _given(**options: object) -> dict:
+    """Return the options that the user gave, which are those that are not None."""
     return {name: value for name, value in options.items() if value is not None}
 
 
@@ -124,14 +128,14 @@ def _write_case(deck: Deck, hydro: HydroSystem, draft: CaseDraft, folder: Path) 
     unused = count_unused([plant.modifications for plant in hydro.plants])
     notes.not_modelled(f"records of {deck.name('modif.dat')}", unused)
     notes.not_modelled("files of the deck that were not read", deck.unread_files())
-    with staged(folder) as stage:
-        draft.write(stage)
+    with staged(folder) as temporary:
+        draft.write(temporary)
         try:
-            grid = load(stage).grid
+            grid = load(temporary).grid
         except InputError as error:
-            faults = (fault.replace(f"{stage}{os.sep}", "") for fault in error.faults)
+            faults = (fault.replace(f"{temporary}{os.sep}", "") for fault in error.faults)
             raise InputError(*(f"{deck.place}: would give a faulty case: {f}" for f in faults)) from error
-        (stage / "import.txt").write_text("\n".join([*notes.lines(), ""]), "utf-8", newline="\n")
+        (temporary / "import.txt").write_text("\n".join([*notes.lines(), ""]), "utf-8", newline="\n")
     for warning in notes.warnings:
         log.warning("warning: %s", warning)
     first_month = month_of(hydro.first_year, 1)

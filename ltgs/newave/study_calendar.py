@@ -1,4 +1,4 @@
-"""The months of an imported study.
+"""The months of a study that is imported from NEWAVE's input files.
 
 The study runs from the first month that dger.dat gives to December of its last year. The user may add
 post-study years (período pós-estudo), each of which repeats the data of the study's last year. The horizon is
@@ -26,14 +26,15 @@ class StudyHorizon(NamedTuple):
         return self.study_dates[0] + np.arange(len(self.study_dates) + 12 * self.post_study_years)
 
     def extend(self, values: Array) -> Array:
-        """Append the last 12 rows of `values`, which has a row per study month, once per post-study year."""
+        """Extend `values`, which has a row per study month, to the horizon by repeating its last 12 rows."""
         post_study = [values[-12:]] * self.post_study_years
         return np.concatenate([values, *post_study])
 
     def series_starts(self, history: Series) -> list[str]:
         """Return the first month of each historical series that covers the horizon, as `ltgs sweep` does.
 
-        A historical series is a stretch of the flow record that begins in the study's month of the year.
+        A historical series is a run of consecutive months of the flow record, `history`. It begins in the
+        same month of the year as the study does.
         """
         candidates = history.dates[month_of_year(history.dates) == month_of_year(self.study_dates)[0]]
         return [start for start in candidates.astype(str).tolist() if history.covers(start, len(self.dates))]

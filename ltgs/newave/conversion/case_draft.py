@@ -1,4 +1,7 @@
-"""A case in memory, ready to be written as a case folder. The importer and data/build.py both use it."""
+"""A draft: a case held in memory, ready to be written as a case folder (see docs/cases.md).
+
+The importer of NEWAVE's files and data/build.py both use it.
+"""
 
 import json
 from collections.abc import Mapping
@@ -15,10 +18,14 @@ from ltgs.newave.study_calendar import month_of
 class CaseDraft(NamedTuple):
     tables: Mapping[str, pd.DataFrame]  # by their keys in case.toml
     settings: Mapping[str, Any]  # the other keys at the top of case.toml
-    cost: Mapping[str, float]  # its section [cost]
+    cost: Mapping[str, float]  # the section [cost] of case.toml
 
     def write(self, folder: Path) -> None:
-        """Write the tables and case.toml. The files' names come last there, unless `settings` places them."""
+        """Write each table as a CSV file, and write case.toml.
+
+        In case.toml, the line that names a table's file comes after the settings. But if `settings` has that
+        table's key, the line takes the position of the key, whose value in `settings` is ignored.
+        """
         file_names = {key: f"{key.removesuffix('_mw')}.csv" for key in self.tables}
         for key, table in self.tables.items():
             write_csv(table, folder / file_names[key])

@@ -24,7 +24,8 @@ def table_with_overrides(
 
     Args:
         items: a row for each item, with the columns that do not change with the month.
-        key_columns: those of them that identify an item, and are repeated on each of its rows.
+        key_columns: the columns of `items` that identify an item, and are repeated on each of its rows.
+        horizon: the study's months, followed by any post-study years, which repeat the study's last year.
         columns: the monthly values, each shaped (months of the horizon, items).
         defaults: for some columns, a base value for each item that another table already states. The base
             row leaves those columns empty.
@@ -44,14 +45,16 @@ def _overrides(
 ) -> Iterator[tuple[str, dict[str, float]]]:
     """Yield (month, the cells that it overrides) for one item.
 
-    The year that the post-study years repeat is stated only once, as the months 1 to 12.
+    If there are post-study years, they all repeat the study's last year. That year is therefore stated only
+    once, as the months 1 to 12. A dated row is then needed only where a month differs from this yearly
+    pattern. Without post-study years, the pattern is the base value in every month.
     """
     if horizon.post_study_years:
         yearly = {name: values[-12:] for name, values in monthly.items()}  # The horizon ends in December.
     else:
         yearly = {name: np.full(12, value) for name, value in base.items()}
     for month in range(12):
-        if cells := {name: year[month] for name, year in yearly.items() if year[month] != base[name]}:
+        if cells := {name: values[month] for name, values in yearly.items() if values[month] != base[name]}:
             yield str(month + 1), cells
     dates = horizon.dates
     for t, (date, month) in enumerate(zip(dates.astype(str).tolist(), month_of_year(dates), strict=True)):

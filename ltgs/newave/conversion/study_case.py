@@ -1,7 +1,11 @@
-"""The deck's own study as a case of format 2, which `ltgs import-newave --full` writes.
+"""The case that `ltgs import-newave --full` writes: the whole study of a deck (NEWAVE's input files).
 
-The study adds to the hydro plants the deck's calendar, submarkets, loads, links, thermal plants and monthly
-limits. docs/newave.md states the rule for each.
+Besides the hydro plants, the study has the deck's calendar, submarkets, loads, links, thermal plants and
+monthly limits. docs/newave.md states the rule for each. They need format 2 of the case folder, which
+docs/format-2.md describes.
+
+The horizon is the study followed by any post-study years, which repeat its last year. The record, or history,
+is the table of historical flows. An REE is a group of hydro plants that NEWAVE treats as one.
 """
 
 from typing import Any, NamedTuple
@@ -32,7 +36,8 @@ from ltgs.newave.readers.thermal_plants import ThermalPlant, read_thermal_plants
 from ltgs.newave.readers.water_uses import read_water_uses
 from ltgs.newave.study_calendar import StudyHorizon, month_of
 
-_DRY_YEAR = 1952  # The inflows begin in this year by default, as in the paper's dry period.
+# By default the inflows begin in this year, like the dry period of Azevedo, Oliveira and Soares (2008).
+_DRY_YEAR = 1952
 
 
 class StudyOptions(NamedTuple):
@@ -44,10 +49,13 @@ class StudyOptions(NamedTuple):
 
 
 def study_case(deck: Deck, general: GeneralData, hydro: HydroSystem, options: StudyOptions) -> CaseDraft:
-    """Return the case, and add its assumptions to the deck's notes."""
+    """Return the case, not yet written, and add its assumptions to `deck.notes`, which the user is shown.
+
+    The steps modify `hydro.plants` in place.
+    """
     notes, horizon = deck.notes, _horizon(deck, general, options.post_study_years)
-    history = _history(deck, hydro, horizon, hydro.natural_flow_m3s)
-    inflow_start = _inflow_start(history, horizon, options.inflow_start)
+    natural_history = _history(deck, hydro, horizon, hydro.natural_flow_m3s)
+    inflow_start = _inflow_start(natural_history, horizon, options.inflow_start)
     _note_assumptions(notes, general, horizon, inflow_start, options.final_storage)
     general.note_switches(notes)
 
@@ -61,6 +69,8 @@ def study_case(deck: Deck, general: GeneralData, hydro: HydroSystem, options: St
     _complete_plants(deck, hydro, horizon, ree_submarkets)
     flows, limits = _flows_and_limits(deck, general, hydro, horizon)
     set_initial_and_final_storage(hydro.plants, general, list(ree_submarkets), options.final_storage)
+    # Lower any minimum storage that some historical series cannot reach with the net flows.
+    # `series` is shaped (historical series, months of the horizon, plants).
     history = _history(deck, hydro, horizon, flows)
     series = np.array([history.cut(start, len(horizon.dates)) for start in horizon.series_starts(history)])
     lower_unreachable_minimums(hydro.plants, series, limits, notes)
@@ -111,7 +121,7 @@ def _inflow_start(history: Series, horizon: StudyHorizon, given: str | None) -> 
             f"{history.source}: is too short; the study needs a whole year of flows, and {months} months "
             "that begin in the same month of the year as it does"
         )
-    dry_start = f"{_DRY_YEAR}{study_start[4:]}"
+    dry_start = f"{_DRY_YEAR}{study_start[4:]}"  # This replaces the year in "YYYY-MM".
     return dry_start if dry_start in starts else starts[0]
 
 
@@ -156,7 +166,11 @@ def _note_assumptions(
 
 
 def _surplus_plants(network: Network, notes: ImportNotes) -> list[ThermalPlant]:
-    """Return a free, must-run plant for each submarket whose net load is negative, as a demand cannot be."""
+    """Return a must-run plant with no cost for each submarket whose net load is negative in some month.
+
+    The net load is the load less the generation that NEWAVE does not simulate, such as wind. A case's demand
+    cannot be negative, so this plant generates the surplus instead.
+    """
     plants = []
     for code, (area, _, net_load_mw) in network.submarkets.items():
         surplus_mw = np.maximum(-net_load_mw, 0)
@@ -173,7 +187,11 @@ def _surplus_plants(network: Network, notes: ImportNotes) -> list[ThermalPlant]:
 
 
 def _deficit_tier_plants(network: Network, deficit_per_mwh: float, notes: ImportNotes) -> list[ThermalPlant]:
-    """Return a plant for each tier that is cheaper than `deficit_per_mwh`, the case's one cost of deficit."""
+    """Return a thermal plant for each tier of deficit that is cheaper than `deficit_per_mwh`.
+
+    NEWAVE prices unserved load in tiers (patamares de déficit), each for a share of the load. A case has only
+    one cost of deficit, `deficit_per_mwh`.
+    """
     plants = []
     for code, (area, tiers, net_load_mw) in network.submarkets.items():
         for number, (cost, share) in enumerate(tiers, 1):
@@ -216,7 +234,7 @@ def _complete_plants(
             "new machines or the new reservoir of",
             (plant.label for plant in plants if plant.expands_after(dates[-12])),
         )
-    set_mean_forebays(plants, dates, notes)  # This comes first, since a tailrace depends on the next forebay.
+    set_mean_forebays(plants, dates, notes)  # first, since a tailrace depends on the forebay downstream
     fitted = fit_tailraces(deck, plants)
     limit_tailrace_ranges(plants, notes)
     shift_tailraces(plants, fitted, dates, notes)
@@ -225,11 +243,14 @@ def _complete_plants(
 def _flows_and_limits(
     deck: Deck, general: GeneralData, hydro: HydroSystem, horizon: StudyHorizon
 ) -> tuple[Array, dict[str, Array]]:
-    """Return the plants' net flows over the whole record, and their limits over the whole horizon."""
+    """Return the plants' net flows over the whole record, and their limits over the whole horizon.
+
+    A net flow is the natural flow less withdrawals and evaporation.
+    """
     plants, dates = hydro.plants, horizon.study_dates
-    uses = read_water_uses(deck, general, [plant.listing.code for plant in plants], hydro.next_kept)
-    flows = net_flows_m3s(hydro, uses, dates, deck.notes)
-    limits = monthly_limits(plants, general, bypass_flows_m3s(plants, uses, dates), deck.notes)
+    water_uses = read_water_uses(deck, general, [plant.listing.code for plant in plants], hydro.next_kept)
+    flows = net_flows_m3s(hydro, water_uses, dates, deck.notes)
+    limits = monthly_limits(plants, general, bypass_flows_m3s(plants, water_uses, dates), deck.notes)
     return flows, {name: horizon.extend(values) for name, values in limits.items()}
 
 

@@ -1,9 +1,9 @@
-"""Building the hydro plants of a case from what ltgs/newave/readers has read.
+"""Building the hydro plants of a case from a deck (NEWAVE's input files), as ltgs/newave/readers reads it.
 
 Every import uses these modules:
 
     hydro_system.py        chooses the plants, and combines the files into a `HydroPlant` for each
-    hydro_plant.py         that class
+    hydro_plant.py         defines `HydroPlant`
     cascades.py            finds the fictitious plants, and the real plant downstream of each
     tailrace_range.py      limits each tailrace polynomial to the flows for which it is valid
 

@@ -2,10 +2,13 @@
 
 NEWAVE keeps each river within one submarket. Where a real river crosses a border, confhd.dat ends it, and
 continues it on the other side from a fictitious plant (usina fictícia). That plant is a twin of the real one
-upstream: it has the same gauge, but generates nothing. A case needs no twins, so the river is joined again.
+upstream: it has the same gauge (posto, a series of historical flows), but generates nothing. A case needs no
+twins, so the river is joined again.
 
-The registry's own downstream links cannot be used instead, because they bypass the composite plants, each of
-which stands for several real ones.
+The registry of plants, hidr.dat, has downstream links too. They cannot be used instead, because they bypass
+the composite plants, each of which represents several real ones.
+
+A plant is "listed" if confhd.dat has it, and "kept" if the imported case has it. The code 0 means no plant.
 """
 
 import re
@@ -25,22 +28,22 @@ def fictitious_plants(listed: dict[int, PlantListing], registry: pd.DataFrame) -
     """Return the codes of the fictitious plants.
 
     A plant is fictitious if its name says so, or if it generates nothing and has the gauge and maximum volume
-    of a real plant. But if it drains into that very plant, it is a real dam without turbines.
+    of a real plant. But if it drains into that same plant, it is a real dam without turbines.
     """
-    by_name = {code for code, plant in listed.items() if re.match(r"FICT|FIC[\W_]", plant.name.upper())}
+    named_twins = {code for code, plant in listed.items() if re.match(r"FICT|FIC[\W_]", plant.name.upper())}
     gauge_and_volume = {
         code: (plant.gauge, registry["volume_maximo"][code])
         for code, plant in listed.items()
         if is_registered(registry, code)
     }
-    idle = {code for code in gauge_and_volume if registry["produtibilidade_especifica"][code] == 0}
-    originals = {gauge_and_volume[code]: code for code in gauge_and_volume.keys() - idle - by_name}
-    copies = set()
-    for code in idle:
+    powerless = {code for code in gauge_and_volume if registry["produtibilidade_especifica"][code] == 0}
+    originals = {gauge_and_volume[code]: code for code in gauge_and_volume.keys() - powerless - named_twins}
+    inferred_twins = set()
+    for code in powerless:
         original = originals.get(gauge_and_volume[code])
         if original is not None and listed[code].downstream != original:
-            copies.add(code)
-    return by_name | copies
+            inferred_twins.add(code)
+    return named_twins | inferred_twins
 
 
 def next_kept_plants(
@@ -52,7 +55,7 @@ def next_kept_plants(
 
     def follow_river(start: int) -> int:
         code = start
-        for _ in range(2 * len(listed)):
+        for _ in range(2 * len(listed)):  # Only a river with a loop can use up these steps.
             plant = listed[code]
             if plant.downstream or code in fictitious:
                 code = plant.downstream
@@ -62,7 +65,7 @@ def next_kept_plants(
                 return code
             if code not in listed:
                 raise plant.record.fault(f"JUS names plant {code}, which the file does not list")
-            # Water that reaches the twin of another plant really reaches that plant.
+            # If this is the twin of a kept plant other than `start`, the water really reaches that plant.
             if code in fictitious and kept_by_gauge.get(listed[code].gauge, start) != start:
                 return kept_by_gauge[listed[code].gauge]
         raise listed[start].record.fault(_LOOP)

@@ -1,4 +1,8 @@
-"""One hydro plant of a NEWAVE deck, while the importer works out its row of plants.csv."""
+"""One hydro plant of a deck (NEWAVE's input files), while the importer computes its row of plants.csv.
+
+A plant's code is its number in the deck. Its position is its index in the list of imported plants. A machine
+is one turbine with its generator.
+"""
 
 from dataclasses import dataclass
 from typing import Any
@@ -22,9 +26,9 @@ class HydroPlant:
     modifications: PlantModifications  # from modif.dat
     row: dict[str, Any]  # its row of plants.csv, which the steps of the import fill in
     natural_flow_m3s: Array  # the whole historical record of its gauge, which begins in January
-    river_path: list[int]  # the positions among the plants of this one, and of each one downstream in turn
+    river_path: list[int]  # the position of this plant, and then of each plant downstream in turn
     new_machines: list[NewMachine]  # those that start during the study; `row` already counts them
-    first_month: np.datetime64 | None  # for a plant that is not yet built, the month after it is filled
+    first_month: np.datetime64 | None  # for a new plant, the month after its dead storage is filled
 
     @property
     def label(self) -> str:
@@ -91,7 +95,7 @@ class HydroPlant:
 
     def installed(self, rating: str, dates: Dates) -> Array:
         """Return one of `RATINGS` in each month, counting only the machines that have started by then."""
-        not_started = np.zeros(len(dates))
+        pending_rating = np.zeros(len(dates))  # the total of the machines that have not started yet
         for machine in self.new_machines:
-            not_started[dates < machine.first_month] += getattr(machine, rating)
-        return np.where(self.exists(dates), np.maximum(self.row[rating] - not_started, 0), 0.0)
+            pending_rating[dates < machine.first_month] += getattr(machine, rating)
+        return np.where(self.exists(dates), np.maximum(self.row[rating] - pending_rating, 0), 0.0)

@@ -1,7 +1,10 @@
-"""Combining a deck's files into its real hydro plants, with their rivers and flows. Every import starts here.
+"""Combining a deck (NEWAVE's input files) into hydro plants with rivers and flows. Every import starts here.
 
 confhd.dat lists the plants, hidr.dat (the registry) describes them, modif.dat modifies that description,
-exph.dat says what is still to be built, and vazoes.dat has their historical natural flows.
+exph.dat says what is still to be built, and vazoes.dat has the historical natural flows at each river gauge.
+
+A plant is "real" unless it is one of NEWAVE's fictitious copies (see cascades.py). A real plant is "kept" in
+the case if it already exists or, with `--full`, is built during the study. Otherwise it is "left out".
 """
 
 from typing import Any, NamedTuple
@@ -91,18 +94,22 @@ def read_hydro_system(
             _registry_entry(registry_place, registry, listing),
             expansions.get(code, Expansion()),
         )
-        machines = expansion.machines(entry)
+        planned_machines = expansion.machines(entry)  # all those of exph.dat, even after `last_month`
+        # These keywords set the number of machines. Look for them before `apply`, which removes them.
         states_initial_machines = modifications[code].has("NUMCNJ", "NUMMAQ")
         modifications[code].apply(entry, PHYSICAL_KEYWORDS)
         row: dict[str, Any] = {"id": code, "name": listing.name, "downstream": next_kept[code]}
         row |= _checked_plant_row(registry_place, listing, entry)
-        new_machines = [new for new in machines if last_month is not None and new.first_month <= last_month]
+        new_machines = [
+            new for new in planned_machines if last_month is not None and new.first_month <= last_month
+        ]
+        # Find the capacity and the maximum discharge at the study's start, and then add the new machines.
         for rating in RATINGS:
             # The registry describes the finished plant, unless modif.dat has set its initial machines.
             if listing.status == NOT_YET_BUILT:
                 row[rating] = 0.0
             elif not states_initial_machines:
-                row[rating] = max(row[rating] - sum(getattr(new, rating) for new in machines), 0.0)
+                row[rating] = max(row[rating] - sum(getattr(new, rating) for new in planned_machines), 0.0)
             row[rating] += sum(getattr(new, rating) for new in new_machines)
         plants.append(
             HydroPlant(
@@ -139,7 +146,10 @@ def _read_expansions(deck: Deck, real: list[PlantListing], with_new_plants: bool
 
 
 def _is_built(expansion: Expansion | None, last_month: np.datetime64 | None) -> bool:
-    """Return whether a new plant is filled by `last_month`, or has machines and needs no filling."""
+    """Return whether a new plant counts as built by `last_month`.
+
+    Its dead storage must be full by then. If exph.dat gives no date for that, it only needs a new machine.
+    """
     if expansion is None or last_month is None:
         return False
     if expansion.filled is None:
@@ -150,9 +160,10 @@ def _is_built(expansion: Expansion | None, last_month: np.datetime64 | None) -> 
 def _read_modifications(
     deck: Deck, kept: dict[int, PlantListing], required: bool
 ) -> dict[int, PlantModifications]:
-    """Return each kept plant's modifications. As in NEWAVE, they count only if its MODIF in confhd.dat is 1.
+    """Return each kept plant's modifications, from modif.dat.
 
-    If any plant is so marked, `required` makes it an error for the deck to lack modif.dat.
+    As in NEWAVE, they apply only to a plant that is marked with 1 in the column MODIF of confhd.dat. If any
+    plant is marked and `required` is true, a missing modif.dat is an error.
     """
     marked = {code for code, plant in kept.items() if plant.record["usina_modificada"] == 1}
     if not marked:
@@ -182,6 +193,7 @@ def _registry_entry(place: str, registry: pd.DataFrame, listing: PlantListing) -
     if not is_registered(registry, listing.code):
         raise listing.record.fault(f"plant {listing.code} is not in hidr.dat")
     entry = registry.loc[listing.code].to_dict()
+    # The reference volume is the fixed storage of a plant with daily or weekly regulation. It may be unset.
     if not entry["volume_referencia"] > 0:
         entry["volume_referencia"] = entry["volume_maximo"]
     return entry
@@ -189,11 +201,13 @@ def _registry_entry(place: str, registry: pd.DataFrame, listing: PlantListing) -
 
 def _checked_plant_row(place: str, listing: PlantListing, entry: RegistryEntry) -> dict[str, float]:
     row = plant_row(entry, is_reservoir=True)
-    if entry["tipo_regulacao"] in ("D", "S"):  # A daily or weekly reservoir is run-of-river by the month.
+    # With monthly steps, a plant that regulates only over a day (D) or a week (S, semanal) is run-of-river.
+    if entry["tipo_regulacao"] in ("D", "S"):
         row["storage_min_hm3"] = row["storage_max_hm3"] = entry["volume_referencia"]
     for name, value in row.items():
-        least = -MAGNITUDE if name.startswith(("forebay", "tailrace")) else 0
-        if not least <= value <= MAGNITUDE:
+        # Only the coefficients of the two polynomials may be negative.
+        minimum = -MAGNITUDE if name.startswith(("forebay", "tailrace")) else 0
+        if not minimum <= value <= MAGNITUDE:
             raise InputError(
                 f"{place}, plant {listing.label}: its {name} would be {value:g}, which is out of range"
             )
@@ -221,14 +235,15 @@ def _note_unusual_data(notes: ImportNotes, plants: list[HydroPlant]) -> None:
         "these plants have no natural flow, since their gauges are zero throughout the record",
         (p.label for p in plants if not p.natural_flow_m3s.any()),
     )
-    # An artificial gauge (posto artificial) is one whose flows already allow for a diversion.
-    from_upstream = np.zeros(len(plants))
+    # The flows of an artificial gauge (posto artificial) already include the effect of a diversion. It is
+    # detected where the mean flow from the plants just upstream is over (1 + LOSS_SHARE) × the plant's own.
+    upstream_m3s = np.zeros(len(plants))
     for plant in plants:
         if plant.downstream is not None:
-            from_upstream[plant.downstream] += plant.natural_flow_m3s.mean()
+            upstream_m3s[plant.downstream] += plant.natural_flow_m3s.mean()
     notes.assumed(
         "water is diverted above these plants, whose artificial gauges show less than arrives from upstream",
-        (p.label for p in plants if from_upstream[p.position] > (1 + LOSS_SHARE) * p.natural_flow_m3s.mean()),
+        (p.label for p in plants if upstream_m3s[p.position] > (1 + LOSS_SHARE) * p.natural_flow_m3s.mean()),
     )
     notes.not_modelled(
         "a head loss of an unknown kind, which is taken as zero, at",

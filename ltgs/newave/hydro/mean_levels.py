@@ -1,4 +1,4 @@
-"""Applying the monthly water levels of modif.dat to a case, whose curves do not change with the month.
+"""Applying the monthly water levels of NEWAVE's modif.dat to a case, whose curves do not vary by month.
 
 The keyword CMONT (cota de montante) gives a plant's forebay level from a date on, and CFUGA (canal de fuga)
 gives its tailrace level. The case gets their mean over the study, weighted by the flow that the plant's
@@ -35,8 +35,9 @@ def shift_tailraces(
 ) -> None:
     """Move each tailrace curve up or down, so that at the usual flows it gives CFUGA's levels on average.
 
-    The `fitted` plants have their curves from polinjus.csv, which take precedence over CFUGA.
+    The `fitted` plants have curves from polinjus.csv, which take precedence over CFUGA and are not moved.
     """
+    # `take` removes the CFUGA lines of the fitted plants, so the loop below skips those plants.
     notes.assumed(
         "the curve of polinjus.csv replaces CFUGA's monthly levels at",
         [plant.label for plant in fitted if plant.modifications.take("CFUGA")],
@@ -48,7 +49,7 @@ def shift_tailraces(
         curves = plant.curves
         flow = np.minimum(_usual_flow_m3s(plant, dates), curves.tailrace_max_flow_m3s)
         stated_m = _take_levels_m(plant, "CFUGA", dates, default=np.nan)
-        differences_m = np.nan_to_num(stated_m - level(curves.tailrace, flow))
+        differences_m = np.nan_to_num(stated_m - level(curves.tailrace, flow))  # 0 before the first CFUGA
         shift_m = _weighted_mean(plant, dates, differences_m)
         plant.row["tailrace_0"] += shift_m
         changed.append(f"{plant.label} ({shift_m:+.2f} m)")
@@ -65,5 +66,6 @@ def _usual_flow_m3s(plant: HydroPlant, dates: Dates) -> Array:
 
 
 def _weighted_mean(plant: HydroPlant, dates: Dates, values: Array) -> float:
+    """Average the values, weighted by the usual flow through the turbines, or equally if there is none."""
     weights = np.minimum(_usual_flow_m3s(plant, dates), plant.installed("discharge_max_m3s", dates))
     return float(np.average(values, weights=weights if weights.any() else None))

@@ -1,7 +1,7 @@
-"""The monthly limits of a deck's hydro plants, which become limits.csv.
+"""The monthly limits of the hydro plants of a deck (NEWAVE's input files), which become limits.csv.
 
-They come from the registry's outage rates (TEIF, forced, and IP, planned), from the dates on which new
-machines start, and from these keywords of modif.dat:
+They come from the forced (TEIF) and planned (IP) outage rates in hidr.dat, the registry of plants, from the
+dates on which new machines start, and from these keywords of modif.dat:
 
     VMINT, VMAXT      the minimum and maximum storage, from a date on
     TURBMAXT          the maximum discharge, from a date on
@@ -16,7 +16,7 @@ from ltgs.newave.hydro.hydro_plant import RATINGS, HydroPlant
 from ltgs.newave.import_notes import ImportNotes
 from ltgs.newave.readers.general_data import GeneralData
 
-_TURBMAXT_APPLIES = (1, 2)  # the values of dger.dat's switch REST. TURBINAMENTO that turn it on
+_TURBMAXT_APPLIES = (1, 2)  # the values of dger.dat's switch REST. TURBINAMENTO that turn TURBMAXT on
 
 
 def monthly_limits(
@@ -29,6 +29,7 @@ def monthly_limits(
 
 
 def _rating_limits(plant: HydroPlant, general: GeneralData) -> dict[str, Array]:
+    """Return the capacity and the maximum discharge that are available in each month, after outages."""
     dates, forced, planned = general.dates(), plant.entry["teif"], plant.entry["ip"]
     if not (0 <= forced <= 100 and 0 <= planned <= 100):
         raise InputError(f"hidr.dat or modif.dat, plant {plant.label}: TEIF and IP must be from 0 to 100")
@@ -62,15 +63,17 @@ def _round_into_range(volume_hm3: Array, low: float, high: float) -> Array:
 def _minimum_releases_m3s(
     plants: list[HydroPlant], general: GeneralData, bypass_m3s: Array, notes: ImportNotes
 ) -> Array:
-    """Return modif.dat's minimum release, or else the registry's lowest natural flow less the bypass flow.
+    """Return each minimum release: modif.dat's, or else the lowest natural flow minus the bypass flow.
 
-    A bypass flow stays in the riverbed, so the natural flow includes it. It has already been taken out of the
+    The lowest natural flow comes from the registry. A bypass flow (vazão remanescente) stays in the riverbed
+    beside the turbines, so the natural flow includes it. The bypass flow has already been taken out of the
     plant's inflows, and requiring the plant to release it as well would count it twice.
     """
-    dates, releases, lowered = general.dates(), np.zeros_like(bypass_m3s), []
+    dates, releases, lowered_plants = general.dates(), np.zeros_like(bypass_m3s), []
     if general.switch("desconsidera_vazao_minima"):
         return releases
     for n, plant in enumerate(plants):
+        # The last VAZMIN holds until the first VAZMINT. `stated` is NaN in the months that have neither.
         permanent = [line.number() for line in plant.modifications.take("VAZMIN")]
         stated = plant.modifications.take_monthly("VAZMINT", dates, permanent[-1] if permanent else np.nan)
         is_unstated, exists = np.isnan(stated), plant.exists(dates)
@@ -78,7 +81,9 @@ def _minimum_releases_m3s(
         reduction = np.where(is_unstated & exists, np.minimum(bypass_m3s[:, n], lowest_on_record), 0.0)
         releases[exists, n] = np.where(is_unstated, (lowest_on_record - reduction).round(3), stated)[exists]
         if reduction.round(3).any():
-            lowered.append(f"{plant.label} (by up to {reduction.max():.3g} m³/s)")
+            lowered_plants.append(f"{plant.label} (by up to {reduction.max():.3g} m³/s)")
     notes.assumed("a plant's minimum release is the registry's lowest flow, unless modif.dat gives one")
-    notes.changed("a bypass flow counts towards the registry's minimum release, which is lowered at", lowered)
+    notes.changed(
+        "a bypass flow counts towards the registry's minimum release, which is lowered at", lowered_plants
+    )
     return releases

@@ -1,7 +1,8 @@
 """The price of each hm³ by which a plant misses its minimum release, for `release_shortfall_per_hm3`.
 
-penalid.dat usually states this price per MWh. NEWAVE converts it with the mean productivity of all plants, in
-which the fictitious plants count as zero, and so does this module.
+The result goes in the section [cost] of case.toml. NEWAVE's penalid.dat calls this price VAZMIN, and usually
+states it per MWh. Like NEWAVE, this module converts it with the mean productivity (MW per m³/s) of all
+plants. The fictitious plants (see cascades.py) count as zero in that mean.
 """
 
 import numpy as np
@@ -15,7 +16,7 @@ from ltgs.newave.readers.penalties import read_release_penalty
 
 
 def shortfall_price_per_hm3(deck: Deck, hydro: HydroSystem, deficit_per_mwh: float) -> float:
-    """Return the deck's price on a missed release. If it has none, the cost of deficit is converted."""
+    """Return the price per hm³, from penalid.dat or, if that gives none, from the cost of deficit."""
     per_mwh, per_hm3 = read_release_penalty(deck)
     origin = f"the highest price on VAZMIN in {deck.name('penalid.dat')}"
     if not per_hm3:

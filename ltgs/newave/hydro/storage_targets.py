@@ -1,7 +1,8 @@
 """The storage with which each reservoir starts and must end, and minimum storages that can always be met.
 
-In a case, the monthly minimum storages and the final target are hard constraints. One that a dry historical
-series cannot reach would make that series infeasible, so it is lowered to what every series can reach.
+In a case, the monthly minimum storages and the final target are hard constraints. A historical series is a
+run of consecutive months of the flow record. If a dry series cannot reach one of these storages, the problem
+is infeasible with those inflows. So that storage is lowered to what every series can reach.
 """
 
 import numpy as np
@@ -16,14 +17,15 @@ from ltgs.newave.readers.general_data import GeneralData
 def set_initial_and_final_storage(
     plants: list[HydroPlant], general: GeneralData, rees: list[int], final_storage: float | None
 ) -> None:
-    """Add both to each plant's row, as shares of its useful storage. By default they are equal.
+    """Add the initial and final storage to each plant's row of plants.csv, as shares of its useful storage.
 
-    The initial storage comes from confhd.dat, unless dger.dat says that it gives one itself for each group of
-    plants (REE). `rees` has the codes of those groups, in the order of ree.dat.
+    If `final_storage` is None, the two are equal. A switch in NEWAVE's dger.dat says which file gives the
+    initial storage: confhd.dat for each plant, or dger.dat itself for each group of plants (REE). `rees` has
+    the codes of those groups, in the order of ree.dat.
     """
     for plant in plants:
         record, initial = plant.listing.record, 0.0
-        if plant.is_reservoir and plant.exists(general.dates())[0]:
+        if plant.is_reservoir and plant.exists(general.dates())[0]:  # It is built by the first month.
             if general.switch("calcula_volume_inicial"):
                 percent = record.number("volume_inicial_percentual", "V.INIC", most=100)
             else:
@@ -47,22 +49,23 @@ def lower_unreachable_minimums(
     target = low + np.array([plant.row["final_storage"] for plant in plants]) * (high - low)
     stated, maximum = limits["storage_min_hm3"], limits["storage_max_hm3"]
     target = np.minimum(target, maximum[-1])
-    required = stated.copy()
+    required = stated.copy()  # the stated minimums, with the final target included in the last month
     required[-1] = np.maximum(required[-1], target)
     reachable = reachable_minimums_hm3(plants, series_m3s, initial, required, maximum)
 
     minimum = np.minimum(stated, reachable)
     is_lowered = minimum < stated
-    # Within a run of lowered months, the minimum may not rise. If it rose as fast as the driest series
-    # refills, a simulation could meet it only by knowing the future inflows.
+    # Keep the minimum from rising over consecutive months in which it is lowered. If it rose as fast as the
+    # reservoir refills in the driest series, a simulation could meet it only by knowing the future inflows.
     for t in range(1, len(minimum)):
-        in_run = is_lowered[t] & is_lowered[t - 1]
-        minimum[t] = np.where(in_run, np.minimum(minimum[t], minimum[t - 1]), minimum[t])
+        is_still_lowered = is_lowered[t] & is_lowered[t - 1]
+        minimum[t] = np.where(is_still_lowered, np.minimum(minimum[t], minimum[t - 1]), minimum[t])
     limits["storage_min_hm3"] = minimum
 
     lowered_targets, lowered_minimums = [], []
     for n, plant in enumerate(plants):
         if reachable[-1, n] < target[n]:
+            # The share of useful storage is rounded down to three decimals, so that it stays reachable.
             share = float(np.floor(1000 * (reachable[-1, n] - low[n]) / (high[n] - low[n])) / 1000)
             lowered_targets.append(f"{plant.label} ({plant.row['final_storage']:.1%} to {share:.1%})")
             plant.row["final_storage"] = share

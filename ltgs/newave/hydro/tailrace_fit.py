@@ -1,8 +1,9 @@
 """Replacing a plant's family of tailrace curves with the single quartic polynomial that a case can hold.
 
-A family, from polinjus.csv, has a piecewise curve for each of several levels of the reservoir downstream. The
-curve for that reservoir when full is chosen, and fitted by a quartic that never decreases. A level that fell
-with the flow would reward spill with false head.
+A tailrace curve gives the water level below a plant as a function of its release. A family, from NEWAVE's
+polinjus.csv, has a piecewise curve for each of several levels of the reservoir downstream. This module takes
+the curve for a full reservoir, and fits it by a quartic that never decreases. If the level fell as the flow
+rose, a solver could gain head that does not exist by spilling water.
 """
 
 import numpy as np
@@ -18,8 +19,9 @@ from ltgs.newave.readers.tailrace_families import TailraceCurve, read_tailrace_f
 
 _X = Polynomial([0, 1])
 _BERNSTEIN = [comb(4, j) * _X**j * (1 - _X) ** (4 - j) for j in range(5)]
-# The first of these sums is the constant 1, and each other one rises from 0 to 1 over [0, 1]. So a
-# combination of them never decreases there, provided that its last four weights are not negative.
+# Each basis function is a sum of the last Bernstein polynomials of degree 4. The first sum is the constant 1,
+# and each other one rises from 0 to 1 over [0, 1]. So a combination of them never decreases there, provided
+# that its last four weights are not negative.
 _RISING_BASIS = [sum(_BERNSTEIN[first:]) for first in range(5)]
 _WEIGHT_BOUNDS = ([-np.inf, 0, 0, 0, 0], np.inf)
 
@@ -57,20 +59,21 @@ def _choose_curve(family: list[TailraceCurve], downstream_level_m: float | None)
 def _fit(plant: HydroPlant, curve: TailraceCurve) -> float:
     """Set the plant's tailrace to a least-squares fit of `curve`, and return the mean absolute error in m.
 
-    Half of the samples are the flows on record, and half are spread over the turbines' range. The fit ends
+    Half of the samples are the historical flows, and half are spread over the turbines' range. The fit ends
     at the largest flow that can raise the tailrace, or sooner if the curve ends or begins to fall.
     """
-    discharge_max, on_record = plant.row["discharge_max_m3s"], plant.natural_flow_m3s
+    discharge_max, history = plant.row["discharge_max_m3s"], plant.natural_flow_m3s
     last_segment = curve.segments[-1]
     first_flow, last_flow, coefficients = last_segment[0], last_segment[1], last_segment[2:]
-    valid_until = min(last_flow, tailrace_turning_flow(coefficients, max(discharge_max, first_flow)))
-    largest_flow = discharge_max if ignores_spill(plant) else max(discharge_max, on_record.max())
-    max_flow = min(largest_flow, valid_until)
+    last_valid_flow = min(last_flow, tailrace_turning_flow(coefficients, max(discharge_max, first_flow)))
+    largest_release = discharge_max if ignores_spill(plant) else max(discharge_max, history.max())
+    max_flow = min(largest_release, last_valid_flow)
 
-    flow = np.minimum(np.r_[on_record, np.linspace(0, discharge_max, len(on_record))], max_flow)
+    flow = np.minimum(np.r_[history, np.linspace(0, discharge_max, len(history))], max_flow)
     design = np.column_stack([basis(flow / max_flow) for basis in _RISING_BASIS])
     weights = lsq_linear(design, curve.level_m(flow), _WEIGHT_BOUNDS, "bvls").x
-    of_scaled_flow = sum(weight * basis for weight, basis in zip(weights, _RISING_BASIS, strict=True))
-    plant.set_polynomial("tailrace", of_scaled_flow(_X / max_flow).coef)
+    # The fit is a polynomial in flow / max_flow. Substituting that ratio gives the coefficients for m³/s.
+    scaled_fit = sum(weight * basis for weight, basis in zip(weights, _RISING_BASIS, strict=True))
+    plant.set_polynomial("tailrace", scaled_fit(_X / max_flow).coef)
     plant.row["tailrace_max_flow_m3s"] = float(max_flow)
     return float(np.abs(design @ weights - curve.level_m(flow)).mean())
