@@ -9,11 +9,11 @@ that uses three things:
   Indexing a `Batched` array gives one. So a kernel is written as the formula for one month, and computes
   eight months at a time.
 
-docs/algorithm.md says what this gains over Numba's plain `njit`.
+docs/benchmarks/vectors.md measures what this gains over Numba's plain `njit`.
 """
 
 from ltgs._jit.kernels import array_kernel, compile_kernels, inlined, kernel
-from ltgs._jit.lanes import LANES, Lanes, lane_max, lane_sum, where
+from ltgs._jit.lanes import LANES, Lanes, lane_max, lane_sum, round_up, where
 from ltgs._jit.record_types import TILE_ROWS, Field, part_getter, prefetch, tile_registers
 from ltgs._jit.records import Batched, Floats, Integers, Part, Record, Size, Strips
 
@@ -37,6 +37,7 @@ __all__ = [
     "lane_sum",
     "part_getter",
     "prefetch",
+    "round_up",
     "tile_registers",
     "where",
 ]

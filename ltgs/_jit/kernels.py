@@ -35,7 +35,8 @@ def kernel(function: Function) -> Function:
         """Compile. Calling the result skips Numba's type dispatch, which takes longer than a small kernel."""
         classes = [given for name, given in function.__annotations__.items() if name != "return"]
         code = dispatcher.compile(tuple(_NUMBER_TYPES.get(given) or RecordType(given) for given in classes))
-        call.__setstate__((code, (), {}, vars(call)))  # from now on, `call` goes straight to the machine code
+        # A `partial` is read-only, but its pickling hook can replace its function with the machine code.
+        call.__setstate__((code, (), {}, vars(call)))
         return code
 
     call: Any = partial(lambda *arguments: machine_code()(*arguments))

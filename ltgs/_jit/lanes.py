@@ -28,6 +28,11 @@ _ZERO, _ONE = VECTOR([0.0] * LANES), VECTOR([1.0] * LANES)
 _FUSED = ("contract",)  # lets LLVM fuse a multiplication and an addition into one instruction
 
 
+def round_up(number: Any, multiple: int) -> Any:
+    """Round an integer, or each of an array, up to a multiple."""
+    return number + -number % multiple
+
+
 class _LanesType(types.Type):
     def unify(self, typing: Any, other: Any) -> Any:
         return self if isinstance(other, types.Number) else None

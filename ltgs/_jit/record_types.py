@@ -207,6 +207,7 @@ def prefetch(typing: Any, strips: Any, row: Any) -> Any:
         shape = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, flag, flag, flag])
         address = builder.gep(first, [builder.mul(values[1], _WORD(LANES))])
         fetch = cgutils.get_or_insert_function(builder.module, shape, "llvm.prefetch.p0")
+        # The three flags mean: for reading, with moderate locality, into the data cache.
         builder.call(fetch, [builder.bitcast(address, cgutils.voidptr_t), flag(0), flag(2), flag(1)])
 
     return types.void(strips, types.int64), emit

@@ -12,6 +12,7 @@ numbers. The block begins with a header, which holds each size, and each array's
 record_types.py teaches Numba to read it.
 """
 
+import ctypes
 import math
 from collections.abc import Iterator
 from functools import cache, lru_cache
@@ -19,7 +20,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from ltgs._jit.lanes import LANES
+from ltgs._jit.lanes import LANES, round_up
 
 
 class Member:
@@ -94,7 +95,10 @@ class Group:
     floats: Any  # the whole block, seen as floats
 
     def copy_arrays(self, source: Self, first: str, last: str) -> None:
-        """Copy the arrays from `first` to `last`. They and all before them need equal shapes in both."""
+        """Copy from `source` the arrays that are declared from `first` to `last` inclusive.
+
+        Those arrays, and all that are declared before them, must have the same shapes in both records.
+        """
         words = slice(self.layout.arrays[first][0].start, self.layout.arrays[last][0].stop)
         self.integers[words] = source.integers[words]
 
@@ -113,6 +117,7 @@ class Part(Group, Member):
     """A named group of members within a record. It shares the record's block of memory."""
 
     def __get__(self, outer: Group, owner: type) -> Self:
+        # The view is stored in the instance, so that later look-ups skip this method.
         view = vars(outer)[self.name] = object.__new__(type(self))
         view.layout, view.integers, view.floats = outer.layout.parts[self.name], outer.integers, outer.floats
         return view
@@ -124,11 +129,17 @@ class Record(Group):
     def __init__(self, **sizes: int) -> None:
         header, self.layout, words = _plan(type(self), **sizes)  # type: ignore[arg-type]
         memory = np.zeros(words + LANES, np.int64)
-        address = memory.__array_interface__["data"][0]
+        address = ctypes.addressof(ctypes.c_char.from_buffer(memory))  # quicker than NumPy's own ways
         skipped_bytes = -address % (8 * LANES)  # so that no batch of eight lies across two cache lines
         self.integers, self.address = memory[skipped_bytes // 8 :], address + skipped_bytes
         self.integers[: len(header)] = header
         self.floats = self.integers.view(np.float64)
+        vars(self).update(self.layout.sizes)  # quicker to read than through `Size.__get__`
+
+    @classmethod
+    def complete_sizes(cls, given: dict[str, int]) -> dict[str, int]:
+        """Return all sizes, from those that were given. Override this if some follow from others."""
+        return given
 
 
 @cache
@@ -142,9 +153,9 @@ def header_words(record_class: Any) -> dict[str, tuple[Member, int]]:
 
 
 @lru_cache(maxsize=256)
-def _plan(record_class: Any, **sizes: int) -> tuple[Any, Layout, int]:
+def _plan(record_class: Any, **given: int) -> tuple[Any, Layout, int]:
     """Return the header, the record's layout, and the length of the block in words."""
-    members = header_words(record_class)
+    members, sizes = header_words(record_class), record_class.complete_sizes(given)
     if unknown := sizes.keys() - members.keys():
         raise TypeError(f"{record_class.__name__} has no size {min(unknown)}")
     header = np.zeros(2 * len(members), np.int64)
@@ -158,7 +169,7 @@ def _plan(record_class: Any, **sizes: int) -> tuple[Any, Layout, int]:
         elif isinstance(member, Floats):
             known = layouts[""].sizes | owner.sizes
             shape = tuple(known[length] if isinstance(length, str) else length for length in member.shape)
-            begin = end + -end % LANES
+            begin = round_up(end, LANES)
             end = begin + math.prod(shape)
             owner.arrays[member.name] = slice(begin, end), shape
             header[word : word + 2] = begin, math.prod(shape[1:])

@@ -1,17 +1,16 @@
 """Creating the workspace for a problem, and filling in the problem's data."""
 
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from ltgs._jit import LANES, kernel
+from ltgs._jit import kernel
 from ltgs.model.caching import cached_until_edited
 from ltgs.model.evaluate import flow_scale_m3s
 from ltgs.model.plants import PLANT_ARRAYS, Plants
 from ltgs.model.problem import Problem, compact_bounds
 from ltgs.solvers.newton.constraints import KINDS
-from ltgs.solvers.newton.state.inequalities import MARGIN, first_rows
+from ltgs.solvers.newton.state.inequalities import MARGIN
 from ltgs.solvers.newton.state.river_index import Index, RiverIndex, river_index
 from ltgs.solvers.newton.state.stages import batches
 from ltgs.solvers.newton.supply.grid_offers import GridOffers, grid_offers
@@ -29,7 +28,7 @@ class IndexedPlants(NamedTuple):
 @cached_until_edited(*PLANT_ARRAYS)
 def indexed_plants(plants: Plants) -> IndexedPlants:
     rivers = river_index(plants)
-    template = Workspace(plants=len(plants), reservoirs=len(rivers.plant))
+    template = Workspace(months=0, plants=len(plants), reservoirs=len(rivers.plant), areas=0, hydro_areas=0)
     data, order = template.data, rivers.order
     data.below, data.order, data.reservoir = rivers.below, order, rivers.reservoir
     data.regulated, data.plant = rivers.regulated, rivers.plant
@@ -41,16 +40,19 @@ def indexed_plants(plants: Plants) -> IndexedPlants:
 def new_workspace(problem: Problem, plants: IndexedPlants) -> Workspace:
     """Return a workspace that holds the problem's data, and no iterate yet."""
     order = plants.rivers.order
+    # The offers are the thermal plants, the deficits and the links.
     offers = grid_offers(problem, problem.grid) if problem.grid else None
-    masks = {name: kind.plants_with(problem) for name, kind in KINDS.items()}
-    constrained = {name: mask[order] for name, mask in masks.items() if mask is not None}
-    work = Workspace(**_all_sizes(**_counts(problem, plants, offers, constrained)))
+    constrained = {}  # for each kind of constraint that the problem has: which plants have it
+    for name, kind in KINDS.items():
+        if (mask := kind.plants_with(problem)) is not None:
+            constrained[name] = mask[order]
+    work = Workspace(**_counts(problem, plants, offers, constrained))
     _load_plants(work, problem, plants)
     if offers:
         offers.load(work)
     else:
         work.data.D[0, : problem.months] = problem.demand_mw
-        work.quadratic.a, work.quadratic.b = problem.cost
+        work.data.cost = problem.cost
     for name, applies in constrained.items():
         constraint = getattr(work.constraints, name)
         constraint.applies, constraint.number = applies, np.cumsum(applies) - 1
@@ -72,23 +74,8 @@ def _counts(
         count = int(applies.sum())
         own = {"count": count} | KINDS[name].other_sizes(problem, count)
         counts |= {f"constraints.{name}.{size}": value for size, value in own.items()}
+        counts["constraints.in_use"] = len(constrained)
     return counts
-
-
-@lru_cache(maxsize=256)
-def _all_sizes(**counts: int) -> dict[str, int]:
-    months, plants, hydro_areas = counts["months"], counts["plants"], counts["hydro_areas"]
-    padded_months = months + -months % LANES
-    following = {
-        "padded_months": padded_months,
-        "month_boundaries": padded_months + LANES,
-        "plants_and_sea": plants + 1,
-        "area_pairs": counts["areas"] ** 2,
-        "G_u_rows": hydro_areas * (plants + 1),
-        "G_r_rows": hydro_areas * counts["reservoirs"],
-        "schedule.table_rows": 4 * months,
-    }
-    return counts | following | first_rows(Workspace, counts)
 
 
 def _load_plants(work: Workspace, problem: Problem, plants: IndexedPlants) -> None:

@@ -1,6 +1,7 @@
 """The predictor-corrector iteration. Start reading at `Newton.run`.
 
-The steps and symbols are those of "The iteration" in docs/algorithm.md. The arithmetic is done by compiled
+The steps and symbols are those of "The iteration" in docs/algorithm.md. Each inequality has a slack s and a
+multiplier z, the gap is the sum of s·z, and μ is the barrier parameter. The arithmetic is done by compiled
 kernels, which keep their arrays in the workspace and return only the numbers that decide what happens next.
 """
 
@@ -14,9 +15,9 @@ from ltgs.solvers.newton.steps import linearization, step_recovery, trial_point
 from ltgs.solvers.newton.supply import Supply
 from ltgs.solvers.newton.workspace import Workspace
 
-# The dual infeasibility may be this many times the gap, since the error in the cost is of second order in it.
+# The dual infeasibility may be this many times the allowed gap: its effect on the cost is of second order.
 DUAL_ALLOWANCE = 100
-LEAST_REGULARIZATION = 2e-15  # the share of a diagonal entry that rounding may take from its pivot
+LEAST_REGULARIZATION = 2e-15  # the diagonal is raised by this share, to cover the pivots' rounding errors
 FRACTION_TO_BOUNDARY = 0.999
 SHORT_STEP = 0.03  # a primal step shorter than this suggests that the matrix is nearly singular
 ARMIJO = 1e-4  # the share of the predicted decrease that the line search asks for
@@ -79,7 +80,8 @@ class Newton:
         work, step, mu, progress = self.work, Step(first_cost), 0.0, Progress()
         self.theta, self.regularization = 1.0, LEAST_REGULARIZATION
         inequalities = work.inequalities * work.months
-        linear_residual = math.inf  # bounds the linear inequalities' residual, which every step scales down
+        # An upper bound on the linear inequalities' residual, which a step of length α multiplies by 1 - α.
+        linear_residual = math.inf
         while True:
             self.cost = step.cost
             self.gap = self.accept_trial(work, step.dual_length, step.least_share, mu)  # step 1
@@ -141,7 +143,7 @@ class Newton:
         raise Stalled("the Newton matrix could not be factored")
 
     def _direction(self, mu: float, second_order: float) -> DirectionSummary:
-        """Solve for the direction that aims each s·z at μ, less `second_order` times the last ds·dz."""
+        """Find the direction whose target for each s·z is μ - `second_order` times the previous ds·dz."""
         self.right_hand_side(self.work, mu, second_order)
         self.substitute()
         self.slack_step(self.work)

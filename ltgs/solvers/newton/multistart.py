@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from time import perf_counter
 from typing import Any, NamedTuple
 
@@ -44,7 +44,7 @@ class Outcome(NamedTuple):
 
 
 def solve_from_starts(problem: Problem, guess_hm3: Array | None, options: Options) -> Solution:
-    """Return the first start's solution, unless a later one is optimal and cheaper by over the tolerance."""
+    """Return the best solution. A later start wins only if optimal and cheaper beyond the tolerance."""
     solver = _LocalSolver(problem, options)
     watch, starts = Stopwatch(), start.sequence(problem, guess_hm3)
     best = solver.run(next(starts), watch.began)
@@ -64,7 +64,7 @@ def solve_from_starts(problem: Problem, guess_hm3: Array | None, options: Option
         details |= {"phase_seconds": solver.phase_seconds, "factor_flops": solver.flops}
     status, message, work, history, allowed_gap = best
     storage, discharge, spill, value, price = final_schedule(problem, work, status == "optimal", allowed_gap)
-    if history[-1]["objective"] == 0:
+    if history[-1]["objective"] == 0:  # more water then saves nothing, and less demand neither
         value[:] = price[:] = 0
     return Solution(
         status, storage, discharge, spill, value, len(history) - 1, history,
@@ -73,22 +73,23 @@ def solve_from_starts(problem: Problem, guess_hm3: Array | None, options: Option
 
 
 class _LocalSolver:
-    """Runs the iteration from any start. Creating it compiles or loads the kernels, off the clock."""
+    """Runs the iteration from any start. Creating it compiles or loads the kernels, which is not timed."""
 
     def __init__(self, problem: Problem, options: Options) -> None:
         self.problem, self.options, self.plants = problem, options, indexed_plants(problem.plants)
-        # Factoring the basins apart needs a single term ρGGᵀ in each month, which a grid does not promise.
+        # Factoring each basin separately (linalg/woodbury.py) needs one rank-one term per month, and a
+        # problem with thermal plants may have one per area. None lets `envelope_of` choose.
         by_basin = False if problem.grid else None
         self.envelope = envelope_of(self.plants.rivers, problem.months, by_basin)
         is_tridiagonal = len(self.plants.reservoir_positions) == 1 and problem.demand_mw.ndim == 1
         self.linear_solver = Tridiagonal if is_tridiagonal else _block_solver(self.envelope)
-        self.supply = _supply_of(problem)
+        self.supply = _supply(has_grid=problem.grid is not None)
         compile_kernels()
         self.phase_seconds: dict[str, float] = {}
         self.flops = 0.0
 
     def run(self, first: start.Start, began: float) -> Outcome:
-        """Iterate from a start. After a stall, lend any water that rounding has left short, and restart."""
+        """Iterate from a start. After a stall, add any water that is missing by rounding, and restart."""
         work, options = new_workspace(self.problem, self.plants), self.options
         newton, loan = Newton(work, self.supply, self.linear_solver(work), options.tolerance), WaterLoan(work)
         if options.profile:
@@ -112,8 +113,9 @@ class _LocalSolver:
 # Importing a module queues its kernels for compilation, so these two import only what the problem needs.
 
 
-def _supply_of(problem: Problem) -> Supply:
-    if problem.grid:
+@cache
+def _supply(has_grid: bool) -> Supply:
+    if has_grid:
         from ltgs.solvers.newton.supply.thermal_grid import SUPPLY
     else:
         from ltgs.solvers.newton.supply.quadratic_cost import SUPPLY

@@ -8,8 +8,9 @@ Otherwise the iteration turns *monotone*: it solves the barrier problem of one f
 import math
 
 FEASIBLE = 1e-9  # a primal infeasibility up to this counts as none
-_PATIENCE = 8  # μ is fixed after this many iterations without a new least error
-_TINY_STEP, _MOST_TINY_STEPS = 1e-3, 3  # so many steps in a row, each shorter than this, are a stall
+_PATIENCE = 8  # μ is fixed once this many iterations in a row fail to lower the least error by a tenth
+_TINY_STEP = 1e-3
+_MOST_TINY_STEPS = 3  # this many steps in a row, each shorter than `_TINY_STEP`, are a stall
 _WINDOW = 20  # within this many iterations, the primal infeasibility has to change by a tenth
 
 
@@ -37,7 +38,7 @@ class Progress:
             recent = self.infeasibilities[-_WINDOW:]
             if min(recent) > max(FEASIBLE, 0.9 * max(recent)):
                 raise Stalled("the iterates stopped approaching feasibility")
-        # To leave the monotone mode, the error has to halve. To stay out of it, a tenth less is enough.
+        # The monotone mode ends when the least error has halved. Outside it, a fall of 10% is progress.
         if error < (0.5 if self.target_gap else 0.9) * self.least_error:
             self.least_error, self.iterations_since_least, self.target_gap = error, 0, 0.0
             return False
@@ -45,7 +46,10 @@ class Progress:
         return self.iterations_since_least >= _PATIENCE
 
     def monotone_target(self, gap: float, dual_infeasibility: float, lowest: float) -> float:
-        """Return the gap s·z to aim at. It falls tenfold, to `lowest`, once its barrier problem is solved."""
+        """Return the gap s·z to aim at. It is at least `lowest`.
+
+        The target falls tenfold whenever its barrier problem is solved.
+        """
         if not self.target_gap:
             self.target_gap = max(gap / 2, lowest)
         elif dual_infeasibility <= 10 * self.target_gap and gap <= 2 * self.target_gap:

@@ -26,8 +26,8 @@ class Start(NamedTuple):
 def sequence(problem: Problem, guess_hm3: Array | None) -> Iterator[Start]:
     """Yield the starts in their fixed order.
 
-    The first is the user's guess, or 80% full. Then come empty reservoirs, half-full ones, and without end
-    starts at which each reservoir is full or empty at random.
+    The first is the user's guess, or 80% full. The second has the reservoirs empty, and the third half full.
+    In each later one, every reservoir is full or empty at random. The sequence never ends.
     """
     plants = problem.plants
     if guess_hm3 is None:
@@ -44,14 +44,14 @@ def sequence(problem: Problem, guess_hm3: Array | None) -> Iterator[Start]:
 
 
 def restart(problem: Problem) -> Start:
-    """Return the start that follows a stall. It holds the storages, so the releases are the natural flows."""
+    """Return the start that follows a stall. Its storages stay at their initial values in every month."""
     return Start(problem.initial_storage_hm3, clearance=0.01, relative_gap=3.0)
 
 
 def place(work: Workspace, supply: Supply, reservoir_positions: Index, start: Start) -> float:
     """Make the start the trial point, and set the multipliers. Return its cost.
 
-    Each group of slacks depends on the point so far, which is therefore evaluated in between.
+    Each group of slacks depends on those placed before it, so the point is evaluated after each group.
     """
     work.trial.r.T[1 : work.months + 1] = start.storage_hm3[..., reservoir_positions]
     _place_storages(work, start.clearance)

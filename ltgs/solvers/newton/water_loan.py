@@ -13,9 +13,9 @@ from ltgs.solvers.newton.constraints import KINDS
 from ltgs.solvers.newton.state.inequalities import MARGIN
 from ltgs.solvers.newton.workspace import Workspace
 
-# Both are relative to a plant's flow scale.
+# Both are relative to a plant's flow scale, which is about its peak natural flow.
 _LARGEST_LOAN = 0.8 * TOLERANCE  # above the smallest lack that `validation.infeasibility` calls infeasible
-_NEARLY_MET = 1e-4  # a release that is further below its minimum has another cause than rounding
+_NEARLY_MET = 1e-4  # a larger shortage is not caused by rounding
 
 
 class WaterLoan:
@@ -28,8 +28,9 @@ class WaterLoan:
     def lend(self) -> bool:
         """Add inflow at each plant whose release is barely too low. Return whether any was added.
 
-        Twice a plant's worst lack, in every month, puts the iterate in the interior. The water runs down to
-        the sea, so only the borrower's own water balance is off in the schedule.
+        The plant gets twice its largest shortage in every month, which puts the iterate in the interior. The
+        flow is also added at every plant downstream, so the schedule violates only this plant's water
+        balance.
         """
         data, months = self._work.data, slice(self._work.months)
         lent = np.zeros(self._work.plants) if self._lent is None else self._lent

@@ -1,8 +1,9 @@
 """The workspace: the one record that every kernel of `newton` receives, under the name `work`."""
 
-from ltgs._jit import Lanes, inlined
+from ltgs._jit import LANES, Lanes, inlined, round_up
 from ltgs.solvers.newton import constraints
 from ltgs.solvers.newton.state.core import Core, area_price
+from ltgs.solvers.newton.state.inequalities import first_rows
 from ltgs.solvers.newton.state.schedule_state import ScheduleState
 
 
@@ -11,6 +12,21 @@ class Workspace(Core):
 
     constraints = constraints.Constraints()
     schedule = ScheduleState()
+
+    @classmethod
+    def complete_sizes(cls, given: dict[str, int]) -> dict[str, int]:
+        months, plants, hydro_areas = given["months"], given["plants"], given["hydro_areas"]
+        padded_months = round_up(months, LANES)
+        derived = {
+            "padded_months": padded_months,
+            "month_boundaries": padded_months + LANES,
+            "plants_and_sea": plants + 1,
+            "area_pairs": given["areas"] ** 2,
+            "G_u_rows": hydro_areas * (plants + 1),
+            "G_r_rows": hydro_areas * given["reservoirs"],
+            "schedule.table_rows": 4 * months,
+        }
+        return given | derived | first_rows(cls, given)
 
 
 @inlined

@@ -1,8 +1,8 @@
 """What an optional constraint on plants has to provide. minimum_release.py is the plainest example.
 
-The paper's constraints are built into the steps. Any other kind is a subclass of `Constraint`, which declares
-its inequalities and arrays, and overrides the *hooks* at which it adds something to a step. "Step" and the
-symbols refer to docs/algorithm.md.
+The water balance and the bounds on storage, discharge and spill are built into the steps. Any other kind is a
+subclass of `Constraint`, which declares its inequalities and arrays, and overrides the *hooks* at which it
+adds something to a step. "Step" and the symbols refer to docs/algorithm.md.
 """
 
 from typing import Any
@@ -44,10 +44,11 @@ class Constraint(Part):
         """Raise `release`, of the shape (plants, padded months), to the least that is feasible."""
 
     # The hooks are compiled, so a subclass marks them `@inlined`. Each is called for a plant i that has the
-    # constraint, and the batch of months from t. It returns its argument after t, with its own part added.
+    # constraint, and the batch of months from t. The argument after t is a running value, which the hook
+    # returns with its own part added. Any further arguments are only read.
 
     def place_slacks(self, work: Core, i: int, t: int, mu: float) -> float:
-        """Set the constraint's slacks in `work.trial.s` for a starting point. Each must be positive."""
+        """Set the constraint's slacks in `work.trial.s` for a start, each above zero. Return μ unchanged."""
         return mu
 
     def generation_price(self, work: Core, i: int, t: int, price: Lanes) -> Lanes:
@@ -75,7 +76,14 @@ class Constraint(Part):
         return terms
 
     def guess_price(self, work: Core, i: int, t: int, price: Lanes, unpriced_b_q: Lanes) -> Lanes:
-        """Steps 5 and 7: turn the guess at the area's new price into one at the plant's generation price."""
+        """Steps 5 and 7: given a guess of the area's new price, return one of the plant's generation price.
+
+        `unpriced_b_q` is the right-hand side of q's equation without its term price · h_q.
+        """
+        return price
+
+    def recall_guessed_price(self, work: Core, i: int, t: int, price: Lanes) -> Lanes:
+        """Steps 5 and 7: return again what `guess_price` has just returned."""
         return price
 
     def right_hand_side(self, work: Core, i: int, t: int, b_u: Lanes, price: Lanes) -> Lanes:

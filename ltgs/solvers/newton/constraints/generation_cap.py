@@ -31,6 +31,7 @@ class GenerationCap(Constraint):
     phi = Batched("count", "padded_months")  # φ: the share of a change in h that the cap lets through
     G_u = Batched("count", "padded_months")  # the gradient of the plant's h, before it is scaled by φ
     G_r = Batched("count", "padded_months")
+    price = Batched("count", "padded_months")  # the guess at the plant's new generation price
     ds_at_guess = Batched("count", "padded_months")  # the cap's ds at the guessed price, if dr were zero
     kink_side = Batched("count", "padded_months")  # where recent iterates lay: -1 before the kink, 1 beyond
 
@@ -87,7 +88,12 @@ class GenerationCap(Constraint):
         p = linearization.p_nonlinear[k - work.first_nonlinear, t]
         ds_at_no_price = p - linearization.h_q[i, t] * unpriced_b_q * work.system.inverse_Q[i, t]
         self.ds_at_guess[i, t] = phi * (ds_at_no_price - _sigma(work, i, t) * price)
-        return phi * (price + weight(work, k, t) * ds_at_no_price)
+        self.price[i, t] = phi * (price + weight(work, k, t) * ds_at_no_price)
+        return self.price[i, t]
+
+    @inlined
+    def recall_guessed_price(self, work: Core, i: int, t: int, price: Lanes) -> Lanes:
+        return self.price[i, t]
 
     @inlined
     def recover_step(self, work: Core, i: int, t: int, price_fall: Lanes) -> Lanes:

@@ -1,7 +1,7 @@
 """The minimum release u - u_min + f >= 0. See "Minimum releases" in docs/algorithm.md.
 
 If a missed release has a price, the shortfall f >= 0 is an unknown with that cost. Otherwise the minimum is
-hard, and f is zero. constraint.py says what each method does.
+hard, and f is a constant: zero, relaxed by `MARGIN`. constraint.py says what each method does.
 """
 
 from typing import Any
@@ -28,7 +28,8 @@ class MinimumRelease(Constraint):
 
     @classmethod
     def plants_with(cls, problem: Problem) -> PlantMask | None:
-        if not problem.limits or problem.release_shortfall_per_hm3 == 0:  # at no price, it binds nothing
+        # If missing the minimum costs nothing, it has no effect.
+        if not problem.limits or problem.release_shortfall_per_hm3 == 0:
             return None
         return problem.bounds.release_min_m3s.any(axis=0)
 
@@ -121,7 +122,7 @@ class MinimumRelease(Constraint):
 
 @inlined
 def _eliminate_f(minimum: MinimumRelease, work: Core, m: int, t: int) -> Triple:
-    """Return 1 over f's pivot, and the shares of more release that go to the slack and to lowering f."""
+    """Return 1 over f's pivot, and the shares of an extra release that raise the slack and lower f."""
     if not minimum.shortfalls:
         return 0.0, 1.0, 0.0
     w_release, w_shortfall = weight(work, minimum.release + m, t), weight(work, minimum.shortfall + m, t)

@@ -1,9 +1,9 @@
 """The kink of a falling tailrace curve, stated as a smooth constraint. See "Kinks" in docs/algorithm.md.
 
 The tailrace level is held constant beyond the release u_held, so the generation h has a kink there. If the
-level is falling at u_held, the kink attracts the optimum, and Newton's method would jump to and fro across
-it. So the curve is continued along its tangent, and a new unknown x >= max(u - u_held, 0) takes back the
-generation that the continuation adds. constraint.py says what each method does.
+level is falling at u_held, the kink attracts the optimum, and Newton's method would jump back and forth
+across it. So the curve is continued along its tangent, and a term in a new unknown x >= max(u - u_held, 0)
+cancels the extra generation. constraint.py says what each method does.
 """
 
 from typing import Any
@@ -32,7 +32,7 @@ class TailraceKink(Constraint):
     h_x = Batched("count", "padded_months")
     x_gradient = Batched("count", "padded_months")  # the cost's derivative in x, at the iterate's prices
     x_price = Batched("count", "padded_months")  # the extra price of x: see `_extra_price`
-    u_refund = Batched("count", "padded_months")  # what that price pays for more u: all of it beyond the kink
+    u_refund = Batched("count", "padded_months")  # `x_price` beyond the kink, where more u lowers the penalty
     guessed_price = Batched("count", "padded_months")  # the plant's, kept from the right-hand side
 
     @classmethod
@@ -79,8 +79,8 @@ class TailraceKink(Constraint):
     def condense_release(self, work: Core, i: int, t: int, terms: Triple) -> Triple:
         M_uu, h_u, h_qu = terms
         n = self.number[i]
-        _, dx_du, rest = _eliminate_x(self, work, n, t)
-        M_uu += rest * weight(work, self.beyond + n, t)
+        _, dx_du, one_minus_dx_du = _eliminate_x(self, work, n, t)
+        M_uu += one_minus_dx_du * weight(work, self.beyond + n, t)
         return M_uu, h_u + dx_du * self.h_x[n, t], h_qu - dx_du * self.h_qu_drop[n]
 
     @inlined
@@ -94,11 +94,11 @@ class TailraceKink(Constraint):
     @inlined
     def recover_step(self, work: Core, i: int, t: int, price_fall: Lanes) -> Lanes:
         n, ds, du = self.number[i], work.direction.ds, work.direction.du[i, t]
-        inverse_pivot, dx_du, rest = _eliminate_x(self, work, n, t)
+        inverse_pivot, dx_du, one_minus_dx_du = _eliminate_x(self, work, n, t)
         dx_at_fixed_u = _b_x(self, work, n, t, self.guessed_price[n, t] - price_fall) * inverse_pivot
         dx = dx_at_fixed_u + dx_du * du
         ds[self.lower + n, t], ds[self.upper + n, t] = dx, -dx
-        ds[self.beyond + n, t] = dx_at_fixed_u - rest * du
+        ds[self.beyond + n, t] = dx_at_fixed_u - one_minus_dx_du * du
         return price_fall
 
     @inlined
@@ -133,7 +133,7 @@ def _h_qu_drops(plants: Plants) -> Array | None:
 
 @inlined
 def _extra_price(kink: TailraceKink, work: Core, i: int, t: int, price: Lanes) -> Lanes:
-    """Return a price for x - max(u - u_held, 0), which keeps x near that least value and is then free.
+    """Return the price of a penalty on x - max(u - u_held, 0), which keeps x near that least value.
 
     A larger x misstates h's slope in u. The plant's own price holds x down, but that price is zero where
     water is free, and may be negative under a binding cap. So x pays at least the cap's multiplier for the

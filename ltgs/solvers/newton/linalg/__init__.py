@@ -1,4 +1,4 @@
-"""Factoring and solving the reduced Newton system (K + Σ ρGGᵀ) dr = b_r, which is step 4 of the iteration.
+"""Factoring (step 4) and solving (steps 5 and 7) the reduced Newton system (K + Σ ρGGᵀ) dr = b_r.
 
 K is block tridiagonal, with a block of order R (the reservoirs) for each month. "Factorization" in
 docs/algorithm.md derives the three forms, and says when each is used.
@@ -7,17 +7,17 @@ docs/algorithm.md derives the three forms, and says when each is used.
     woodbury.py         for many basins: K is factored alone, and the Woodbury identity adds those terms
     tridiagonal.py      for one reservoir
 
-matrix_entries.py computes the entries of K, envelope.py lays out the factor, and tiles.py has dense algebra.
+matrix_entries.py computes the entries of K, envelope.py stores the factor, and tiles.py has dense algebra.
 """
 
 from typing import Protocol
 
 
 class LinearSolver(Protocol):
-    """Solves the reduced system that stands in the workspace for which it was created."""
+    """Solves the reduced system that is stored in the workspace for which it was created."""
 
     def factorize(self, regularization: float) -> bool:
-        """Factor the matrix, its diagonal times 1 + `regularization`. Return False if it is indefinite."""
+        """Factor the matrix, its diagonal times 1 + `regularization`. Return False if that fails."""
 
     def solve(self) -> None:
         """Set dr from b_r. This may overwrite b_r."""

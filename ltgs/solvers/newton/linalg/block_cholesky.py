@@ -1,9 +1,10 @@
 """Block Cholesky factorization of the reduced system (K + Σ ρGGᵀ) dr = b_r, and the substitutions.
 
 "Factorization" in docs/algorithm.md derives the formulas. For each month t the factor has an upper triangular
-block U, and below it the block W + a γ_closeᵀ, where W = U⁻ᵀB, a = U⁻ᵀγ_open and γ = √ρ G. The blocks have
-order R, the number of reservoirs. envelope.py says how they are stored. Here t is a single month, c numbers a
-strip of eight columns, and a vector is one row of a `Batched` array.
+block U, and to its right the block W + a γ_closeᵀ. Here W = U⁻ᵀB, a = U⁻ᵀγ_open and γ = √ρ G, and B is the
+block of K that joins month t to the next. The blocks have order R, the number of reservoirs. envelope.py says
+how they are stored. Here t is a single month, c numbers a strip of eight columns, and a vector is one row of
+a `Batched` array.
 """
 
 import math
@@ -23,6 +24,7 @@ class BlockCholesky:
 
     def __init__(self, work: Workspace, envelope: Envelope) -> None:
         self.work, self.factor = work, allocate(envelope, work.hydro_areas)
+        # All the months if the factorization is small, and otherwise about `_FLOPS_PER_CALL` operations.
         self.months_per_call = math.ceil(work.months * _FLOPS_PER_CALL / (envelope.flops + _FLOPS_PER_CALL))
 
     def factorize(self, regularization: float) -> bool:
@@ -47,7 +49,7 @@ def _factorize(work: Workspace, factor: Factor, regularization: float, first: in
         _add_K(work, factor, t, regularization)
         if not _eliminate(factor, t):
             return False
-        for term in _terms(factor, t if t + 1 < factor.months else -1):
+        for term in _terms(factor, t if t + 1 < factor.months else -1):  # the last month has no next block
             for j in range(0, factor.width, LANES):
                 factor.a[term, j] = factor.gamma_open[term + factor.terms_per_month, j]
             _forward(factor, t, factor.a, term)
@@ -117,7 +119,7 @@ def _set_m(factor: Factor, t: int, term: int) -> None:
 
 @inlined
 def _add_K(work: Workspace, factor: Factor, t: int, regularization: float) -> None:
-    """Add K's diagonal block where U will stand, and put the block B where W will stand."""
+    """Add K's diagonal block where U will be stored, and put the block B where W will be."""
     entry, base, lane = factor.rows.scalar, t * factor.month_rows, t % LANES
     K, B, B_transposed = factor.batch_K.scalar, factor.batch_B.scalar, factor.batch_B_transposed.scalar
     for n in range(factor.confluence_count):
@@ -137,10 +139,10 @@ def _add_K(work: Workspace, factor: Factor, t: int, regularization: float) -> No
 
 @inlined
 def _eliminate(factor: Factor, t: int) -> bool:
-    """Factor month t's diagonal block, less month t - 1's WᵀW, into U. Then turn B into W = U⁻ᵀB.
+    """Subtract month t - 1's WᵀW from month t's diagonal block, factor it as UᵀU, and turn B into W = U⁻ᵀB.
 
-    Both go one tile at a time. The tile at row k needs U's columns from k on, which lie in the strip `left`.
-    Return False if a pivot is not positive.
+    All this goes one tile at a time. The tile at row k needs U's columns from k on, which lie in the strip
+    `left`. Return False if a pivot is not positive.
     """
     rows, base, tile = factor.rows, t * factor.month_rows, tile_registers()
     for c in range(factor.strips):
@@ -185,7 +187,7 @@ def _substitute(work: Workspace, factor: Factor) -> None:
             _subtract(factor, x, t, a_x, factor.gamma_close, term + per_month)
         _forward(factor, t, x, t)
     for t in range(work.months - 1, -1, -1):
-        for term in _terms(factor, t if t + 1 < work.months else -1):
+        for term in _terms(factor, t if t + 1 < work.months else -1):  # the last month has no next block
             gamma_x = _dot(factor, factor.gamma_close, term + per_month, x, t + 1)
             _subtract(factor, x, t, gamma_x, factor.a, term)
         _backward(factor, t, x)

@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ltgs._jit import LANES, TILE_ROWS, Batched, Integers, Record, Size, Strips
+from ltgs._jit import LANES, TILE_ROWS, Batched, Integers, Record, Size, Strips, round_up
 from ltgs.solvers.newton.state.river_index import Index, RiverIndex
 
-# Factoring the basins apart needs K alone to be definite, so it is chosen only if it saves this factor.
+# Factoring the basins separately needs K alone to be definite, so it has to be this many times faster.
 _LEAST_GAIN = 3
-_OVERHEAD_FLOPS = 1e7  # what factoring them apart costs at the least
+_OVERHEAD_FLOPS = 1e7  # what factoring them separately costs at the least
 _UNCHECKED_BYTES = 1e8  # a factor up to this size is allocated without asking how much memory is free
 _MEMORY_SHARE = 0.75  # of the free memory; the rest is left for the workspace and the results
 
@@ -62,7 +62,7 @@ class Factor(Record):
 class Envelope(NamedTuple):
     """The shape of a `Factor`, which depends only on the rivers and the number of months."""
 
-    by_basin: bool  # whether the basins are factored apart, as woodbury.py does
+    by_basin: bool  # whether the basins are factored separately, as woodbury.py does
     sizes: dict[str, int]
     index_arrays: dict[str, Index]
     flops: float  # of one factorization
@@ -76,11 +76,11 @@ def envelope_of(rivers: RiverIndex, months: int, by_basin: bool | None = None) -
         apart, together = max(_flops(starts, months, True), _OVERHEAD_FLOPS), _flops(starts, months, False)
         by_basin = _LEAST_GAIN * apart < together
     reservoirs = rivers.basin_starts[-1]
-    first_column, height = np.arange(0, reservoirs, LANES), reservoirs + -reservoirs % TILE_ROWS
+    first_column, height = np.arange(0, reservoirs, LANES), round_up(reservoirs, TILE_ROWS)
     # The rows of the basins that each strip's columns belong to, widened to whole tiles.
     basin_top = starts[starts.searchsorted(first_column, "right") - 1]
     basin_end = starts[starts.searchsorted(np.minimum(first_column + LANES, reservoirs))]
-    basin_top, basin_end = basin_top - basin_top % TILE_ROWS, basin_end + -basin_end % TILE_ROWS
+    basin_top, basin_end = basin_top - basin_top % TILE_ROWS, round_up(basin_end, TILE_ROWS)
     # B is zero between basins and U⁻ᵀ is lower triangular, so W is zero above each column's own basin.
     U_top = basin_top if by_basin else np.zeros_like(first_column)
     W_end = basin_end if by_basin else np.full_like(first_column, height)

@@ -32,22 +32,22 @@ def _factorize(work: Workspace, regularization: float) -> bool:
         K += rho[0, t] * G_close[0, t] * G_close[0, t]
         diagonal[t] = (K + masked(work, t + 1, next_rho_G * G_open[0, t + 1])) * (1 + regularization)
         off_diagonal[t] = B + masked(work, t + 1, next_rho_G * G_close[0, t + 1])
-    from_last_month = 0.0
+    from_previous_month = 0.0
     for t in range(work.months):
-        pivot, entry = diagonal.scalar[t] - from_last_month, off_diagonal.scalar[t]
+        pivot, entry = diagonal.scalar[t] - from_previous_month, off_diagonal.scalar[t]
         if not pivot > 0:
             return False
         diagonal.scalar[t], off_diagonal.scalar[t] = 1 / pivot, entry / pivot
-        from_last_month = entry / pivot * entry
+        from_previous_month = entry / pivot * entry
     return True
 
 
 @kernel
 def _substitute(work: Workspace) -> None:
-    x, L, from_last_month = work.direction.dr.scalar, work.system.L.scalar, 0.0
+    x, L, from_previous_month = work.direction.dr.scalar, work.system.L.scalar, 0.0
     for t in range(work.months):
-        x[0, t + 1] = y = work.system.b_r.scalar[0, t + 1] - from_last_month
-        from_last_month = L[t] * y
+        x[0, t + 1] = y = work.system.b_r.scalar[0, t + 1] - from_previous_month
+        from_previous_month = L[t] * y
     next_x = 0.0
     for t in range(work.months - 1, -1, -1):
         x[0, t + 1] = next_x = x[0, t + 1] * work.system.inverse_D.scalar[t] - L[t] * next_x

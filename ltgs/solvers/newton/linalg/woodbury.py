@@ -19,7 +19,7 @@ class Capacitance(Record):
     Y_rows = Size()
     S_rows = Size()
 
-    Y = Strips("Y_rows")  # the blocks of the last two months, used in turn; each is stored strip after strip
+    Y = Strips("Y_rows")  # two months' blocks, which alternate by t % 2; each is strip after strip
     minus_YY = Strips("S_rows")  # the upper triangle of -YᵀY, strip after strip
 
 
@@ -67,7 +67,10 @@ class Woodbury(BlockCholesky):
 
 @kernel
 def _accumulate_YY(work: Workspace, factor: Factor, capacitance: Capacitance) -> None:
-    """Compute Y one month at a time, and subtract YᵀY from `minus_YY`. Block t ends at column t + 1."""
+    """Compute Y one month at a time, and subtract YᵀY from `minus_YY`.
+
+    Block t of Y is zero beyond column t + 1.
+    """
     Y, strips, tile = capacitance.Y, work.padded_months // LANES, tile_registers()
     for t in range(work.months):
         for c in range(min((t + 1) // LANES + 1, strips)):

@@ -24,7 +24,10 @@ def best_discharge(work: Workspace, i: int, t: int, r: Lanes, u: Lanes) -> tuple
 
 @inlined
 def best_generation(work: Workspace, i: int, t: int, r: float, u: float) -> float:
-    """Return h for the single month t. Within rounding of the cap it is the cap, so that no change shows."""
+    """Return h for the single month t.
+
+    A value within rounding error of the cap is returned as the cap, so that it does not look like a change.
+    """
     data, cap = work.data, work.constraints.cap
     capacity = cap.capacity.scalar[i, t] if cap.count else 0.0
     q_slack = work.iterate.s.scalar[work.q_lower + i, t]
@@ -37,10 +40,10 @@ def _best(
     work: Workspace, i: int, q_min: Lanes, q_slack: Lanes, q_max: Lanes, capacity: Lanes, r: Lanes, u: Lanes
 ) -> tuple[Lanes, Lanes]:
     """Return q and h. This serves both numbers and `Lanes`, so it selects by multiplying with 0 or 1."""
-    curves, q_iterate, q_most = curves_of(work.data, i), q_min + q_slack, min(u, q_max)
+    curves, q_iterate, q_largest = curves_of(work.data, i), q_min + q_slack, min(u, q_max)
     if work.constraints.cap.count:
-        q_most = min(max(discharge_at_cap(curves, capacity, r, q_iterate, u, q_most), q_min), q_most)
+        q_largest = min(max(discharge_at_cap(curves, capacity, r, q_iterate, u, q_largest), q_min), q_largest)
     has_head = net_head_m(curves, r, q_iterate, u) > 0  # a flood can raise the tailrace above the forebay
-    q_other = min(q_min + q_slack * has_head, q_most)
-    h_most, h_other = generation_mw(curves, r, q_most, u), generation_mw(curves, r, q_other, u)
-    return q_most + (h_other > h_most) * (q_other - q_most), max(h_most, h_other)
+    q_other = min(q_min + q_slack * has_head, q_largest)
+    h_at_largest, h_at_other = generation_mw(curves, r, q_largest, u), generation_mw(curves, r, q_other, u)
+    return q_largest + (h_at_other > h_at_largest) * (q_other - q_largest), max(h_at_largest, h_at_other)

@@ -33,25 +33,20 @@ def final_schedule(problem: Problem, work: Workspace, optimal: bool, allowed_gap
             load_dispatch(work, problem, grid)
         keep_water(work)
     has_surplus = _fill_tables(work)
-    tables = work.schedule.tables.reshape(4, problem.months, -1).copy()
+    tables = work.schedule.tables.reshape(4, work.months, work.plants).copy()
+    prices = work.schedule.price_table.copy()
     if optimal and has_surplus:
         tables[1:3] = curtail_surplus(problem, tables[0], tables[1], tables[2])
-    prices = work.schedule.price[:, : problem.months].T
-    return (
-        tables[0],
-        tables[1],
-        tables[2],
-        tables[3],
-        prices[:, area_numbers(grid)] if grid else prices.copy(),
-    )
+    return tables[0], tables[1], tables[2], tables[3], prices[:, area_numbers(grid)] if grid else prices
 
 
 @kernel
 def _restore_bounds(work: Workspace, allowed_gap: float, rounding: float) -> None:
     """Raise the iterate's storages to their true floors, and compute the releases and generation that follow.
 
-    Also set the prices, and the spare power as it is without a grid, less the share `rounding` of the demand.
-    A price is zero if the whole demand, at that price, would cost less than `allowed_gap`.
+    Also set the prices, and the spare power, which is the hydro surplus minus `rounding` times the demand.
+    With thermal plants, `load_dispatch` replaces the spare power afterwards. A price is zero if the whole
+    demand, at that price, would cost less than `allowed_gap`.
     """
     data, point, schedule = work.data, work.trial, work.schedule
     for j in range(work.reservoirs):
@@ -73,7 +68,7 @@ def _restore_bounds(work: Workspace, allowed_gap: float, rounding: float) -> Non
 
 @kernel
 def _fill_tables(work: Workspace) -> bool:
-    """Fill `work.schedule.tables`, and return whether any month has a surplus."""
+    """Fill the tables of `work.schedule`, and return whether any month has a surplus."""
     data, z, water_value = work.data, work.iterate.z, work.scratch_below
     tables, batch = work.schedule.tables.scalar, tile_registers()  # `batch` has a row for each table
     for i in range(work.plants - 1, -1, -1):
@@ -81,7 +76,7 @@ def _fill_tables(work: Workspace) -> bool:
         for t in batches(work):
             q_min, q_max, u = data.q_min[i, t], data.q_max[i, t], work.trial.u[i, t]
             q, _ = best_discharge(work, i, t, mean_storage(work, i, t), u)
-            q = where(q_max - q_min < 2 * margin, q_max, max(q, q_min))  # bounds that coincide were parted
+            q = where(q_max - q_min < 2 * margin, q_max, max(q, q_min))  # undo the gap between equal bounds
             worth = generation_price(work, i, t) * work.linearization.h_u[i, t] + release_price(work, i, t)
             if not data.regulated[i]:
                 # If the natural flow equals q_min, the bounds on discharge and spill are both active. Then
@@ -93,6 +88,9 @@ def _fill_tables(work: Workspace) -> bool:
             for month in range(t, min(t + LANES, work.months)):
                 for table in range(4):
                     tables[table * work.months + month, data.order[i]] = batch.scalar[table, month - t]
+    for a in range(work.areas):
+        for month in range(work.months):
+            work.schedule.price_table.scalar[month, a] = work.schedule.price.scalar[a, month]
     months_with_surplus = 0.0
     for t in batches(work):
         months_with_surplus += work.schedule.has_surplus[t]

@@ -1,9 +1,10 @@
 """Raising the storages wherever that costs nothing. This is step 2 of "The schedule" in docs/algorithm.md.
 
 Where water is free, many schedules have the same cost, and the iteration ends in the middle of them. To
-*hold* a volume is to release it one month later. That changes the releases from a reservoir's plant i down to
-before the plant `end`. `end` is the sea, or another reservoir, which then makes up the volume from its own
-storage, so that the river below it stays as it was. Here t is a single month, not a batch.
+*hold* a volume is to release it one month later. Holding at plant i changes the releases of i and the plants
+below it, up to but not including the plant `end`. That is either the sea (a dummy plant below all rivers), or
+another reservoir, which lowers its own storage by the same volume so that its release does not change. Here t
+is a single month, not a batch.
 """
 
 from ltgs._jit import inlined, kernel
@@ -19,7 +20,7 @@ _SPILL, _SPILL_INTO_NEXT_RESERVOIR, _ANY_RELEASE = range(3)
 
 
 def keep_water(work: Workspace) -> None:
-    """Raise the storages `work.trial.r` until none can rise for free. The releases and spare power follow."""
+    """Raise the storages `work.trial.r` until none can rise at no cost. Update the releases with them."""
     for _ in range(_MOST_SWEEPS):
         if not _sweep(work):
             break

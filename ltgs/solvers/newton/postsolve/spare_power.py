@@ -24,22 +24,24 @@ def load_dispatch(work: Workspace, problem: Problem, grid: Grid) -> None:
     """Set the spare power and the links' room, from the least-cost dispatch at the hydro generation H."""
     number, months, schedule = area_numbers(grid), slice(work.months), work.schedule
     lowest_price = work.iterate.z[work.surplus : work.surplus + work.areas, months].min(axis=0)
-    free = np.flatnonzero(lowest_price <= _NEARLY_FREE * work.offers.typical_price[months])
+    free_months = np.flatnonzero(lowest_price <= _NEARLY_FREE * work.offers.typical_price[months])
     schedule.spare = schedule.has_surplus = 0
-    if not len(free):
+    if not len(free_months):
         return
-    grid, demand = grid.with_monthly(lambda rows: rows[free]), problem.area_demand_mw[free]
-    found = dispatch(grid, demand, work.trial.H[np.ix_(number, free)].T)
-    free_thermal = (grid.generation_max_mw - found.generation_mw) * (grid.cost_per_mwh == 0)
-    spare = found.surplus_mw + grid.by_area(free_thermal, grid.unit_area)
-    room = np.zeros((work.areas, work.areas, len(free)))
+    grid, demand = grid.with_monthly(lambda rows: rows[free_months]), problem.area_demand_mw[free_months]
+    dispatched = dispatch(grid, demand, work.trial.H[np.ix_(number, free_months)].T)
+    free_thermal = (grid.generation_max_mw - dispatched.generation_mw) * (grid.cost_per_mwh == 0)
+    spare = dispatched.surplus_mw + grid.by_area(free_thermal, grid.unit_area)
+    room = np.zeros((work.areas, work.areas, len(free_months)))
     start, end = number[grid.link_from], number[grid.link_to]
-    room[start, end] = (grid.link_capacity_mw - found.flow_mw).T
-    room[end, start] += found.flow_mw.T  # sending less one way has the effect of sending more the other way
+    room[start, end] = (grid.link_capacity_mw - dispatched.flow_mw).T
+    room[end, start] += (
+        dispatched.flow_mw.T
+    )  # sending less one way has the effect of sending more the other way
     margin = ROUNDING * np.abs(demand).sum(axis=1)
-    schedule.spare[np.ix_(number, free)] = np.maximum(spare.T - margin, 0)
-    schedule.link_room[:, free] = np.maximum(room - margin, 0).reshape(-1, len(free))
-    schedule.has_surplus[free] = schedule.spare[:, free].any(axis=0)
+    schedule.spare[np.ix_(number, free_months)] = np.maximum(spare.T - margin, 0)
+    schedule.link_room[:, free_months] = np.maximum(room - margin, 0).reshape(-1, len(free_months))
+    schedule.has_surplus[free_months] = schedule.spare[:, free_months].any(axis=0)
 
 
 @inlined
@@ -54,7 +56,7 @@ def copy_dispatch(work: Workspace, source: int, target: int) -> None:
 
 @inlined
 def cover_losses(work: Workspace, t: int) -> bool:
-    """Send spare power to each area whose own is negative in column t. Return whether there was enough."""
+    """Send power to each area whose spare power in column t is negative. Return whether there was enough."""
     spare, room, areas = work.schedule.spare.scalar, work.schedule.link_room.scalar, work.areas
     for receiver in range(areas):
         while not spare[receiver, t] >= 0:
@@ -97,5 +99,5 @@ def _nearest_donor(work: Workspace, receiver: int, t: int) -> int:
 
 @inlined
 def _next_area(work: Workspace, a: int) -> int:
-    """Return the area after a on the path to the receiver that the last search found."""
+    """Return the area after a on the path to the receiver that the last search dispatched."""
     return int(work.schedule.search.scalar[_NEXT_AREA, a])

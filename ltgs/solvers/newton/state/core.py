@@ -1,4 +1,8 @@
-"""The record that holds the state of a solve under the paper's constraints, and short formulas on it.
+"""The record that holds the state of a solve under the basic constraints, and short formulas on it.
+
+The basic constraints are those of Azevedo, Oliveira and Soares (2008): the water balance, and the bounds on
+the storage r, the discharge q and the spill v. The release is u = q + v, H is the hydro generation and D the
+demand.
 
 `Workspace`, in ../workspace.py, adds the optional constraints to it. Throughout `newton`, the record is
 called `work`, i numbers a plant, j a reservoir, a an area, k an inequality and t a month.
@@ -17,7 +21,7 @@ class Core(Record):
     padded_months = Size()  # `months`, rounded up to whole batches of eight: see stages.py
     month_boundaries = Size()  # one batch more than that, for arrays of opening and closing storages
     plants = Size()
-    plants_and_sea = Size()  # one more: the sea is numbered after the last plant
+    plants_and_sea = Size()  # one more: the sea is a dummy plant below all rivers, numbered last
     reservoirs = Size()
     areas = Size()
     hydro_areas = Size()  # the areas that have hydro plants, which are numbered first

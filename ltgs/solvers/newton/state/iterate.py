@@ -17,9 +17,10 @@ class Iterate(Part):
 
 
 class Linearization(Part):
-    """The residuals p = c(ξ) - s at the iterate, and the derivatives of each plant's generation h(r, q, u).
+    """The residuals at the iterate, and the derivatives of each plant's generation h(r, q, u).
 
-    Here r is the month's mean storage, q the discharge and u the release. Steps 1 and 2 set these.
+    A residual p is an inequality's true value c less its slack s. r is the month's mean storage, q the
+    discharge and u the release. Steps 1 and 2 set these.
     """
 
     p_spill = Batched("plants", "padded_months")
@@ -41,4 +42,4 @@ class TrialPoint(Part):
     r = Batched("reservoirs", "month_boundaries")  # the storages; the first column is the initial storage
     u = Batched("plants_and_sea", "padded_months")  # the releases
     H = Batched("areas", "padded_months")  # the hydro generation
-    c = Batched("nonlinear", "padded_months")  # the true values c(ξ) of the nonlinear inequalities
+    c = Batched("nonlinear", "padded_months")  # the true values of the nonlinear inequalities

@@ -2,7 +2,8 @@
 
 The reduced system is (K + Σ ρGGᵀ) dr = b_r, with one term ρGGᵀ for each month and area with hydro plants.
 "The Newton step" in docs/algorithm.md derives it, and defines the symbols. A name that ends in `_below` is
-summed over the plant and all plants downstream of it; the row of the sea must stay zero.
+summed over the plant and all plants downstream of it; its last row, that of the sea (a dummy plant below all
+rivers), must stay zero.
 """
 
 from ltgs._jit import Batched, Part
@@ -10,10 +11,10 @@ from ltgs._jit import Batched, Part
 
 class NewtonSystem(Part):
     # The matrix, which step 3 sets.
-    supply_slope = Batched("areas", "padded_months")  # the MW more that an area supplies per unit of price
-    rho = Batched("areas", "padded_months")
+    supply_slope = Batched("areas", "padded_months")  # the rise in MW per unit rise in the price
+    rho = Batched("areas", "padded_months")  # the weight of GGᵀ; with one area it is 1/`supply_slope`
     inverse_Q = Batched("plants", "padded_months")  # Q is the pivot that eliminates the discharge q
-    dq_du = Batched("plants", "padded_months")  # -c_u/Q: the share of more release that the turbines take
+    dq_du = Batched("plants", "padded_months")  # -c_u/Q: the turbined share of an extra m³/s of release
     dv_du = Batched("plants", "padded_months")  # the share that is spilled: 1 - dq_du, without cancellation
     dq_dr = Batched("reservoirs", "padded_months")  # -c_r/Q
     M_uu_below = Batched("plants_and_sea", "padded_months")  # M is a plant's 2×2 matrix in (r, u)
@@ -33,7 +34,6 @@ class NewtonSystem(Part):
     price = Batched("areas", "padded_months")  # a first guess at the new price π, which the step corrects
     beta = Batched("areas", "padded_months")  # the excess of supply at the guessed price, if dr were zero
     b_q = Batched("plants", "padded_months")  # the right-hand side of the equation of q
-    b_mean = Batched("reservoirs", "padded_months")  # the same for the mean storage, once q is eliminated
     b_r = Batched("reservoirs", "month_boundaries")
 
 

@@ -1,4 +1,4 @@
-"""The problem as the kernels read it. loading.py fills it in, and the iteration does not change it.
+"""The problem as the kernels read it. loading.py fills it in, and only water_loan.py changes it later.
 
 Plants are numbered i, and reservoirs j, as in river_index.py. The names in the shapes are sizes of `Core`.
 """
@@ -22,7 +22,7 @@ class ProblemData(Part):
     discharge_range = Floats(2, "plants")  # the plant's own minimum and maximum, before monthly limits
 
     area = Integers("plants")
-    flow_scale = Floats("plants")  # a typical flow in m³/s, to which tolerances are relative
+    flow_scale = Floats("plants")  # about the peak natural flow in m³/s, to which tolerances are relative
     q_min = Batched("plants", "padded_months")  # bounds on the discharge in m³/s, at least `MARGIN` apart
     q_max = Batched("plants", "padded_months")
     floor = Batched("reservoirs", "padded_months")  # bounds on the closing storage in hm³
@@ -31,6 +31,7 @@ class ProblemData(Part):
     D = Batched("areas", "padded_months")  # the demand in MW, less the offers' supply at their lower bounds
     rate = Batched("month_boundaries")  # 1/Δ: the m³/s that carry 1 hm³ in the month; 0 in the padding
     discount = Batched("padded_months")  # the factor on the month's costs
+    cost = Floats(2)  # a and b of the paper's cost a g² + b g; zero if there are thermal plants
     power_scale = Floats()  # the peak demand in MW if there are thermal plants, and otherwise 0
     penalty_without_water = Floats()  # what the priced constraints would cost if no water were released
 

@@ -31,17 +31,20 @@ class RiverIndex:
 
 def river_index(plants: Plants) -> RiverIndex:
     upstream_first, downstream, is_reservoir = plants.upstream_first, plants.downstream, plants.is_reservoir
+    # `upstream_first` lists the plants basin by basin. A basin ends with the plant whose `downstream` is -1.
     basins = np.split(upstream_first, np.flatnonzero(downstream[upstream_first] < 0)[:-1] + 1)
     counts = np.array([is_reservoir[basin].sum() for basin in basins])
     largest_first = np.argsort(-counts, kind="stable")
     order = np.concatenate([basins[b] for b in largest_first])
     number = np.argsort(order)
-    below = np.append(number, len(order))[downstream[order]]
-    stores = is_reservoir[order]
-    reservoir = np.where(stores, np.cumsum(stores) - 1, -1)
+    below = np.append(number, len(order))[downstream[order]]  # the index -1 selects the appended sea
+    has_reservoir = is_reservoir[order]
+    reservoir = np.where(has_reservoir, np.cumsum(has_reservoir) - 1, -1)
     starts = tuple(np.unique(np.cumsum([0, *counts[largest_first]])).tolist())
     regulated, confluences = _follow_rivers(below.tolist(), reservoir.tolist())
-    return RiverIndex(order, number, below, reservoir, regulated, np.flatnonzero(stores), starts, confluences)
+    return RiverIndex(
+        order, number, below, reservoir, regulated, np.flatnonzero(has_reservoir), starts, confluences
+    )
 
 
 def _follow_rivers(below: list[int], reservoir: list[int]) -> tuple[Index, Index]:
@@ -50,9 +53,9 @@ def _follow_rivers(below: list[int], reservoir: list[int]) -> tuple[Index, Index
     confluences: list[tuple[int, int, int, int]] = []
 
     def join(i: int, arriving: range) -> None:
-        if present := above[i]:
-            confluences.extend((present.start, present.stop, k, i) for k in arriving)
-        above[i] = range((present or arriving).start, arriving.stop)
+        if already_there := above[i]:
+            confluences.extend((already_there.start, already_there.stop, k, i) for k in arriving)
+        above[i] = range((already_there or arriving).start, arriving.stop)
 
     for i, j in enumerate(reservoir):
         if j >= 0:

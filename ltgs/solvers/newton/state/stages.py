@@ -1,12 +1,15 @@
-"""How the months lie in memory, and how each is joined to the next.
+"""How arrays over months are stored, and how each month is joined to the next.
 
-Months run along the last axis of every array, and kernels compute on a *batch* of eight at once. So an index
-t in a kernel stands for the months t to t + 7. The axis is padded to whole batches. The padding holds
-meaningless numbers, so a value must be `masked` before it is summed over months or passed to another month.
+Months run along the last axis of every array. The compiled functions compute on a *batch* of eight months at
+once: indexing an array (a `Field`) at t gives the values of the months t to t + 7, as one `Lanes`. The axis
+is padded to whole batches. The padding holds meaningless numbers, so a value must be `masked` before it is
+summed over months or passed to another month.
 
 Only storage joins one month (stage) to another. An array of storages has a column for each month boundary:
-column t opens month t, and column t + 1 closes it. The steps and the constraints rely on that only through
-the functions here. Beyond them, linalg/ and postsolve/ also take the months to form a chain.
+column t opens month t, and column t + 1 closes it. The code in steps/ and constraints/ uses this layout only
+through the functions here. The code in linalg/ and postsolve/ also assumes that the months form a chain.
+
+`work` is the solver's workspace (see core.py), i numbers a plant, and j a reservoir.
 """
 
 from ltgs._jit import LANES, Field, Lanes, inlined, where
@@ -22,7 +25,7 @@ def batches(work: Core) -> range:
 @inlined
 def masked(work: Core, t: int, values: Lanes) -> Lanes:
     """Return the values of the batch that begins at month t, with zero in the padding."""
-    return where(work.data.rate[t] > 0, values, 0.0)
+    return where(work.data.rate[t] > 0, values, 0.0)  # `rate` is positive in every real month, and only there
 
 
 @inlined
@@ -48,22 +51,27 @@ def month_mean(storage: Field, j: int, t: int) -> Lanes:
 
 @inlined
 def from_next_month(by_month: Field, t: int) -> Lanes:
-    """Return the value of the month that opens with month t's closing storage. `by_month` is masked."""
+    """Return the value for month t + 1. `by_month` must be masked, so that the last month gets zero."""
     return by_month[t + 1]
 
 
 @inlined
 def mean_storage(work: Core, i: int, t: int) -> Lanes:
-    """Return the storage that sets plant i's forebay level at the trial point."""
+    """Return plant i's mean storage over the month, at the point that the line search is trying.
+
+    A run-of-river plant has the reservoir number -1, and its storage is fixed at `r_max`.
+    """
     j = work.data.reservoir[i]
     return month_mean(work.trial.r, j, t) if j >= 0 else work.data.r_max[i]
 
 
 @inlined
 def release_from_storage(work: Core, storage: Field, release: Field) -> None:
-    """Set `release` to A δ: what emptying the reservoirs at and above each plant adds to its release.
+    """Set `release` to the flow in m³/s that each plant gains from drawdown at and above it.
 
-    `storage` has the shape (reservoirs, month boundaries), and `release` (plants and sea, months).
+    `storage` is in hm³, with the shape (reservoirs, month boundaries). `release` has the shape (plants + 1,
+    months); its last row collects what reaches the sea. This is A δ in docs/algorithm.md. One pass is enough,
+    because the plants are numbered from upstream to downstream.
     """
     data = work.data
     for i in range(work.plants_and_sea):

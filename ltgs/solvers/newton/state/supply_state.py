@@ -10,8 +10,6 @@ class QuadraticCost(Part):
     count = Size()  # 1 if the problem uses this model
     lower = Inequalities("count")  # g >= 0
 
-    a = Floats()
-    b = Floats()
     kappa = Batched("padded_months")  # κ: the fall in the price for one more MW of hydro generation
 
 
@@ -26,13 +24,13 @@ class Offers(Part):
     upper = Inequalities("count")  # span - power >= 0
 
     target = Integers("count")  # the area that receives the power
-    source = Integers("count")  # for a link, the area that sends it, which has the higher number; or else -1
+    source = Integers("count")  # the area that sends a link's power, with source > target; -1 if no link
     span = Batched("count", "padded_months")  # in MW
     cost = Batched("count", "padded_months")  # per MW over the month, discounted
     must_run_cost = Floats()  # the cost of the thermal plants' minimum generation
     typical_price = Batched("padded_months")  # sets the scale of the starting point and of the tolerances
 
-    inverse_w = Batched("count", "padded_months")  # the MW more that the offer gives per unit of price
+    inverse_w = Batched("count", "padded_months")  # the rise in MW per unit rise in the price
     b = Batched("count", "padded_months")  # the right-hand side of the offer's equation
     # In these two, row a * areas + b belongs to the pair of areas a and b.
     link_factor = Batched("area_pairs", "padded_months")  # for b < a: minus the entry of L, in ρ⁻¹ = L D Lᵀ

@@ -64,8 +64,8 @@ def _set_G(work: Workspace, a: int, i: int, t: int, share: Lanes, G_r: Lanes, G_
     G_u_below = system.G_u_below[first + work.data.below[i], t] + share * G_u
     system.G_u_below[first + i, t] = G_u_below
     if j >= 0:
-        row, by_head, by_release = a * work.reservoirs + j, share * G_r / 2, G_u_below * work.data.rate[t]
-        system.G_open[row, t], system.G_close[row, t] = by_head + by_release, by_head - by_release
+        row, head_term, release_term = a * work.reservoirs + j, share * G_r / 2, G_u_below * work.data.rate[t]
+        system.G_open[row, t], system.G_close[row, t] = head_term + release_term, head_term - release_term
 
 
 @inlined
@@ -79,45 +79,47 @@ def set_y(work: Workspace, mu: float, second_order: float) -> None:
 
 @inlined
 def plant_right_hand_sides(work: Workspace) -> None:
-    """Set b_q and b_mean at the guessed prices, and add the plants' part to β.
+    """Set b_q at the guessed prices, and add the plants' part to β.
 
     The right-hand side of the release, summed over the plants below, is left in `work.scratch_below`.
     """
     data, h, system = work.data, work.linearization, work.system
     y, b_u_below = system.y, work.scratch_below
     for i in range(work.plants - 1, -1, -1):
-        j, a, spill = data.reservoir[i], data.area[i], work.spill + i
+        a, spill = data.area[i], work.spill + i
         for t in batches(work):
             y_lower, y_upper = y[work.q_lower + i, t], y[work.q_upper + i, t]
-            by_spill = y[spill, t] - weight(work, spill, t) * h.p_spill[i, t]
-            price = constraints.guess_price(work, i, t, system.price[a, t], y_lower - y_upper - by_spill)
-            by_discharge = price * h.h_q[i, t] + y_lower - y_upper
-            b_u = price * h.h_u[i, t] + system.dv_du[i, t] * by_spill + system.dq_du[i, t] * by_discharge
+            spill_term = y[spill, t] - weight(work, spill, t) * h.p_spill[i, t]
+            price = constraints.guess_price(work, i, t, system.price[a, t], y_lower - y_upper - spill_term)
+            discharge_term = price * h.h_q[i, t] + y_lower - y_upper
+            b_u = price * h.h_u[i, t] + system.dv_du[i, t] * spill_term + system.dq_du[i, t] * discharge_term
             b_u = constraints.right_hand_side(work, i, t, b_u, price)
-            system.b_q[i, t] = b_q = by_discharge - by_spill
+            system.b_q[i, t] = b_q = discharge_term - spill_term
             b_u_below[i, t] = b_u_below[data.below[i], t] + b_u
             system.beta[a, t] += h.h_q[i, t] * b_q * system.inverse_Q[i, t]
-            if j >= 0:
-                system.b_mean[j, t] = price * h.h_r[j, t] + system.dq_dr[j, t] * b_q
 
 
 @inlined
 def storage_right_hand_side(work: Workspace, hydro_areas: int) -> None:
     """Set b_r, the right-hand side of the reduced system. `plant_right_hand_sides` must have run before."""
-    system, b_u_below, as_opening = work.system, work.scratch_below, work.scratch_opening
+    system, b_u_below, opening_term = work.system, work.scratch_below, work.scratch_opening
     for j in range(work.reservoirs):
         i = work.data.plant[j]
         for t in batches(work):
-            by_head, by_release = system.b_mean[j, t] / 2, b_u_below[i, t] * work.data.rate[t]
-            b_open, b_close = by_head + by_release, by_head - by_release
+            price = constraints.recall_guessed_price(work, i, t, system.price[work.data.area[i], t])
+            head_term = (price * work.linearization.h_r[j, t] + system.dq_dr[j, t] * system.b_q[i, t]) / 2
+            release_term = b_u_below[i, t] * work.data.rate[t]
+            b_open, b_close = head_term + release_term, head_term - release_term
             for a in range(hydro_areas):
                 rho_beta, row = system.rho[a, t] * system.beta[a, t], a * work.reservoirs + j
                 b_open -= rho_beta * system.G_open[row, t]
                 b_close -= rho_beta * system.G_close[row, t]
-            as_opening[t] = masked(work, t, b_open)
+            opening_term[t] = masked(work, t, b_open)
             set_closing(system.b_r, j, t, b_close)
         for t in batches(work):
             rest = (
-                from_next_month(as_opening, t) + system.y[work.r_lower + j, t] - system.y[work.r_upper + j, t]
+                from_next_month(opening_term, t)
+                + system.y[work.r_lower + j, t]
+                - system.y[work.r_upper + j, t]
             )
             set_closing(system.b_r, j, t, closing(system.b_r, j, t) + rest)

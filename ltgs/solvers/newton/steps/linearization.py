@@ -78,15 +78,15 @@ def _storage_dual_infeasibility(work: Workspace, water_value: Field) -> float:
     A higher closing storage raises the head in its own month and in the next. It also withholds water from
     its own month, and gives that water to the next.
     """
-    s, z, as_opening, dual = work.iterate.s, work.iterate.z, work.scratch_opening, 0.0
+    s, z, opening_term, dual = work.iterate.s, work.iterate.z, work.scratch_opening, 0.0
     h_r, rate = work.linearization.h_r, work.data.rate
     for j in range(work.reservoirs):
         i, lower, upper = work.data.plant[j], work.r_lower + j, work.r_upper + j
         for t in batches(work):
-            by_head = generation_price(work, i, t) * h_r[j, t] / 2
-            as_opening[t] = masked(work, t, by_head + water_value[i, t] * rate[t])
+            head_term = generation_price(work, i, t) * h_r[j, t] / 2
+            opening_term[t] = masked(work, t, head_term + water_value[i, t] * rate[t])
         for t in batches(work):
-            as_closing = generation_price(work, i, t) * h_r[j, t] / 2 - water_value[i, t] * rate[t]
-            residual = as_closing + from_next_month(as_opening, t) + z[lower, t] - z[upper, t]
+            closing_term = generation_price(work, i, t) * h_r[j, t] / 2 - water_value[i, t] * rate[t]
+            residual = closing_term + from_next_month(opening_term, t) + z[lower, t] - z[upper, t]
             dual += masked(work, t, abs(residual) * (s[lower, t] + s[upper, t]))
     return lane_sum(dual)

@@ -67,6 +67,7 @@ def multiplier_step(work: Workspace) -> tuple[float, float, float, float, float]
             ratio = ds * work.iterate.inverse_s[k, t]
             work.direction.dz[k, t] = dz = work.system.y[k, t] - z - z * ratio
             if t + LANES > work.months:  # only the last batch has padding, and masking all would be slower
+                # z is set to 1 in the padding, so that -dz/z is 0 there.
                 z, ds, dz = where(masked(work, t, 1.0), z, 1.0), masked(work, t, ds), masked(work, t, dz)
                 ratio = masked(work, t, ratio)
             s_fall, z_fall = max(s_fall, -ratio), max(z_fall, -dz / z)

@@ -1,8 +1,8 @@
 """Turning a problem's thermal plants, deficits and links into the offers of thermal_grid.py.
 
 An offer is an unknown power between zero and a span, with a linear cost. The offers are, in this order: each
-thermal plant's generation above its minimum, a deficit in each area, and the net flow between each two linked
-areas.
+thermal plant's generation above its minimum, a deficit in each area, and the net flow between each pair of
+linked areas.
 """
 
 from typing import NamedTuple
@@ -45,7 +45,7 @@ class GridOffers(NamedTuple):
 def area_numbers(grid: Grid) -> Index:
     """Return the kernels' number for each of the grid's areas. Those with hydro plants come first."""
     lacks_hydro = ~np.isin(np.arange(len(grid.areas)), grid.plant_area)
-    return np.argsort(np.argsort(lacks_hydro, kind="stable"))
+    return np.argsort(np.argsort(lacks_hydro, kind="stable"))  # each area's rank in the sorted order
 
 
 def grid_offers(problem: Problem, grid: Grid) -> GridOffers:
@@ -60,6 +60,7 @@ def grid_offers(problem: Problem, grid: Grid) -> GridOffers:
     # A net flow is measured from its largest value in the opposite direction, so that its lower bound is 0.
     capacity = np.zeros((areas, areas, months))
     capacity[number[grid.link_from], number[grid.link_to]] = np.minimum(grid.link_capacity_mw.T, ample_mw)
+    # There is one offer for each linked pair of areas, with source > target.
     source, target = np.nonzero(np.tril((capacity + capacity.swapaxes(0, 1)).any(axis=2)))
     reverse_capacity = capacity[target, source]
     np.add.at(unmet, target, reverse_capacity)
@@ -94,6 +95,6 @@ def _margin_mw(problem: Problem) -> Array:
     The demand is raised by as much. Otherwise the schedule on its true bounds would be left with a deficit.
     """
     plants, bounds = problem.plants, problem.bounds
-    by_spill = generation_mw(plants.curves, plants.storage_max_hm3, MARGIN * flow_scale_m3s(problem), 0.0)
-    by_cap = MARGIN * power_scale_mw(problem) if problem.cap_generation else 0.0
-    return np.where(bounds.discharge_max_m3s > 0, np.maximum(by_spill, 0) + by_cap, 0.0)
+    from_spill = generation_mw(plants.curves, plants.storage_max_hm3, MARGIN * flow_scale_m3s(problem), 0.0)
+    from_cap = MARGIN * power_scale_mw(problem) if problem.cap_generation else 0.0
+    return np.where(bounds.discharge_max_m3s > 0, np.maximum(from_spill, 0) + from_cap, 0.0)

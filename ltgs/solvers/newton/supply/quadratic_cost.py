@@ -70,8 +70,8 @@ def right_hand_side(work: Workspace, mu: float, second_order: float) -> None:
     system = work.system
     elimination.set_y(work, mu, second_order)
     for t in batches(work):
-        by_e = system.y[work.surplus, t] / weight(work, work.surplus, t)
-        system.price[0, t] = work.quadratic.kappa[t] * (by_e + _g_gradient(work, t) / _g_curvature(work, t))
+        e_term = system.y[work.surplus, t] / weight(work, work.surplus, t)
+        system.price[0, t] = work.quadratic.kappa[t] * (e_term + _g_gradient(work, t) / _g_curvature(work, t))
         system.beta[0, t] = 0.0
     elimination.plant_right_hand_sides(work)
     elimination.storage_right_hand_side(work, 1)
@@ -90,11 +90,13 @@ def slack_step(work: Workspace) -> None:
 
 @kernel
 def evaluate(work: Workspace) -> float:
-    """Linearizing H leaves an error in e = g + H - D. The larger of g and e absorbs it, if it can."""
+    """Linearizing H leaves an error in e = g + H - D. Either g or e absorbs that error."""
     trial, D, cost = work.trial, work.data.D, trial_point.evaluate_plants(work)
     for t in batches(work):
         g, e = trial.s[work.quadratic.lower, t], trial.s[work.surplus, t]
         error = D[0, t] - trial.H[0, t] - (g - e)
+        # On `Lanes`, * is "and" and max is "or". g absorbs the error if g > e and g keeps over half of its
+        # value, or if e would lose over half of its value.
         g_absorbs = max((g > e) * (error > -g / 2), error > e / 2)
         trial.s[work.quadratic.lower, t] = where(g_absorbs, g + error, g)
         trial.s[work.surplus, t] = trial.c[0, t] = where(g_absorbs, e, e - error)
@@ -116,7 +118,7 @@ def merit_change(work: Workspace, mu: float) -> tuple[float, float]:
 @inlined
 def _discounted_cost(work: Workspace, t: int) -> Cost:
     discount = work.data.discount[t]
-    return Cost(work.quadratic.a * discount, work.quadratic.b * discount)
+    return Cost(work.data.cost[0] * discount, work.data.cost[1] * discount)
 
 
 @inlined

@@ -49,7 +49,7 @@ def place_start(work: Workspace, relative_gap: float) -> float:
 
 @kernel
 def linearize(work: Workspace) -> tuple[float, float]:
-    s, z, unmet, dual = work.iterate.s, work.iterate.z, 0.0, 0.0
+    s, z, residual_sum, dual = work.iterate.s, work.iterate.z, 0.0, 0.0
     for n in range(work.offers.count):
         lower, upper = work.offers.lower + n, work.offers.upper + n
         for t in batches(work):
@@ -57,9 +57,9 @@ def linearize(work: Workspace) -> tuple[float, float]:
             dual += masked(work, t, abs(residual) * (s[lower, t] + s[upper, t]))
     for a in range(work.areas):
         for t in batches(work):
-            unmet += masked(work, t, abs(work.linearization.p_nonlinear[a, t]))
+            residual_sum += masked(work, t, abs(work.linearization.p_nonlinear[a, t]))
     plants_primal, plants_dual = linearization.linearize_plants(work)
-    primal = lane_sum(unmet) / (work.months * work.data.power_scale)
+    primal = lane_sum(residual_sum) / (work.months * work.data.power_scale)
     return max(primal, plants_primal), lane_sum(dual) + plants_dual
 
 
@@ -86,6 +86,7 @@ def condense(work: Workspace, theta: float) -> None:
             else:
                 link_weight[a * areas + b, t] = inverse_w
     elimination.condense_plants(work, theta, work.hydro_areas)
+    # Factor the prices' matrix, eliminating the areas from the last to the first.
     for a in range(areas - 1, -1, -1):
         for t in batches(work):
             pivot = diagonal[a, t]
@@ -129,9 +130,10 @@ def slack_step(work: Workspace) -> None:
             _substitute_back(work, a, t)
             ds[work.surplus + a, t] = _surplus_step(work, a, t, price_fall[a, t])
     for n in range(offers.count):
-        a, b = offers.source[n], offers.target[n]
+        source, target = offers.source[n], offers.target[n]
+        pair = target * work.areas + source
         for t in batches(work):
-            profit_fall = offers.fall_difference[b * work.areas + a, t] if a >= 0 else price_fall[b, t]
+            profit_fall = offers.fall_difference[pair, t] if source >= 0 else price_fall[target, t]
             change = (offers.b[n, t] - profit_fall) * offers.inverse_w[n, t]
             ds[offers.lower + n, t], ds[offers.upper + n, t] = change, -change
     step_recovery.plant_step(work)
