@@ -116,7 +116,7 @@ def print_costs(parts: Mapping[str, float], missed_releases: "pd.DataFrame", tit
         ]
     )
     if len(misses) > _PLANTS_SHOWN:
-        typer.echo(f"{len(misses)} plants miss releases; --out lists them all in missed_releases.csv")
+        typer.echo(f"{len(misses)} plants miss minimum releases; --out lists them all in missed_releases.csv")
 
 
 def post_study_suffix(summary: Mapping[str, Any]) -> str:

@@ -33,4 +33,5 @@ def _values_out_of_range(plants: Plants) -> Iterator[str]:
     values = values_by_field(plants)
     for field, mask, cause in broken_rules(PLANT_RULES, values):
         for i in np.flatnonzero(mask).tolist():
-            yield f"{describe_value(plants, field, values[field][i], i)} {cause}, or no bound can be proved"
+            value = describe_value(plants, field, values[field][i], i)
+            yield f"{value} {cause}; the bound's proof does not cover such a value"

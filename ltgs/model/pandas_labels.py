@@ -61,7 +61,7 @@ def _mismatch(given: Sequence[object], expected: Sequence[str]) -> str:
         return f"lack {missing[0]!r}"
     if extra := [label for label in given if _key(label) not in expected_keys]:
         return f"include {extra[0]!r}"
-    return "repeat one another"
+    return "contain a duplicate"
 
 
 def _key(label: object) -> str:

@@ -88,7 +88,12 @@ PLANT_RULES = (
     *_not_negative("capacity_mw", "storage_min_hm3", "discharge_min_m3s", "k", binds_edits=False),
     *_not_negative("head_loss_m", "head_loss_fraction", "head_loss_quadratic", binds_edits=False),
     *_FRACTION_RULES,
-    Rule("head_loss_fraction", lambda x: x >= 1, "must be below 1: it is no percentage", binds_edits=False),
+    Rule(
+        "head_loss_fraction",
+        lambda x: x >= 1,
+        "must be below 1: give a fraction, not a percentage",
+        binds_edits=False,
+    ),
     Rule("tailrace_max_flow_m3s", lambda x: x <= 0, "must be above 0, or empty"),
     *RANGE_RULES,
 )

@@ -68,7 +68,7 @@ def _tailrace_turns_over(problem: Problem) -> _PlantWarnings:
         reported.add(i)
         yield (
             i,
-            f"the tailrace curve turns over: it falls by {drop:.3g} m from {flow[peak, i]:.6g} m³/s, so more "
+            f"the tailrace curve has a peak: it falls by {drop:.3g} m from {flow[peak, i]:.6g} m³/s, so more "
             "release gives more head; correct it, or set tailrace_max_flow_m3s",
         )
     # A curve that falls only beyond `max_flow_m3s` does not mislead the model, so it gets a milder warning.
@@ -76,7 +76,7 @@ def _tailrace_turns_over(problem: Problem) -> _PlantWarnings:
         if i not in reported:
             yield (
                 i,
-                f"the tailrace curve turns over near {flow[peak, i]:.0f} m³/s and flows reach "
+                f"the tailrace curve has a peak near {flow[peak, i]:.0f} m³/s and flows reach "
                 f"{flow[-1, i]:.0f} m³/s; the level is held constant beyond {max_flow_m3s[i]:.0f} m³/s",
             )
 
@@ -123,7 +123,11 @@ def _river_loses_water(problem: Problem) -> _PlantWarnings:
     mean_flow = np.abs(_natural_record_m3s(problem)).mean(axis=0)
     losing_plants = np.flatnonzero(incremental_m3s < -LOSS_SHARE * mean_flow).tolist()
     is_common = len(losing_plants) >= _COMMON_SHARE * len(set(below[below >= 0]))
-    cause = "; is inflow_kind right?" if is_common else ", as below a diversion or at an artificial gauge"
+    cause = (
+        "; is inflow_kind right?"
+        if is_common
+        else ", which can happen below a diversion or at an artificial gauge"
+    )
     for i in losing_plants:
         yield i, f"mean flow is {-incremental_m3s[i]:.6g} m³/s less than arrives from upstream{cause}"
 

@@ -31,7 +31,7 @@ def test_check_reports_infeasibility(cli, case):
             "plants.csv",
             "400,0.002",
             "400,-0.002",
-            "plant 1 (São Simão): the tailrace curve turns over: it falls by 0.7 m",
+            "plant 1 (São Simão): the tailrace curve has a peak: it falls by 0.7 m",
         ),
         ("plants.csv", "0.0085", "8.5", "plant 4 (Água Fria): full output is 87369.4 MW"),
         ("inflows.csv", "120.5", "-999", "plant 1 (São Simão): natural flow is -999 m³/s in 1952-01"),
@@ -72,5 +72,5 @@ def test_an_area_that_nothing_can_supply(system):
 def test_the_unedited_case_has_only_its_tailrace_warning(request, fixture):
     (warning,) = plausibility_warnings(request.getfixturevalue(fixture).clean)
     assert (
-        warning.startswith("plant 3 (Foz): the tailrace curve turns over") and "beyond 1000 m³/s" in warning
+        warning.startswith("plant 3 (Foz): the tailrace curve has a peak") and "beyond 1000 m³/s" in warning
     )

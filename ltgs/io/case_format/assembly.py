@@ -110,9 +110,7 @@ def _choose_window(
     months = settings.months or _longest_study(first_months, settings.post_study_months)
     with faults.caught():
         horizon = months + settings.post_study_months
-        size_limits.enforce(
-            "post_study_months", horizon, size_limits.MONTHS, "months with those of the study"
-        )
+        size_limits.enforce("post_study_months", horizon, size_limits.MONTHS, "months, including the study's")
     for series, first_month in first_months.items():
         with faults.caught():
             series.cut(first_month, months, settings.post_study_months)

@@ -174,7 +174,7 @@ def _conflicts(settings: Settings) -> Iterator[tuple[str, str]]:
         if "deficit_per_mwh" not in given:
             yield "deficit_per_mwh", "it is missing; with thermal, give the price of demand that is not met"
         for name in sorted(given.intersection(Cost._fields)):
-            yield name, "it does not go with thermal, whose plants price the load; remove it"
+            yield name, "it cannot be used with thermal, whose plants set the cost; remove it"
     else:
         for name in sorted(given & {"links", "deficit_per_mwh"}):
             yield name, "it needs thermal, a table of thermal plants; give one, or remove this"
@@ -248,7 +248,7 @@ def _demand(value: Any) -> Any:
     if not isinstance(value, list | tuple) and np.ndim(value) == 0:
         return np.full(12, _amount("demand_mw", value))
     if len(value) != 12:
-        hint = "; a comma parts two numbers, so write a decimal point" if 12 < len(value) <= 24 else ""
+        hint = "; a comma separates two numbers, so write a decimal point" if 12 < len(value) <= 24 else ""
         raise ValueError(f"expected 12 numbers, January first, not {len(value)}{hint}")
     return np.array([_amount("demand_mw", month) for month in value])
 

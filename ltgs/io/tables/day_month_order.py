@@ -80,7 +80,7 @@ def _warn_if_days_of_one_month(table: RawTable, chosen: Collection[Date], other:
 
 def _report_undecided(table: RawTable, row: int, column: int, readings: DateReadings) -> None:
     months = [format_month(date.month) for date in readings if date]
-    why = f"it could be {' or '.join(months)}" if len(months) > 1 else "other rows have them the other way"
+    why = f"it could be {' or '.join(months)}" if len(months) > 1 else "other rows use the opposite order"
     cell = quoted(table.rows[row].cells[column])
     advice = "write it as YYYY-MM or YYYY-MM-DD"
-    table.fault(row, column, f"cannot tell the day from the month in {cell}: {why}; {advice}")
+    table.fault(row, column, f"the order of day and month is unclear in {cell}: {why}; {advice}")

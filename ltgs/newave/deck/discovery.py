@@ -49,7 +49,7 @@ def find_deck(source: Path, name: str | None, notes: ImportNotes) -> FoundDeck:
         if top_folder:
             return top_folder  # Reading it will fail with the name of the first missing file.
         raise InputError(
-            f"{source}: has no folder with hidr.dat and confhd.dat or dger.dat, within "
+            f"{source}: has no folder with hidr.dat and either confhd.dat or dger.dat, within "
             f"{size_limits.ARCHIVE_DEPTH} levels of zip archives"
         )
     matches = list(decks) if name is None else _matching_names(name, list(decks))

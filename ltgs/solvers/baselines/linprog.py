@@ -88,7 +88,7 @@ def _minimize_mismatch(problem: Problem, productivity: Array, options: Options) 
 METHODS = (
     Method(
         "linprog",
-        "The linear model (14)-(18) on HiGHS, priced with the nonlinear one.",
+        "The linear model (14)-(18) on HiGHS. Its schedule's cost is the exact one.",
         run,
         Options(),
         features=PAPER_FORM,

@@ -52,7 +52,7 @@ class Options:
         below=1,
     )
     line_search: bool = option(True, "safeguard: Armijo backtracking on the barrier function")
-    strict_gap: bool = option(True, "safeguard: measure the gap against the cost, not as section 4.7 does")
+    strict_gap: bool = option(True, "safeguard: divide the gap by 1 + cost, unlike section 4.7")
     regularize: bool = option(True, "safeguard: if the factorization fails, raise its diagonal and retry")
     relax_spill: bool = option(True, "safeguard: let spill dip just below zero, so that an interior exists")
     tolerance: float = option(1e-3, "the largest relative gap and dual infeasibility", above=0, below=1)

@@ -148,7 +148,7 @@ def test_an_ambiguous_number_needs_the_decimal_mark(case):
 
 def test_an_ambiguous_date_is_refused(case):
     case.write("inflows.csv", "month,1,Açude,4,3\n01/11/1951,1,0,0,0\n")
-    assert "cannot tell the day from the month in '01/11/1951'" in case.faults(months=1)[0]
+    assert "the order of day and month is unclear in '01/11/1951'" in case.faults(months=1)[0]
 
 
 def test_every_guess_is_announced(case, caplog):

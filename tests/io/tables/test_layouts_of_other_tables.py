@@ -162,7 +162,7 @@ def test_a_plant_may_be_called_total(case):
         (
             "links.csv",
             "from,to,month,capacity_mw\nSul,Hub,2031-01-01,1\nSul,Hub,2031-01-02,1",
-            "2031-01 has it for 2 of its 31 days",
+            "2031-01 has a value for only 2 of its 31 days",
         ),
         ("links.csv", f"from,to,year,dec,{TWELVE[:-4]}\nSul,Hub,2030{',9' * 12}", "or in the next"),
         ("limits.csv", f"plant,{TWELVE}\n1{',900' * 12}", "could be storage_min_hm3 or storage_max_hm3"),

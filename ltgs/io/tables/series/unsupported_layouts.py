@@ -53,7 +53,7 @@ def refuse_undated(table: RawTable) -> NoReturn:
     keys, hint = list(map(spelling_key, table.header)), ""
     dated = [column for column in range(len(keys)) if holds_dates(table, column, resembles_date)]
     if dated and holds_dates(table, dated[0]):
-        hint = f"; if column {table.title(dated[0])} has the dates, name it so"
+        hint = f"; if column {table.title(dated[0])} has the dates, rename it 'month'"
     elif not dated and set(keys).intersection(YEAR_HEADINGS):
         hint = f", nor one for each of the twelve, so it seems to have a row per year; {_ADVICE}"
     elif likely := dated or [column for column, name in enumerate(keys) if name in DATE_HEADINGS]:

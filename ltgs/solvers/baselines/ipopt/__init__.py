@@ -167,7 +167,7 @@ def _iteration_callback(casadi: Any, interrupts: list[BaseException]) -> Any:
 METHODS = (
     Method(
         "ipopt",
-        "IPOPT through CasADi (the extra `ipopt`): the general-purpose peer.",
+        "IPOPT through CasADi (the extra `ipopt`): a general-purpose solver, for comparison.",
         run,
         Options(),
         features=EVERY_FEATURE,

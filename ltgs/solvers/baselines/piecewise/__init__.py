@@ -90,7 +90,7 @@ def _step_error(problem: Problem, answer: Answer) -> float:
 METHODS = (
     Method(
         "piecewise",
-        "A piecewise-linear production function (FPHA) on HiGHS, priced with the exact one.",
+        "A piecewise-linear production function (FPHA) on HiGHS. Its schedule's cost is the exact one.",
         run,
         Options(),
         features=EVERY_FEATURE,
