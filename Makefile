@@ -12,7 +12,7 @@ reproduce-all: $(READY)
 	$(BIN)/python -m reproduce --all-windows --draws 199 --slsqp-seconds 14400
 
 test: $(READY)
-	$(BIN)/python -m pytest -q -n auto
+	$(BIN)/python -m pytest -q -n auto --dist worksteal
 
 test-timing: $(READY)
 	$(BIN)/python -m pytest -q -m timing

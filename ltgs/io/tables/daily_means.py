@@ -86,8 +86,8 @@ def average_daily_rows(table: RowTable, days: NDArray[np.int64]) -> bool:
             if len(rows) < 2 or len(set(days[rows])) < len(rows):
                 continue  # a day that is given twice is left for the caller to refuse, as a repeated month
             if len(rows) < days_in_month(month):
-                days = f"{len(rows)} of its {days_in_month(month)} days"
-                cause = f"{format_month(month)} has a value for only {days}"
+                coverage = f"{len(rows)} of its {days_in_month(month)} days"
+                cause = f"{format_month(month)} has a value for only {coverage}"
                 table.fault(rows[0], name, f"{cause}; give every day, or one row for the month")
                 table.months[rows] = UNREADABLE
                 break

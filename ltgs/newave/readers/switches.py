@@ -149,7 +149,7 @@ SWITCHES = {
         97,
         "FCF POS ESTUDO",
         "the future cost function that values the water left at the end is missing, and the final targets "
-        "stand in for it",
+        "replace it",
     ),
     "estacoes_bombeamento": _warning(
         98, "ESTACOES BOMBEAMENTO", "the pumping stations are missing, with their water and their load"
