@@ -1,4 +1,7 @@
-"""Seeded random hydro systems that use every feature of case format 1, for the tests and the benchmarks.
+"""Seeded random hydro systems, for the tests and the benchmarks.
+
+They use every feature of *format 1*, the version of a case folder that states the paper's model (Azevedo,
+Oliveira and Soares, 2008). docs/cases.md describes its columns and keywords. All flows here are in m³/s.
 
 The plants form river trees, each numbered from upstream to downstream. Some cases are degenerate on purpose.
 Tests cite seeds, so the order of the random draws must not change.
@@ -14,7 +17,7 @@ from ltgs.model.production import Array
 
 
 def random_problem(seed: int, max_plants: int = 8, max_months: int = 36) -> ltgs.Problem:
-    """Return a feasible problem, which is always the same for the same arguments."""
+    """Return the problem of `random_tables`, which is feasible and always the same for the same arguments."""
     plants, inflows, settings = random_tables(seed, max_plants, max_months)
     return ltgs.build(plants, inflows, **settings)
 
@@ -25,9 +28,11 @@ def random_tables(
     """Return the arguments of `ltgs.build`: the plants, the inflows and the keywords.
 
     The case is feasible by construction: every plant can keep its storage constant and release its inflow.
+    It can have up to `max_plants` + 3 plants, because one case in four gets an extra river of three.
     """
     rng = np.random.default_rng(seed)
     count, months = int(rng.integers(1, max_plants + 1)), int(rng.integers(1, max_months + 1))
+    # The index of the next plant downstream of each plant, or -1 at the mouth of a river.
     below = [
         int(rng.integers(i + 1, count)) if i < count - 1 and rng.random() < 0.8 else -1 for i in range(count)
     ]
@@ -45,7 +50,8 @@ def random_tables(
     kind = "natural" if rng.random() < 0.5 else "incremental"
     dates = pd.period_range(f"2000-{rng.integers(1, 13):02}", periods=months, freq="M")
     inflows = pd.DataFrame(natural if kind == "natural" else incremental, dates, plants["id"].tolist())
-    load = (1 + plants["capacity_mw"].sum()) * rng.uniform(0.15, 1.3)
+    load_mw = (1 + plants["capacity_mw"].sum()) * rng.uniform(0.15, 1.3)  # positive even without turbines
+    # An empty dictionary means the default cost. It is listed twice, so that half of the cases have it.
     costs: tuple[dict[str, float], ...] = (
         {},
         {},
@@ -55,17 +61,20 @@ def random_tables(
     settings = {
         "name": f"random {seed}",
         "inflow_kind": kind,
-        "demand_mw": (load * rng.uniform(0.8, 1.2, 12)).tolist() if rng.random() < 0.5 else float(load),
-        "calendar_months": bool(rng.random() < 0.5),
+        "demand_mw": (load_mw * rng.uniform(0.8, 1.2, 12)).tolist() if rng.random() < 0.5 else float(load_mw),
+        "calendar_months": bool(rng.random() < 0.5),  # whether months have their real length, or 730 hours
         "cost": costs[rng.integers(len(costs))],
     }
     if rng.random() < 0.15:
         _add_kinks(rng, plants, typical)
-    if (coincidences := np.random.default_rng([seed, 3])).random() < 0.3:
-        incremental = _whole_numbers(coincidences, incremental, below)
+    # The next step has its own generator, so that it does not shift the later draws of `rng`. The 3 only
+    # selects an independent stream for this seed; `random_studies` uses 2, and `reliability` uses 4.
+    coincidence_rng = np.random.default_rng([seed, 3])
+    if coincidence_rng.random() < 0.3:
+        incremental = _whole_numbers(coincidence_rng, incremental, below)
         natural = _natural_flows(incremental, below)
         inflows[:] = natural if kind == "natural" else incremental
-        _add_coincidences(coincidences, plants, natural)
+        _add_coincidences(coincidence_rng, plants, natural)
     if rng.random() < 0.25:
         plants = _with_lakes(rng, plants, inflows, kind)
     return plants, inflows, settings
@@ -82,102 +91,119 @@ def _natural_flows(incremental: Array, below: list[int]) -> Array:
 
 def _whole_numbers(rng: np.random.Generator, incremental: Array, below: list[int]) -> Array:
     """Return the flows as people type them: rounded, often zero, and at some headwaters always zero."""
-    dry = ~np.isin(np.arange(len(below)), below) & (rng.random(len(below)) < 0.2)
-    return np.round(incremental) * (rng.random(incremental.shape) < rng.choice([0.5, 1])) * ~dry
+    is_headwater = ~np.isin(np.arange(len(below)), below)
+    is_always_dry = is_headwater & (rng.random(len(below)) < 0.2)
+    is_kept = rng.random(incremental.shape) < rng.choice([0.5, 1])  # about half of the flows, or all of them
+    return np.round(incremental) * is_kept * ~is_always_dry
 
 
 def _add_coincidences(rng: np.random.Generator, plants: pd.DataFrame, natural: Array) -> None:
     """Edit `plants` so that limits coincide with the whole-number flows `natural`, or nearly do.
 
-    The flow beyond which a tailrace level is constant becomes one that the plant is likely to release: an
-    inflow, or a limit of its turbines. Some plants, and all those without inflow, get a final storage target
-    within rounding error of their initial storage.
+    - The discharge limits become whole numbers. At some plants, the maximum equals one month's inflow.
+    - A tailrace curve is flat above the release `tailrace_max_flow_m3s`, so it has a kink there. At many
+      plants, the kink moves to a likely release: one month's inflow, or a discharge limit.
+    - Some plants, and all those without inflow, get a final storage target within rounding error of their
+      initial storage.
     """
     count = len(plants)
-    most = plants["discharge_max_m3s"] = np.ceil(plants["discharge_max_m3s"])
-    least = plants["discharge_min_m3s"] = np.minimum(
-        np.floor(plants["discharge_min_m3s"]), natural.min(axis=0)
-    )
-    inflow = natural[rng.integers(len(natural), size=count), np.arange(count)]
-    most = plants["discharge_max_m3s"] = np.where((rng.random(count) < 0.3) & (inflow > 0), inflow, most)
+    inflow_m3s = natural[rng.integers(len(natural), size=count), np.arange(count)]  # each in a random month
+    max_is_inflow = (rng.random(count) < 0.3) & (inflow_m3s > 0)
+    discharge_max_m3s = np.where(max_is_inflow, inflow_m3s, np.ceil(plants["discharge_max_m3s"]))
+    discharge_min_m3s = np.minimum(np.floor(plants["discharge_min_m3s"]), natural.min(axis=0))
+    plants["discharge_max_m3s"] = discharge_max_m3s
+    plants["discharge_min_m3s"] = discharge_min_m3s
 
-    held = np.choose(rng.choice(3, count, p=[0.5, 0.3, 0.2]), [inflow, most, least])
-    held = held * rng.choice([1, 1, 1, 0.999, 1.001], count)
-    chosen, rise_m = (rng.random(count) < 0.7) & (held > 0), rng.uniform(0.2, 4, count)
-    bend = rng.choice([0, 0, 0.3, 0.8], count)  # above 0.5, the level peaks before the flow `held`
-    plants.loc[chosen, "tailrace_max_flow_m3s"] = held[chosen]
-    plants.loc[chosen, "tailrace_1"] = rise_m[chosen] / held[chosen]
-    plants.loc[chosen, "tailrace_2"] = -(bend * rise_m)[chosen] / held[chosen] ** 2
+    likely_releases = [inflow_m3s, discharge_max_m3s, discharge_min_m3s]
+    kink_m3s = np.choose(rng.choice(3, count, p=[0.5, 0.3, 0.2]), likely_releases)
+    kink_m3s = kink_m3s * rng.choice([1, 1, 1, 0.999, 1.001], count)  # at that release, or just beside it
+    gets_kink, rise_m = (rng.random(count) < 0.7) & (kink_m3s > 0), rng.uniform(0.2, 4, count)
+    # Up to the kink, the level rises by rise_m (x - bend x²), where x is the release divided by `kink_m3s`.
+    bend = rng.choice([0, 0, 0.3, 0.8], count)  # above 0.5, the level peaks before the kink
+    plants.loc[gets_kink, "tailrace_max_flow_m3s"] = kink_m3s[gets_kink]
+    plants.loc[gets_kink, "tailrace_1"] = rise_m[gets_kink] / kink_m3s[gets_kink]
+    plants.loc[gets_kink, "tailrace_2"] = -(bend * rise_m)[gets_kink] / kink_m3s[gets_kink] ** 2
 
-    near = ~natural.any(axis=0) | (rng.random(count) < 0.1)
+    gets_target = ~natural.any(axis=0) | (rng.random(count) < 0.1)
     target = plants["initial_storage"] + rng.choice([0, -1, 1], count) * 10 ** rng.uniform(-11, -9, count)
-    plants.loc[near, "final_storage"] = target.clip(0, 1)[near]
+    plants.loc[gets_target, "final_storage"] = target.clip(0, 1)[gets_target]
 
 
 def _with_lakes(
     rng: np.random.Generator, plants: pd.DataFrame, inflows: pd.DataFrame, kind: str
 ) -> pd.DataFrame:
-    """Add a river like one in the official system: two lakes without turbines above a high-head plant.
+    """Return `plants` with one more river: two lakes without turbines, above a plant with a high head.
 
-    This makes the problem degenerate. That plant's release lies on a limit with a large multiplier, while the
-    cost does not depend on which lake holds the water. The lakes' flows are added to `inflows` in place.
+    Brazil's official planning data have such a river, and it makes the problem degenerate. The release of
+    the high-head plant lies on a limit with a large multiplier, while the cost does not depend on which lake
+    holds the water. The three new columns of flows are added to `inflows` in place.
     """
-    flow, head = 10 ** rng.uniform(1, 2), rng.uniform(200, 700)
-    lakes = pd.DataFrame(0.0, range(3), plants.columns).assign(
-        id=["lake0", "lake1", "fall"],
+    flow_m3s, head_m = 10 ** rng.uniform(1, 2), rng.uniform(200, 700)
+    river = pd.DataFrame(0.0, range(3), plants.columns).assign(
+        id=["lake0", "lake1", "fall"],  # "fall", as in waterfall, is the high-head plant
         downstream=["lake1", "fall", None],
-        capacity_mw=[0, 0, 0.009 * head * flow],
-        storage_max_hm3=flow * rng.uniform(5, 50, 3) * [1, 1, 0],
-        discharge_max_m3s=[0, 0, flow * rng.uniform(1, 2)],
-        k=0.009,
-        forebay_0=head,
+        capacity_mw=[0, 0, 0.009 * head_m * flow_m3s],
+        storage_max_hm3=flow_m3s * rng.uniform(5, 50, 3) * [1, 1, 0],
+        discharge_max_m3s=[0, 0, flow_m3s * rng.uniform(1, 2)],
+        k=0.009,  # MW per m³/s of discharge and per metre of head
+        forebay_0=head_m,
         tailrace_max_flow_m3s=np.nan,
         initial_storage=1.0,
         final_storage=1.0,
     )
-    incremental = flow / 3 * rng.lognormal(0, 0.4, (len(inflows), 3))
-    inflows[lakes["id"].tolist()] = incremental.cumsum(axis=1) if kind == "natural" else incremental
-    return pd.concat([plants, lakes], ignore_index=True)
+    incremental = flow_m3s / 3 * rng.lognormal(0, 0.4, (len(inflows), 3))
+    inflows[river["id"].tolist()] = incremental.cumsum(axis=1) if kind == "natural" else incremental
+    return pd.concat([plants, river], ignore_index=True)
 
 
 def _add_kinks(rng: np.random.Generator, plants: pd.DataFrame, flow_m3s: Array) -> None:
-    """Make each tailrace level constant from an ordinary flow past its peak, which makes a kink."""
-    held = flow_m3s * rng.uniform(0.5, 1.5, len(plants))
-    plants["tailrace_max_flow_m3s"] = held
-    plants["tailrace_1"] = rng.uniform(0, 4, len(plants)) / held
-    plants["tailrace_2"] = -plants["tailrace_1"] / held * rng.uniform(0.55, 1, len(plants))
+    """Edit `plants` so that each tailrace curve has a kink near the plant's typical flow, `flow_m3s`.
+
+    As the release grows, the level rises to a peak and then falls until the kink. Above the kink it is flat.
+    """
+    kink_m3s = flow_m3s * rng.uniform(0.5, 1.5, len(plants))
+    plants["tailrace_max_flow_m3s"] = kink_m3s
+    plants["tailrace_1"] = rng.uniform(0, 4, len(plants)) / kink_m3s
+    plants["tailrace_2"] = -plants["tailrace_1"] / kink_m3s * rng.uniform(0.55, 1, len(plants))
 
 
 def _plant(rng: np.random.Generator, flow_m3s: float, least_flow_m3s: float) -> dict[str, float]:
-    """Return one row of the plants' table, sized for a typical natural flow of `flow_m3s`."""
+    """Return one row of the plants' table, sized for a typical natural flow of `flow_m3s`.
+
+    The minimum discharge never exceeds `least_flow_m3s`, the plant's lowest natural flow in any month.
+    """
 
     def sometimes(chance: float, value: float) -> float:
         return value if rng.random() < chance else 0.0
 
-    head, k = rng.uniform(20, 150), rng.uniform(0.008, 0.0092)
-    size = flow_m3s * rng.uniform(0.8, 2.5)
-    turbines = sometimes(0.9, size)
-    dead = flow_m3s * rng.uniform(1, 10)
-    full = dead + sometimes(0.7, flow_m3s * rng.uniform(1, 30))
-    rise, tail, peak = head * rng.uniform(0.05, 0.4), head * rng.uniform(0, 0.1), size * rng.uniform(2, 8)
+    head_m = rng.uniform(20, 150)  # with a full reservoir and no release
+    k = rng.uniform(0.008, 0.0092)  # MW per m³/s of discharge and per metre of head
+    design_flow_m3s = flow_m3s * rng.uniform(0.8, 2.5)
+    discharge_max_m3s = sometimes(0.9, design_flow_m3s)  # one plant in ten has no turbines
+    dead_hm3 = flow_m3s * rng.uniform(1, 10)
+    full_hm3 = dead_hm3 + sometimes(0.7, flow_m3s * rng.uniform(1, 30))
+    forebay_rise_m = head_m * rng.uniform(0.05, 0.4)  # from zero storage to full
+    # The tailrace curve is a parabola, which peaks `tailrace_rise_m` above its base at the flow `peak_m3s`.
+    tailrace_rise_m = head_m * rng.uniform(0, 0.1)
+    peak_m3s = design_flow_m3s * rng.uniform(2, 8)
     initial = 1.0 if rng.random() < 0.4 else sometimes(0.9, rng.random())
     return {
-        "capacity_mw": k * head * turbines,
-        "storage_min_hm3": dead,
-        "storage_max_hm3": full,
-        "discharge_min_m3s": sometimes(0.3, rng.uniform(0, 0.9) * min(least_flow_m3s, turbines)),
-        "discharge_max_m3s": turbines,
+        "capacity_mw": k * head_m * discharge_max_m3s,
+        "storage_min_hm3": dead_hm3,
+        "storage_max_hm3": full_hm3,
+        "discharge_min_m3s": sometimes(0.3, rng.uniform(0, 0.9) * min(least_flow_m3s, discharge_max_m3s)),
+        "discharge_max_m3s": discharge_max_m3s,
         "k": k,
-        "forebay_0": 100 + head - rise,
-        "forebay_1": 1.5 * rise / full,
-        "forebay_2": -0.5 * rise / full**2,
+        "forebay_0": 100 + head_m - forebay_rise_m,
+        "forebay_1": 1.5 * forebay_rise_m / full_hm3,
+        "forebay_2": -0.5 * forebay_rise_m / full_hm3**2,
         "tailrace_0": 100.0,
-        "tailrace_1": 2 * tail / peak,
-        "tailrace_2": -tail / peak**2,
-        "tailrace_max_flow_m3s": sometimes(0.2, peak * rng.uniform(0.6, 1)) or np.nan,
+        "tailrace_1": 2 * tailrace_rise_m / peak_m3s,
+        "tailrace_2": -tailrace_rise_m / peak_m3s**2,
+        "tailrace_max_flow_m3s": sometimes(0.2, peak_m3s * rng.uniform(0.6, 1)) or np.nan,  # NaN: the default
         "head_loss_m": sometimes(0.4, rng.uniform(0, 2)),
         "head_loss_fraction": sometimes(0.4, rng.uniform(0, 0.04)),
-        "head_loss_quadratic": sometimes(0.4, rng.uniform(0, 0.04) * head / size**2),
+        "head_loss_quadratic": sometimes(0.4, rng.uniform(0, 0.04) * head_m / design_flow_m3s**2),
         "initial_storage": initial,
         "final_storage": initial if rng.random() < 0.4 else sometimes(0.5, initial * rng.random()),
     }
