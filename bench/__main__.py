@@ -1,4 +1,4 @@
-"""The command `python -m bench [PART...]`, which runs benchmarks and writes their pages."""
+"""The command `python -m bench [PART...]`, which runs benchmarks (*parts*) and writes a page for each."""
 
 from importlib import import_module
 from pathlib import Path
@@ -23,7 +23,8 @@ PARTS = {
     "reliability": "reliability",
     "global": "global_optimality",
     "sweep": "sweep_throughput",
-    # Each of these needs the user's data, from the option of the same name. Its `load` reads them for `run`.
+    # Each part below needs the user's data, from the option of the same name. The module's `load` reads the
+    # data, and its `run` takes the result as a third argument.
     "deck": "official_hydro",
     "study": "large_case",
     "official": "official_studies",

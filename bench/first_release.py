@@ -15,10 +15,12 @@ from bench.page import Row, publish, section
 from ltgs.experiments.repeated_timing import interleave
 from reproduce.machine import ROOT, git
 
-FIRST_RELEASE, ROUNDS = "85155c3", 31
+FIRST_RELEASE = "85155c3"  # a git commit
+ROUNDS = 31
 
 # This program is started once in the folder of each version, and so imports that version. For each run that
-# is named on its standard input, it solves the run and prints [seconds, iterations, cost].
+# is named on its standard input, such as "furnas dry", it solves the run and prints [seconds, iterations,
+# cost]. `replace()` copies the problem, so that nothing is cached from an earlier solve.
 _SERVER = """
 import json, os, sys, time, ltgs
 if hasattr(os, "sched_setaffinity"):  # cores can differ in speed for seconds at a time
@@ -57,14 +59,14 @@ def run(out: Path, quick: bool) -> str:
 def _time_both(servers: list[subprocess.Popen[str]], name: str, rounds: int) -> Row:
     timed = interleave({server: partial(_ask, server, name) for server in servers}, 1 + rounds)
     old_turns, new_turns = timed.values()
-    old = [turn.value[0] for turn in old_turns[1:]]  # the first round only warms up
-    new = [turn.value[0] for turn in new_turns[1:]]
+    old_seconds = [turn.value[0] for turn in old_turns[1:]]  # the first round only warms up
+    new_seconds = [turn.value[0] for turn in new_turns[1:]]
     _, old_iterations, old_cost = old_turns[-1].value
     _, iterations, cost = new_turns[-1].value
     return {
-        f"{FIRST_RELEASE}, ms": spread_ms(old),
-        "this code, ms": spread_ms(new),
-        "ratio": median(old) / median(new),
+        f"{FIRST_RELEASE}, ms": spread_ms(old_seconds),
+        "this code, ms": spread_ms(new_seconds),
+        "ratio": median(old_seconds) / median(new_seconds),
         f"{FIRST_RELEASE}, iterations": old_iterations,
         "this code, iterations": iterations,
         f"cost / {FIRST_RELEASE}'s - 1": cost / old_cost - 1,

@@ -1,4 +1,8 @@
-"""The part `global`: evidence that `newton` finds global optima, from the lower bound and random starts."""
+"""The part `global`: evidence that `newton` finds global optima, although the problem is not convex.
+
+One table gives the gap to a proved lower bound on the cost (docs/bound.md). The other shows how much the cost
+changes when `newton` starts from random storages.
+"""
 
 from pathlib import Path
 
@@ -30,8 +34,8 @@ def run(out: Path, quick: bool) -> str:
 
 
 def _certified(problem: ltgs.Problem) -> Row:
-    found = ltgs.bound(problem)
-    return {"gap, %": 100 * (found.gap or 0), "seconds": found.seconds, "cut short": bool(found.message)}
+    bound = ltgs.bound(problem)
+    return {"gap, %": 100 * (bound.gap or 0), "seconds": bound.seconds, "cut short": bool(bound.message)}
 
 
 def _random_starts(problem: ltgs.Problem, count: int) -> Row:
@@ -39,5 +43,5 @@ def _random_starts(problem: ltgs.Problem, count: int) -> Row:
     results = [ltgs.solve(problem, guess_storage_hm3=problem.plants.storage_at(f)) for f in fractions]
     costs = np.array([result.objective for result in results if result.status == "optimal"], dtype=float)
     excess = costs / (ltgs.solve(problem).objective or np.nan) - 1
-    ends = {"best": min(excess, default=None), "worst": max(excess, default=None)}
-    return {"starts": count, "optimal": len(costs), **ends}
+    extremes = {"best": min(excess, default=None), "worst": max(excess, default=None)}
+    return {"starts": count, "optimal": len(costs), **extremes}

@@ -15,16 +15,19 @@ from bench.page import Row, publish, section
 from ltgs.model.production import Curves
 from ltgs.plots import style
 
-IPOPT_SECONDS = 8.0
+IPOPT_SECONDS = 8.0  # IPOPT's time limit; it need not finish, since the time per iteration is what counts
+# {column to plot: the label of its axis}
 _MEASURES = {"ms per iteration": "time per iteration (ms)", "process MB": "peak memory of the process (MB)"}
 
 
 def run(out: Path, quick: bool) -> str:
-    base, size = (12 if quick else 60), len(ltgs.load("brazil").plants)
+    base_months, plants_per_copy = (12 if quick else 60), len(ltgs.load("brazil").plants)
     horizons, counts = ((12, 24), (1, 2)) if quick else ((60, 120, 300, 600, 1056), (1, 2, 5, 10))
     by_months = [row for months in horizons for row in _measure_both_methods(months, 1, {"months": months})]
     by_plants = [
-        row for count in counts for row in _measure_both_methods(base, count, {"plants": count * size})
+        row
+        for count in counts
+        for row in _measure_both_methods(base_months, count, {"plants": count * plants_per_copy})
     ]
     sections = [
         "Each point is a fresh process on one thread. `newton`'s time is the median of five warm calls of "
@@ -35,7 +38,7 @@ def run(out: Path, quick: bool) -> str:
     ]
     for axis, title, rows in (
         ("months", "Brazil from May 1931", by_months),
-        ("plants", f"Copies of Brazil on one load, {base} months from May 1931", by_plants),
+        ("plants", f"Copies of Brazil on one load, {base_months} months from May 1931", by_plants),
     ):
         _plot(rows, axis, title, out / f"growth-{axis}.png")
         sections.append(section(title, f"![Growth with the {axis}](growth-{axis}.png)", _with_growth(rows)))
@@ -49,7 +52,7 @@ def copies(problem: ltgs.Problem, count: int) -> ltgs.Problem:
     tiled = {
         name: np.tile(value, count) for name, value in attributes.items() if isinstance(value, np.ndarray)
     }
-    # Each copy's downstream indices must point into that copy.
+    # Each copy's downstream indices must point into that copy. An index of -1 means no plant downstream.
     offset = np.repeat(np.arange(count) * len(plants), len(plants))
     tiled["downstream"] = np.where(tiled["downstream"] < 0, -1, tiled["downstream"] + offset)
     return problem.replace(
@@ -102,10 +105,10 @@ def _with_growth(rows: list[Row]) -> list[Row]:
     """Group the rows by method, and add their time and memory as multiples of the method's first row."""
     first: dict[str, Row] = {}
     table = []
-    for row in sorted(rows, key=lambda row: row["method"], reverse=True):
+    ratios = (("time growth", "ms per iteration"), ("array growth", "arrays MB"))  # (new column, its source)
+    for row in sorted(rows, key=lambda row: row["method"], reverse=True):  # `newton` comes before IPOPT
         base = first.setdefault(row["method"], row)
-        grown = (("time growth", "ms per iteration"), ("array growth", "arrays MB"))
-        table.append(row | {name: row[key] / base[key] for name, key in grown if key in row and key in base})
+        table.append(row | {name: row[key] / base[key] for name, key in ratios if key in row and key in base})
     return table
 
 
@@ -113,10 +116,10 @@ def _plot(rows: list[Row], axis: str, title: str, path: Path) -> None:
     table = pd.DataFrame(rows)
     figure, panels = style.new_figure(title, 1, 2, (9, 3.8))
     for panel, (column, label) in zip(panels.flat, _MEASURES.items(), strict=True):
-        for (method, part), look in zip(
+        for (method, points), line_style in zip(
             table.groupby("method", sort=False), style.line_styles(), strict=False
         ):
-            panel.loglog(part[axis], part[column], marker="o", label=method, **look)
+            panel.loglog(points[axis], points[column], marker="o", label=method, **line_style)
         panel.set(xlabel=axis, ylabel=label, xticks=table[axis].unique())
         panel.yaxis.get_major_locator().set_params(subs=(1, 2, 5))
         for scale in (panel.xaxis, panel.yaxis):

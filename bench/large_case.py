@@ -1,4 +1,7 @@
-"""The part `study`: speed, robustness and growth on the user's own large case with thermal plants."""
+"""The part `study`: speed, robustness and growth on the user's own large case with thermal plants.
+
+A *window* here is the same case with its inflows taken from other years of the historical record.
+"""
 
 from dataclasses import replace
 from pathlib import Path
@@ -16,7 +19,9 @@ from ltgs.experiments.scenarios import Historical
 from ltgs.model.problem import map_monthly_fields
 from ltgs.model.production import Array
 
-IPOPT_SECONDS, CALLS, LOWER_LOAD = 60.0, 5, 1.15
+IPOPT_SECONDS = 60.0  # IPOPT's time limit on each window
+CALLS = 5  # how many times `newton` is timed on each window
+LOWER_LOAD = 1.15  # the demand is divided by this for the runs at a lower load
 
 
 def load(folder: Path) -> ltgs.Problem:
@@ -43,19 +48,20 @@ def run(out: Path, quick: bool, problem: ltgs.Problem) -> str:
         "most above IPOPT's cost": difference.max(),
         "most below": -difference.min(),
     }
-    own = comparisons["inflows from"] == (problem.inflow_start or problem.start)
-    shown = comparisons[own | (ratio.rank() <= 3) | (difference == difference.max())].to_dict("records")
-    lower = _compare_with_ipopt(problem.replace(demand_mw=problem.demand_mw / LOWER_LOAD))
+    is_own_window = comparisons["inflows from"] == (problem.inflow_start or problem.start)
+    is_shown = is_own_window | (ratio.rank() <= 3) | (difference == difference.max())
+    shown = comparisons[is_shown].to_dict("records")
+    at_lower_load = _compare_with_ipopt(problem.replace(demand_mw=problem.demand_mw / LOWER_LOAD))
     loads = [
         {"load": f"{share:.0%}"}
         | outcome_counts([ltgs.solve(w.replace(demand_mw=share * w.demand_mw)) for w in windows])
         for share in ((1,) if quick else (0.7, 1 / LOWER_LOAD, 0.93, 1, 1.2))
     ]
     counts = (1, 2) if quick else (1, 2, 5, 10)
-    longer = [
+    by_months = [
         {"months": count * problem.months} | _time_newton(_repeat_months(problem, count)) for count in counts
     ]
-    finer = [
+    by_thermal_plants = [
         {"thermal plants": n**2 * len(grid.unit_ids)} | _time_newton(_split_thermal_plants(problem, n**2))
         for n in counts
     ]
@@ -74,11 +80,13 @@ def run(out: Path, quick: bool, problem: ltgs.Problem) -> str:
             "The case's own, the three with the least ratio, and the one where `newton` is most above.",
             shown,
         ),
-        section(f"The case's own window, with the load divided by {LOWER_LOAD}", "", [lower]),
+        section(f"The case's own window, with the load divided by {LOWER_LOAD}", "", [at_lower_load]),
         section("Every window at other loads", "`newton`, with the default options.", loads),
-        section("Growth with the months", "The case's months, repeated.", longer),
+        section("Growth with the months", "The case's months, repeated.", by_months),
         section(
-            "Growth with the thermal plants", "Each is divided into parts whose costs differ a little.", finer
+            "Growth with the thermal plants",
+            "Each is divided into parts whose costs differ a little.",
+            by_thermal_plants,
         ),
     ]
     return publish(out, "study", quick, sections)
@@ -97,14 +105,14 @@ def _split_thermal_plants(problem: ltgs.Problem, parts: int) -> ltgs.Problem:
     """Split each thermal plant into `parts` equal parts, whose costs differ by up to 5%."""
     grid = problem.grid
     assert grid
-    dearer = np.repeat(1 + 0.05 * np.arange(parts) / parts, len(grid.unit_ids))
+    cost_factor = np.repeat(1 + 0.05 * np.arange(parts) / parts, len(grid.unit_ids))
     return problem.replace(
         grid=replace(
             grid,
             unit_ids=tuple(f"{unit}/{k}" for k in range(parts) for unit in grid.unit_ids),
             unit_names=grid.unit_names * parts,
             unit_area=np.tile(grid.unit_area, parts),
-            cost_per_mwh=np.tile(grid.cost_per_mwh, parts) * dearer,
+            cost_per_mwh=np.tile(grid.cost_per_mwh, parts) * cost_factor,
             generation_min_mw=np.tile(grid.generation_min_mw, parts) / parts,
             generation_max_mw=np.tile(grid.generation_max_mw, parts) / parts,
         )
@@ -113,9 +121,10 @@ def _split_thermal_plants(problem: ltgs.Problem, parts: int) -> ltgs.Problem:
 
 def _compare_with_ipopt(problem: ltgs.Problem) -> Row:
     # IPOPT runs between `newton`'s calls, so that a change in the machine's speed affects both.
-    calls = call_seconds(problem, CALLS // 2)
+    seconds_before = call_seconds(problem, CALLS // 2)
     ipopt = ltgs.solve(problem, "ipopt", time_limit=IPOPT_SECONDS)
-    seconds, ours = median(calls + call_seconds(problem, CALLS - len(calls))), ltgs.solve(problem)
+    seconds_after = call_seconds(problem, CALLS - len(seconds_before))
+    seconds, ours = median(seconds_before + seconds_after), ltgs.solve(problem)
     return {
         "inflows from": problem.inflow_start or problem.start,
         "newton": ours.status,

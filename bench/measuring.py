@@ -37,22 +37,22 @@ def spread_ms(seconds: list[float]) -> str:
 
 
 def in_new_process(module: str, function: str, *arguments: Any, env: Mapping[str, str] | None = None) -> Row:
-    """Call a function in a new process, and return its row with the process's peak resident memory added.
+    """Call a function that returns a `Row` in a new process, and add that process's peak resident memory.
 
     The arguments must be literals, and the row must be valid as JSON. If the process crashes or exceeds a
     limit, the row has only a `status` that says so.
     """
     code = f"import json, {module}; print(json.dumps({module}.{function}(*{arguments!r})))"
-    peak, began = 0, perf_counter()
+    peak_bytes, began = 0, perf_counter()
     with psutil.Popen([sys.executable, "-c", code], stdout=subprocess.PIPE, cwd=ROOT, env=env) as child:
         while child.poll() is None:
             with suppress(psutil.NoSuchProcess):
-                peak = max(peak, child.memory_info().rss)
-            if peak > LIMIT_GB * 1e9 or perf_counter() - began > LIMIT_SECONDS:
+                peak_bytes = max(peak_bytes, child.memory_info().rss)
+            if peak_bytes > LIMIT_GB * 1e9 or perf_counter() - began > LIMIT_SECONDS:
                 child.kill()
-                return {"status": f"stopped at {perf_counter() - began:.0f} s and {peak / 1e9:.1f} GB"}
+                return {"status": f"stopped at {perf_counter() - began:.0f} s and {peak_bytes / 1e9:.1f} GB"}
             sleep(0.01)
         output = child.stdout.read()
     if not output:
         return {"status": "crashed"}
-    return json.loads(output) | {"process MB": peak / 1e6}
+    return json.loads(output) | {"process MB": peak_bytes / 1e6}

@@ -30,9 +30,9 @@ def run(out: Path, quick: bool, problem: ltgs.Problem) -> str:
     times, iterations = compare_with_ipopt(problem, 2 if quick else CALLS)
     windows = may_windows(problem)[:: 40 if quick else 1]
     loads = [
-        {"demand, GW": load}
-        | outcome_counts([ltgs.solve(window.replace(demand_mw=1000 * load)) for window in windows])
-        for load in range(50, 101, 50 if quick else 5)
+        {"demand, GW": demand_gw}
+        | outcome_counts([ltgs.solve(window.replace(demand_mw=1000 * demand_gw)) for window in windows])
+        for demand_gw in range(50, 101, 50 if quick else 5)
     ]
     sections = [
         f"The case is {problem.name}: {len(problem.plants)} plants, {problem.plants.is_reservoir.sum()} with "

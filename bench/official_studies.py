@@ -1,7 +1,9 @@
 """The part `official`: import, solve, sweep and simulate the whole studies of official NEWAVE decks.
 
 A *deck* is the input of NEWAVE, Brazil's official planning model; the user supplies the decks. Unlike
-`official_hydro`, this part keeps each deck's thermal plants, areas, demand and limits.
+`official_hydro`, this part keeps each deck's thermal plants, areas, demand and limits. A *sweep* solves the
+study under every historical series of inflows. A *simulation* plans again each month on a forecast, such as
+`par1`, a periodic autoregressive model of order 1. docs/scenarios.md describes both.
 """
 
 import subprocess
@@ -31,16 +33,16 @@ def run(out: Path, quick: bool, decks: list[Path]) -> str:
     for deck in decks:
         with TemporaryDirectory() as folder:
             case, series = Path(folder, "study"), Path(folder, "series")
-            importing = _command_seconds("import-newave", deck, case, "--full")
+            import_seconds = _command_seconds("import-newave", deck, case, "--full")
             problem = ltgs.load(case)
             name: Row = {"deck": problem.start}
             solves.append(name | _solve_row(problem))
-            sweeping = _command_seconds("sweep", case, "--out", series)
+            sweep_seconds = _command_seconds("sweep", case, "--out", series)
             sweep = ltgs.sweep(problem, out=series)  # this only reads the results that the command saved
         summary = sweep.summary()
         sweeps.append(
             name
-            | {"import, s": importing, "sweep, s": sweeping, "series": summary["scenarios"]}
+            | {"import, s": import_seconds, "sweep, s": sweep_seconds, "series": summary["scenarios"]}
             | {"optimal": summary["optimal"], "most iterations": sweep.table.iterations.max()}
         )
         prices += [

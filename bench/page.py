@@ -1,4 +1,4 @@
-"""Write a benchmark's Markdown page: its command, its machine, and its tables with their methods."""
+"""Write a benchmark's Markdown page: its command, its machine, its tables and how they were measured."""
 
 from pathlib import Path
 from typing import Any

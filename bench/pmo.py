@@ -4,7 +4,9 @@ When NEWAVE runs, it writes the report pmo.dat (programa mensal da operação), 
 understood them. This script imports the deck with `--full`, loads the case that was written, and compares the
 two. It prints the last tables of docs/newave.md.
 
-A plant's productivity is its generation per unit of discharge, in MW per m³/s.
+NEWAVE is Brazil's official planning model, and a *deck* is its set of input files. It calls an area a
+*submarket*, and groups the hydro plants into REEs (reservatórios equivalentes de energia). A plant's
+productivity is its generation per unit of discharge, in MW per m³/s.
 """
 
 import re
@@ -24,10 +26,11 @@ from ltgs.newave.deck import Deck
 from ltgs.newave.readers.hydro_configuration import read_configuration
 from ltgs.newave.readers.hydro_modifications import read_modifications
 
-_NOTABLE_DIFFERENCE = 0.02
+_NOTABLE_DIFFERENCE = 0.02  # relative to NEWAVE's value
 _HM3_PER_M3S_MONTH = HM3_PER_M3S_HOUR * HOURS_PER_MEAN_MONTH
 _NEWAVE_HOURS_PER_MONTH = 730.5
 _PRODUCTIVITIES = "PRODUTIBILIDADES DAS USINAS"
+# A line with a label, which may be empty, then a year, and then that year's monthly values.
 _YEARLY_LINE = re.compile(r"(?P<label>.*?)\b20[0-9]{2}(?P<values>(?: +-?[0-9]+\.[0-9]*)+)$")
 # The positions of some numbers on a line of the report's table of hydro plants.
 _STORAGE_LIMITS, _CAPACITY, _MEAN_TAILRACE = slice(1, 3), 4, 7
@@ -45,7 +48,10 @@ class NewaveReport:
         return self._lines[first + 1 : stop]
 
     def monthly_series(self, heading: str, following: str) -> Iterator[tuple[str, Array]]:
-        """Yield (label, value in each month of the study) from a table with a line for each item and year."""
+        """Yield (label, value in each month of the study) from a table with a line for each item and year.
+
+        Each item's lines must be consecutive, and must end with the study's last month.
+        """
         rows = [found for line in self.between(heading, following) if (found := _YEARLY_LINE.match(line))]
         years = len(np.unique(self._dates.astype("datetime64[Y]")))
         for first in range(0, len(rows), years):
@@ -59,7 +65,10 @@ class NewaveReport:
         return np.mean([part.by_plant(_PRODUCTIVITIES, "PRODTM", names)[:, 0] for part in parts], axis=0)
 
     def by_plant(self, heading: str, following: str, names: tuple[str, ...]) -> Array:
-        """Return a row for each name, with the numbers of the table's first line that begins with it."""
+        """Return a row for each name, with the numbers on the table's first line for that plant.
+
+        A plant's name takes the first 12 characters of its line.
+        """
         lines = [line.strip() for line in self.between(heading, following)]
         rows = []
         for name in names:
@@ -79,7 +88,8 @@ def main(deck: Path) -> None:
     ours, at_mean_tailrace = _productivity(problem), _productivity(problem, registry[:, _MEAN_TAILRACE])
     _, shortfall_prices = next(report.monthly_series("VIOLACAO DE VAZAO MINIMA [", "VIOLACAO DA CURVA GUIA"))
     shortfall_price = shortfall_prices.mean() * _NEWAVE_HOURS_PER_MONTH
-    capacity_mw = np.where(problem.bounds.capacity_mw[0] > 0, plants.capacity_mw, 0)  # of the plants built
+    # A plant that is not yet built in the first month counts as 0.
+    capacity_mw = np.where(problem.bounds.capacity_mw[0] > 0, plants.capacity_mw, 0)
     storage_limits = np.c_[plants.storage_min_hm3, plants.storage_max_hm3]
     inputs = [
         _compare("Net load, MW", *_net_loads_mw(files, report, problem)),
@@ -151,6 +161,7 @@ def _net_loads_mw(files: Deck, report: NewaveReport, problem: ltgs.Problem) -> t
 def _compare_thermal(report: NewaveReport, problem: ltgs.Problem) -> Iterator[Row]:
     grid = problem.grid
     assert grid
+    # NEWAVE's plants have numbers as ids. The importer adds others, such as "surplus-N".
     real_plants = [n for n, unit_id in enumerate(grid.unit_ids) if unit_id.isdigit()]
     for quantity, ours, heading, following in (
         ("Thermal capacity, MW", grid.generation_max_mw, "TERMICA MAXIMA POR USINA", "TERMICA MINIMA POR"),
@@ -170,7 +181,7 @@ def _productivity(
     tailrace is at `tailrace_m`, or else at its level for the plant's mean flow.
     """
     plants, curves = problem.plants, problem.plants.curves
-    shares = share * np.linspace(0.005, 0.995, 100)[:, None]
+    shares = share * np.linspace(0.005, 0.995, 100)[:, None]  # the midpoints of 100 equal intervals
     forebay_m = level(curves.forebay, plants.storage_at(shares)).mean(axis=0)
     if tailrace_m is None:
         flow = plants.natural(problem.case.inflow_m3s.values).mean(axis=0)
@@ -207,12 +218,14 @@ def _our_stored_energy(files: Deck, problem: ltgs.Problem, productivity: Array) 
     """
     plants, grid = problem.plants, problem.grid
     assert grid
-    useful = plants.storage_max_hm3 - plants.storage_min_hm3
-    stored = problem.initial_storage_hm3 - plants.storage_min_hm3
-    initial_share = np.divide(stored, useful, out=np.zeros_like(useful), where=useful > 0)
-    passing_hm3 = plants.natural(np.array([useful, useful, stored]))  # sums over each plant and those above
+    useful_hm3 = plants.storage_max_hm3 - plants.storage_min_hm3
+    stored_hm3 = problem.initial_storage_hm3 - plants.storage_min_hm3
+    initial_share = np.divide(stored_hm3, useful_hm3, out=np.zeros_like(useful_hm3), where=useful_hm3 > 0)
+    # The water that would pass each plant is its own and that of all plants upstream, as for a natural flow.
+    passing_hm3 = plants.natural(np.array([useful_hm3, useful_hm3, stored_hm3]))
+    # In row 1, only the twin's share of a reservoir reaches the plants downstream in other submarkets.
     for plant, twin_share in _twin_shares(files, plants.ids):
-        only_this_plant = np.eye(len(plants))[[plant]] * useful
+        only_this_plant = np.eye(len(plants))[[plant]] * useful_hm3
         elsewhere = grid.plant_area != grid.plant_area[plant]
         passing_hm3[1, elsewhere] -= (1 - twin_share) * plants.natural(only_this_plant)[0, elsewhere]
     productivities = [productivity, productivity, _productivity(problem, share=initial_share)]
@@ -232,12 +245,13 @@ def _their_stored_energy(files: Deck, report: NewaveReport) -> Array:
 
 def _twin_shares(files: Deck, ids: tuple[str, ...]) -> Iterator[tuple[int, float]]:
     """Yield (position, share) for each plant whose fictitious twin has only a share of its useful storage."""
-    listed = read_configuration(files.text("confhd.dat"))
+    deck_plants = read_configuration(files.text("confhd.dat"))
     modifications = read_modifications(files.text("modif.dat"))
-    position_by_gauge = {listed[int(code)].gauge: n for n, code in enumerate(ids)}
-    for code, twin in listed.items():
-        if str(code) not in ids:
+    position_by_gauge = {deck_plants[int(code)].gauge: n for n, code in enumerate(ids)}
+    for code, twin in deck_plants.items():
+        if str(code) not in ids:  # the importer leaves out the twins, which share their real plant's gauge
             for line in modifications[code].take("VOLMAX"):
+                # A percentage of the range from 0 to 1 is a share.
                 yield position_by_gauge[twin.gauge], line.volume_hm3(0, 1)
 
 

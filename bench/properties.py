@@ -25,8 +25,9 @@ PROPERTIES = (
     "independent of the plants' order",
     "no cheaper under 5% more demand",
 )
+# The properties of a case from `random_studies`. In both tuples, the order must be the one in `_judge`.
 STUDY_PROPERTIES = (
-    *PROPERTIES[:-2],
+    *PROPERTIES[:-2],  # the status, and the comparisons with IPOPT
     "independent of the rows' order",
     "one area costs the same as several with unlimited links",
     "no cheaper under tighter limits",
@@ -59,6 +60,7 @@ def study_breaches(seed: int) -> dict[str, str]:
     plants, inflows, settings = study_tables(seed)
     problem, rng = ltgs.build(plants, inflows, **settings), np.random.default_rng(seed)
     result = ltgs.solve(problem)
+    # Shuffle the rows and the columns of every input table.
     shuffled = {
         key: table.sample(frac=1, random_state=rng).sample(frac=1, axis=1, random_state=rng)
         for key, table in (settings | {"plants": plants, "inflows": inflows}).items()
@@ -79,22 +81,22 @@ def _joined_and_single(problem: ltgs.Problem) -> tuple[ltgs.Problem, ltgs.Proble
         return problem, problem
 
     def linked(grid: Grid) -> Grid:
-        start, end = np.nonzero(1 - np.eye(len(grid.areas)))
+        start, end = np.nonzero(1 - np.eye(len(grid.areas)))  # every ordered pair of different areas
         unlimited = np.full((problem.months, len(start)), 1e12)
         return replace(grid, link_from=start, link_to=end, link_capacity_mw=unlimited)
 
-    one = replace(grid, areas=("all",), plant_area=0 * grid.plant_area, unit_area=0 * grid.unit_area)
-    total = problem.area_demand_mw.sum(axis=1)
-    return problem.replace(grid=linked(grid)), problem.replace(grid=linked(one), demand_mw=total)
+    one_area = replace(grid, areas=("all",), plant_area=0 * grid.plant_area, unit_area=0 * grid.unit_area)
+    total_mw = problem.area_demand_mw.sum(axis=1)
+    return problem.replace(grid=linked(grid)), problem.replace(grid=linked(one_area), demand_mw=total_mw)
 
 
 def _looser(problem: ltgs.Problem, rng: np.random.Generator) -> ltgs.Problem:
     """Relax the problem: drop one kind of monthly limit, and add 10% to the thermal and link capacities."""
-    name = rng.choice(["storage_min_hm3", "storage_max_hm3", "discharge_max_m3s", "release_min_m3s"])
+    dropped_limit = rng.choice(["storage_min_hm3", "storage_max_hm3", "discharge_max_m3s", "release_min_m3s"])
     if grid := problem.grid:
-        more = {name: 1.1 * getattr(grid, name) for name in ("generation_max_mw", "link_capacity_mw")}
-        grid = replace(grid, **more)
-    return problem.replace(limits={name: np.nan}, grid=grid)
+        capacities = {name: 1.1 * getattr(grid, name) for name in ("generation_max_mw", "link_capacity_mw")}
+        grid = replace(grid, **capacities)
+    return problem.replace(limits={dropped_limit: np.nan}, grid=grid)
 
 
 def _judge(names: tuple[str, ...], result: ltgs.Result, others: Iterable[_Comparison]) -> dict[str, str]:
@@ -110,7 +112,8 @@ def _judge(names: tuple[str, ...], result: ltgs.Result, others: Iterable[_Compar
     multistart = [ltgs.solve(problem, starts=count) for count in STARTS]
     comparisons = [*(_Comparison(ours, ipopt) for ours in (result, *multistart)), *others]
     # The optimal cost can be zero, so the scale includes a little of the cost without any hydro generation.
-    without_hydro = ltgs.evaluate(problem, *np.zeros((3, *problem.inflow_m3s.shape))).objective
+    zero_schedule = np.zeros((3, *problem.inflow_m3s.shape))  # storage, discharge and spill
+    without_hydro = ltgs.evaluate(problem, *zero_schedule).objective
     scale = result.objective + 1e-6 * without_hydro
     found = {}
     for name, (first, second, equal) in zip(names[1:], comparisons, strict=True):

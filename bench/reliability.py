@@ -19,6 +19,7 @@ from ltgs._process.pool import cores
 from reproduce.jobs import processes
 
 MOST_ITERATIONS = 200
+# By case format: 1 is the paper's model, and 2 adds monthly limits, thermal plants, areas and more.
 _GENERATORS = {1: random_problem, 2: random_study}
 
 
@@ -36,8 +37,9 @@ class Outcome(NamedTuple):
 
 def outcomes_of(case_format: int, seed: int) -> list[Outcome]:
     """Solve one random case and, for every tenth seed, the same case with reduced inflows."""
-    problems = {False: _GENERATORS[case_format](seed)}
+    problems = {False: _GENERATORS[case_format](seed)}  # the key says whether the inflows are reduced
     if seed % 10 == 0:
+        # The 4 selects a random stream independent of those that generated the case.
         share = np.random.default_rng([seed, 4]).uniform(0.3, 1)
         problems[True] = problems[False].replace(inflow_m3s=share * problems[False].inflow_m3s)
     outcomes = []
@@ -65,8 +67,8 @@ def run(out: Path, quick: bool) -> str:
     with processes(cores()) as jobs:
         for case_format in _GENERATORS:
             cases = [(case_format, seed) for seed in range(count)]
-            begun = [jobs.begin(case, partial(_quiet_outcomes_of, *case)) for case in cases]
-            outcomes = [outcome for wait in begun for outcome in wait()]
+            waits = [jobs.begin(case, partial(_quiet_outcomes_of, *case)) for case in cases]
+            outcomes = [outcome for wait in waits for outcome in wait()]
             for less_water, inflows in ((False, "as generated"), (True, "reduced")):
                 label = {"format": case_format, "inflows": inflows}
                 chosen = [outcome for outcome in outcomes if outcome.has_less_water == less_water]

@@ -1,7 +1,8 @@
 """The part `robustness`: how often `newton` ends `optimal` with its default options.
 
-It solves the historical windows of the built-in cases, and harder variants of them. It also checks the costs
-of random cases against the requirements in `properties`.
+It solves the built-in cases on their historical *windows*, which are five-year spans of the inflow record,
+and on harder variants of those. It also checks the costs of random cases against the requirements in
+`properties`.
 """
 
 from collections.abc import Callable, Iterator
@@ -71,17 +72,19 @@ def may_windows(base: ltgs.Problem) -> list[ltgs.Problem]:
 
 def _families(base: ltgs.Problem, stride: int) -> Iterator[tuple[str, list[ltgs.Problem]]]:
     """Yield the name and the problems of each family of variants. A `stride` above 1 takes a sample."""
+    # Every month in which a whole window can start.
     starts = [str(date) for date in base.case.inflow_m3s.dates[: 1 - base.months]]
     mays = may_windows(base)[::stride]
     plants = base.plants
     yield "as they are", mays
+    # A step of 7 months visits every month of the year, because 7 and 12 have no common factor.
     yield "other starting months", [base.window(s) for s in starts[:: 7 * stride] if not s.endswith("-05")]
     yield f"1 to {len(mays)} months", [may.window(months=len(mays) - k) for k, may in enumerate(mays)]
     for fraction in (0.0, 0.5):
-        level = plants.storage_at(fraction)
+        storage_hm3 = plants.storage_at(fraction)
         yield (
             f"{fraction:.0%} full at both ends",
-            [may.replace(initial_storage_hm3=level, final_storage_hm3=level) for may in mays],
+            [may.replace(initial_storage_hm3=storage_hm3, final_storage_hm3=storage_hm3) for may in mays],
         )
     yield "free final storage", [may.replace(final_storage_hm3=plants.storage_min_hm3) for may in mays]
     yield "generation capped", [may.replace(cap_generation=True) for may in mays]

@@ -1,4 +1,7 @@
-"""The part `speed`: time `newton` against IPOPT on the paper's six runs, and profile its iterations."""
+"""The part `speed`: time `newton` against IPOPT on the paper's six runs, and profile `newton`'s iterations.
+
+The six runs are the cases Furnas, Grande and Brazil, each in a dry and a wet period.
+"""
 
 from pathlib import Path
 from statistics import median
@@ -49,34 +52,37 @@ def run(out: Path, quick: bool) -> str:
 def seconds_to_accuracy(result: ltgs.Result) -> float:
     """Return the time until IPOPT's first iterate that is feasible and within `ACCURACY` of its final cost.
 
+    If there is no such iterate, return the time of the whole solve.
+
     `reproduce.studies.profiles.effort_to_accuracy` has a different rule. It ranks many methods, so it
     measures all against one best cost, which each must reach and keep. The rule here is meant to favour
     IPOPT, so that our speed-up is not overstated: IPOPT is measured against its own final cost, and one good
     iterate is enough.
     """
     history = result.history
-    near = (history["objective"] / history["objective"].iloc[-1] - 1).abs() <= ACCURACY
-    return min([result.seconds, *history["seconds"][near & (history["primal_infeasibility"] <= FEASIBLE)]])
+    is_accurate = (history["objective"] / history["objective"].iloc[-1] - 1).abs() <= ACCURACY
+    is_feasible = history["primal_infeasibility"] <= FEASIBLE
+    return min([result.seconds, *history["seconds"][is_accurate & is_feasible]])
 
 
 def compare_with_ipopt(problem: ltgs.Problem, rounds: int) -> tuple[Row, list[Row]]:
     """Return one row of times, and a row of iterations for each of `newton`, IPOPT and the paper's method."""
     ltgs.solve(problem)  # warm up
     comparison = ltgs.compare(problem, ["ipopt", "newton"], repeat=rounds)
-    ours, ipopt_results = comparison.call_seconds["newton"], comparison.repeats["ipopt"]
-    whole = [result.seconds for result in ipopt_results]
-    equal = [seconds_to_accuracy(result) for result in ipopt_results]
+    newton_seconds, ipopt_results = comparison.call_seconds["newton"], comparison.repeats["ipopt"]
+    ipopt_seconds = [result.seconds for result in ipopt_results]
+    equal_accuracy_seconds = [seconds_to_accuracy(result) for result in ipopt_results]
     times = {
-        "newton, ms": spread_ms(ours),
-        "IPOPT, ms": spread_ms(whole),
-        "ratio": median(whole) / median(ours),
-        "IPOPT at equal accuracy, ms": spread_ms(equal),
-        "ratio at equal accuracy": median(equal) / median(ours),
+        "newton, ms": spread_ms(newton_seconds),
+        "IPOPT, ms": spread_ms(ipopt_seconds),
+        "ratio": median(ipopt_seconds) / median(newton_seconds),
+        "IPOPT at equal accuracy, ms": spread_ms(equal_accuracy_seconds),
+        "ratio at equal accuracy": median(equal_accuracy_seconds) / median(newton_seconds),
     }
     paper = ltgs.solve(problem, "ipm-diagonal")
     timed = (
-        (comparison.results["newton"], median(ours)),
-        (ipopt_results[0], median(whole)),
+        (comparison.results["newton"], median(newton_seconds)),
+        (ipopt_results[0], median(ipopt_seconds)),
         (paper, paper.seconds),
     )
     return times, [
@@ -117,6 +123,6 @@ def _rates_section(rates: dict[str, float]) -> str:
 def _multiply_rate(order: int) -> float:
     """Return the operations per second at which NumPy multiplies two square matrices of this order."""
     left, right, product = np.random.default_rng(0).random((3, order, order))
-    number = 1 + 10**8 // order**3
-    best = min(repeat(lambda: np.matmul(left, right, out=product), number=number, repeat=5))
-    return 2 * order**3 * number / best
+    calls = 1 + 10**8 // order**3  # enough for each timing to cover at least 10⁸ multiplications
+    best_seconds = min(repeat(lambda: np.matmul(left, right, out=product), number=calls, repeat=5))
+    return 2 * order**3 * calls / best_seconds

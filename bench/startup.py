@@ -38,6 +38,7 @@ def _fresh_install(writable: bool, repeats: int) -> list[Row]:
             check=True,
             capture_output=True,
         )
+        # The files *.nbi and *.nbc are Numba's cache of compiled code.
         shutil.copytree(
             Path(ltgs.__file__).parent, folder / "ltgs", ignore=shutil.ignore_patterns("*.nb[ic]")
         )
@@ -54,8 +55,8 @@ def _fresh_install(writable: bool, repeats: int) -> list[Row]:
 def block_kernel_caches(package: Path) -> None:
     """Put a file in the place of `__pycache__` in every folder that can define compiled kernels.
 
-    Numba caches a kernel beside its source file, and every such file imports `ltgs._jit`. The other folders
-    keep their bytecode, as they would in a real installation.
+    A kernel is a function that Numba compiles. Numba caches it beside its source file, and every such file
+    imports `ltgs._jit`. The other folders keep their bytecode, as they would in a real installation.
     """
     sources = [path for path in package.rglob("*.py") if "ltgs._jit" in path.read_text("utf-8")]
     for cache in {path.parent / "__pycache__" for path in sources}:
@@ -69,10 +70,10 @@ def _time_command(folder: Path, repeats: int, *arguments: str) -> Row:
     command = [sys.executable, "-X", "importtime", "-m", "ltgs", *arguments]
     call = partial(subprocess.run, command, cwd=folder, env=env, capture_output=True, text=True, check=True)
     (timed,) = interleave({"command": call}, repeats).values()
-    done = timed[-1].value
-    loaded = set(re.findall(r"\| +(numpy|scipy|numba|pandas|matplotlib)\b", done.stderr))
+    stderr = timed[-1].value.stderr  # `-X importtime` lists every imported module there, after a "|"
+    libraries = set(re.findall(r"\| +(numpy|scipy|numba|pandas|matplotlib)\b", stderr))
     return {
         "seconds": median(turn.seconds for turn in timed),
-        "says it compiles": "Compiling" in done.stderr,
-        "numerical libraries loaded": ", ".join(sorted(loaded)) or "none",
+        "says it compiles": "Compiling" in stderr,
+        "numerical libraries loaded": ", ".join(sorted(libraries)) or "none",
     }

@@ -46,7 +46,7 @@ def run(out: Path, quick: bool) -> str:
 
 def _throughput(count: int, repeats: int) -> list[Row]:
     problem = ltgs.load("brazil")
-    ltgs.solve(problem)
+    ltgs.solve(problem)  # warm up
     timed = interleave(
         {jobs: partial(ltgs.sweep, problem, synthetic=count, jobs=jobs) for jobs in (1, 2)}, repeats
     )
@@ -65,22 +65,24 @@ def _throughput(count: int, repeats: int) -> list[Row]:
 
 
 def _memory(count: int) -> Row:
-    peak = 0
+    peak_bytes = 0
     with TemporaryDirectory() as folder:
         command = ["ltgs", "sweep", "brazil", "--synthetic", str(count), "--jobs", "2", "--out", folder]
         with psutil.Popen([sys.executable, "-m", *command], stdout=subprocess.DEVNULL) as process:
             while process.poll() is None:
                 with suppress(psutil.NoSuchProcess):
-                    peak = max(peak, sum(p.memory_info().rss for p in [process, *process.children()]))
+                    total_bytes = sum(p.memory_info().rss for p in [process, *process.children()])
+                    peak_bytes = max(peak_bytes, total_bytes)
                 sleep(0.02)
         solved = json.loads(Path(folder, "summary.json").read_text(encoding="utf-8"))["optimal"]
-    return {"scenarios": count, "optimal": solved, "peak MB, all processes": peak / 1e6}
+    return {"scenarios": count, "optimal": solved, "peak MB, all processes": peak_bytes / 1e6}
 
 
 def _warm_start(case: str, repeats: int) -> Row:
     problems = [ltgs.load(case, period) for period in ("dry", "wet")]
 
     def plan(warm_start: bool) -> tuple[int, float]:
+        """Simulate both periods on the autoregressive forecast `par1`, and return (iterations, seconds)."""
         results = [ltgs.simulate(problem, "par1", warm_start=warm_start) for problem in problems]
         return sum(result.iterations for result in results), sum(result.seconds for result in results)
 

@@ -1,4 +1,4 @@
-"""The part `threads`: whether `newton` is slower under the libraries' default thread settings than on one."""
+"""The part `threads`: time `newton` on one thread, and with the libraries' default number of threads."""
 
 import os
 from functools import partial
@@ -15,11 +15,12 @@ CALLS = 15
 
 
 def run(out: Path, quick: bool) -> str:
-    default = {name: value for name, value in os.environ.items() if name not in THREAD_VARIABLES}
-    single = default | dict.fromkeys(THREAD_VARIABLES, "1")
+    default_env = {name: value for name, value in os.environ.items() if name not in THREAD_VARIABLES}
+    one_thread_env = default_env | dict.fromkeys(THREAD_VARIABLES, "1")
     rounds = 1 if quick else 4
-    fresh = partial(in_new_process, __name__, "measure", quick)
-    timed = interleave({"one": partial(fresh, env=single), "many": partial(fresh, env=default)}, rounds)
+    launch = partial(in_new_process, __name__, "measure", quick)
+    calls = {"one": partial(launch, env=one_thread_env), "many": partial(launch, env=default_env)}
+    timed = interleave(calls, rounds)
     rows = []
     for name in paper_runs(quick):
         one, many = ([seconds for turn in turns for seconds in turn.value[name]] for turns in timed.values())

@@ -1,8 +1,11 @@
 """What the vector layer `ltgs._jit` gains over Numba's plain `njit`, on step 3 of `newton`'s iteration.
 
-Step 3 eliminates the discharges from the Newton matrix. It is written here a second time, for NumPy arrays
-and plain `njit`, in the fastest form that we found: LLVM may reorder the arithmetic, and each inner loop
-runs along contiguous rows without a branch, so that LLVM can vectorize it.
+The layer compiles each formula so that it computes eight months at a time, with SIMD instructions.
+
+Step 3 eliminates the discharges from the Newton matrix; docs/algorithm.md derives it and defines the symbols.
+It is written here a second time, for NumPy arrays and plain `njit`, in the fastest form that we found.
+Numba's compiler, LLVM, may reorder the arithmetic, and each inner loop runs along contiguous rows without a
+branch, so that LLVM can vectorize it.
 """
 
 from collections.abc import Callable
@@ -23,7 +26,9 @@ from ltgs.solvers.newton.steps.linearization import accept_trial
 from ltgs.solvers.newton.supply.quadratic_cost import SUPPLY
 from ltgs.solvers.newton.workspace import Workspace
 
-CALLS, THETA = 200, 0.5
+CALLS = 200  # the calls in one timing
+THETA = 0.5  # θ, the factor by which `newton` scales the indefinite terms of its matrix
+# The arrays of `work.system` that step 3 writes, in the order of the arguments of `_plain_condense`.
 OUTPUTS = (
     *("supply_slope", "rho", "inverse_Q", "dq_du", "dv_du", "dq_dr"),
     *("M_uu_below", "M_ru", "M_rr", "G_u_below", "G_open", "G_close"),
@@ -32,7 +37,7 @@ OUTPUTS = (
 
 def run(out: Path, quick: bool) -> str:
     rounds = 3 if quick else 100
-    rows = [_race(case, rounds) for case in (("furnas",) if quick else ("furnas", "grande", "brazil"))]
+    rows = [_time_both(case, rounds) for case in (("furnas",) if quick else ("furnas", "grande", "brazil"))]
     method = (
         f"One call from Python of step 3 (`condense`), at the first iterate of the dry period: the median of "
         f"{rounds} turns of {CALLS} calls each. The plain version is the same algebra on NumPy arrays, with "
@@ -42,7 +47,8 @@ def run(out: Path, quick: bool) -> str:
     return publish(out, "vectors", quick, [section("The vector layer against plain njit", method, rows)])
 
 
-def _race(case: str, rounds: int) -> Row:
+def _time_both(case: str, rounds: int) -> Row:
+    """Time the two versions of step 3, and check that they give the same numbers."""
     work = _first_iterate(ltgs.load(case, "dry"))
     results = tuple(_copy(work, getattr(work.system, name)) for name in OUTPUTS)
     arguments = (*_inputs(work), *results, THETA)
@@ -71,7 +77,10 @@ def _first_iterate(problem: ltgs.Problem) -> Workspace:
 
 
 def _copy(work: Workspace, array: Any) -> Any:
-    """Return a copy with the last month repeated in the padding. Whole vectors spare LLVM a scalar loop."""
+    """Return a copy in which the last month is repeated, to pad the months to a whole number of vectors.
+
+    LLVM then needs no scalar loop for the months that would be left over.
+    """
     return array[..., np.minimum(np.arange(work.padded_months), work.months - 1)].copy()
 
 
@@ -91,11 +100,12 @@ def _plain_condense(  # type: ignore[no-untyped-def]
     theta,
 ):  # fmt: skip
     """Do what `quadratic_cost.condense` does, in its symbols. The months are the last axis of each array."""
-    q_lower, q_upper, spill, g, e = rows
+    q_lower, q_upper, spill, g, e = rows  # where each kind of inequality starts in `z` and `inverse_s`
     months, price = len(rate), z[e]
     for t in range(months):
         supply_slope[0, t] = 1 / (z[e, t] * inverse_s[e, t]) + 1 / (2 * a + z[g, t] * inverse_s[g, t])
-    for i in range(len(below) - 1, -1, -1):
+    for i in range(len(below) - 1, -1, -1):  # from downstream to upstream
+        # j is the plant's number as a reservoir, or -1 if it has no storage. k is the next plant downstream.
         j, k, lower, upper, v = reservoir[i], below[i], q_lower + i, q_upper + i, spill + i
         for t in range(months):
             w_v, coupling = z[v, t] * inverse_s[v, t], -price[t] * h_qu[i, t]
@@ -110,7 +120,7 @@ def _plain_condense(  # type: ignore[no-untyped-def]
         for t in range(months):
             G_u_below[i, t] = G_u_below[k, t] + h_u[i, t] + dq_du[i, t] * h_q[i, t]
             supply_slope[0, t] += h_q[i, t] * h_q[i, t] * inverse_Q[i, t]
-        for t in range(months if j >= 0 else 0):
+        for t in range(months if j >= 0 else 0):  # for reservoirs only
             c_r, curvature = -theta * price[t] * h_rq[j, t], -price[t] * h_rr[j, t]
             dq_dr[j, t] = slope = -c_r * inverse_Q[i, t]
             M_ru[j, t], M_rr[j, t] = c_r * dq_du[i, t], max(curvature, theta * curvature) + c_r * slope
