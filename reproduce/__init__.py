@@ -2,7 +2,7 @@
 
 The paper is Azevedo, Oliveira and Soares (2008). docs/reproducing.md describes the command.
 
-- `solver_runs` solves the paper's cases, and shares each result among all that need it.
+- `solver_runs` solves the paper's cases, and shares each result among the tables and charts that need it.
 - `paper_tables`, `topology` and `trajectories` remake the paper's tables and figures.
 - `studies` and `beyond_paper` hold our own experiments.
 - `claims` tests what the paper asserts.

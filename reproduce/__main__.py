@@ -1,6 +1,7 @@
 """The command `python -m reproduce [NAME...]`, which makes the named tables and charts, or the whole report.
 
-It ends by comparing the new tables with the committed ones. docs/reproducing.md lists the names and options.
+It ends by comparing the new tables with those committed to git. docs/reproducing.md lists the names and
+options. The *registry* is hidr.dat, the Brazilian operator's file of plant data.
 """
 
 import hashlib
@@ -24,6 +25,7 @@ from reproduce.exhibit import Chart, Table
 from reproduce.jobs import processes
 from reproduce.solver_runs import DRAWS, Runs
 
+# Names that stand for several exhibits. An exhibit is a table or a chart.
 _GROUPS = {"beyond": [name for name in contents.EXHIBITS if name.startswith("beyond-")]}
 NAMES = [*contents.EXHIBITS, *_GROUPS]
 _MOST_JOBS = 8  # the default limit: more processes do not help, since the longest job then sets the time
@@ -49,7 +51,8 @@ def _make_exhibits(names: list[str], runs: Runs, out: Path) -> dict[str, Table |
 def _make_report(runs: Runs, out: Path) -> dict[str, Table | Chart]:
     began = perf_counter()
     contents.begin(runs)
-    # The figures need few runs, and are drawn while the rest are solved. The claims need nearly all.
+    # Figures 2-19 come first: they need few runs, and are drawn while the other runs are solved. The claims
+    # come last, since they need nearly all the runs.
     order = sorted(contents.EXHIBITS, key=lambda name: (name not in trajectories.FIGURES, name == "claims"))
     made = _make_exhibits(order, runs, out)
     pages = contents.pages(runs, made, perf_counter() - began)
@@ -104,6 +107,7 @@ def main(
         raise typer.BadParameter(f"there is no table or chart '{unknown[0]}'. Choose from {', '.join(NAMES)}")
     if slsqp_seconds is not None and not slsqp_seconds > 0:
         raise typer.BadParameter("it must be above 0", param_hint="--slsqp-seconds")
+    # Expand the groups. `dict.fromkeys` drops repeated names and keeps the order.
     chosen = list(dict.fromkeys(each for name in names or () for each in _GROUPS.get(name, [name])))
     registry = registry and user_path("registry", registry)
     out = user_path("out", out or machine.ROOT / ("figures-registry" if registry else "figures"))

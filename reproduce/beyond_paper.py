@@ -4,7 +4,8 @@
 - A simulation plans again each month on a forecast. Its *regret* is its cost above the optimum with known
   inflows.
 
-docs/scenarios.md describes both.
+docs/scenarios.md describes both, and the forecasts `mean` and `par1`. `solver_runs` defines the six runs and
+the `begin...` functions.
 """
 
 from collections.abc import Callable
@@ -26,9 +27,10 @@ def _begin_sweep(runs: Runs, case: str) -> Callable[[], Sweep]:
 def _begin_regrets(runs: Runs) -> list[Callable[[], dict[str, Any]]]:
     return [
         runs.jobs.begin(
-            ("regret", *run, forecast), partial(_regret_row, runs.problem(*run), run[1], forecast)
+            ("regret", case, period, forecast),
+            partial(_regret_row, runs.problem(case, period), period, forecast),
         )
-        for run in SIX_RUNS
+        for case, period in SIX_RUNS
         for forecast in ("mean", "par1")
     ]
 
@@ -87,8 +89,8 @@ def _regret_row(problem: ltgs.Problem, period: str, forecast: str) -> dict[str, 
     result = ltgs.simulate(problem, forecast)
 
     def percent(part: str, whole: str) -> float | None:
-        top, bottom = result.details.get(part), result.details.get(whole)
-        return 100 * top / bottom if top is not None and bottom else None
+        numerator, denominator = result.details.get(part), result.details.get(whole)
+        return 100 * numerator / denominator if numerator is not None and denominator else None
 
     return {
         "Case": result.problem.name,

@@ -72,9 +72,9 @@ class CommittedTables:
 
 
 def _matched_rows(table: Table, committed_csv: str) -> pd.DataFrame:
-    """Join the new table with the committed one, as text, and drop the rows that either did not run.
+    """Join the new table with the committed one, as text. Drop the rows that say "not run" in either table.
 
-    The committed table's columns get the suffix " then".
+    The committed table's columns get the suffix " then", as in "now and then".
     """
     columns = [*table.keys, *table.tolerances]
     try:

@@ -1,7 +1,8 @@
 """The contents of the report: every exhibit (a table or a chart) by name, and the page that shows it.
 
 An exhibit's name is both its argument to `python -m reproduce` and the name of its files. To add an exhibit,
-write a function from `Runs` to a `Table` or a `Chart`, and list it in a section of `STUDIES`.
+write a function from `Runs` to a `Table` or a `Chart`, and list it in a section of `STUDIES`. `solver_runs`
+defines the terms *six runs* and *setting*.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -60,6 +61,7 @@ def _every_run(runs: Runs) -> Table:
         {"Setting": ":".join([setting.method, *(f"{k}={option_text(v)}" for k, v in setting.given.items())])}
         | {"Case": case.title(), "Period": period, "Status": result.status}
         | {"Objective": result.objective, "Iterations": result.iterations}
+        # This column lists the options in which the setting differs from the default one.
         | {f"Against {IPM}": differences({"it": setting, "base": ablation.SHIPPED})["it"]}
         for setting, six in zip(_SETTINGS, runs.solve_six_each(_SETTINGS), strict=True)
         for (case, period), result in zip(SIX_RUNS, six, strict=True)
@@ -168,7 +170,7 @@ EXHIBITS: dict[str, Maker] = _OUTSIDE_SECTIONS | {
 def begin(runs: Runs) -> None:
     """Start all the slow jobs in the worker processes, the longest first.
 
-    The jobs that need `newton` come after those that do not, which gives it time to compile.
+    The jobs that need `newton` come after those that do not, so that `newton` has time to compile.
     """
     sqp.begin(runs)
     runs.begin_six_each(_SETTINGS)

@@ -1,6 +1,6 @@
 """The two kinds of *exhibit* in the report: a `Table` and a `Chart`, each with a title and a note.
 
-An exhibit saves itself to files, and gives the Markdown by which a page of the report shows it.
+An exhibit's `save` writes its files, and its `markdown` returns the text that shows it on a page.
 """
 
 import re
@@ -14,8 +14,8 @@ from tabulate import tabulate
 
 from reproduce.number_formats import cell_text
 
-# Relative tolerances for `Table.tolerances`. That for iteration counts and similar figures is loose, because
-# another processor rounds differently, which changes the length of a long run.
+# Relative tolerances for `Table.tolerances`. `COUNT_RTOL`, for iteration counts and similar figures, is loose
+# because another processor rounds differently, which changes the length of a long run.
 EXACT, COST_RTOL, COUNT_RTOL = 0.0, 1e-3, 0.3
 _LONGEST_UNWRAPPED = 40  # characters in a LaTeX cell
 # tabulate does not escape these characters, and pdfLaTeX rejects or misprints them.
@@ -37,7 +37,8 @@ def _grid(frame: pd.DataFrame, cells: pd.DataFrame, form: str) -> str:
 
 def _latex_text(text: str) -> str:
     """Escape text for LaTeX by passing it through tabulate, so that captions and cells are escaped alike."""
-    return tabulate([[text]], tablefmt="latex", disable_numparse=True).splitlines()[2][:-2].strip()
+    row = tabulate([[text]], tablefmt="latex", disable_numparse=True).splitlines()[2]  # after \begin, \hline
+    return row[:-2].strip()  # without the \\ that ends a row
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,6 +77,7 @@ class Table:
         return f"**{self.title}**\n\n{markdown_grid(self._printed)}\n\n{self.note}".strip()
 
     def _latex(self) -> str:
+        """Return a LaTeX table that wraps long cells, and shrinks if it is wider than the line."""
         cells = self._printed.map(cell_text)
         head, body = _grid(self._printed, cells, "latex_booktabs").split("\n", 1)
         sides = re.findall(r"[lr]", head.removeprefix(r"\begin{tabular}"))

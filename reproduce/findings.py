@@ -1,7 +1,8 @@
 """The numbered findings of REPORT.md. Each function returns one paragraph of Markdown.
 
 Every number in them is computed from the runs, so the text follows the results. README.md quotes the bold
-sentences, and tests/test_docs.py checks that it does.
+sentences, and tests/test_docs.py checks that it does. Results on the six runs are in the order of
+`solver_runs.SIX_RUNS`: dry Furnas is first, and dry and wet Brazil are the last two.
 """
 
 import numpy as np
@@ -43,20 +44,21 @@ def linear_models(runs: Runs) -> str:
 
 
 def limits_of_piecewise(runs: Runs) -> str:
-    default = piecewise_setup.table(runs).frame.iloc[0].filter(like=piecewise_setup.THERMAL)
+    # The first row has the default options.
+    thermal_losses = piecewise_setup.table(runs).frame.iloc[0].filter(like=piecewise_setup.THERMAL)
     return (
         "The piecewise model's estimate of its own cost is off by "
         f"{_percent(models.estimate_errors(runs, models.PIECEWISE), '+.1f')} of the optimum. These figures "
         "are for the paper's smooth quadratic cost. On our example with thermal plants and a deficit price "
-        f"it loses {as_range(default, '.1f')}%. [Appendix C](appendix-studies.md#linear-models) also varies "
-        "its grid and the steps that carry the cost."
+        f"it loses {as_range(thermal_losses, '.1f')}%. [Appendix C](appendix-studies.md#linear-models) also "
+        "varies its grid and the steps that carry the cost."
     )
 
 
 def full_against_diagonal(runs: Runs) -> str:
     pairs, tight = full_vs_diagonal.pairs(runs), full_vs_diagonal.pairs(runs, TIGHT_TOLERANCE)
     slowdowns = [slowdown.median for slowdown in full_vs_diagonal.slowdowns(runs)]
-    # At each tolerance, take the run in which the most reservoirs differ.
+    # At each tolerance, take the run in which the most reservoirs differ. Each is a mask over its reservoirs.
     loose_apart = max((full_vs_diagonal.reservoirs_that_differ(*pair) for pair in pairs), key=sum)
     tight_apart = max((full_vs_diagonal.reservoirs_that_differ(*pair) for pair in tight), key=sum)
     return (
@@ -72,9 +74,9 @@ def full_against_diagonal(runs: Runs) -> str:
 
 
 def negative_curvature(runs: Runs) -> str:
-    needed = shift.iterations_to_solve(runs)
-    shifted, uniform, absolute = needed[0]  # with storage in hm³
-    _, best_uniform, _ = needed.min(axis=0)  # with the best unit of storage for each run
+    counts = shift.iterations_to_solve(runs)  # (units, rules, six runs), with infinity if unsolved
+    shifted, uniform, absolute = counts[0]  # with storage in hm³
+    _, best_uniform, _ = counts.min(axis=0)  # with the best unit of storage for each run
     wet_brazil = shift.table(runs).frame.iloc[-1]
     return (
         f"**The paper's shift of negative eigenvalues solves {np.isfinite(shifted).sum()} of the 6 runs. "
@@ -112,12 +114,13 @@ def convergence(runs: Runs) -> str:
 
 
 def optima(runs: Runs) -> str:
-    features = [claim.verdict for claim in claims.all_claims(runs) if claim.group == furnas.GROUP]
+    verdicts = [claim.verdict for claim in claims.all_claims(runs) if claim.group == furnas.GROUP]
     ratios = published.method("IPM")["objective"] / list(map(cost, runs.solve_six()))
+    rough_ratio = float(f"{ratios.median():.1g}")  # rounded to one significant digit
     gaps = np.sort(np.ceil(1000 * np.array(optimality_gaps.gaps(runs, IPM))) / 10)  # in percent, rounded up
     return (
-        f"**The Furnas schedules show {features.count('reproduced')} of the {len(features)} features that "
-        f"the paper describes, and the paper's costs are about {float(f'{ratios.median():.1g}'):g} times "
+        f"**The Furnas schedules show {verdicts.count('reproduced')} of the {len(verdicts)} features that "
+        f"the paper describes, and the paper's costs are about {rough_ratio:g} times "
         f"ours** ({as_range(ratios, '.0f')}). Nothing in the paper accounts for that factor. The problem is "
         f"not convex, but a lower bound proves that the method's schedules are within {gaps[-2]:.1f}% of "
         f"the global optimum in five runs, and within {gaps[-1]:.1f}% in the sixth."

@@ -24,7 +24,8 @@ Cases = dict[str, ltgs.Problem]
 
 CASES = tuple(build.CASES)
 SEED = 0
-# The largest relative error, up or down, of each uncertain input. docs/paper-notes.md gives the grounds.
+# The largest relative error, up or down, of each uncertain input. docs/paper-notes.md gives the reasons.
+# k is the generation per unit of discharge and of net head. `_redrawn` relies on the order of the entries.
 ERROR_RANGES = {"k": 0.06, "net head": 0.03, "useful storage": 0.05, "incremental inflow": 0.02}
 
 
@@ -65,16 +66,17 @@ def _redrawn(problem: ltgs.Problem, draw: int) -> ltgs.Problem:
         np.random.default_rng([SEED, draw, int(id_)]).uniform(-1, 1, len(ERROR_RANGES)) for id_ in plants.ids
     ]
     # Each of these is an array of relative errors, one for each plant.
-    k, head, useful, inflow = (np.array(errors) * list(ERROR_RANGES.values())).T
-    curves, full, flow = plants.curves, plants.storage_max_hm3, plants.discharge_max_m3s
+    k_error, head_error, useful_error, inflow_error = (np.array(errors) * list(ERROR_RANGES.values())).T
+    curves, full_hm3, flow_m3s = plants.curves, plants.storage_max_hm3, plants.discharge_max_m3s
     tailrace = curves.tailrace.copy()
-    tailrace[0] -= head * net_head_m(curves, full, flow, flow)  # a lower tailrace gives more net head
+    # Row 0 is the constant term of the polynomial. A lower tailrace gives more net head.
+    tailrace[0] -= head_error * net_head_m(curves, full_hm3, flow_m3s, flow_m3s)
     changed = replace(
         plants,
-        storage_min_hm3=np.maximum(full - (1 + useful) * (full - plants.storage_min_hm3), 0),
-        curves=curves._replace(k=(1 + k) * curves.k, tailrace=tailrace),
+        storage_min_hm3=np.maximum(full_hm3 - (1 + useful_error) * (full_hm3 - plants.storage_min_hm3), 0),
+        curves=curves._replace(k=(1 + k_error) * curves.k, tailrace=tailrace),
     )
     case = replace(
-        problem.case, plants=changed, inflow_m3s=replace(record, values=(1 + inflow) * record.values)
+        problem.case, plants=changed, inflow_m3s=replace(record, values=(1 + inflow_error) * record.values)
     )
     return problem_from_case(case, problem.start, problem.months)

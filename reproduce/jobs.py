@@ -1,7 +1,7 @@
 """Start the reproduction's long computations early, on worker processes, and collect each when it is needed.
 
-A job is a function without arguments. Its key identifies it, so that the exhibits that need the same job
-share one run of it.
+A job is a function without arguments, identified by a key. Tables and charts that ask for the same key share
+one run of the job.
 """
 
 from collections.abc import Callable, Hashable, Iterator

@@ -1,4 +1,4 @@
-"""Describe the hardware and the code behind a report or a benchmark, and limit the threads that it uses."""
+"""Describe the hardware and the code behind a report or a benchmark, and limit the number of threads."""
 
 import os
 import platform

@@ -21,7 +21,7 @@ _CAVEATS = (
 def parts(runs: Runs, exhibits: Mapping[str, Table | Chart], seconds: float) -> list[str]:
     """Return the headings and paragraphs of the page, in Markdown. `seconds` is how long the run took."""
     judged = claims.all_claims(runs)
-    main = (
+    numbered_findings = (
         findings.linear_models,
         findings.full_against_diagonal,
         findings.negative_curvature,
@@ -38,7 +38,7 @@ def parts(runs: Runs, exhibits: Mapping[str, Table | Chart], seconds: float) -> 
         "and *diagonal* D drops them. `newton` is our own solver, and *the optimum* is the schedule that it "
         "finds.",
         "## Findings",
-        *(f"{number}. {finding(runs)}" for number, finding in enumerate(main, start=1)),
+        *(f"{number}. {finding(runs)}" for number, finding in enumerate(numbered_findings, start=1)),
         "## Linear models against the exact one",
         *(exhibits[name].markdown(name) for name in ("linear-losses", "linear-models")),
         findings.limits_of_piecewise(runs),

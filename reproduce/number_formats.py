@@ -24,6 +24,7 @@ def two_digits(value: float) -> str:
     """Round to two significant digits, but keep every digit before the point and use no exponent."""
     if not math.isfinite(value):
         return "-"
+    # Count the digits before the point after rounding, so that 9.96 gives "10". Zero gets no decimals.
     whole_digits = math.floor(math.log10(abs(float(f"{value:.2g}")))) + 1 if value else 2
     return f"{value:,.{max(2 - whole_digits, 0)}f}"
 

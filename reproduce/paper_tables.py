@@ -14,7 +14,7 @@ from reproduce.studies import sqp
 
 # For each of our methods, the paper's name for the method that it is compared with.
 _PAPERS_NAMES = {"linprog": "Linprog", "slsqp": "Fmincon", IPM: "IPM", "newton": "IPM"}
-_ROUNDS = {"furnas": ROUNDS, "grande": ROUNDS, "brazil": 3}
+_ROUNDS = {"furnas": ROUNDS, "grande": ROUNDS, "brazil": 3}  # how many times each timed solve is repeated
 _TOLERANCES = {"Status": EXACT, "Iterations, ours": COUNT_RTOL}
 _HEADINGS = {"seconds": "Time (s)", "iterations": "Iterations", "objective": "Objective"}
 _NEWTON_NOTE = "`newton` is not in the paper; its rows are set against the paper's IPM."
@@ -26,8 +26,8 @@ def _paper_ours_ratio(
 ) -> dict[str, Any]:
     """Return three cells of a row: the paper's value, ours, and their ratio (NaN unless `comparable`)."""
     ratio = paper / ours if ours and comparable else float("nan")
-    short = heading.partition(" (")[0]
-    return {f"{heading}, paper": paper, f"{heading}, ours": ours, f"{short} ratio": ratio}
+    without_unit = heading.partition(" (")[0]
+    return {f"{heading}, paper": paper, f"{heading}, ours": ours, f"{without_unit} ratio": ratio}
 
 
 def _plant_table(number: int, title: str, runs: Runs) -> Table:
@@ -41,10 +41,10 @@ def _plant_table(number: int, title: str, runs: Runs) -> Table:
         del columns["Storage (hm³)"]
     rows = []
     for plant, paper in published.plant_table(number).iterrows():
-        at = plants.ids.index(str(plant))
-        row = {"Plant": plant, "Name": plants.names[at]}
+        position = plants.ids.index(str(plant))
+        row = {"Plant": plant, "Name": plants.names[position]}
         for heading, column in columns.items():
-            row |= _paper_ours_ratio(heading, paper[column], getattr(plants, column)[at])
+            row |= _paper_ours_ratio(heading, paper[column], getattr(plants, column)[position])
         rows.append(row)
     note = (
         f"{_RATIO_NOTE} These figures are inputs taken from the paper, so a ratio other than 1 marks a "
@@ -73,7 +73,7 @@ def _run_row(runs: Runs, case: str, period: str, method: str, paper: pd.Series) 
         result, seconds = timing.results[method], timing.table.set_index("label").cpu_seconds[method]
         status = result.status
         ours = {"seconds": seconds, "iterations": result.iterations, "objective": cost(result)}
-    else:
+    else:  # SLSQP on Grande or Brazil
         trial = sqp.trial(runs, case, period)
         status, ours = trial.status, trial._asdict()
     row = {"Period": period, "Method": method, "Status": status}
@@ -101,15 +101,16 @@ def table5(runs: Runs) -> Table:
     rows = []
     for case in CASES:
         problem, paper = runs.problem(case), published.DIMENSIONS.loc[case]
-        ids, cells = problem.plants.ids, problem.inflow_m3s.size
+        # Each plant and month has three variables (storage, discharge and spill) and one water balance.
+        ids, plant_months = problem.plants.ids, problem.inflow_m3s.size
         rows.append(
             {
                 "Case": case.title(),
                 "Plants, paper": paper["plants"],
-                "Plants, ours": "-".join(dict.fromkeys([ids[0], ids[-1]])),
+                "Plants, ours": "-".join(dict.fromkeys([ids[0], ids[-1]])),  # "first-last", or the only id
             }
-            | _paper_ours_ratio("Variables", paper["variables"], 3 * cells)
-            | _paper_ours_ratio("Equalities", paper["equalities"], cells)
+            | _paper_ours_ratio("Variables", paper["variables"], 3 * plant_months)
+            | _paper_ours_ratio("Equalities", paper["equalities"], plant_months)
             | _paper_ours_ratio("Capacity (MW)", paper["capacity_mw"], problem.plants.capacity_mw.sum())
         )
     note = (

@@ -1,6 +1,7 @@
 """The numbers published in the paper's Tables 2-8, misprints included, as transcribed in data/paper.
 
-Results come in the order of `solver_runs.SIX_RUNS`. The paper calls its methods IPM, Linprog and Fmincon.
+The paper is Azevedo, Oliveira and Soares (2008). It calls its methods IPM (interior point method), Linprog
+and Fmincon. Results come in the order of `solver_runs.SIX_RUNS`.
 """
 
 from pathlib import Path

@@ -2,9 +2,10 @@
 
 These terms are used throughout `reproduce`:
 
+- *The paper* is Azevedo, Oliveira and Soares (2008). `newton` is our own solver.
 - The *six runs* are the cases Furnas, Grande and Brazil, each in the paper's dry and wet period.
 - A *window* is five years of the inflow record. It is named `dry`, `wet`, or by its first month, YYYY-MM.
-- A *setting* is a method with some options. Its *label* spells it as `method:option=value`.
+- A *setting* is a method with values for its options. Its *label* is the text `method:option=value`.
 - A function named `begin...` starts work in the background. It returns a function, often called `wait`, that
   blocks until the work is done and returns the result. Beginning the same work twice does it once.
 """
@@ -27,11 +28,13 @@ from reproduce import input_cases
 from reproduce.input_cases import CASES
 from reproduce.jobs import Jobs
 
-IPM = "ipm-diagonal"  # the paper's interior point method, with our safeguards
+IPM = "ipm-diagonal"  # the paper's interior point method, with our safeguards (docs/paper-method.md)
 SIX_RUNS = [(case, period) for case in CASES for period in PERIODS]
 RUN_COLUMNS = ("Case", "Period")  # the columns of a table that identify one of the six runs
 ROUNDS = 5  # how many times a timed solve is repeated
-DRAWS = 39  # the range of n random draws contains a further draw with probability (n - 1)/(n + 1), here 95%
+# The default number of random draws of the uncertain inputs. A further draw falls within the range of n draws
+# with probability (n - 1)/(n + 1), which is 95% for 39.
+DRAWS = 39
 
 
 @dataclass
@@ -42,9 +45,10 @@ class Runs:
     slsqp_seconds: float | None = None  # SLSQP's time limit on Grande; None skips those runs
     draws: int = DRAWS  # the number of random draws of the uncertain inputs
     cases: input_cases.Cases = field(default_factory=input_cases.shipped)
-    nonlinear: str = IPM  # the method whose optima stand for the nonlinear model
+    nonlinear: str = IPM  # the method that supplies the nonlinear model's optima to the claims
     jobs: Jobs = field(default_factory=Jobs)
-    certificates: Path | None = None  # the folder of stored multipliers for the bounds; None searches anew
+    # The folder of stored multipliers that prove the lower bounds on the cost. None searches for new ones.
+    certificates: Path | None = None
     code: str = "ltgs"  # the version and commit, for the report to cite
     earlier_sqp: str = ""  # the table `sqp` of an earlier run on these cases, as CSV
 
@@ -113,7 +117,7 @@ def warm_compare(problem: ltgs.Problem, labels: Sequence[str], **keywords: Any) 
 
 @cache
 def _warm_up(method: str) -> None:
-    """Solve a tiny case, because a method's first call loads libraries, which takes longer than Furnas."""
+    """Solve a tiny case. A method's first call loads libraries, which takes longer than solving Furnas."""
     ltgs.solve(ltgs.load("furnas", months=3), method)
 
 
@@ -125,7 +129,7 @@ def cpu_ratio(timing: Comparison, one: str, other: str, ending: str = "optimal")
     if {timing.results[one].status, timing.results[other].status} != {ending}:
         return Spread(np.nan, np.nan, np.nan)
     seconds = np.array([[result.cpu_seconds for result in timing.repeats[label]] for label in (one, other)])
-    return Spread.of(np.divide(*seconds.clip(1e-9)).tolist())
+    return Spread.of(np.divide(*seconds.clip(1e-9)).tolist())  # the clip avoids dividing by a time of 0
 
 
 def cost(result: ltgs.Result) -> float:

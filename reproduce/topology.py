@@ -32,15 +32,16 @@ def _place(downstream: Any, plant: int, column: float, row: float, places: Place
     The first tributary continues in the plant's column, and each further one starts a new column.
     """
     places[plant] = (column, row)
-    feeders = [other for other, below in enumerate(downstream) if below == plant]
-    for count, feeder in enumerate(feeders):
+    tributaries = [other for other, below in enumerate(downstream) if below == plant]
+    for count, tributary in enumerate(tributaries):
         if count > 0:
             column += 1
-        column = _place(downstream, feeder, column, row + 1, places)
+        column = _place(downstream, tributary, column, row + 1, places)
     return column
 
 
 def _draw_plants(axes: Axes, plants: Any, places: Places, grande: set[str]) -> None:
+    """Draw the rivers, labels and markers. `grande` has the ids of the Grande case, which get a colour."""
     for plant, (x, y) in places.items():
         if (below := plants.downstream[plant]) >= 0:
             x_below, y_below = places[below]
@@ -48,7 +49,7 @@ def _draw_plants(axes: Axes, plants: Any, places: Places, grande: set[str]) -> N
             axes.plot(*river, color=style.GREY, linewidth=0.9, zorder=1)
         label = f"{plants.ids[plant]}\n{plants.names[plant]}"
         axes.annotate(label, (x, y), (8, 0), textcoords="offset points", va="center", fontsize=7)
-    with_reservoir = set(published.plant_table(2).index.astype(str))
+    with_reservoir = set(published.plant_table(2).index.astype(str))  # the paper's Table 2 lists them
     for reservoir, marker, kind in ((True, "v", "reservoir"), (False, "o", "run-of-river")):
         for inside, colour, where in ((False, style.BLUE, ""), (True, style.VERMILION, ", Grande case")):
             points = [

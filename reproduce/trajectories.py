@@ -37,9 +37,9 @@ def _release(axes: Axes, results: Sequence[ltgs.Result]) -> None:
 
 def _storage(axes: Axes, results: Sequence[ltgs.Result]) -> None:
     problem = results[0].problem
-    for result, look in zip(results, style.line_styles(), strict=False):
+    for result, line_style in zip(results, style.line_styles(), strict=False):
         storage = np.append(problem.initial_storage_hm3.sum(), result.array("storage_hm3").sum(axis=1))
-        axes.plot(style.month_edges(problem), storage, label=_LABELS[result.method], **look)
+        axes.plot(style.month_edges(problem), storage, label=_LABELS[result.method], **line_style)
     _limit_line(axes, problem.plants.storage_max_hm3.sum(), "maximum")
     _limit_line(axes, problem.plants.storage_min_hm3.sum(), "minimum", "-.")
     axes.set_ylabel("Storage (hm³)")
@@ -47,15 +47,14 @@ def _storage(axes: Axes, results: Sequence[ltgs.Result]) -> None:
 
 def _generation(axes: Axes, results: Sequence[ltgs.Result]) -> None:
     problem = results[0].problem
-    for result, look in zip(results, style.line_styles(), strict=False):
-        style.monthly_steps(
-            axes, problem, result.array("generation_mw").sum(axis=1), label=_LABELS[result.method], **look
-        )
+    for result, line_style in zip(results, style.line_styles(), strict=False):
+        hydro_mw = result.array("generation_mw").sum(axis=1)
+        style.monthly_steps(axes, problem, hydro_mw, label=_LABELS[result.method], **line_style)
     demand, (low, high) = problem.demand_mw.max(), axes.get_ylim()
     if demand - high < (high - low) / 4:  # a line any higher would flatten the curves
         _limit_line(axes, demand, "demand")
     else:
-        axes.plot([], [], " ", label=f"demand, {demand:,.0f} MW, is off the scale")
+        axes.plot([], [], " ", label=f"demand, {demand:,.0f} MW, is off the scale")  # only a legend entry
     axes.set_ylabel("Hydro generation (MW)")
 
 

@@ -40,7 +40,7 @@ def html(pages: Mapping[str, str], folder: Path) -> str:
     for name, text in pages.items():
         blocks = markdown.parse(text)
         for before, block in zip([None, *blocks], blocks, strict=False):
-            if before and before.type == "heading_open":
+            if before and before.type == "heading_open":  # then `block` is the heading's text
                 before.attrSet("id", _anchor(name, re.sub(r"[^\w -]", "", block.content).replace(" ", "-")))
             _embed(block.children or [], name, pages, folder)
         body = markdown.renderer.render(blocks, markdown.options, {})

@@ -28,14 +28,16 @@ def claims(runs: Runs) -> Iterator[Claim]:
 
 
 def _dimensions(runs: Runs) -> Claim:
-    cells = np.array([runs.problem(case).inflow_m3s.size for case in CASES])
-    ours, paper = np.c_[3 * cells, cells], published.DIMENSIONS[["variables", "equalities"]].to_numpy()
-    theirs, mine = ("; ".join(f"{n:,} by {m:,}" for n, m in sizes) for sizes in (paper, ours))
+    # Each plant and month has three variables (storage, discharge and spill) and one water balance.
+    plant_months = np.array([runs.problem(case).inflow_m3s.size for case in CASES])
+    ours = np.c_[3 * plant_months, plant_months]
+    paper = published.DIMENSIONS[["variables", "equalities"]].to_numpy()
+    paper_text, our_text = ("; ".join(f"{n:,} by {m:,}" for n, m in sizes) for sizes in (paper, ours))
     return Claim(
         "The cases have the variables and equalities of Table 5",
         "Table 5",
-        theirs,
-        mine,
+        paper_text,
+        our_text,
         "Each count equal",
         list((ours == paper).flat),
     )

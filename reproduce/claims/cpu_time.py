@@ -15,7 +15,7 @@ _WITH_BLOCKS = ("grande", "brazil")  # Furnas has one plant, so its blocks are s
 
 
 def claims(runs: Runs) -> Iterator[Claim]:
-    counted = [factorization.operations(runs.problem(case)) for case in _WITH_BLOCKS]
+    operations = [factorization.operations(runs.problem(case)) for case in _WITH_BLOCKS]
     for kind, rival in (("dense", "a dense factorization"), ("sparse", "a generic sparse factorization")):
         slowdowns = [factorization.slowdown(runs, case, kind) for case in _WITH_BLOCKS]
         yield Claim(
@@ -23,17 +23,17 @@ def claims(runs: Runs) -> Iterator[Claim]:
             "4.2, 5.2",
             "no figure",
             f"{kind} over block: CPU time {as_spreads(slowdowns)}; "
-            f"operations {as_list((count[kind] / count['block'] for count in counted), '.3g')}",
+            f"operations {as_list((count[kind] / count['block'] for count in operations), '.3g')}",
             f"On Grande and on Brazil, factorization={kind} takes more CPU time",
             list(map(slower, slowdowns)),
         )
     slowdowns = full_vs_diagonal.slowdowns(runs)
-    shares = full_vs_diagonal.iteration_ratios(full_vs_diagonal.pairs(runs))
+    ratios = full_vs_diagonal.iteration_ratios(full_vs_diagonal.pairs(runs))
     yield Claim(
         "Diagonal D is much faster than full D",
         "5.1",
         "no figure",
-        f"full over diagonal: CPU time {as_spreads(slowdowns)}; factorizations {as_list(shares, '.2f')}",
+        f"full over diagonal: CPU time {as_spreads(slowdowns)}; factorizations {as_list(ratios, '.2f')}",
         f"In each run, full D takes over {TIME_FACTOR:g} times the CPU time, both with curvature=absolute",
         list(map(much_slower, slowdowns)),
     )

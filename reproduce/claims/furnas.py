@@ -1,7 +1,7 @@
-"""The claims of section 5.1 about the Furnas schedules.
+"""The claims of the paper's section 5.1 about the schedules of Furnas, its case with one plant.
 
 The paper argues that these schedules are optimal by describing their features. Each function here tests one
-feature on our schedule for the dry or the wet period.
+feature on our schedule for the dry period (May 1952 to April 1957) or the wet one (May 1980 to April 1985).
 """
 
 from collections.abc import Iterator
@@ -96,6 +96,7 @@ def _steady_release(dry: pd.DataFrame) -> Claim:
 
 def _generation_follows_release(dry: pd.DataFrame) -> Claim:
     correlation = dry.generation.corr(dry.release)
+    # The mean change from one month to the next, relative to the mean value.
     moves = dry[["generation", "release"]].pipe(lambda x: x.diff().abs().mean() / x.mean())
     return _feature(
         "Dry Furnas: generation has the shape of release, but oscillates more",
@@ -109,13 +110,13 @@ def _generation_follows_release(dry: pd.DataFrame) -> Claim:
 
 def _must_spill(wet: pd.DataFrame) -> Claim:
     months_at_limit = [(wet.discharge[year] >= 1 - _NEAR).sum() for year in ("1982", "1983")]
-    spilling = (wet.spill > _NEAR).sum()
+    spill_months = (wet.spill > _NEAR).sum()
     return _feature(
         "Wet Furnas: it spills although the turbines run flat out in 1982 and 1983",
         "in words",
-        f"{months_at_limit[0]} and {months_at_limit[1]} months at the limit; {spilling} months spill",
+        f"{months_at_limit[0]} and {months_at_limit[1]} months at the limit; {spill_months} months spill",
         f"Discharge within {_NEAR:.0%} of its limit for 3 months or more of each year; some month spills",
-        [*(count >= 3 for count in months_at_limit), spilling > 0],
+        [*(count >= 3 for count in months_at_limit), spill_months > 0],
     )
 
 
@@ -143,10 +144,10 @@ def _empties(wet: pd.DataFrame) -> Claim:
 
 def _generation_course(wet: pd.DataFrame) -> Claim:
     power = wet.generation
-    first, second = power.iloc[:12].mean(), power.iloc[12:24].mean()
-    dip = power.iloc[24:36].idxmin()
-    plateau = power.iloc[36:44].mean() / power.max()
-    fall = power.diff(3).idxmin()
+    first, second = power.iloc[:12].mean(), power.iloc[12:24].mean()  # the first two years, in MW
+    dip = power.iloc[24:36].idxmin()  # the lowest month of the third year
+    plateau = power.iloc[36:44].mean() / power.max()  # May to December 1983, as a share of the peak
+    fall = power.diff(3).idxmin()  # the month that ends the steepest three-month decrease
     return _feature(
         "Wet Furnas: generation climbs, dips, holds near its peak, then falls more steeply",
         "dip in 1982-11, fall near 1984-05",

@@ -1,7 +1,8 @@
 """The claims about the convergence of the paper's interior point method.
 
 They cover whether it converges, how many iterations it takes, and whether it reaches the same point with the
-full and the diagonal Newton matrix D. *As printed* means `ipm-printed`, which lacks our safeguards.
+full and the diagonal Newton matrix D. *As printed* means `ipm-printed`, the method without the safeguards
+that we add to it (docs/paper-method.md).
 """
 
 import math
@@ -28,7 +29,8 @@ def claims(runs: Runs) -> Iterator[Claim]:
     counts = np.array(list(map(iterations, runs.solve_six())))
     yield from iteration_claims(counts)
     yield from same_optimum(full_vs_diagonal.pairs(runs))
-    shares = list(map(iterations, runs.solve_six_each([PREDICTOR_CORRECTOR])[0])) / counts
+    (corrected,) = runs.solve_six_each([PREDICTOR_CORRECTOR])
+    shares = list(map(iterations, corrected)) / counts
     yield Claim(
         "Predictor-corrector does not pay",
         "4.3",
@@ -72,15 +74,16 @@ def same_optimum(pairs: list[tuple[ltgs.Result, ltgs.Result]]) -> Iterator[Claim
         f"Within {SOLVED_WITHIN:g} in each run, both with curvature=absolute",
         [difference <= SOLVED_WITHIN for difference in differences],
     )
-    apart = [full_vs_diagonal.reservoirs_that_differ(*pair) for pair in pairs]
+    masks = [full_vs_diagonal.reservoirs_that_differ(*pair) for pair in pairs]
     yield Claim(
         "Diagonal D reaches the same schedule as full D",
         "5.1",
         "the same solutions",
-        "reservoirs that differ: " + ", ".join(f"{each.sum()} of {len(each)}" for each in apart),
+        "reservoirs that differ: " + ", ".join(f"{mask.sum()} of {len(mask)}" for mask in masks),
         f"In each of those runs, no reservoir differs by over {full_vs_diagonal.STORAGE_THRESHOLD:.0%} of "
         "its useful storage in any month",
-        [math.isfinite(gap) and not each.any() for gap, each in zip(differences, apart, strict=True)],
+        # The difference in cost is NaN if either run failed.
+        [math.isfinite(gap) and not mask.any() for gap, mask in zip(differences, masks, strict=True)],
     )
 
 
@@ -99,16 +102,17 @@ def as_printed(runs: Runs) -> Claim:
         s for s in interpretations.SETTINGS if (s.method, s.options["stopping"]) == ("ipm-printed", "paper")
     ]
     best = runs.solve_six("newton")
-    tries = [list(map(_converges_steadily, six, best)) for six in runs.solve_six_each(settings)]
+    # For each setting, whether each of the six runs converges.
+    checks = [list(map(_converges_steadily, six, best)) for six in runs.solve_six_each(settings)]
     return Claim(
         CONVERGES,
         "5.1, Table 4",
         "6 of 6",
-        f"ipm-printed: {as_range(map(sum, tries))} of 6, over {len(settings)} choices of sigma and unit; "
+        f"ipm-printed: {as_range(map(sum, checks))} of 6, over {len(settings)} choices of sigma and unit; "
         f"{IPM}, with our safeguards: {sum(map(solved, runs.solve_six(), best))}",
         f"At the best choice, each run of ipm-printed ends optimal within {SOLVED_WITHIN:g} of newton, and "
         f"again, in as many iterations to {_STEADY:.0%}, with the inflows times 1 + {_JITTER:g}",
-        max(tries, key=sum),
+        max(checks, key=sum),
     )
 
 

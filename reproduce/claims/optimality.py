@@ -12,9 +12,10 @@ def claim(runs: Runs) -> Claim:
     """Judge each run by the gap between its cost and the lower bound.
 
     A wide gap may only mean that the bound is weak, so it leaves the check open. The check fails only if a
-    cheaper schedule is known.
+    schedule that is cheaper by over `_NEAR` is known, or if the run itself failed.
     """
-    gaps, ours = optimality_gaps.gaps(runs, IPM), optimality_gaps.gaps(runs, "newton")
+    gaps, newton_gaps = optimality_gaps.gaps(runs, IPM), optimality_gaps.gaps(runs, "newton")
+    # A bound's `objective` is the cost of the best schedule known. `not ... >=` also holds for a NaN cost.
     beaten = [
         not (wait().objective or 0) >= (1 - _NEAR) * cost(result)
         for wait, result in zip(optimality_gaps.begin(runs), runs.solve_six(), strict=True)
@@ -23,7 +24,7 @@ def claim(runs: Runs) -> Claim:
         "The method's schedules are optimal",
         "5",
         "in words",
-        f"certified gaps {as_list(gaps, '.3%')}; for newton {as_list(ours, '.3%')}",
+        f"certified gaps {as_list(gaps, '.3%')}; for newton {as_list(newton_gaps, '.3%')}",
         f"Each proved within {_NEAR:.0%} of the global optimum. A wider gap leaves the check open, unless a "
         "schedule that much cheaper is known",
         list(map(_check, gaps, beaten)),

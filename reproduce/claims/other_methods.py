@@ -28,14 +28,15 @@ def sqp_claims(runs: Runs) -> Iterator[Claim]:
     )
     slowdowns = [cpu_ratio(timing, "slsqp", IPM) for timing in timings]
     statement, paper = "SQP is far slower on Furnas", published.over_ipm("Fmincon", "seconds")["furnas"]
-    facts = (
+    # The fields `place`, `paper` and `ours`, which the next two claims share.
+    evidence = (
         "5.2, Table 6",
         as_list(paper, ".3g"),
         f"CPU time of slsqp over the method's: {as_spreads(slowdowns)}",
     )
     criterion = "Dry and wet, slsqp takes more CPU time"
-    yield Claim(f"{statement} (direction)", *facts, criterion, list(map(slower, slowdowns)))
-    yield _not_comparable(f"{statement} (size)", *facts)
+    yield Claim(f"{statement} (direction)", *evidence, criterion, list(map(slower, slowdowns)))
+    yield _not_comparable(f"{statement} (size)", *evidence)
     for case, table in (("grande", 7), ("brazil", 8)):
         trials = sqp.trials(runs, case)
         outcomes = ", ".join(
@@ -56,7 +57,7 @@ def _not_comparable(statement: str, place: str, paper: str, ours: str) -> Claim:
 
 
 def piecewise_claims(runs: Runs) -> Iterator[Claim]:
-    """Test the doubt in section 3 that piecewise-linear models reach the optimum. The paper runs none."""
+    """Test whether a piecewise-linear model misses the optimum. Section 3 suspects so, but runs none."""
     losses = linear_models.losses(runs, linear_models.PIECEWISE)
     paper, ours = linear_models.printed_losses(), f"loss of piecewise: {as_list(losses, '.2%')}"
     yield Claim(
@@ -80,7 +81,7 @@ def piecewise_claims(runs: Runs) -> Iterator[Claim]:
 def linear_claims(runs: Runs) -> Iterator[Claim]:
     linear = [linear_loss_causes.schedule_measures(result) for result in runs.solve_six("linprog")]
     nonlinear = [linear_loss_causes.schedule_measures(result) for result in runs.solve_six(runs.nonlinear)]
-    costs, storage, change = np.divide(linear, nonlinear).T
+    costs, storage, change = np.divide(linear, nonlinear).T  # each has a ratio for each of the six runs
     yield from ratio_claims(
         "The linear model costs more",
         "5.2, Tables 6-8",

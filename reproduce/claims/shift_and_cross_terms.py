@@ -1,7 +1,8 @@
-"""The claims of section 4.3 about the Hessian H of the cost.
+"""The claims of the paper's section 4.3 about the Hessian H of the cost.
 
 The paper claims that its shift of the negative eigenvalues beats H + λI, and that the cross terms of H are
-small. `studies.shift` and `studies.cross_terms` make the measurements.
+small. The *shift* adds a constant to the negative entries of the diagonal H only, while H + λI adds it to
+all. `studies.shift` and `studies.cross_terms` make the measurements.
 """
 
 from collections.abc import Iterator
@@ -41,7 +42,10 @@ def claims(runs: Runs) -> Iterator[Claim]:
 
 
 def shift_claims(iterations: Array) -> Iterator[Claim]:
-    """Judge the shift from `iterations`, the array that `shift.iterations_to_solve` returns."""
+    """Judge the shift from `iterations`, the array that `shift.iterations_to_solve` returns.
+
+    Its shape is (units of storage, rules, six runs). The first unit is hm³, and an unsolved run has infinity.
+    """
     for units, (shifted, uniform, absolute) in (
         ("with storage in hm³", iterations[0]),
         ("each in its best unit", iterations.min(axis=0)),

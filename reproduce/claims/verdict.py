@@ -51,6 +51,7 @@ class Claim:
 
     @property
     def verdict(self) -> str:
+        """The verdict, which is "unsettled" if it depends on whether the open checks pass or fail."""
         if not len(self.checks):
             return self.without_checks
         worst, best = self._verdict_if_passing(self.passed), self._verdict_if_passing(self.passed + self.open)
@@ -77,8 +78,8 @@ def much_slower(ratio: Spread) -> bool:
 def same_size(ours: Sequence[Any], paper: Any, origin: float = 0) -> list[bool]:
     """Return whether each of `ours` is as far from `origin` as the paper's value, within `SIZE_FACTOR`.
 
-    If the paper prints its values more than once, `paper` has one row for each printing. The accepted
-    interval then spans those of all the printings.
+    If several of the paper's tables give these values, `paper` has one row for each version. The accepted
+    interval is then the smallest one that contains the intervals of all the rows.
     """
     distances = np.atleast_2d(paper) - origin
     ends = origin + np.concatenate((distances / SIZE_FACTOR, distances * SIZE_FACTOR))
@@ -93,9 +94,10 @@ def ratio_claims(
     `ratio` says in words what is divided by what. `paper` is as in `same_size`.
     """
     paper = np.atleast_2d(paper)
-    theirs, mine = " or ".join(as_list(row, ".3g") for row in paper), f"{ratio}: {as_list(ours, '.3g')}"
-    sides = [x > 1 if p > 1 else x < 1 for x, p in zip(ours, paper[0], strict=True)]
+    paper_text = " or ".join(as_list(row, ".3g") for row in paper)
+    our_text = f"{ratio}: {as_list(ours, '.3g')}"
+    on_same_side = [x > 1 if p > 1 else x < 1 for x, p in zip(ours, paper[0], strict=True)]
     direction = "Each ratio on the same side of 1 as the paper's"
-    yield Claim(f"{statement} (direction)", place, theirs, mine, direction, sides)
+    yield Claim(f"{statement} (direction)", place, paper_text, our_text, direction, on_same_side)
     size = f"Each ratio's distance from 1 within a factor of {SIZE_FACTOR:g} of the paper's"
-    yield Claim(f"{statement} (size)", place, theirs, mine, size, same_size(ours, paper, 1))
+    yield Claim(f"{statement} (size)", place, paper_text, our_text, size, same_size(ours, paper, 1))

@@ -13,6 +13,7 @@ from reproduce.studies import iteration_rows
 
 PRINTED, SHIPPED = Setting("ipm-printed", {}), Setting(IPM, {})
 SAFEGUARDS = {name: value for name, value in SHIPPED.options.items() if value != PRINTED.options[name]}
+# (option, value) pairs. Setting number n of `SETTINGS` applies the first n of them.
 _CHANGES = [
     *SAFEGUARDS.items(),
     ("curvature", "absolute"),
@@ -25,9 +26,9 @@ SETTINGS = [Setting(PRINTED.method, dict(_CHANGES[:count])) for count in range(l
 
 def table(runs: Runs) -> Table:
     steps = [PRINTED.method, *(f"+ {name}={option_text(value)}" for name, value in _CHANGES), "newton"]
-    steps[len(SAFEGUARDS)] += f" ({IPM})"
-    sixes = [*runs.solve_six_each(SETTINGS), runs.solve_six("newton")]
-    rows = [{"Step": step} | iteration_rows.row(runs, six) for step, six in zip(steps, sixes, strict=True)]
+    steps[len(SAFEGUARDS)] += f" ({IPM})"  # with all the safeguards, the method is our default version
+    results = [*runs.solve_six_each(SETTINGS), runs.solve_six("newton")]
+    rows = [{"Step": step} | iteration_rows.row(runs, six) for step, six in zip(steps, results, strict=True)]
     note = (
         f"Each row keeps the changes above it. {iteration_rows.LEGEND_WITH_PRINTED} The last step is not "
         "one change: `newton` has the exact Hessian, no equality constraints, compiled kernels and a "

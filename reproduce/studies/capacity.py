@@ -43,22 +43,22 @@ def _round(value: float, decimals: int) -> float:
 
 def capped_table(runs: Runs) -> Table:
     rows = []
-    for (case, period), free in zip(SIX_RUNS, runs.solve_six("newton"), strict=True):
-        capped = ltgs.solve(free.problem.replace(cap_generation=True))
-        at_cap = capped.array("generation_mw") >= _AT_CAP * free.problem.plants.capacity_mw
-        hydro_lost = _mean_total(free, "generation_mw") - _mean_total(capped, "generation_mw")
-        more_spill = _mean_total(capped, "spill_m3s") - _mean_total(free, "spill_m3s")
+    for (case, period), uncapped in zip(SIX_RUNS, runs.solve_six("newton"), strict=True):
+        capped = ltgs.solve(uncapped.problem.replace(cap_generation=True))
+        at_cap = capped.array("generation_mw") >= _AT_CAP * uncapped.problem.plants.capacity_mw
+        hydro_lost_mw = _mean_total(uncapped, "generation_mw") - _mean_total(capped, "generation_mw")
+        extra_spill_m3s = _mean_total(capped, "spill_m3s") - _mean_total(uncapped, "spill_m3s")
         rows.append(
             {
                 "Case": case.title(),
                 "Period": period,
                 "Status": capped.status,
-                "Cost": cost(free),
+                "Cost": cost(uncapped),
                 "Cost, capped": cost(capped),
-                "Rise, %": _round(100 * (cost(capped) / cost(free) - 1), 3),
+                "Rise, %": _round(100 * (cost(capped) / cost(uncapped) - 1), 3),
                 "Plant-months at the cap, %": 100 * at_cap.mean(),
-                "Hydro lost, MW": _round(hydro_lost, 1),
-                "More spill, m³/s": _round(more_spill, 1),
+                "Hydro lost, MW": _round(hydro_lost_mw, 1),
+                "More spill, m³/s": _round(extra_spill_m3s, 1),
             }
         )
     frame = pd.DataFrame(rows)

@@ -24,9 +24,11 @@ _PAIRS = ((0, 1), (1, 2))  # storage with discharge, and discharge with spill
 def hessian_at(result: ltgs.Result, storage_unit: str = "hm3") -> Array:
     """Return the H of section 4.3 at a result's schedule, in the shape (3, 3, months, plants)."""
     form = StandardForm(result.problem, Options(storage_unit=storage_unit))
+    # The solver's x is measured from the lower bounds, has storage in `storage_unit`, and omits fixed values.
     x = np.array([result.array(name) for name in ("storage_hm3", "discharge_m3s", "spill_m3s")]) - form.lower
     x[0] /= form.unit
-    return objective.derivatives(form, x[form.free], full=True)[1]
+    _, H = objective.derivatives(form, x[form.free], full=True)
+    return H
 
 
 def largest_ratios(H: Array) -> tuple[float, float]:

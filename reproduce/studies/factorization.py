@@ -1,4 +1,4 @@
-"""Compare the block Cholesky factorization of section 4.2 with a generic sparse and a dense one.
+"""Compare the paper's block Cholesky factorization (section 4.2) with a generic sparse and a dense one.
 
 All three factorize the same matrix Φ = A D⁻¹ Aᵀ, which is block tridiagonal with one block row for each
 month.
@@ -42,7 +42,8 @@ def operations(problem: ltgs.Problem) -> dict[str, int]:
     A column of the factor L with c nonzero entries costs c² operations in Cholesky's method, and 2c² in LU.
     """
     (months, plants), form = problem.inflow_m3s.shape, StandardForm(problem, Options())
-    # The entries in each column of a diagonal block of L. All months but the last have a full block below it.
+    # The number of entries in each column of a diagonal block of L. In every month but the last, the column
+    # also crosses the full block below, which adds `plants` entries.
     triangle = np.arange(plants, 0, -1)
     sparse = normal_equations.superlu(
         normal_equations.generic_phi(form, diagonal_blocks(form.free.astype(float)), 0.0)
@@ -57,13 +58,13 @@ def operations(problem: ltgs.Problem) -> dict[str, int]:
 def table(runs: Runs) -> Table:
     rows = []
     for case, wait in begin(runs).items():
-        counted, seconds = operations(runs.problem(case)), wait().table.set_index("label").cpu_seconds
+        counts, seconds = operations(runs.problem(case)), wait().table.set_index("label").cpu_seconds
         rows += [
             {
                 "Case": case.title(),
                 "Factorization": kind,
-                "Operations": counted[kind],
-                "Operations over block's": counted[kind] / counted["block"],
+                "Operations": counts[kind],
+                "Operations over block's": counts[kind] / counts["block"],
                 "CPU time (ms)": 1000 * seconds[label],
                 "CPU time over block's": "1" if kind == "block" else as_spreads([slowdown(runs, case, kind)]),
             }

@@ -2,7 +2,7 @@
 
 D contains the Hessian H of the cost. *Full* D keeps the cross terms of H, and *diagonal* D drops them. The
 *controlled pair* is two settings that differ in nothing else. Both treat negative curvature by taking
-absolute values, because the paper defines its shift for a diagonal H only.
+absolute values, because the paper defines its own rule, the *shift* (see `shift`), for a diagonal H only.
 """
 
 from collections.abc import Callable
@@ -34,9 +34,10 @@ from reproduce.solver_runs import (
 
 # Two schedules differ at a reservoir if, in some month, they are over this share of its useful storage apart.
 STORAGE_THRESHOLD = 0.1
-PAPERS_TOLERANCE, TIGHT_TOLERANCE = 1e-3, 1e-5
+PAPERS_TOLERANCE, TIGHT_TOLERANCE = 1e-3, 1e-5  # of the stopping test
 FORMS = ("diagonal", "full")
 PAIR_LABELS = [f"{IPM}:curvature=absolute:hessian={form}" for form in FORMS]
+# Each rule for negative curvature with each form of D. The first two settings are the controlled pair.
 _RULES_BY_FORMS = [
     Setting(IPM, {"curvature": rule, "hessian": form}) for rule in ("absolute", "shift") for form in FORMS
 ]
@@ -61,7 +62,8 @@ def begin(runs: Runs) -> list[Callable[[], Comparison]]:
 
 def slowdowns(runs: Runs) -> list[Spread]:
     """Return the CPU time of full D divided by that of diagonal D, for each of the six runs."""
-    return [cpu_ratio(wait(), PAIR_LABELS[1], PAIR_LABELS[0]) for wait in begin(runs)]
+    diagonal, full = PAIR_LABELS
+    return [cpu_ratio(wait(), full, diagonal) for wait in begin(runs)]
 
 
 def iteration_ratios(each: list[tuple[ltgs.Result, ltgs.Result]]) -> list[float]:
@@ -71,8 +73,9 @@ def iteration_ratios(each: list[tuple[ltgs.Result, ltgs.Result]]) -> list[float]
 def storage_differences(one: ltgs.Result, other: ltgs.Result) -> Array:
     """Return each reservoir's largest monthly difference in storage, as a share of its useful storage."""
     plants = one.problem.plants
-    most = np.abs(one.array("storage_hm3") - other.array("storage_hm3")).max(axis=0)
-    return most[plants.is_reservoir] / (plants.storage_max_hm3 - plants.storage_min_hm3)[plants.is_reservoir]
+    largest_hm3 = np.abs(one.array("storage_hm3") - other.array("storage_hm3")).max(axis=0)
+    useful_hm3 = plants.storage_max_hm3 - plants.storage_min_hm3
+    return largest_hm3[plants.is_reservoir] / useful_hm3[plants.is_reservoir]
 
 
 def reservoirs_that_differ(one: ltgs.Result, other: ltgs.Result) -> np.ndarray:
@@ -87,7 +90,7 @@ def pair_table(runs: Runs) -> Table:
         for (case, period), (diagonal, full), slowdown in zip(
             SIX_RUNS, pairs(runs, tolerance), slowdowns(runs), strict=True
         ):
-            differ = reservoirs_that_differ(diagonal, full)
+            is_different = reservoirs_that_differ(diagonal, full)
             rows.append(
                 {
                     "Tolerance": tolerance,
@@ -97,8 +100,8 @@ def pair_table(runs: Runs) -> Table:
                     "Iterations, full": iterations(full),
                     "CPU time, full over diagonal": as_spreads([slowdown]) if is_timed else "-",
                     "Costs differ by": cost_difference(diagonal, full),
-                    "Reservoirs": len(differ),
-                    f"Over {STORAGE_THRESHOLD:.0%} apart": differ.sum(),
+                    "Reservoirs": len(is_different),
+                    f"Over {STORAGE_THRESHOLD:.0%} apart": is_different.sum(),
                     "Most apart, %": 100 * storage_differences(diagonal, full).max(),
                 }
             )
@@ -154,14 +157,14 @@ def table(runs: Runs) -> Table:
 
 def chart(runs: Runs) -> Chart:
     figure, panels = style.new_figure("", 2, 3, (10, 6), sharey=True)
-    every = zip(
+    by_run = zip(
         SIX_RUNS, panels.T.flat, runs.solve_six("newton"), *runs.solve_six_each(_RULES_BY_FORMS), strict=True
     )
-    for (case, period), axes, best, *results in every:
-        for result, look in zip(results, style.line_styles(), strict=False):
+    for (case, period), axes, best, *results in by_run:
+        for result, line_style in zip(results, style.line_styles(), strict=False):
             history, label = result.history[1:], "{hessian} D, {curvature}".format_map(result.options)
             distance = (history["objective"] / cost(best) - 1).abs()
-            axes.loglog(history["iteration"], distance, marker="o", markevery=[-1], label=label, **look)
+            axes.loglog(history["iteration"], distance, marker="o", markevery=[-1], label=label, **line_style)
         last = max(result.iterations for result in results)
         axes.set(
             title=f"{case.title()}, {period}", xlim=(max(1, min(last / 4, 10)), 1.1 * last), ylim=(1e-6, 30)

@@ -19,7 +19,7 @@ from reproduce.solver_runs import IPM, Runs, distinct, excess, iterations, solve
 from reproduce.studies import iteration_rows
 
 _METHODS = ("ipm-printed", IPM)
-_UNITS = ("m3", "hm3", "m3s-month", "km3")
+_UNITS = ("m3", "hm3", "m3s-month", "km3")  # of storage
 _COLUMNS = {"storage_unit": "Storage in", "cost_scale": "Cost times", "stopping": "Test", "sigma": "sigma"}
 
 _SIGMAS = [Setting(method, {"sigma": sigma}) for method in _METHODS for sigma in (0.05, 0.1, 0.3, 0.5)]
@@ -31,7 +31,7 @@ _READINGS = [
         for unit in _UNITS
     ),
     *(Setting("ipm-printed", {"storage_unit": u, "stopping": "gap-primal", "sigma": 0.3}) for u in _UNITS),
-    Setting(IPM, {"cost_scale": 70}),
+    Setting(IPM, {"cost_scale": 70}),  # the paper's costs are about 70 times ours
 ]
 SETTINGS = distinct([*_SIGMAS, *_READINGS])
 
@@ -43,8 +43,8 @@ def _table(title: str, settings: Sequence[Setting], shown: Sequence[str], note: 
         | iteration_rows.row(runs, six)
         for setting, six in zip(settings, runs.solve_six_each(settings), strict=True)
     ]
-    differ = "The two methods differ only in the safeguards, which `ipm-printed` has off."
-    return Table(title, pd.DataFrame(rows), f"{note} {differ} {iteration_rows.LEGEND_WITH_PRINTED}")
+    methods_note = "The two methods differ only in the safeguards, which `ipm-printed` has off."
+    return Table(title, pd.DataFrame(rows), f"{note} {methods_note} {iteration_rows.LEGEND_WITH_PRINTED}")
 
 
 def table(runs: Runs) -> Table:
@@ -98,14 +98,15 @@ def range_table(runs: Runs) -> Table:
 
 def chart(runs: Runs) -> Chart:
     outcomes = _outcomes(runs).dropna(subset="iterations")
+    # Each run has a row. The readings that solve it are just above the row's centre, and the others below.
     height = outcomes.run.map(iteration_rows.NAMES.index) + np.where(outcomes.solved, -0.14, 0.14)
     figure, ((axes,),) = style.new_figure("", 1, 1, (8, 4))
-    for good, label, look in (
+    for is_solved, label, marker_style in (
         (True, "a reading that solves", {"color": style.BLUE, "marker": "o", "alpha": 0.55}),
         (False, "one that stops early", {"color": style.VERMILION, "marker": "x"}),
     ):
-        chosen = outcomes.solved == good
-        axes.plot(outcomes.iterations[chosen], height[chosen], linestyle="", label=label, **look)
+        chosen = outcomes.solved == is_solved
+        axes.plot(outcomes.iterations[chosen], height[chosen], linestyle="", label=label, **marker_style)
     rows = range(len(iteration_rows.NAMES))
     axes.plot(published.iterations()[0], rows, "k|", markersize=24, markeredgewidth=2, label="the paper")
     axes.set(xscale="log", xlabel="Iterations", ylim=(len(rows) - 0.5, -0.5))

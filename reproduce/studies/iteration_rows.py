@@ -25,8 +25,8 @@ def row(runs: Runs, six: Sequence[ltgs.Result]) -> dict[str, Any]:
     cells: dict[str, Any] = {}
     pairs = list(zip(six, runs.solve_six("newton"), strict=True))
     for name, (result, best) in zip(NAMES, pairs, strict=True):
-        fault = "early" if result.status == "optimal" else result.status
-        cells[name] = f"{result.iterations}" + ("" if solved(result, best) else f" ({fault})")
+        why_unsolved = "early" if result.status == "optimal" else result.status
+        cells[name] = f"{result.iterations}" + ("" if solved(result, best) else f" ({why_unsolved})")
     return cells | {
         "Solved": sum(solved(*pair) for pair in pairs),
         "Worst above newton": pd.Series([excess(*pair) for pair in pairs]).max(),

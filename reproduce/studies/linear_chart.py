@@ -13,19 +13,21 @@ from reproduce.studies.linear_models import MODELS, TIME, printed_losses, six_ru
 
 
 def chart(runs: Runs) -> Chart:
-    six, windows, paper = six_runs(runs), 100 * window_losses(runs), 100 * printed_losses().reshape(-1, 2)
+    six, windows = six_runs(runs), 100 * window_losses(runs)  # `six` has one column for each panel
+    paper = 100 * printed_losses().reshape(-1, 2)  # (cases, periods)
     figure, (panels,) = style.new_figure("", 1, 3, (10, 4.1), sharey=True, width_ratios=(1.35, 1, 1))
     for number, (case, colour) in enumerate(
         zip(CASES, (style.BLUE, style.VERMILION, style.GREEN), strict=True)
     ):
-        heights = np.arange(len(MODELS)) + 0.24 * (number - 1)
+        heights = np.arange(len(MODELS)) + 0.24 * (number - 1)  # a row for each model, offset for each case
         for panel, column in zip(panels, six, strict=True):
             for period, face in zip(PERIODS, (colour, "white"), strict=True):
                 values = [six[column][case, label, period] for label in MODELS]
-                look = {"color": colour, "markerfacecolor": face, "markersize": 5.5, "clip_on": False}
-                panel.plot(values, heights, "o", label=f"{case.title()}, {period}", zorder=3, **look)
-        seen = windows.loc[case]
-        panels[0].hlines(heights, seen.min(), seen.max(), colour, alpha=0.3, linewidth=5)
+                marker_style = {"color": colour, "markerfacecolor": face, "markersize": 5.5, "clip_on": False}
+                panel.plot(values, heights, "o", label=f"{case.title()}, {period}", zorder=3, **marker_style)
+        case_losses = windows.loc[case]
+        panels[0].hlines(heights, case_losses.min(), case_losses.max(), colour, alpha=0.3, linewidth=5)
+        # The paper's dry and wet losses both go in the first row, which is that of its linear program.
         panels[0].plot(
             paper[number], heights[[0, 0]], "kx", markersize=5, zorder=4, label="as the paper reports"
         )

@@ -1,7 +1,7 @@
 """Find out why the schedules of the paper's linear program (LP) cost more than the nonlinear optimum.
 
 `algorithms_table` shows that the LP has many optimal schedules, whose true costs differ. `parts_table`
-separates its two simplifications: fixed productivity, and a linear cost.
+separates its two simplifications: fixed productivity (MW per m³/s of discharge), and a linear cost.
 """
 
 import numpy as np
@@ -24,7 +24,7 @@ def schedule_measures(result: ltgs.Result) -> tuple[float, float, float]:
 
 def _with_linear_cost(problem: ltgs.Problem) -> float:
     """Return the true cost of the schedule that minimizes the sum of non-hydro generation."""
-    result = ltgs.solve(problem.replace(cost=(0, 1)))
+    result = ltgs.solve(problem.replace(cost=(0, 1)))  # the quadratic and the linear coefficient
     schedule = map(result.array, ("storage_hm3", "discharge_m3s", "spill_m3s"))
     return ltgs.evaluate(problem, *schedule).objective if result.status == "optimal" else np.nan
 

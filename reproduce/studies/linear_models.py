@@ -18,6 +18,8 @@ from reproduce.exhibit import COUNT_RTOL, Table
 from reproduce.number_formats import two_digits
 from reproduce.solver_runs import CASES, PERIODS, SIX_RUNS, Runs, cost, warm_compare
 
+# Each model is identified by the label of the setting that solves it. The first two have fixed productivity,
+# which means that generation is proportional to discharge.
 PAPERS_LP, TRUE_COST, PIECEWISE, EXACT_MODEL = "linprog", "linprog:cost=quadratic", "piecewise", "newton"
 MODELS = {
     PAPERS_LP: "The paper's LP",
@@ -118,18 +120,20 @@ def table(runs: Runs) -> Table:
     rows, compact = [], []
     for case in CASES:
         for label, model in MODELS.items():
-            pair, seen = six.xs((case, label), level=("case", "label")), windows.loc[case, label]
-            spread = seen.agg(["median", "min", "max"])
+            pair = six.xs((case, label), level=("case", "label"))  # the rows of the dry and the wet period
+            loss_by_window = windows.loc[case, label]
+            spread = loss_by_window.agg(["median", "min", "max"])
             names = {"Case": case.title(), "Model": model}
             rows.append(
                 names
                 | {f"{column}, {period}": pair[column][period] for column in pair for period in PERIODS}
-                | {"Windows solved": seen.count()}
+                | {"Windows solved": loss_by_window.count()}
                 | {f"{_LOSS}, {name} of windows": value for name, value in spread.items()}
             )
             cells = {column: " / ".join(map(partial(_cell, column), pair[column])) for column in pair}
             median, least, most = (_cell(_LOSS, value) for value in spread)
             over_windows = "0" if label == EXACT_MODEL else f"{median} ({least} to {most})"
+            # `_LOSS` is named early only to place its column before that of the windows.
             compact.append(names | {_LOSS: cells[_LOSS], "Loss over windows, %": over_windows} | cells)
     unsolved = int(windows.isna().sum(axis=None))
     note = (
@@ -152,6 +156,7 @@ def table(runs: Runs) -> Table:
 
 
 def _cell(column: str, value: float) -> str:
+    """Format a nonzero percentage below 10 with one decimal, and any other number with `two_digits`."""
     if column == TIME or not value or abs(value) >= 10 or np.isnan(value):
         return two_digits(value)
     return f"{value:.1f}"

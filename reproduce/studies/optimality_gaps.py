@@ -38,16 +38,17 @@ def gaps(runs: Runs, method: str) -> list[float]:
 def table(runs: Runs) -> Table:
     bounds = [wait() for wait in begin(runs)]
     frame = pd.DataFrame([(case.title(), period) for case, period in SIX_RUNS], columns=RUN_COLUMNS)
-    frame["Lower bound"] = [found.lower_bound for found in bounds]
+    frame["Lower bound"] = [bound.lower_bound for bound in bounds]
     for method in ("newton", IPM):
         frame[f"Cost, {method}"] = list(map(cost, runs.solve_six(method)))
         frame[f"Gap, {method}, %"] = [100 * gap for gap in gaps(runs, method)]
-    frame["Largest part of the gap"] = [next(iter(found.parts["names"]), "-") for found in bounds]
+    # `parts` divides the gap among groups of plants, and lists the largest part first.
+    frame["Largest part of the gap"] = [next(iter(bound.parts["names"]), "-") for bound in bounds]
     origin = "the multipliers in data/certificates" if runs.certificates else "a new search for multipliers"
     note = (
         "No schedule costs less than the lower bound, over continuous storages and releases. The gap is the "
         "share of a method's cost that another schedule could at most save. The bounds were proved in this "
-        f"run from {origin}, in {sum(found.seconds for found in bounds):.0f} s of clock time altogether."
+        f"run from {origin}, in {sum(bound.seconds for bound in bounds):.0f} s of clock time altogether."
     )
     return Table(
         "Certified gaps to the global optimum",

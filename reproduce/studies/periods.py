@@ -8,7 +8,7 @@ from ltgs.experiments.scenarios import Historical
 from reproduce.exhibit import COST_RTOL, EXACT, Table
 from reproduce.solver_runs import CASES, PERIODS, RUN_COLUMNS, Runs
 
-PAPERS_LAST_START = "2002-05"  # the last window complete before the paper appeared
+PAPERS_LAST_START = "2002-05"  # the first month of the last window that ended before the paper appeared
 
 
 def inflow_energy_mw(problem: ltgs.Problem) -> float:
@@ -32,8 +32,8 @@ def table(runs: Runs) -> Table:
         for period in PERIODS:
             start = runs.problem(case, period).start
             row = {"Case": case.title(), "Period": period, "Inflow energy (MW)": energy[start]}
-            for scope, pool in (("to 2007", energy[:PAPERS_LAST_START]), ("whole record", energy)):
-                rank = pool.rank(ascending=period == "dry", method="min")
+            for scope, energies in (("to 2007", energy[:PAPERS_LAST_START]), ("whole record", energy)):
+                rank = energies.rank(ascending=period == "dry", method="min")
                 row |= {f"Rank, {scope}": rank[start], f"Extreme, {scope}": rank.idxmin()}
             rows.append(row)
     note = (

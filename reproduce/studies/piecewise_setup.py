@@ -1,7 +1,8 @@
 """Measure the loss of `piecewise` under other options, and on a case with thermal plants.
 
-The *loss* is the exact cost of its schedule above the optimum. A *set-up* is a choice of its options: the
-`points` of the grid that approximates production, and the `steps` that approximate the cost.
+`piecewise` is the method that solves a piecewise-linear model. Its *loss* is the exact cost of its schedule
+divided by the optimum, minus 1. A *set-up* is a choice of its options: the `points` of the grid that
+approximates production, and the `steps` that approximate the cost.
 """
 
 from collections.abc import Callable
@@ -34,7 +35,7 @@ def begin(runs: Runs) -> dict[str, dict[str, Callable[[], float]]]:
         for period in PERIODS
     }
     waits = {}
-    for options in _QUICK + _SLOW if runs.all_windows else _QUICK:
+    for options in (_QUICK + _SLOW) if runs.all_windows else _QUICK:
         setup = ", ".join(f"{name}={value}" for name, value in options.items()) or "default"
         waits[setup] = {
             run: runs.jobs.begin(("set-up", setup, run), partial(_loss_percent, problem, options))

@@ -20,6 +20,8 @@ from reproduce.exhibit import COST_RTOL, COUNT_RTOL, EXACT, Chart, Table
 from reproduce.solver_runs import CASES, IPM, Runs, cost, solved, warm_compare
 
 _WINDOWS = {"furnas": 12, "grande": 4, "brazil": 2}  # the sample without --all-windows
+# Both of these are {a setting's label: its name in the legend}. `_PAIR` is the controlled pair of
+# `full_vs_diagonal`: two settings that differ only in the form of the Newton matrix D.
 _PAIR = {f"{IPM}:curvature=absolute": "diagonal D, absolute values", "ipm-full": "full D, absolute values"}
 _NAMES = {
     "newton": "newton",
@@ -38,18 +40,17 @@ _ACCURACY = (
 
 
 def effort_to_accuracy(result: ltgs.Result, best: float) -> tuple[float, float]:
-    """Return the CPU time and the iterations until the cost comes within `SOLVED_WITHIN` of `best` for good.
+    """Return the CPU time and the iterations after which the cost stays within `SOLVED_WITHIN` of `best`.
 
     `bench.speed.seconds_to_accuracy` has a different rule: it takes the first iterate that is accurate and
     feasible. That rule cannot serve here, because these methods scale their infeasibility differently.
-    Requiring the cost to stay accurate instead excludes an infeasible iterate that only passes through the
-    right cost.
+    Here the cost must stay accurate, which excludes an infeasible iterate that has the right cost by chance.
 
     The history has only wall-clock times, so the CPU time is divided in proportion to them.
     """
     history = result.history
-    far = np.flatnonzero(~((history["objective"] / best - 1).abs() <= SOLVED_WITHIN))
-    first = min(far[-1] + 1, len(history) - 1) if len(far) else 0
+    inaccurate_rows = np.flatnonzero(~((history["objective"] / best - 1).abs() <= SOLVED_WITHIN))
+    first = min(inaccurate_rows[-1] + 1, len(history) - 1) if len(inaccurate_rows) else 0
     later_share = (history["seconds"].iloc[-1] - history["seconds"].iloc[first]) / result.seconds
     return result.cpu_seconds * (1 - later_share), history["iteration"].iloc[first]
 
@@ -59,11 +60,11 @@ def _measure(problem: ltgs.Problem) -> pd.DataFrame:
     comparison = warm_compare(problem, list(_NAMES))
     results = list(comparison.results.values())
     best = min(results, key=lambda result: np.nan_to_num(cost(result), nan=np.inf))
-    good = [solved(result, best) for result in results]
-    frame = comparison.table.assign(start=problem.start, solved=good)
+    solved_flags = [solved(result, best) for result in results]
+    frame = comparison.table.assign(start=problem.start, solved=solved_flags)
     frame[list(_EFFORTS)] = [
         effort_to_accuracy(result, cost(best)) if is_solved else (np.nan, np.nan)
-        for result, is_solved in zip(results, good, strict=True)
+        for result, is_solved in zip(results, solved_flags, strict=True)
     ]
     return frame
 
@@ -117,14 +118,14 @@ def table(runs: Runs) -> Table:
         {
             "Case": str(case).title(),
             "Method": method,
-            "Options that differ": differs,
+            "Options that differ": options,
             "Windows": len(group),
             "Failures": (~group["solved"]).sum(),
             "Median iterations": group["iterations"][group["solved"]].median(),
             "Median time (s)": group["cpu_seconds"][group["solved"]].median(),
             "Time at equal accuracy (s)": group["cpu_seconds_to_accuracy"].median(),
         }
-        for (case, method, differs), group in frame.groupby(["case", "label", "differs"], sort=False)
+        for (case, method, options), group in frame.groupby(["case", "label", "differs"], sort=False)
     ]
     note = (
         f"{_describe_windows(frame)} Medians are over the windows that the method solved, with one run on "
@@ -144,9 +145,9 @@ def _chart(title: str, names: dict[str, str], note: str, runs: Runs) -> Chart:
         for panel, case in zip(row, CASES, strict=True):
             multiples = performance_ratios(frame[frame["case"] == case], effort)
             end = axis_end(multiples)
-            for label, look, dash in zip(names, style.line_styles(), _DASHES, strict=False):
-                look |= {"label": names[label], "linestyle": dash, "linewidth": 1.4}
-                draw_curve(panel, multiples[label], end, **look)
+            for label, line_style, dash in zip(names, style.line_styles(), _DASHES, strict=False):
+                line_style |= {"label": names[label], "linestyle": dash, "linewidth": 1.4}
+                draw_curve(panel, multiples[label], end, **line_style)
             ratio_axis(panel, end, f"{_EFFORTS[effort]}, as a multiple of the least")
             if panel in panels[0]:
                 noun = "windows" if len(multiples) > 1 else "window"

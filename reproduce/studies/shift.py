@@ -29,12 +29,12 @@ SETTINGS = [Setting(IPM, {"curvature": rule, "storage_unit": unit}) for unit in 
 
 def iterations_to_solve(runs: Runs) -> Array:
     """Return the iteration counts in the shape (units, rules, six runs), with infinity if unsolved."""
-    needed = [
+    counts = [
         result.iterations if solved(result, best) else np.inf
         for six in runs.solve_six_each(SETTINGS)
         for result, best in zip(six, runs.solve_six("newton"), strict=True)
     ]
-    return np.reshape(needed, (len(UNITS), len(RULES), -1))
+    return np.reshape(counts, (len(UNITS), len(RULES), -1))
 
 
 def rules_table(runs: Runs) -> Table:
@@ -70,7 +70,8 @@ def _with_level_tailrace(problem: ltgs.Problem, plant: int) -> ltgs.Problem:
     """Return the problem with one plant's tailrace level fixed at its value for maximum discharge."""
     plants = problem.plants
     tailrace = plants.curves.tailrace.copy()
-    tailrace[:, plant] = level(tailrace[:, plant], plants.discharge_max_m3s[plant]), 0, 0, 0, 0
+    level_m = level(tailrace[:, plant], plants.discharge_max_m3s[plant])
+    tailrace[:, plant] = level_m, 0, 0, 0, 0  # the five coefficients of a constant polynomial
     return problem.replace(plants=replace(plants, curves=plants.curves._replace(tailrace=tailrace)))
 
 
@@ -84,9 +85,9 @@ def begin(runs: Runs) -> list[Callable[[], dict[str, Any]]]:
 def table(runs: Runs) -> Table:
     rows = [
         {"Case": case.title(), "Period": period, "Iterations": iterations(shifted)}
-        | source()
+        | wait()
         | {"With curvature=absolute": iterations(absolute)}
-        for (case, period), source, shifted, absolute in zip(
+        for (case, period), wait, shifted, absolute in zip(
             SIX_RUNS, begin(runs), runs.solve_six(), runs.solve_six(curvature="absolute"), strict=True
         )
     ]

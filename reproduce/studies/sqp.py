@@ -2,7 +2,7 @@
 
 The paper reports that sequential quadratic programming (SQP) runs out of memory on both. The runs on Grande
 take hours, and no verdict depends on them. So without `--slsqp-seconds`, their rows are copied from the
-committed table, along with the code version and the processor that measured them.
+table that is committed to git, along with the code version and the processor that measured them.
 """
 
 import io
@@ -19,6 +19,7 @@ from reproduce import machine, published
 from reproduce.exhibit import Table
 from reproduce.solver_runs import CASES, PERIODS, RUN_COLUMNS, Runs, cost
 
+# One heading for each field of `Trial`, in the same order.
 _HEADINGS = ["Status", "Arrays (GB)", "Iterations", "CPU time (s)", "Objective", "Measured by"]
 
 
@@ -36,7 +37,7 @@ def _is_left_out(runs: Runs, case: str) -> bool:
 
 
 def _begin(runs: Runs, case: str, period: str) -> Callable[[], ltgs.Result]:
-    """Begin one run. One that is left out is allowed no memory, so it only reports how much it needs."""
+    """Begin one run. A run that is left out gets almost no memory, so it only reports how much it needs."""
     memory_gb = 1e-9 if _is_left_out(runs, case) else published.MEMORY_GB
     limits = {"memory_limit_gb": memory_gb, "time_limit": runs.slsqp_seconds or math.inf}
     return runs.begin(case, period, Setting("slsqp", limits))

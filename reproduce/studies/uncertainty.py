@@ -17,7 +17,9 @@ from reproduce.exhibit import COST_RTOL, EXACT, Table
 from reproduce.number_formats import as_range
 from reproduce.solver_runs import DRAWS, RUN_COLUMNS, SIX_RUNS, Runs, cost
 
-_DRAWS_PER_SLOW_ONE = 13  # with more draws than the default, one in this many also judges the slow claims
+# The claims about the iterations are slow to test, so only the first draw judges them. With more draws than
+# the default, one draw in this many does.
+_DRAWS_PER_SLOW_ONE = 13
 _PERCENTILES = (2.5, 97.5)
 
 
@@ -35,12 +37,15 @@ def _draw(cases: input_cases.Cases, number: int, slow: bool) -> Draw:
 
 
 def begin(runs: Runs) -> list[Callable[[], Draw]]:
-    slow = runs.draws // _DRAWS_PER_SLOW_ONE if runs.draws > DRAWS else 1
-    return [runs.jobs.begin(("draw", k), partial(_draw, runs.cases, k, k < slow)) for k in range(runs.draws)]
+    slow_draws = runs.draws // _DRAWS_PER_SLOW_ONE if runs.draws > DRAWS else 1
+    return [
+        runs.jobs.begin(("draw", k), partial(_draw, runs.cases, k, k < slow_draws)) for k in range(runs.draws)
+    ]
 
 
 def objectives_table(runs: Runs) -> Table:
     costs = np.array([wait().costs for wait in begin(runs)])
+    # By Weibull's definition, these percentiles of the default 39 draws are the least and the greatest.
     low, high = np.nanpercentile(costs, _PERCENTILES, axis=0, method="weibull")
     paper, ours = published.method("IPM")["objective"].to_numpy(), list(map(cost, runs.solve_six("newton")))
     frame = pd.DataFrame(
@@ -80,13 +85,13 @@ def objectives_table(runs: Runs) -> Table:
 
 def survival_table(runs: Runs) -> Table:
     """Count, for each claim, the draws in which its verdict stays the same."""
-    seen: dict[str, Counter[str]] = defaultdict(Counter)
+    tallies: dict[str, Counter[str]] = defaultdict(Counter)
     for wait in begin(runs):
         for statement, verdict in wait().verdicts.items():
-            seen[statement][verdict] += 1
+            tallies[statement][verdict] += 1
     rows = []
     for claim in (*claims.about_the_model(runs), *claims.about_the_iterations(runs)):
-        tally = seen[claim.statement]
+        tally = tallies[claim.statement]
         others = [f"{count} {verdict}" for verdict, count in tally.items() if verdict != claim.verdict]
         rows.append(
             {
