@@ -16,6 +16,7 @@ from typing import Any
 import numpy as np
 
 import ltgs
+from ltgs.errors import InputError
 from bench.page import Row, publish, section
 from ltgs.model.problem import Problem
 from ltgs.newave.deck import Deck
@@ -67,8 +68,12 @@ def run(out: Path, quick: bool, decks: list[Path]) -> str:
 
 
 def _command_seconds(*arguments: Any) -> float:
+    """Time an `ltgs` command. Exit status 1 is allowed, since the page counts the series left unsolved."""
     began = perf_counter()
-    subprocess.run([sys.executable, "-m", "ltgs", *map(str, arguments)], capture_output=True, check=False)
+    command = [sys.executable, "-m", "ltgs", *map(str, arguments)]
+    done = subprocess.run(command, capture_output=True, text=True, errors="replace", check=False)
+    if done.returncode not in (0, 1) or "Traceback" in done.stderr:
+        raise InputError(f"`ltgs {arguments[0]}` failed with status {done.returncode}: {done.stderr.strip()}")
     return perf_counter() - began
 
 

@@ -90,7 +90,7 @@ def _inputs(work: Workspace) -> tuple[Any, ...]:
     monthly = (work.iterate.z, work.iterate.inverse_s, work.data.rate, h.h_q, h.h_u, h.h_qq, h.h_qu, h.h_uu)
     arrays = (_copy(work, array) for array in (*monthly, h.h_r, h.h_rq, h.h_rr))
     rows = (work.q_lower, work.q_upper, work.spill, work.quadratic.lower, work.surplus)
-    return rows, float(work.quadratic.a), work.data.below, work.data.reservoir, *arrays
+    return rows, work.data.cost[0], work.data.below, work.data.reservoir, *arrays
 
 
 @numba.njit(fastmath=True, error_model="numpy")

@@ -129,7 +129,7 @@ class Record(Group):
     def __init__(self, **sizes: int) -> None:
         header, self.layout, words = _plan(type(self), **sizes)  # type: ignore[arg-type]
         memory = np.zeros(words + LANES, np.int64)
-        address = ctypes.addressof(ctypes.c_char.from_buffer(memory))  # quicker than NumPy's own ways
+        address = ctypes.addressof(ctypes.c_char.from_buffer(memory.data))  # quicker than NumPy's own ways
         skipped_bytes = -address % (8 * LANES)  # so that no batch of eight lies across two cache lines
         self.integers, self.address = memory[skipped_bytes // 8 :], address + skipped_bytes
         self.integers[: len(header)] = header

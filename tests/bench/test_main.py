@@ -5,11 +5,12 @@ import sys
 from importlib.util import find_spec
 from pathlib import Path
 
+import pytest
 import typer
 from typer.testing import CliRunner
 
 import ltgs
-from bench import global_optimality, reliability
+from bench import global_optimality, official_studies, reliability
 from bench.__main__ import PARTS, main
 
 ROOT = Path(__file__).parents[2]
@@ -67,3 +68,8 @@ def test_a_misspelt_part_is_refused_before_any_work(tmp_path):
     assert done.returncode == 2
     assert "'growth'" in done.stderr
     assert not (tmp_path / "out").exists()
+
+
+def test_a_command_that_fails_is_not_timed():
+    with pytest.raises(ltgs.InputError, match="`ltgs solve` failed with status 2"):
+        official_studies._command_seconds("solve", "--no-such-option")
