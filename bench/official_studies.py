@@ -16,8 +16,8 @@ from typing import Any
 import numpy as np
 
 import ltgs
-from ltgs.errors import InputError
 from bench.page import Row, publish, section
+from ltgs.errors import InputError
 from ltgs.model.problem import Problem
 from ltgs.newave.deck import Deck
 

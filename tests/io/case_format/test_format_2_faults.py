@@ -18,7 +18,7 @@ FAULTS = {
         ("Açude,2", "Açude,0", "row 5, column 'month': '0' is not a month"),
         ("Açude,2", "Açude,2031", "row 5, column 'month': '2031' is not a month"),
         ("Açude,2", "Açude,jan-mar", "row 5, column 'month': 'jan-mar'"),
-        ("2031-03", "01/03/2031", "row 6, column 'month': cannot tell the day from the month"),
+        ("2031-03", "01/03/2031", "row 6, column 'month': the order of day and month is unclear"),
         ("1,2031-01", "1,jan", "row 4, column 'storage_max_hm3': row 3 also gives it for plant 1 in January"),
         ("1,1,", "01,,", "row 3, column 'storage_max_hm3': row 2 also gives it for plant 1 in every month"),
         (
@@ -97,7 +97,7 @@ FAULTS = {
         ("format = 2", "", "key 'format': format 1 has no"),
         ("format = 2", 'format = "2"', "key 'format': expected 1 or 2"),
         ("deficit_per_mwh = 900", "", "key 'cost.deficit_per_mwh': it is missing"),
-        ("discount_rate", "linear", "key 'cost.linear': it does not go with thermal"),
+        ("discount_rate", "linear", "key 'cost.linear': it cannot be used with thermal"),
         ("0.1", "-0.1", "key 'cost.discount_rate': -0.1 must not be negative"),
         ("final_storage", "discount_rate", "key 'discount_rate': unknown key. It belongs under [cost]."),
         ("discount_rate", "limits", "key 'cost.limits': unknown key. Move it above"),
