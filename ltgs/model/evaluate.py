@@ -1,7 +1,8 @@
 """The evaluator: it checks any schedule against every constraint, and computes its cost.
 
 A schedule is the storage at each month's end, the discharge and the spill, each of the shape
-(months, plants). Every method's schedule is judged here, and nothing here depends on a solver.
+(months, plants). Every method's schedule is judged here, and nothing here depends on a solver. With weeks or
+a scenario tree (see stages.py), each array has a row for each stage instead of each month.
 
 Each kind of constraint is one function. To add a kind, write its function and list it in `_CONSTRAINTS`.
 """
@@ -18,7 +19,7 @@ from ltgs.errors import InputError
 from ltgs.model.caching import cached_until_edited
 from ltgs.model.dispatch import NOTICEABLE, Dispatch, dispatch
 from ltgs.model.limits import Limits
-from ltgs.model.post_study import study_of
+from ltgs.model.post_study import study_of, study_stages
 from ltgs.model.problem import Problem, checked_problem, compact_bounds, in_plant_order
 from ltgs.model.production import Array, generation_mw, monthly_cost, net_head_m, thermal_mw
 
@@ -35,9 +36,10 @@ class Evaluation:
     thermal_mw: Array  # per month, not counting any deficit
     violation: float  # the largest violation of a constraint, relative to its scale
     fault: str  # which constraint that is, and where; empty if the schedule is feasible
-    cost: Array  # per month, discounted; its sum is the objective
+    cost: Array  # per month, times its discount and any probability; its sum is the objective
     dispatch: Dispatch | None  # None without thermal plants
     release_shortfall_hm3: Array | None  # (months, plants); None unless missing a minimum release has a price
+    storage_shortfall_hm3: Array | None = None  # (months, plants); None unless there are priced floors
 
     @property
     def feasible(self) -> bool:
@@ -45,14 +47,18 @@ class Evaluation:
 
     def first_months(self, count: int) -> "Evaluation":
         """Return the figures of the first `count` months. Feasibility is still that of all the months."""
+        return self.of_stages(slice(count))
+
+    def of_stages(self, rows: Any) -> "Evaluation":
+        """Return the figures of the stages `rows`. Feasibility is still that of all the stages."""
 
         def shortened(record: Any) -> Any:
             values = {field.name: getattr(record, field.name) for field in fields(record)}
-            arrays = {name: value[:count] for name, value in values.items() if isinstance(value, np.ndarray)}
+            arrays = {name: value[rows] for name, value in values.items() if isinstance(value, np.ndarray)}
             return replace(record, **arrays)
 
         dispatched = self.dispatch and shortened(self.dispatch)
-        return replace(shortened(self), objective=float(self.cost[:count].sum()), dispatch=dispatched)
+        return replace(shortened(self), objective=float(self.cost[rows].sum()), dispatch=dispatched)
 
 
 @cached_until_edited("inflow_m3s", "plants.downstream", "plants.storage_min_hm3", "plants.storage_max_hm3")
@@ -103,7 +109,7 @@ def evaluate(
     checked_problem(problem, "evaluate")
     given = {"storage_hm3": storage_hm3, "discharge_m3s": discharge_m3s, "spill_m3s": spill_m3s}
     schedule = _as_arrays(*(in_plant_order(problem, name, value) for name, value in given.items()))
-    covers_the_study_alone = schedule[0].shape[:1] == (problem.study_months,)
+    covers_the_study_alone = schedule[0].shape[:1] == study_stages(problem).shape
     return evaluate_unchecked(study_of(problem) if covers_the_study_alone else problem, *schedule)
 
 
@@ -133,11 +139,17 @@ def evaluate_unchecked(
             shortfall_m3s = np.maximum(bounds.release_min_m3s - np.maximum(release, 0), 0)
             shortfall = shortfall_m3s * problem.hm3_per_m3s[:, None]
             cost += problem.release_shortfall_per_hm3 * shortfall.sum(axis=1)
-        if problem.discount_rate:
-            cost *= problem.discount
+        below_floor = None
+        if floors := problem.priced_floors:
+            below_floor = np.maximum(floors.storage_hm3 - np.maximum(storage, bounds.storage_min_hm3), 0)
+            cost += (below_floor * floors.price_per_hm3).sum(axis=1)
+        if problem.discount_rate or problem.stages:
+            cost *= problem.weight
         schedule = _Schedule(opening, storage, discharge, spill, release, generation, flow_scale_m3s(problem))
         violation, fault = _worst_violation(problem, bounds, schedule)
-    return Evaluation(float(cost.sum()), generation, thermal, violation, fault, cost, dispatched, shortfall)
+    return Evaluation(
+        float(cost.sum()), generation, thermal, violation, fault, cost, dispatched, shortfall, below_floor
+    )
 
 
 def _non_hydro_supply(problem: Problem, generation_mw: Array) -> tuple[Array, Array, Dispatch | None]:
@@ -149,7 +161,8 @@ def _non_hydro_supply(problem: Problem, generation_mw: Array) -> tuple[Array, Ar
     zero_or_nan = 0 * hydro  # NaN where `hydro` is NaN or infinite; adding it marks those months
     if problem.grid is None:
         thermal = thermal_mw(problem.demand_mw, hydro) + zero_or_nan
-        return thermal, monthly_cost(problem.cost, thermal), None
+        cost = monthly_cost(problem.cost, thermal)
+        return thermal, cost * problem.stages.share if problem.stages else cost, None
     by_area = problem.grid.by_area(generation_mw, problem.grid.plant_area)
     dispatched = dispatch(problem.grid, problem.area_demand_mw, np.where(np.isfinite(by_area), by_area, 0))
     thermal, cost = dispatched.thermal_mw.sum(axis=1), problem.hours * dispatched.cost_per_hour
@@ -245,7 +258,7 @@ def _worst_violation(problem: Problem, bounds: Limits, schedule: _Schedule) -> t
                 what = f"{constraint.fault} by {violation * scale[plant]:.3g} {constraint.unit}"
             else:
                 what = "a number is not finite"
-            fault = f"{what} at plant {problem.plants.ids[plant]} in {problem.dates[month]}"
+            fault = f"{what} at plant {problem.plants.ids[plant]} in {problem.describe_stage(int(month))}"
         if math.isnan(violation):
             return math.inf, fault
     return worst, fault

@@ -56,6 +56,9 @@ FEATURES = {
     "cap_generation": Feature("generation capped at capacity_mw", lambda p: p.cap_generation),
     "thermal": Feature("thermal plants and a deficit", lambda p: p.grid),
     "areas": Feature("several areas, and links between them", lambda p: p.demand_mw.ndim > 1),
+    "weeks": Feature("a first month that is split into weeks", lambda p: p.stages and p.stages.share[0] < 1),
+    "scenario_tree": Feature("branches of uncertain inflows", lambda p: p.stages and p.stages.has_branches),
+    "priced_floors": Feature("storage limits that may be missed at a price", lambda p: p.priced_floors),
 }
 
 FORMAT_1 = frozenset(

@@ -5,6 +5,8 @@ The paper is Azevedo, Oliveira and Soares (2008).
 A problem is a window of consecutive months taken from a `Case`, which holds the whole inflow record. Its
 horizon is the study, followed by any post-study months (see `post_study.py`). Format 2 of the case files
 adds to the paper's model: monthly limits, thermal plants in areas, and discounting (docs/format-2.md).
+
+Each month is one stage of the problem, unless `stages.py` splits it into weeks or into branches of a tree.
 """
 
 import dataclasses
@@ -26,6 +28,7 @@ from ltgs.model.pandas_labels import ordered_by_labels
 from ltgs.model.plants import PLANT_ARRAYS, Plants, check_storage_in_range
 from ltgs.model.production import Array, Cost
 from ltgs.model.replacing import replaced_fields
+from ltgs.model.stages import Index, PricedFloors, Stages, chain_of_months
 
 _MONTHLY = ("inflow_m3s", "demand_mw", "hm3_per_m3s")
 _STORAGES = ("initial_storage_hm3", "final_storage_hm3")
@@ -45,6 +48,9 @@ class Problem(Editable):
     and of its plants may be edited in place; arrays that are computed from them are read-only.
 
     The arrays and `months` cover the whole horizon, which is the study and any post-study months after it.
+
+    A method that declares the feature `weeks` or `scenario_tree` may be given a problem with `stages`. The
+    arrays then have a row for each stage instead of each month (docs/stages.md).
 
     >>> problem = ltgs.load("grande")
     >>> problem.inflow_m3s.shape
@@ -72,16 +78,35 @@ class Problem(Editable):
     discount_rate: float = 0.0  # per year
     release_shortfall_per_hm3: float | None = None  # the penalty; None if minimum releases are hard limits
     post_study_months: int = 0  # the last months, which are solved but left out of the results
+    stages: Stages | None = None  # None for a chain of whole months
+    priced_floors: PricedFloors | None = None
 
     def __repr__(self) -> str:
         window = f"{self.study_months} months from {self.start}"
         if self.post_study_months:
             window += f" and {self.post_study_months} post-study months"
+        if self.stages:
+            window += f", in {self.stage_count} stages"
         return f"<Problem {self.name!r}: {len(self.plants)} plants, {window}>"
 
     @property
     def months(self) -> int:
+        return int(self.stages.month[-1]) + 1 if self.stages else len(self.inflow_m3s)
+
+    @property
+    def stage_count(self) -> int:
+        """The number of rows in the arrays. It equals `months` unless there are weeks or branches."""
         return len(self.inflow_m3s)
+
+    @property
+    def stage_structure(self) -> Stages:
+        """`stages`, or the stages of a chain of whole months if that is None."""
+        return self.stages or chain_of_months(self.months)
+
+    @property
+    def stage_month(self) -> Index:
+        """Each stage's month, counted from 0."""
+        return self.stages.month if self.stages else np.arange(self.months)
 
     @property
     def study_months(self) -> int:
@@ -89,7 +114,16 @@ class Problem(Editable):
 
     @property
     def dates(self) -> NDArray[np.datetime64]:
-        return np.datetime64(self.start, "M") + np.arange(self.months)
+        return np.datetime64(self.start, "M") + self.stage_month
+
+    def describe_stage(self, t: int) -> str:
+        """Return the stage's month for a message, with its week and its node if it has them."""
+        words = str(self.dates[t])
+        if self.stages and self.stages.share[t] < 1:
+            words = f"week {t + 1} of {words}"
+        if self.stages and self.stages.nodes:
+            words += f" (node {self.stages.nodes[t]})"
+        return words
 
     @property
     @cached_until_edited("inflow_m3s", "plants.downstream")
@@ -100,7 +134,7 @@ class Problem(Editable):
     @property
     def area_demand_mw(self) -> Array:
         """`demand_mw` in the shape (months, areas), even if there is only one area."""
-        return self.demand_mw.reshape(self.months, -1)
+        return self.demand_mw.reshape(self.stage_count, -1)
 
     @property
     def hours(self) -> Array:
@@ -109,7 +143,17 @@ class Problem(Editable):
     @property
     def discount(self) -> Array:
         """The discount factor of each month's cost, which is 1 in the first month."""
-        return (1 + self.discount_rate) ** (np.arange(self.months) / -12)
+        return (1 + self.discount_rate) ** (self.stage_month / -12)
+
+    @property
+    def weight(self) -> Array:
+        """The factor on each stage's cost in the objective: its probability times its discount."""
+        return self.discount * self.stages.probability if self.stages else self.discount
+
+    @property
+    def curve_weight(self) -> Array:
+        """The factor on the curve `cost`, which prices a whole month: `weight` times the stage's share."""
+        return self.weight * self.stages.share if self.stages else self.discount
 
     @property
     def storage_floor_hm3(self) -> Array:
@@ -173,8 +217,7 @@ class Problem(Editable):
         self.plants.check()
         for name in _MONTHLY:
             value_checks.check_finite(name, getattr(self, name))
-        if self.months < 1 or min(self.hm3_per_m3s.tolist()) <= 0:
-            raise InputError("a problem needs at least one month, and hm3_per_m3s above 0")
+        self._check_stages()
         value_checks.check_amount("quadratic", self.cost.quadratic, prefix="cost.")
         value_checks.check_amount("linear", self.cost.linear, prefix="cost.")
         for name in _STORAGES:
@@ -193,9 +236,29 @@ class Problem(Editable):
             if any(self.cost):
                 raise InputError("cost: must be (0, 0) with thermal plants, which have costs of their own")
 
+    def _check_stages(self) -> None:
+        if self.stages is not None and not (
+            isinstance(self.stages, Stages) and len(self.stages) == self.stage_count
+        ):
+            raise InputError("stages: expected None, or stages with an entry for each row of inflow_m3s")
+        floors = self.priced_floors
+        if floors and not (
+            isinstance(floors, PricedFloors) and floors.storage_hm3.shape == self.inflow_m3s.shape
+        ):
+            raise InputError("priced_floors: expected None, or floors of the shape of inflow_m3s")
+        lengths = (self.hm3_per_m3s / self.stages.share if self.stages else self.hm3_per_m3s).tolist()
+        if not lengths or min(lengths) <= 0:
+            raise InputError("a problem needs at least one month, and hm3_per_m3s above 0")
+        if 2 * min(lengths) < max(lengths) and (self.grid is None or self.discount_rate):
+            raise InputError(
+                "hm3_per_m3s: one month is less than half as long as another, but each would be priced or "
+                "discounted as a whole month. To split the first month, use solve(problem, weeks=True)"
+            )
+
     def opening_storage_hm3(self, storage_hm3: Array) -> Array:
-        """Return the storage at each month's start, given the storage at each month's end."""
-        return np.concatenate((self.initial_storage_hm3[None], storage_hm3[:-1]))
+        """Return the storage at each stage's start, given the storage at each stage's end."""
+        of_parents = storage_hm3[self.stages.parent[1:]] if self.stages else storage_hm3[:-1]
+        return np.concatenate((self.initial_storage_hm3[None], of_parents))
 
     def mean_storage_hm3(self, storage_hm3: Array) -> Array:
         return (self.opening_storage_hm3(storage_hm3) + storage_hm3) / 2
@@ -228,17 +291,21 @@ def compact_bounds(problem: Problem) -> Limits:
             _storage_min_with_target(problem), plants.storage_max_hm3, *discharge, 0.0, plants.capacity_mw
         )
     bounds = limits_in_force(problem.limits, plants)
-    last_min, last_max = bounds.storage_min_hm3[-1], bounds.storage_max_hm3[-1]
-    # Raise the last month's minimum storage, in place, to the final target, but not above its maximum.
-    np.clip(problem.final_storage_hm3, last_min, last_max, out=last_min)
+    floor, last = bounds.storage_min_hm3, _last_stages(problem)
+    floor[last] = np.clip(problem.final_storage_hm3, floor[last], bounds.storage_max_hm3[last])
     return bounds
+
+
+def _last_stages(problem: Problem) -> Any:
+    """Return the index of the rows at whose end the final target is due."""
+    return problem.stages.is_leaf if problem.stages else -1
 
 
 @cached_until_edited("final_storage_hm3", "plants.storage_min_hm3")
 def _storage_min_with_target(problem: Problem) -> Array:
     floor = np.empty(problem.inflow_m3s.shape)
     floor[:] = problem.plants.storage_min_hm3
-    floor[-1] = problem.final_storage_hm3
+    floor[_last_stages(problem)] = problem.final_storage_hm3
     return floor
 
 
@@ -280,9 +347,18 @@ def subproblem(problem: Problem, first: int, months: int, **changes: Any) -> Pro
     return problem.replace(**fields | changes)
 
 
+def on_stages(problem: Problem, rows: Index, stages: Stages, **changes: Any) -> Problem:
+    """Return the problem on other stages, each with the data of its row in `rows`, and `changes` applied."""
+    return problem.replace(
+        **map_monthly_fields(problem, lambda array: array[rows]) | {"stages": stages} | changes
+    )
+
+
 def map_monthly_fields(problem: Problem, convert: Callable[[Array], Array]) -> dict[str, Any]:
     """Return arguments for `Problem.replace`, with `convert` applied to each array with a row per month."""
+    floors = problem.priced_floors
     return {name: convert(getattr(problem, name)) for name in _MONTHLY} | {
+        "priced_floors": floors and PricedFloors(convert(floors.storage_hm3), floors.price_per_hm3),
         "limits": problem.limits and Limits(*map(convert, problem.limits)),
         "grid": problem.grid and problem.grid.with_monthly(convert),
     }

@@ -3,7 +3,8 @@
 The paper is Azevedo, Oliveira and Soares (2008), and the numbers in brackets are its equations.
 
 The vector x stacks storage, discharge and spill. Each of these is an array of the shape (months, plants),
-flattened month by month, so x has 3 * months * plants entries. Every constraint row is in m³/s.
+flattened month by month, so x has 3 * months * plants entries. Every constraint row is in m³/s. With weeks or
+a scenario tree (see stages.py), the arrays have a row for each stage instead of each month.
 """
 
 import numpy as np
@@ -14,13 +15,19 @@ from ltgs.model.problem import Problem, compact_bounds
 from ltgs.model.production import Array
 
 
+def parent_matrix(problem: Problem) -> sparse.csr_array:
+    """Return the matrix that takes closing storages to opening ones. The first row, the root's, is zero."""
+    count, parent = problem.stage_count, problem.stage_structure.parent
+    return sparse.csr_array((np.ones(count - 1), (np.arange(1, count), parent[1:])), shape=(count, count))
+
+
 def equalities(problem: Problem) -> tuple[sparse.csr_array, Array]:
     """Return A and b of the water balance Ax = b, with a row for each month and plant."""
     months, count = problem.inflow_m3s.shape
     m3s_per_hm3 = 1 / problem.hm3_per_m3s
     # `change` gives a month's rise in storage, as a flow. `river` gives a plant's flow minus those of the
     # plants directly upstream, and applies to both discharge and spill.
-    change = sparse.diags_array(m3s_per_hm3) @ (sparse.eye_array(months) - sparse.eye_array(months, k=-1))
+    change = sparse.diags_array(m3s_per_hm3) @ (sparse.eye_array(months) - parent_matrix(problem))
     river = sparse.kron(sparse.eye_array(months), problem.plants.incidence, format="csr")
     matrix = sparse.hstack([sparse.kron(change, sparse.eye_array(count), format="csr"), river, river])
     right_side = problem.inflow_m3s.copy()

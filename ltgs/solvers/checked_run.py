@@ -30,8 +30,9 @@ def run_and_check(method: Method, problem: Problem, settings: Any) -> Outcome:
             return _solve_then_test_feasibility(method, problem, settings)
         return _test_feasibility_then_solve(method, problem, settings)
     except MemoryError as error:
+        horizon = f"{problem.stage_count:,} {'stages' if problem.stages else 'months'}"
         message = (
-            f"there is not enough memory for {len(problem.plants):,} plants over {problem.months:,} months"
+            f"there is not enough memory for {len(problem.plants):,} plants over {horizon}"
             + (f": {error}".rstrip(".") if str(error) else "")
             + ". Try fewer months or plants, another method, or a machine with more memory"
         )

@@ -2,7 +2,8 @@
 
 There are two possible causes. A shortage is water that a plant lacks to keep its minimum storage, discharge
 or release, and a linear program finds it. If generation is limited to capacity (`cap_generation`), a plant
-may also exceed that limit even at its minimum discharge. Arrays have the shape (months, plants).
+may also exceed that limit even at its minimum discharge. Arrays have the shape (stages, plants), where
+a stage is a month unless the problem has weeks or a scenario tree.
 """
 
 import math
@@ -38,7 +39,9 @@ def is_trivially_feasible(problem: Problem) -> bool:
     when a maximum storage forces it to.
     """
     bounds = problem.bounds
-    storage_hm3 = np.minimum.accumulate(np.minimum(bounds.storage_max_hm3, problem.initial_storage_hm3))
+    storage_hm3 = np.minimum(bounds.storage_max_hm3, problem.initial_storage_hm3)
+    for t, parent in enumerate(problem.stage_structure.parent[1:].tolist(), 1):
+        storage_hm3[t] = np.minimum(storage_hm3[t], storage_hm3[parent])
     return bool(
         (problem.natural_inflow_m3s >= required_release_m3s(problem)).all()
         and (storage_hm3 >= bounds.storage_min_hm3).all()
@@ -78,9 +81,9 @@ def shortage_hm3(problem: Problem, time_limit: float = math.inf) -> Array:
         rows, minimum, _ = water_balance.minimum_releases(problem)
         padding = sparse.csr_array((len(minimum), size))
         release_rows = {"A_ub": sparse.hstack([-rows, padding]), "b_ub": -minimum}
-    months, count = shape
+    count = len(plants)
     # From 0 to 2: the share of the months that have passed, plus the share of the plants here and upstream.
-    lateness = np.arange(months)[:, None] / months + plants.natural(np.ones((1, count))) / count
+    lateness = problem.stage_month[:, None] / problem.months + plants.natural(np.ones((1, count))) / count
     hm3_per_m3s = problem.hm3_per_m3s[:, None]
     answer = highs.solve_lp(
         time_limit,
@@ -109,10 +112,11 @@ def describe_shortage(problem: Problem, time_limit: float = math.inf) -> str:
     def lacks(t: int, i: int) -> str:
         flow = lack[t, i] / problem.hm3_per_m3s[t]
         limits = _limits_needing_water(problem, t, i)
-        return f"lacks {lack[t, i]:.6g} hm³ ({flow:.6g} m³/s) in {problem.dates[t]}{limits}"
+        return f"lacks {lack[t, i]:.6g} hm³ ({flow:.6g} m³/s) in {problem.describe_stage(t)}{limits}"
 
     def exceeds(t: int, i: int) -> str:
-        return f"exceeds its capacity by {above[t, i]:.6g} MW in {problem.dates[t]}, at its minimum discharge"
+        when = problem.describe_stage(t)
+        return f"exceeds its capacity by {above[t, i]:.6g} MW in {when}, at its minimum discharge"
 
     return "; ".join(
         _describe_places(problem, lack, lacks, f"lack water, {lack.sum():.6g} hm³ in all")
@@ -174,8 +178,8 @@ def _storage_needed_hm3(problem: Problem) -> Array:
     plants, bounds = problem.plants, problem.bounds
     useful = plants.storage_max_hm3 - plants.storage_min_hm3
     net_inflow = (problem.natural_inflow_m3s - required_release_m3s(problem)) * problem.hm3_per_m3s[:, None]
-    gained = net_inflow.cumsum(axis=0)
-    # needed[t] is the maximum, over the months s >= t, of storage_min[s] - (gained[s] - gained[t]).
-    needed = gained + np.maximum.accumulate((bounds.storage_min_hm3 - gained)[::-1])[::-1]
+    needed, parent = bounds.storage_min_hm3.copy(), problem.stage_structure.parent
+    for t in range(problem.stage_count - 1, 0, -1):
+        needed[parent[t]] = np.maximum(needed[parent[t]], needed[t] - net_inflow[t])
     from_above = plants.natural(useful[None]) - useful
     return np.clip(needed - from_above, bounds.storage_min_hm3, bounds.storage_max_hm3)

@@ -1,6 +1,7 @@
 """Linear parts of the model that more than one baseline states: matrices, bounds and prices.
 
-A vector here is an array of the shape (months, items), flattened month by month. Prices are discounted.
+A vector here is an array of the shape (months, items), flattened month by month; with weeks or a scenario
+tree, it has a row for each stage instead. Prices carry the weight of their stage in the objective.
 """
 
 from typing import NamedTuple
@@ -25,14 +26,14 @@ class Variables(NamedTuple):
 
 def grid_variables(problem: Problem, grid: Grid) -> dict[str, Variables]:
     """Return the variables, in MW, for thermal generation, the flows on links and each area's deficit."""
-    discounted_hours = (problem.discount * problem.hours)[:, None]
+    weighted_hours = (problem.weight * problem.hours)[:, None]
     deficit_per_mwh = np.full(problem.area_demand_mw.shape, grid.deficit_per_mwh)
     return {
         "thermal": Variables(
-            grid.generation_min_mw, grid.generation_max_mw, discounted_hours * grid.cost_per_mwh
+            grid.generation_min_mw, grid.generation_max_mw, weighted_hours * grid.cost_per_mwh
         ),
         "flow": Variables(0.0, grid.link_capacity_mw),
-        "deficit": Variables(0.0, np.inf, discounted_hours * deficit_per_mwh),
+        "deficit": Variables(0.0, np.inf, weighted_hours * deficit_per_mwh),
     }
 
 
@@ -45,19 +46,19 @@ def release_rows(problem: Problem) -> tuple[sparse.csr_array, Array, Variables]:
     matrix, minimum, month = water_balance.minimum_releases(problem)
     if problem.release_shortfall_per_hm3 is None:
         return matrix, minimum, Variables(0.0, np.zeros(len(minimum)))
-    price = problem.release_shortfall_per_hm3 * (problem.discount * problem.hm3_per_m3s)[month]
+    price = problem.release_shortfall_per_hm3 * (problem.weight * problem.hm3_per_m3s)[month]
     return matrix, minimum, Variables(0.0, np.inf, price)
 
 
 def area_sums(problem: Problem, area: NDArray[np.int64]) -> sparse.csr_array:
     """Return the matrix that sums (months, items) into (months, areas), given each item's area."""
     in_area = np.arange(problem.area_demand_mw.shape[1])[:, None] == area  # (areas, items)
-    return sparse.csr_array(sparse.kron(sparse.eye_array(problem.months), in_area.astype(float), "csr"))
+    return sparse.csr_array(sparse.kron(sparse.eye_array(problem.stage_count), in_area.astype(float), "csr"))
 
 
 def month_sums(problem: Problem, items: int) -> sparse.csr_array:
     """Return the matrix that sums (months, items) into (months,)."""
-    return sparse.kron(sparse.eye_array(problem.months), np.ones((1, items)), format="csr")
+    return sparse.kron(sparse.eye_array(problem.stage_count), np.ones((1, items)), format="csr")
 
 
 def mean_storage_matrix(problem: Problem) -> sparse.sparray:
@@ -65,5 +66,5 @@ def mean_storage_matrix(problem: Problem) -> sparse.sparray:
 
     The first month's mean also has half of the initial storage, which is a constant and is left out.
     """
-    size = problem.inflow_m3s.size
-    return (sparse.eye_array(size) + sparse.eye_array(size, k=-len(problem.plants))) / 2
+    mean = (sparse.eye_array(problem.stage_count) + water_balance.parent_matrix(problem)) / 2
+    return sparse.kron(mean, sparse.eye_array(len(problem.plants)), format="csr")

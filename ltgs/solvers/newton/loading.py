@@ -12,7 +12,7 @@ from ltgs.model.problem import Problem, compact_bounds
 from ltgs.solvers.newton.constraints import KINDS
 from ltgs.solvers.newton.state.inequalities import MARGIN
 from ltgs.solvers.newton.state.river_index import Index, RiverIndex, river_index
-from ltgs.solvers.newton.state.stages import batches
+from ltgs.solvers.newton.state.stage_layout import batches
 from ltgs.solvers.newton.supply.grid_offers import GridOffers, grid_offers
 from ltgs.solvers.newton.workspace import Workspace
 

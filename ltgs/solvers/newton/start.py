@@ -12,7 +12,7 @@ from ltgs.model.production import Array
 from ltgs.solvers.newton import constraints
 from ltgs.solvers.newton.state.inequalities import MARGIN
 from ltgs.solvers.newton.state.river_index import Index
-from ltgs.solvers.newton.state.stages import batches, closing
+from ltgs.solvers.newton.state.stage_layout import batches, closing
 from ltgs.solvers.newton.supply import Supply
 from ltgs.solvers.newton.workspace import Workspace
 

@@ -92,12 +92,15 @@ class NonlinearProgram:
     def _generation(self) -> Any:
         casadi, problem, size = self.casadi, self.problem, self.problem.inflow_m3s.size
         storage, discharge, spill = casadi.vertsplit(self.schedule * casadi.DM(self.form.unit), size)
-        opening = casadi.vertcat(casadi.DM(problem.initial_storage_hm3), storage)[:size]
+        # In the initial storages followed by the closing ones, a stage opens with the row after its parent's.
+        count = len(problem.plants)
+        positions = (problem.stage_structure.parent[:, None] + 1) * count + np.arange(count)
+        opening = casadi.vertcat(casadi.DM(problem.initial_storage_hm3), storage)[positions.ravel().tolist()]
 
         def repeated_each_month(by_plant: Any) -> Any:
             if by_plant.ndim > 1:  # a polynomial's coefficients
                 return [repeated_each_month(row) for row in by_plant]
-            return casadi.DM(np.tile(by_plant, problem.months))
+            return casadi.DM(np.tile(by_plant, problem.stage_count))
 
         curves = Curves(*map(repeated_each_month, problem.plants.curves))
         with warnings.catch_warnings():

@@ -34,9 +34,9 @@ def _system_demand(program: NonlinearProgram, problem: Problem) -> None:
     lower = -np.inf if problem.cost.quadratic > 0 and problem.cost.linear == 0 else 0.0
     start = thermal_mw(problem.demand_mw, program.start_generation_mw.sum(axis=1))
     thermal = program.add_variables(start, Variables(lower, np.inf))
-    hydro = program.casadi.sum1(program.casadi.reshape(program.generation, -1, problem.months)).T
+    hydro = program.casadi.sum1(program.casadi.reshape(program.generation, -1, problem.stage_count)).T
     program.add_constraints("demand", hydro + thermal, problem.demand_mw, np.inf)
-    program.add_cost(problem.discount, monthly_cost(problem.cost, thermal))
+    program.add_cost(problem.curve_weight, monthly_cost(problem.cost, thermal))
 
 
 def _area_demand(program: NonlinearProgram, problem: Problem) -> None:
@@ -79,6 +79,22 @@ def _minimum_release(program: NonlinearProgram, problem: Problem) -> None:
     program.add_constraints("releases", release, minimum, np.inf)
 
 
+def _priced_floors(program: NonlinearProgram, problem: Problem) -> None:
+    """Require storage + shortfall ≥ the priced floor, where that is above the hard one."""
+    floors = problem.priced_floors
+    if floors is None:
+        return
+    rows = np.flatnonzero(floors.storage_hm3 > problem.storage_floor_hm3)
+    unit = program.form.unit[0]  # the hm³ in the program's unit of storage
+    floor, price = (
+        floors.storage_hm3.ravel()[rows] / unit,
+        np.outer(problem.weight, floors.price_per_hm3) * unit,
+    )
+    start = np.maximum(floor - program.start[rows], 0)
+    shortfall = program.add_variables(start, Variables(0.0, np.inf, price.ravel()[rows]))
+    program.add_constraints("floors", program.schedule[rows.tolist(), 0] + shortfall, floor, np.inf)
+
+
 # This order is that of the program's rows and variables, so changing it changes IPOPT's iterates.
 CONSTRAINTS = (
     _water_balance,
@@ -86,6 +102,7 @@ CONSTRAINTS = (
     _area_demand,
     _generation_cap,
     _minimum_release,
+    _priced_floors,
 )
 
 

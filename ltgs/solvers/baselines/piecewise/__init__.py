@@ -93,6 +93,6 @@ METHODS = (
         "A piecewise-linear production function (FPHA) on HiGHS. Its schedule's cost is the exact one.",
         run,
         Options(),
-        features=EVERY_FEATURE,
+        features=EVERY_FEATURE - {"weeks", "scenario_tree", "priced_floors"},
     ),
 )

@@ -17,7 +17,7 @@ from ltgs.solvers.newton.constraints.constraint import Constraint, Pair, PlantMa
 from ltgs.solvers.newton.state.core import Core, discharge, weight
 from ltgs.solvers.newton.state.inequalities import MARGIN, Inequalities
 from ltgs.solvers.newton.state.problem_data import curves_of
-from ltgs.solvers.newton.state.stages import masked, month_mean
+from ltgs.solvers.newton.state.stage_layout import masked, month_mean
 
 _LARGEST_CAP = 1000  # times the plant's full output. A larger cap would only bring rounding errors.
 

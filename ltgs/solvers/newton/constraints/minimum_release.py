@@ -14,7 +14,7 @@ from ltgs.model.production import Array
 from ltgs.solvers.newton.constraints.constraint import Constraint, Pair, PlantMask, Triple
 from ltgs.solvers.newton.state.core import Core, weight
 from ltgs.solvers.newton.state.inequalities import MARGIN, Inequalities
-from ltgs.solvers.newton.state.stages import masked
+from ltgs.solvers.newton.state.stage_layout import masked
 
 
 class MinimumRelease(Constraint):

@@ -18,7 +18,7 @@ from ltgs.model.production import Array, slope
 from ltgs.solvers.newton.constraints.constraint import Constraint, Pair, PlantMask, Triple
 from ltgs.solvers.newton.state.core import Core, area_price, discharge, weight
 from ltgs.solvers.newton.state.inequalities import Inequalities
-from ltgs.solvers.newton.state.stages import masked
+from ltgs.solvers.newton.state.stage_layout import masked
 
 
 class TailraceKink(Constraint):

@@ -7,7 +7,7 @@ returns its entries for the batch of eight blocks that begins at t.
 
 from ltgs._jit import Lanes, inlined
 from ltgs.solvers.newton.state.core import Core, weight
-from ltgs.solvers.newton.state.stages import masked
+from ltgs.solvers.newton.state.stage_layout import masked
 
 
 @inlined

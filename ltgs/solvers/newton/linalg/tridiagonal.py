@@ -5,7 +5,7 @@ The blocks of block_cholesky.py would be nearly all padding here.
 
 from ltgs._jit import kernel
 from ltgs.solvers.newton.linalg.matrix_entries import diagonal_entries
-from ltgs.solvers.newton.state.stages import batches, masked
+from ltgs.solvers.newton.state.stage_layout import batches, masked
 from ltgs.solvers.newton.workspace import Workspace
 
 

@@ -12,7 +12,7 @@ from ltgs.solvers.newton.postsolve.best_discharge import best_discharge
 from ltgs.solvers.newton.postsolve.keep_water import keep_water
 from ltgs.solvers.newton.postsolve.spare_power import load_dispatch
 from ltgs.solvers.newton.state.inequalities import MARGIN
-from ltgs.solvers.newton.state.stages import (
+from ltgs.solvers.newton.state.stage_layout import (
     batches,
     closing,
     masked,

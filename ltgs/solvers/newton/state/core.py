@@ -18,7 +18,7 @@ from ltgs.solvers.newton.state.supply_state import Offers, QuadraticCost
 
 class Core(Record):
     months = Size()
-    padded_months = Size()  # `months`, rounded up to whole batches of eight: see stages.py
+    padded_months = Size()  # `months`, rounded up to whole batches of eight: see stage_layout.py
     month_boundaries = Size()  # one batch more than that, for arrays of opening and closing storages
     plants = Size()
     plants_and_sea = Size()  # one more: the sea is a dummy plant below all rivers, numbered last

@@ -8,7 +8,7 @@ which removes a loop.
 from ltgs._jit import Lanes, inlined
 from ltgs.solvers.newton import constraints
 from ltgs.solvers.newton.state.core import weight
-from ltgs.solvers.newton.state.stages import batches, closing, from_next_month, masked, set_closing
+from ltgs.solvers.newton.state.stage_layout import batches, closing, from_next_month, masked, set_closing
 from ltgs.solvers.newton.workspace import Workspace, generation_price
 
 

@@ -6,7 +6,7 @@ from ltgs.solvers.newton import constraints
 from ltgs.solvers.newton.state.core import discharge
 from ltgs.solvers.newton.state.inequalities import MARGIN
 from ltgs.solvers.newton.state.problem_data import curves_of
-from ltgs.solvers.newton.state.stages import batches, from_next_month, masked, mean_storage
+from ltgs.solvers.newton.state.stage_layout import batches, from_next_month, masked, mean_storage
 from ltgs.solvers.newton.workspace import Workspace, generation_price, release_price
 
 

@@ -5,7 +5,7 @@ This undoes the eliminations of elimination.py in reverse order. See "The Newton
 
 from ltgs._jit import LANES, inlined, kernel, lane_max, lane_sum, where
 from ltgs.solvers.newton import constraints
-from ltgs.solvers.newton.state.stages import (
+from ltgs.solvers.newton.state.stage_layout import (
     batches,
     closing,
     masked,

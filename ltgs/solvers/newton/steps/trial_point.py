@@ -6,7 +6,13 @@ from ltgs._jit import Lanes, inlined, kernel, lane_sum
 from ltgs.model.production import generation_mw
 from ltgs.solvers.newton import constraints
 from ltgs.solvers.newton.state.problem_data import curves_of
-from ltgs.solvers.newton.state.stages import batches, masked, mean_storage, release_from_storage, set_closing
+from ltgs.solvers.newton.state.stage_layout import (
+    batches,
+    masked,
+    mean_storage,
+    release_from_storage,
+    set_closing,
+)
 from ltgs.solvers.newton.workspace import Workspace
 
 

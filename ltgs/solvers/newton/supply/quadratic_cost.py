@@ -7,7 +7,7 @@ Newton step" in docs/algorithm.md derives the formulas.
 from ltgs._jit import Lanes, inlined, kernel, lane_max, lane_sum, where
 from ltgs.model.production import Cost, marginal_cost, monthly_cost, thermal_mw
 from ltgs.solvers.newton.state.core import weight
-from ltgs.solvers.newton.state.stages import batches, masked
+from ltgs.solvers.newton.state.stage_layout import batches, masked
 from ltgs.solvers.newton.steps import elimination, linearization, step_recovery, trial_point
 from ltgs.solvers.newton.supply import Supply
 from ltgs.solvers.newton.workspace import Workspace

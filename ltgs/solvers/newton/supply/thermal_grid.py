@@ -6,7 +6,7 @@ its own surplus e and price π. `Supply` says what each kernel returns, and `Off
 
 from ltgs._jit import Field, Lanes, inlined, kernel, lane_sum, where
 from ltgs.solvers.newton.state.core import weight
-from ltgs.solvers.newton.state.stages import batches, masked
+from ltgs.solvers.newton.state.stage_layout import batches, masked
 from ltgs.solvers.newton.steps import elimination, linearization, step_recovery, trial_point
 from ltgs.solvers.newton.supply import Supply
 from ltgs.solvers.newton.workspace import Workspace
