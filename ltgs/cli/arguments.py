@@ -28,3 +28,10 @@ Months = Annotated[
 ]
 Out = Annotated[Path | None, Option(metavar="DIR", help="Write tables and plots to this folder.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON value and nothing else.")]
+Weeks = Annotated[
+    bool, Option("--weeks", help="Split the first month into four weeks, each with targets of its own.")
+]
+WeekInflows = Annotated[
+    Path | None,
+    Option(metavar="FILE", help="A table of `week` (1 to 4) and each plant's flow. It implies --weeks."),
+]

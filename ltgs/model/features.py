@@ -18,6 +18,10 @@ class Feature(NamedTuple):
     used_by: Callable[[Problem], object]  # true if ignoring the feature would change the problem
 
 
+def has_weeks(problem: Problem) -> bool:
+    return problem.stages is not None and bool(problem.stages.share[0] < 1)
+
+
 def _loses_head(problem: Problem) -> object:
     curves = problem.plants.curves
     return np.any([curves.head_loss_m, curves.head_loss_fraction, curves.head_loss_quadratic])
@@ -56,7 +60,7 @@ FEATURES = {
     "cap_generation": Feature("generation capped at capacity_mw", lambda p: p.cap_generation),
     "thermal": Feature("thermal plants and a deficit", lambda p: p.grid),
     "areas": Feature("several areas, and links between them", lambda p: p.demand_mw.ndim > 1),
-    "weeks": Feature("a first month that is split into weeks", lambda p: p.stages and p.stages.share[0] < 1),
+    "weeks": Feature("a first month that is split into weeks", has_weeks),
     "scenario_tree": Feature("branches of uncertain inflows", lambda p: p.stages and p.stages.has_branches),
     "priced_floors": Feature("storage limits that may be missed at a price", lambda p: p.priced_floors),
 }

@@ -3,6 +3,9 @@
 `totals`, `costs`, `missed_releases`, `areas`, `dispatch` and `exchanges` each return the columns of the table
 of that name, as a dict for `pandas.DataFrame`. Given None for the evaluation or the dispatch, they return
 the same columns with no rows. docs/commands.md describes the columns under "Result files".
+
+With weeks or a scenario tree (see `ltgs.model.stages`), each array and table has a row for each stage where
+it would have one for each month.
 """
 
 from collections.abc import Mapping, Sequence
@@ -10,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from ltgs.model.costs import BY_PLANT, PARTS, cost_parts
+from ltgs.model.costs import BY_PLANT, cost_parts, part_names
 from ltgs.model.curtailment import move_spill_to_turbines
 from ltgs.model.dispatch import Dispatch
 from ltgs.model.dispatch import dispatch as merit_order
@@ -20,7 +23,7 @@ from ltgs.model.production import Array, marginal_cost
 
 Columns = dict[str, Any]
 
-_LEAST_WEIGHT = 1e-150  # if discounting gives a month a smaller weight, its multiplier is lost to underflow
+_LEAST_WEIGHT = 1e-150  # the multiplier of a stage with a smaller weight is lost to underflow
 _TOTALS = ("demand_mw", "hydro_mw", "thermal_mw", "cost", "storage_hm3", "surplus_mw")
 _SUPPLIES = ("hydro_mw", "thermal_mw", "deficit_mw", "import_mw")
 
@@ -28,7 +31,7 @@ _SUPPLIES = ("hydro_mw", "thermal_mw", "deficit_mw", "import_mw")
 def marginal_costs(
     problem: Problem, evaluation: Evaluation, schedule: Sequence[Array], price_per_mw: Array | None
 ) -> Array:
-    """Return the undiscounted marginal cost of demand, in the shape (months, areas).
+    """Return the marginal cost of demand, without discount or probability, in the shape (months, areas).
 
     It is per MWh with thermal plants, and otherwise per MW sustained for the month. It comes from the
     solver's multipliers `price_per_mw`, since only they give the price where hydro is the marginal source.
@@ -37,7 +40,7 @@ def marginal_costs(
     if price_per_mw is None:
         return _next_cost(problem, evaluation, *schedule)
     price = np.maximum(np.reshape(price_per_mw, problem.area_demand_mw.shape), 0)
-    weight = (problem.discount * (problem.hours if problem.grid else 1))[:, None]
+    weight = (problem.weight * problem.hours if problem.grid else problem.curve_weight)[:, None]
     with np.errstate(all="ignore"):
         undiscounted = price / weight
     if (weight > _LEAST_WEIGHT).all():
@@ -66,7 +69,7 @@ def by_month(problem: Problem, items: Mapping[str, Sequence[str]], values: Mappi
     """
     count = max(map(len, items.values()), default=1)
     columns = {"month": np.repeat(problem.dates.astype(str), count)}
-    columns |= {name: np.array([*labels] * problem.months, object) for name, labels in items.items()}
+    columns |= {name: np.array([*labels] * problem.stage_count, object) for name, labels in items.items()}
     if any(array is None for array in values.values()):
         return {name: column[:0] for name, column in columns.items()} | dict.fromkeys(values, np.empty(0))
     return columns | {name: np.ravel(array) for name, array in values.items()}
@@ -90,7 +93,8 @@ def totals(
 
 
 def costs(problem: Problem, evaluation: Evaluation | None) -> Columns:
-    return by_month(problem, {"part": PARTS}, {"cost": evaluation and cost_parts(problem, evaluation)})
+    values = {"cost": evaluation and cost_parts(problem, evaluation)}
+    return by_month(problem, {"part": part_names(problem)}, values)
 
 
 def missed_releases(problem: Problem, plant_totals: Array | None) -> Columns:
