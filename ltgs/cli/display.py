@@ -77,6 +77,8 @@ def run_and_report(
         )
         if not isinstance(summary, list) and summary["costs"]:
             print_costs(summary["costs"], outcome.missed_releases, "cost")
+            if "weeks" in summary:
+                print_weeks(outcome.weeks)
     for row in rows:
         if row["status"] != "optimal":
             cause = f": {row['message']}" if row["message"] else ""
@@ -106,8 +108,7 @@ def print_costs(parts: Mapping[str, float], missed_releases: "pd.DataFrame", tit
     _print_table(
         [
             {
-                # The plant's id and name, or only one of them if they are equal.
-                "plant": " ".join(dict.fromkeys((row["plant"], row["name"]))),
+                "plant": _plant_label(row["plant"], row["name"]),
                 "missed release, hm³": f"{row['release_shortfall_hm3']:,.2f}",
                 title: f"{row['cost']:,.2f}",
                 "of which unavoidable": f"{row['unavoidable_cost']:,.2f}",
@@ -117,6 +118,27 @@ def print_costs(parts: Mapping[str, float], missed_releases: "pd.DataFrame", tit
     )
     if len(misses) > _PLANTS_SHOWN:
         typer.echo(f"{len(misses)} plants miss minimum releases; --out lists them all in missed_releases.csv")
+
+
+def print_weeks(weeks: "pd.DataFrame") -> None:
+    """Print the weekly generation targets of the plants that generate the most, from `Result.weeks`."""
+    targets = weeks.pivot(index=["plant", "name"], columns="week", values="generation_mw")
+    largest = targets.loc[targets.sum(axis=1).nlargest(_PLANTS_SHOWN).index]
+    rows = [(_plant_label(*labels), mw) for labels, mw in zip(largest.index, largest.to_numpy(), strict=True)]
+    if len(targets) > 1:
+        rows.append((f"all {len(targets)} plants", targets.sum().to_numpy()))
+    titles = [f"week {week}, MW" for week in targets.columns]
+    typer.echo()
+    _print_table(
+        [{"plant": label} | dict(zip(titles, map("{:z,.1f}".format, mw), strict=True)) for label, mw in rows]
+    )
+    if len(targets) > _PLANTS_SHOWN:
+        typer.echo("--out lists every plant's weekly targets in weeks.csv")
+
+
+def _plant_label(plant: str, name: str) -> str:
+    """Return the plant's id and name, or only one of them if they are equal."""
+    return " ".join(dict.fromkeys((plant, name)))
 
 
 def post_study_suffix(summary: Mapping[str, Any]) -> str:

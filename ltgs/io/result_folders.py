@@ -30,8 +30,8 @@ _THERMAL_TABLES = ("areas", "dispatch")
 # counts as ours only if the folder's summary.json lists it under `files`. The user's file is never removed or
 # overwritten: output that needs its name is refused with `InputError`.
 _OURS_ONLY_IF_LISTED = (
-    *(f"{name}.csv" for name in (*_THERMAL_TABLES, "exchanges", "costs", "missed_releases")),
-    *(f"{name}.png" for name in ("dispatch", "exchanges", "limits", "marginal_cost")),
+    *(f"{name}.csv" for name in (*_THERMAL_TABLES, "exchanges", "costs", "missed_releases", "weeks")),
+    *(f"{name}.png" for name in ("dispatch", "exchanges", "limits", "marginal_cost", "weeks")),
 )
 # A new result may lack some of these files. An old one that stayed would be mistaken for part of it.
 _REMOVED_WITH_OLD_RESULT = (
