@@ -16,6 +16,7 @@ from ltgs.errors import InputError
 from ltgs.io.paths import user_path
 from ltgs.io.sweep_journal import holds_journal
 from ltgs.io.writing import check_writable, earlier_summary, staged, to_json, write_csv
+from ltgs.model.features import has_weeks
 from ltgs.model.problem import Problem
 
 if TYPE_CHECKING:
@@ -56,6 +57,8 @@ def table_names(problem: Problem) -> list[str]:
         names += _THERMAL_TABLES
         if len(problem.grid.link_from):  # it also has links between areas
             names.append("exchanges")
+    if has_weeks(problem):
+        names.append("weeks")
     return names
 
 
