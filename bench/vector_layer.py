@@ -81,7 +81,7 @@ def _copy(work: Workspace, array: Any) -> Any:
 
     LLVM then needs no scalar loop for the months that would be left over.
     """
-    return array[..., np.minimum(np.arange(work.padded_months), work.months - 1)].copy()
+    return array[..., np.minimum(np.arange(work.padded_stages), work.stages - 1)].copy()
 
 
 def _inputs(work: Workspace) -> tuple[Any, ...]:

@@ -113,6 +113,18 @@ def where(typing: Any, condition: Any, chosen: Any, other: Any) -> Any:
     return LANES_TYPE(LANES_TYPE, LANES_TYPE, LANES_TYPE), emit
 
 
+@intrinsic
+def in_lane(typing: Any, number: Any) -> Any:
+    """Return 1.0 in the lane of that number, and 0.0 in the others."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        wanted = _broadcast(context, builder, types.int64, LANES_TYPE, values[0])
+        is_wanted = builder.fcmp_ordered("==", VECTOR([float(lane) for lane in range(LANES)]), wanted)
+        return builder.select(is_wanted, _ONE, _ZERO)
+
+    return LANES_TYPE(types.int64), emit
+
+
 def _reduction(combine: Callable[..., Any]) -> Any:
     """Return the signature and code that reduce a vector to a number, by combining its halves repeatedly."""
 

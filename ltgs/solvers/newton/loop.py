@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from ltgs.solvers.newton.linalg import LinearSolver
 from ltgs.solvers.newton.progress import FEASIBLE, Progress, Stalled
-from ltgs.solvers.newton.steps import linearization, step_recovery, trial_point
+from ltgs.solvers.newton.steps import elimination, linearization, step_recovery, trial_point
 from ltgs.solvers.newton.supply import Supply
 from ltgs.solvers.newton.workspace import Workspace
 
@@ -30,7 +30,7 @@ class DirectionSummary(NamedTuple):
     z_fall: float  # the largest -dz/z
     ds_z: float  # the sum of ds·z over all inequalities
     ds_dz: float  # the sum of ds·dz
-    ds_by_s: float  # the sum of ds/s
+    ds_by_s: float  # the sum of ds/s, each times its stage's probability
 
     def lengths(self, fraction: float) -> tuple[float, float]:
         """Return the primal and dual step lengths: that fraction of the way to the boundary, at most 1."""
@@ -62,8 +62,10 @@ class Newton:
         self.work, self.tolerance = work, tolerance
         # Tolerances are relative to the cost plus this, so that they keep their meaning at a cost of zero.
         self.cost_offset = 1e-6 * supply.cost_without_hydro(work) + 1e-100
-        # The kernels are attributes, so that profiling.py can replace them with timed ones.
+        # The kernels are attributes, so that parallel.py and profiling.py can wrap them.
         self.accept_trial, self.linearize = linearization.accept_trial, supply.linearize
+        self.storage_dual_infeasibility = linearization.storage_dual_infeasibility
+        self.join_right_hand_sides = elimination.join_right_hand_sides
         self.condense, self.factorize = supply.condense, solver.factorize
         self.right_hand_side, self.substitute = supply.right_hand_side, solver.solve
         self.slack_step, self.multiplier_step = supply.slack_step, step_recovery.multiplier_step
@@ -79,13 +81,14 @@ class Newton:
         """
         work, step, mu, progress = self.work, Step(first_cost), 0.0, Progress()
         self.theta, self.regularization = 1.0, LEAST_REGULARIZATION
-        inequalities = work.inequalities * work.months
+        inequalities = work.inequalities * work.path_stages  # each counted by its stage's probability
         # An upper bound on the linear inequalities' residual, which a step of length α multiplies by 1 - α.
         linear_residual = math.inf
         while True:
             self.cost = step.cost
             self.gap = self.accept_trial(work, step.dual_length, step.least_share, mu)  # step 1
             self.primal_infeasibility, self.dual_infeasibility = self.linearize(work)  # step 2
+            self.dual_infeasibility += self.storage_dual_infeasibility(work)
             self.allowed_gap = self.tolerance * (self.cost + self.cost_offset)
             self._record(step, perf_counter() - began)
             if self._has_converged():
@@ -145,6 +148,7 @@ class Newton:
     def _direction(self, mu: float, second_order: float) -> DirectionSummary:
         """Find the direction whose target for each s·z is μ - `second_order` times the previous ds·dz."""
         self.right_hand_side(self.work, mu, second_order)
+        self.join_right_hand_sides(self.work)
         self.substitute()
         self.slack_step(self.work)
         return DirectionSummary(*self.multiplier_step(self.work))

@@ -77,10 +77,10 @@ class _LocalSolver:
 
     def __init__(self, problem: Problem, options: Options) -> None:
         self.problem, self.options, self.plants = problem, options, indexed_plants(problem.plants)
-        # Factoring each basin separately (linalg/woodbury.py) needs one rank-one term per month, and a
-        # problem with thermal plants may have one per area. None lets `envelope_of` choose.
-        by_basin = False if problem.grid else None
-        self.envelope = envelope_of(self.plants.rivers, problem.months, by_basin)
+        # Factoring each basin separately (linalg/woodbury.py) needs one rank-one term per stage, and a
+        # problem with thermal plants may have one per area. It also needs a chain. None lets `envelope_of` choose.
+        by_basin = False if problem.grid or (problem.stages and problem.stages.has_branches) else None
+        self.envelope = envelope_of(self.plants.rivers, problem.stage_count, by_basin)
         is_tridiagonal = len(self.plants.reservoir_positions) == 1 and problem.demand_mw.ndim == 1
         self.linear_solver = Tridiagonal if is_tridiagonal else _block_solver(self.envelope)
         self.supply = _supply(has_grid=problem.grid is not None)
@@ -90,7 +90,7 @@ class _LocalSolver:
 
     def run(self, first: start.Start, began: float) -> Outcome:
         """Iterate from a start. After a stall, add any water that is missing by rounding, and restart."""
-        work, options = new_workspace(self.problem, self.plants), self.options
+        work, options = new_workspace(self.problem, self.plants, self.envelope.bytes), self.options
         newton, loan = Newton(work, self.supply, self.linear_solver(work), options.tolerance), WaterLoan(work)
         if options.profile:
             time_phases(newton, self.phase_seconds)

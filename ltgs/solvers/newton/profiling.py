@@ -8,10 +8,10 @@ from ltgs.solvers.newton.loop import Newton
 
 # The attributes of `Newton` that belong to each phase.
 _PHASES = {
-    "update": ("accept_trial", "linearize"),
+    "update": ("accept_trial", "linearize", "storage_dual_infeasibility"),
     "assembly": ("condense",),
     "factorization": ("factorize",),
-    "right-hand sides": ("right_hand_side",),
+    "right-hand sides": ("right_hand_side", "join_right_hand_sides"),
     "substitution": ("substitute",),
     "step recovery": ("slack_step", "multiplier_step"),
     "evaluation": ("set_trial_slacks", "evaluate", "merit_change"),

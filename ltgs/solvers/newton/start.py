@@ -1,4 +1,4 @@
-"""Starting points. Each has positive slacks and equal products s·z, but it need not be feasible."""
+"""Starting points. Each has positive slacks and s·z = μ · probability, but need not be feasible."""
 
 from collections.abc import Iterator
 from itertools import cycle
@@ -13,12 +13,13 @@ from ltgs.solvers.newton import constraints
 from ltgs.solvers.newton.state.inequalities import MARGIN
 from ltgs.solvers.newton.state.river_index import Index
 from ltgs.solvers.newton.state.stage_layout import batches, closing
+from ltgs.solvers.newton.steps.trial_point import set_trial_storages
 from ltgs.solvers.newton.supply import Supply
 from ltgs.solvers.newton.workspace import Workspace
 
 
 class Start(NamedTuple):
-    storage_hm3: Array  # of the shape (plants,) or (months, plants)
+    storage_hm3: Array  # of the shape (plants,) or (stages, plants)
     clearance: float  # the share of its range that a storage keeps from either bound
     relative_gap: float  # the sum of s·z, as a multiple of what the hydro generation is worth
 
@@ -38,13 +39,13 @@ def sequence(problem: Problem, guess_hm3: Array | None) -> Iterator[Start]:
     yield Start(plants.storage_min_hm3, clearance=0.01, relative_gap=0.1)
     yield Start(plants.storage_at(0.5), clearance=0.01, relative_gap=0.003)
     random = np.random.default_rng(0)
-    for shape in cycle((problem.inflow_m3s.shape, (len(plants),))):  # a draw for each month, or one for all
+    for shape in cycle((problem.inflow_m3s.shape, (len(plants),))):  # a draw for each stage, or one for all
         is_full = random.integers(2, size=shape).astype(float)
         yield Start(plants.storage_at(is_full), clearance=0.03, relative_gap=3.0)
 
 
 def restart(problem: Problem) -> Start:
-    """Return the start that follows a stall. Its storages stay at their initial values in every month."""
+    """Return the start that follows a stall. Its storages stay at their initial values in every stage."""
     return Start(problem.initial_storage_hm3, clearance=0.01, relative_gap=3.0)
 
 
@@ -53,7 +54,7 @@ def place(work: Workspace, supply: Supply, reservoir_positions: Index, start: St
 
     Each group of slacks depends on those placed before it, so the point is evaluated after each group.
     """
-    work.trial.r.T[1 : work.months + 1] = start.storage_hm3[..., reservoir_positions]
+    work.trial.r.T[1 : work.stages + 1] = start.storage_hm3[..., reservoir_positions]
     _place_storages(work, start.clearance)
     supply.evaluate(work)
     _place_flows(work)
@@ -72,6 +73,7 @@ def _place_storages(work: Workspace, clearance: float) -> None:
             room = data.ceiling[j, t] - closing(work.trial.r, j, t)
             room = min(max(room, clearance * span), (1 - clearance) * span)
             s[work.r_lower + j, t], s[work.r_upper + j, t] = span - room, room
+    set_trial_storages(work)
 
 
 @kernel
@@ -91,7 +93,7 @@ def _place_flows(work: Workspace) -> None:
 def _place_constraints_and_multipliers(work: Workspace, mu: float) -> None:
     for i in range(work.plants):
         for t in batches(work):
-            constraints.place_slacks(work, i, t, mu)
+            constraints.place_slacks(work, i, t, mu * work.data.probability[t])
     for k in range(work.inequalities):
         for t in batches(work):
-            work.iterate.z[k, t] = mu / work.trial.s[k, t]
+            work.iterate.z[k, t] = mu * work.data.probability[t] / work.trial.s[k, t]

@@ -28,17 +28,17 @@ class WaterLoan:
     def lend(self) -> bool:
         """Add inflow at each plant whose release is barely too low. Return whether any was added.
 
-        The plant gets twice its largest shortage in every month, which puts the iterate in the interior. The
+        The plant gets twice its largest shortage in every stage, which puts the iterate in the interior. The
         flow is also added at every plant downstream, so the schedule violates only this plant's water
         balance.
         """
-        data, months = self._work.data, slice(self._work.months)
+        data, stages = self._work.data, slice(self._work.stages)
         lent = np.zeros(self._work.plants) if self._lent is None else self._lent
         lack = -self._above_minimum_m3s().min(axis=1) / data.flow_scale
         loan = np.where((lack > MARGIN) & (lack < _NEARLY_MET), np.minimum(2 * lack, _LARGEST_LOAN - lent), 0)
         self._lent = lent + loan
         for i in np.flatnonzero(loan).tolist():
-            data.n[self._path_to_sea(i), months] += loan[i] * data.flow_scale[i]
+            data.n[self._path_to_sea(i), stages] += loan[i] * data.flow_scale[i]
         return bool(loan.max() > MARGIN)
 
     def take_back_unneeded(self) -> None:
@@ -49,16 +49,16 @@ class WaterLoan:
         for i in np.flatnonzero(self._lent).tolist():
             path = self._path_to_sea(i)
             unneeded = np.clip(above_minimum[path].min(axis=0), 0, self._lent[i] * data.flow_scale[i])
-            data.n[path, : self._work.months] -= unneeded
+            data.n[path, : self._work.stages] -= unneeded
             above_minimum[path] -= unneeded
 
     def _above_minimum_m3s(self) -> Array:
-        """Return the iterate's releases less their hard minimums, in the shape (plants, months)."""
+        """Return the iterate's releases less their hard minimums, in the shape (plants, stages)."""
         work = self._work
         minimum = work.data.q_min.copy()
         for name in KINDS:
             getattr(work.constraints, name).raise_to_hard_minimum(minimum)
-        return (work.trial.u[: work.plants] - minimum)[:, : work.months]
+        return (work.trial.u[: work.plants] - minimum)[:, : work.stages]
 
     def _path_to_sea(self, i: int) -> list[int]:
         path = [i]

@@ -15,18 +15,19 @@ class Workspace(Core):
 
     @classmethod
     def complete_sizes(cls, given: dict[str, int]) -> dict[str, int]:
-        months, plants, hydro_areas = given["months"], given["plants"], given["hydro_areas"]
-        padded_months = round_up(months, LANES)
+        stages, plants, hydro_areas = given["stages"], given["plants"], given["hydro_areas"]
+        padded_stages = round_up(stages, LANES)
         derived = {
-            "padded_months": padded_months,
-            "month_boundaries": padded_months + LANES,
+            "padded_stages": padded_stages,
+            "end": stages,
+            "storage_columns": padded_stages + LANES,
             "plants_and_sea": plants + 1,
             "area_pairs": given["areas"] ** 2,
             "G_u_rows": hydro_areas * (plants + 1),
             "G_r_rows": hydro_areas * given["reservoirs"],
-            "schedule.table_rows": 4 * months,
+            "schedule.table_rows": 4 * stages,
         }
-        return given | derived | first_rows(cls, given)
+        return {"path_stages": stages} | given | derived | first_rows(cls, given)
 
 
 @inlined

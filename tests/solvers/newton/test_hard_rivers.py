@@ -7,6 +7,7 @@ import pytest
 import ltgs
 from bench.growth import copies
 from bench.random_systems import random_problem
+from ltgs import memory
 from ltgs.model.production import generation_mw, monthly_cost, thermal_mw
 from ltgs.solvers.newton import loop, multistart
 from ltgs.solvers.newton.linalg import envelope
@@ -127,8 +128,8 @@ def test_basins_apart_converge_where_hydro_just_meets_a_linear_cost(seed, monkey
 
 
 def test_a_factor_that_would_fill_the_memory_is_not_begun(monkeypatch):
-    monkeypatch.setattr(envelope, "_UNCHECKED_BYTES", 0)
-    monkeypatch.setattr(envelope, "_available_bytes", lambda: 1e6)
+    monkeypatch.setattr(memory, "_UNCHECKED_BYTES", 0)
+    monkeypatch.setattr(memory, "_available_bytes", lambda: 1e6)
     result = ltgs.solve(ltgs.load("brazil"))
     assert (result.status, result.objective) == ("too_large", None)
     assert "0.001 GB are free" in result.message

@@ -10,7 +10,9 @@ from numpy.testing import assert_allclose
 import ltgs
 from bench.random_studies import random_study
 from bench.random_systems import random_problem
+from bench.random_trees import on_random_tree
 from ltgs._jit import TILE_ROWS
+from ltgs.model.staging import with_weeks
 from ltgs.solvers.newton import start
 from ltgs.solvers.newton.constraints import KINDS, Constraint
 from ltgs.solvers.newton.linalg import block_cholesky
@@ -24,14 +26,21 @@ from tests.solvers.newton.dense_reference import Dense
 
 SYSTEMS = {
     "tridiagonal": lambda work, river: Tridiagonal(work),
-    "block": lambda work, river: block_cholesky.BlockCholesky(work, envelope_of(river, work.months, False)),
-    "by basin": lambda work, river: Woodbury(work, envelope_of(river, work.months, True)),
+    "block": lambda work, river: block_cholesky.BlockCholesky(work, envelope_of(river, work.stages, False)),
+    "by basin": lambda work, river: Woodbury(work, envelope_of(river, work.stages, True)),
 }
 
 
 def problem_named(name):
     if isinstance(name, int):
         return random_problem(name, max_plants=30, max_months=18)
+    if " on " in name:
+        name, shape = name.split(" on ")
+        return (
+            with_weeks(problem_named(name))
+            if shape == "weeks"
+            else on_random_tree(problem_named(name), int(shape))
+        )
     case, months = name.split()
     if case == "study":
         return random_study(int(months), max_plants=12, max_months=12)
@@ -56,6 +65,11 @@ def after_two_steps(problem, system="block"):
 KINKED, NO_RESERVOIR = 28, 186  # seeds
 RIVERS = ["brazil 9", "grande 16", "grande 1", KINKED, *range(4)]
 STUDIES = ["grande-thermal 10", *(f"study {seed}" for seed in range(16))]
+# After "on" comes the seed of a random tree, or "weeks".
+STAGED = [
+    *("brazil 3 on 1", "grande 6 on 0", "grande 6 on 2", "grande 5 on weeks", "grande-thermal 5 on 3"),
+    *(f"study {seed} on {seed}" for seed in range(10)),
+]
 
 
 @pytest.mark.parametrize(
@@ -63,31 +77,46 @@ STUDIES = ["grande-thermal 10", *(f"study {seed}" for seed in range(16))]
     [
         *((f"furnas {months}", "tridiagonal") for months in (1, 8, 13)),
         *((name, system) for name in RIVERS for system in ("block", "by basin")),
-        *((name, "block") for name in (NO_RESERVOIR, *STUDIES)),
+        *((name, "block") for name in (NO_RESERVOIR, *STUDIES, *STAGED)),
+        *((f"furnas 7 on {shape}", "tridiagonal") for shape in (0, 1, "weeks")),
+        ("grande 9 on weeks", "by basin"),
     ],
 )
 def test_the_reduced_step_is_the_newton_step(name, system):
     problem = problem_named(name)
     newton = after_two_steps(problem, system)
-    work, dense, months = newton.work, Dense(problem, newton.work), problem.months
+    work, dense, stages = newton.work, Dense(problem, newton.work), problem.stage_count
+    probability = problem.stage_structure.probability
     assert (work.constraints.kink.count > 0, work.reservoirs == 0) >= (name == KINKED, name == NO_RESERVOIR)
     mu, s, z = 0.3 * newton.gap / dense.s.size, dense.s, dense.z
-    aim = mu - 0.5 * (work.direction.ds * work.direction.dz)[:, :months]
+    aim = mu * probability - 0.5 * (work.direction.ds * work.direction.dz)[:, :stages]
     newton.condense(work, 1.0)
     assert newton.factorize(0.0)
     found = newton._direction(mu, second_order=0.5)
 
     ds, dz = dense.step(aim)
-    assert_allclose(work.direction.ds[:, :months] / s, ds / s, atol=1e-5)
-    assert_allclose(work.direction.dz[:, :months] / z, dz / z, atol=1e-5)
+    assert_allclose(work.direction.ds[:, :stages] / s, ds / s, atol=1e-5)
+    assert_allclose(work.direction.dz[:, :stages] / z, dz / z, atol=1e-5)
     sums = (
         np.max(-ds / s, initial=0),
         np.max(-dz / z, initial=0),
         np.sum(ds * z),
         np.sum(ds * dz),
-        np.sum(ds / s),
+        np.sum(probability * ds / s),
     )
     assert_allclose(found, sums, rtol=1e-4)
+
+
+def test_the_trees_have_every_kind_of_link():
+    trees = [problem for problem in map(problem_named, STAGED) if problem.stages.has_branches]
+    later_children = [np.flatnonzero(np.diff(tree.stages.parent) != 1) + 1 for tree in trees]
+    assert any((later % 8 == 0).any() for later in later_children)  # at the start of a batch
+    assert any((np.diff(later) == 1).any() for later in later_children)
+    assert any(np.bincount(tree.stages.parent[1:]).max() > 2 for tree in trees)
+    assert {(bool(tree.priced_floors), tree.stages.share[0] < 1) for tree in trees} > {
+        (True, True),
+        (False, False),
+    }
 
 
 def test_the_studies_have_every_kind_of_inequality():
@@ -101,7 +130,7 @@ def test_the_studies_have_every_kind_of_inequality():
     assert any(work.areas > work.hydro_areas > 2 and work.reservoirs > 1 for work in works)
 
 
-@pytest.mark.parametrize("name", RIVERS + STUDIES)
+@pytest.mark.parametrize("name", RIVERS + STUDIES + STAGED)
 def test_the_measures_of_an_iterate(name):
     problem = problem_named(name)
     newton = after_two_steps(problem)
@@ -116,18 +145,22 @@ def test_the_measures_of_an_iterate(name):
         assert_allclose(dense.p[work.surplus], 0, atol=1e-9 * s[work.quadratic.lower].max())
 
 
-@pytest.mark.parametrize("name", ["brazil 9", "grande-thermal 10", "study 0", "study 2", "study 4"])
+@pytest.mark.parametrize(
+    "name",
+    ["brazil 9", "grande-thermal 10", "study 0", "study 2", "study 4", "grande 6 on 0", "study 2 on 2"],
+)
 def test_the_change_in_the_barrier_function(name):
     problem = problem_named(name)
     newton = after_two_steps(problem)
     work, dense = newton.work, Dense(problem, newton.work)
     assert not work.constraints.kink.count
     work.trial.s = work.iterate.s * 10 ** np.random.default_rng(0).uniform(-3, 1, work.iterate.s.shape)
-    trial, ds, c = (x[:, : work.months] for x in (work.trial.s, work.direction.ds, work.trial.c))
+    trial, ds, c = (x[:, : work.stages] for x in (work.trial.s, work.direction.ds, work.trial.c))
     z, p = dense.z[work.surplus :], dense.p[work.surplus :]
     rise = dense.f(trial) - dense.f(dense.s) + (z * (p - c + trial[work.surplus :])).sum()
     slope = (dense.f(dense.s + ds) - dense.f(dense.s - ds)) / 2 + (z * p).sum()
-    assert_allclose(newton.merit_change(work, 1e6), (rise - 1e6 * np.log(trial / dense.s).sum(), slope))
+    barrier = (problem.stage_structure.probability * np.log(trial / dense.s)).sum()
+    assert_allclose(newton.merit_change(work, 1e6), (rise - 1e6 * barrier, slope))
 
 
 @pytest.mark.parametrize(

@@ -11,6 +11,7 @@ from ltgs._jit import Part, Size, inlined, part_getter
 from ltgs.solvers.newton.constraints.constraint import Constraint
 from ltgs.solvers.newton.constraints.generation_cap import GenerationCap
 from ltgs.solvers.newton.constraints.minimum_release import MinimumRelease
+from ltgs.solvers.newton.constraints.priced_floor import PricedFloor
 from ltgs.solvers.newton.constraints.tailrace_kink import TailraceKink
 
 Arguments = ParamSpec("Arguments")
@@ -25,6 +26,7 @@ class Constraints(Part):
     cap = GenerationCap()
     kink = TailraceKink()
     minimum = MinimumRelease()
+    floor = PricedFloor()
 
 
 KINDS = {name: type(part) for name, part in vars(Constraints).items() if isinstance(part, Constraint)}
@@ -60,14 +62,18 @@ def _append(earlier: Any, hook: Any, get_constraint: Any) -> Any:
 place_slacks = _in_turn(Constraint.place_slacks)
 generation_price = _in_turn(Constraint.generation_price)
 release_price = _in_turn(Constraint.release_price)
+storage_price = _in_turn(Constraint.storage_price)
 linearize = _in_turn(Constraint.linearize)
 condense_release = _in_turn(Constraint.condense_release)
 condense_generation = _in_turn(Constraint.condense_generation)
+storage_curvature = _in_turn(Constraint.storage_curvature)
 guess_price = _in_turn(Constraint.guess_price)
 recall_guessed_price = _in_turn(Constraint.recall_guessed_price)
 right_hand_side = _in_turn(Constraint.right_hand_side)
+storage_right_hand_side = _in_turn(Constraint.storage_right_hand_side)
 recover_step = _in_turn(Constraint.recover_step)
 evaluate = _in_turn(Constraint.evaluate)
 merit_change = _in_turn(Constraint.merit_change)
 least_release = _in_turn(Constraint.least_release)
+least_storage = _in_turn(Constraint.least_storage)
 permits = _in_turn(Constraint.permits)

@@ -1,4 +1,4 @@
-"""What an optional constraint on plants has to provide. minimum_release.py is the plainest example.
+"""What an optional constraint on plants has to provide. CONTRIBUTING.md has a worked example.
 
 The water balance and the bounds on storage, discharge and spill are built into the steps. Any other kind is a
 subclass of `Constraint`, which declares its inequalities and arrays, and overrides the *hooks* at which it
@@ -41,13 +41,13 @@ class Constraint(Part):
         """Fill in the constraint's data. Row n belongs to the plant `positions[n]` of the user's table."""
 
     def raise_to_hard_minimum(self, release: Array) -> None:
-        """Raise `release`, of the shape (plants, padded months), to the least that is feasible."""
+        """Raise `release`, of the shape (plants, padded stages), to the least that is feasible."""
 
     # The hooks are compiled, so a subclass marks them `@inlined`. Each is called for a plant i that has the
-    # constraint, and the batch of months from t. The argument after t is a running value, which the hook
+    # constraint, and the batch of stages from t. The argument after t is a running value, which the hook
     # returns with its own part added. Any further arguments are only read.
 
-    def place_slacks(self, work: Core, i: int, t: int, mu: float) -> float:
+    def place_slacks(self, work: Core, i: int, t: int, mu: Lanes) -> Lanes:
         """Set the constraint's slacks in `work.trial.s` for a start, each above zero. Return μ unchanged."""
         return mu
 
@@ -57,6 +57,10 @@ class Constraint(Part):
 
     def release_price(self, work: Core, i: int, t: int, price: Lanes) -> Lanes:
         """Add Σ z ∂c/∂u to what the plant's inequalities pay for one more m³/s of release."""
+        return price
+
+    def storage_price(self, work: Core, i: int, t: int, price: Lanes) -> Lanes:
+        """Add Σ z ∂c/∂r to what the plant's inequalities pay for one more hm³ of closing storage."""
         return price
 
     def linearize(self, work: Core, i: int, t: int, infeasibility: Pair, price: Lanes) -> Pair:
@@ -75,6 +79,10 @@ class Constraint(Part):
         """Step 3, after q is eliminated: update (M_uu, φ), where φ scales the plant's gradient G."""
         return terms
 
+    def storage_curvature(self, work: Core, i: int, t: int, curvature: Lanes) -> Lanes:
+        """Step 4: eliminate any own unknown, and add to the matrix's diagonal entry for the closing storage."""
+        return curvature
+
     def guess_price(self, work: Core, i: int, t: int, price: Lanes, unpriced_b_q: Lanes) -> Lanes:
         """Steps 5 and 7: given a guess of the area's new price, return one of the plant's generation price.
 
@@ -90,6 +98,10 @@ class Constraint(Part):
         """Steps 5 and 7: add to the right-hand side of the release u. `price` is from `guess_price`."""
         return b_u
 
+    def storage_right_hand_side(self, work: Core, i: int, t: int, b_r: Lanes) -> Lanes:
+        """Steps 5 and 7: add to the right-hand side of the closing storage."""
+        return b_r
+
     def recover_step(self, work: Core, i: int, t: int, price_fall: Lanes) -> Lanes:
         """Steps 5 and 7: set the constraint's ds from dr and du, and update the fall in the plant's price."""
         return price_fall
@@ -102,11 +114,15 @@ class Constraint(Part):
         """Step 8: add to the cost's (rise from the iterate to the trial point, slope along ds)."""
         return change
 
-    # These two keep the final schedule feasible when water is moved. They take the single month t.
+    # These three keep the final schedule feasible when water is moved. They take the single stage t.
 
     def least_release(self, work: Core, i: int, t: int, u: float) -> float:
         """Raise u to the release below which the constraint is violated or has a cost."""
         return u
+
+    def least_storage(self, work: Core, i: int, t: int, r: float) -> float:
+        """Raise r to the closing storage below which the constraint is violated or has a cost."""
+        return r
 
     def permits(self, work: Core, i: int, t: int, allowed: bool, u: float, h: float, old_h: float) -> bool:
         """Return False if the plant may not change to the release u and the generation h."""

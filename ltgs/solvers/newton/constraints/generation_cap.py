@@ -17,7 +17,7 @@ from ltgs.solvers.newton.constraints.constraint import Constraint, Pair, PlantMa
 from ltgs.solvers.newton.state.core import Core, discharge, weight
 from ltgs.solvers.newton.state.inequalities import MARGIN, Inequalities
 from ltgs.solvers.newton.state.problem_data import curves_of
-from ltgs.solvers.newton.state.stage_layout import masked, month_mean
+from ltgs.solvers.newton.state.stage_layout import masked, stage_mean
 
 _LARGEST_CAP = 1000  # times the plant's full output. A larger cap would only bring rounding errors.
 
@@ -25,15 +25,15 @@ _LARGEST_CAP = 1000  # times the plant's full output. A larger cap would only br
 class GenerationCap(Constraint):
     rows = Inequalities("count", nonlinear=True)
 
-    capacity = Batched("count", "padded_months")  # in MW
+    capacity = Batched("count", "padded_stages")  # in MW
     scale = Floats("count")  # the plant's full output in MW, to which tolerances are relative
 
-    phi = Batched("count", "padded_months")  # φ: the share of a change in h that the cap lets through
-    G_u = Batched("count", "padded_months")  # the gradient of the plant's h, before it is scaled by φ
-    G_r = Batched("count", "padded_months")
-    price = Batched("count", "padded_months")  # the guess at the plant's new generation price
-    ds_at_guess = Batched("count", "padded_months")  # the cap's ds at the guessed price, if dr were zero
-    kink_side = Batched("count", "padded_months")  # where recent iterates lay: -1 before the kink, 1 beyond
+    phi = Batched("count", "padded_stages")  # φ: the share of a change in h that the cap lets through
+    G_u = Batched("count", "padded_stages")  # the gradient of the plant's h, before it is scaled by φ
+    G_r = Batched("count", "padded_stages")
+    price = Batched("count", "padded_stages")  # the guess at the plant's new generation price
+    ds_at_guess = Batched("count", "padded_stages")  # the cap's ds at the guessed price, if dr were zero
+    kink_side = Batched("count", "padded_stages")  # where recent iterates lay: -1 before the kink, 1 beyond
 
     @classmethod
     def plants_with(cls, problem: Problem) -> PlantMask | None:
@@ -48,10 +48,10 @@ class GenerationCap(Constraint):
         work.data.set_discharge_bounds(q_min, q_max)
         self.scale = power_scale_mw(problem)[positions]
         full = self.scale[:, None]
-        self.capacity[:, : work.months] = np.where(q_max > 0, np.minimum(capacity, _LARGEST_CAP * full), full)
+        self.capacity[:, : work.stages] = np.where(q_max > 0, np.minimum(capacity, _LARGEST_CAP * full), full)
 
     @inlined
-    def place_slacks(self, work: Core, i: int, t: int, mu: float) -> float:
+    def place_slacks(self, work: Core, i: int, t: int, mu: Lanes) -> Lanes:
         k = self.rows + i
         work.trial.s[k, t] = max(work.trial.c[k - work.first_nonlinear, t], 0.1 * self.scale[i])
         return mu
@@ -77,7 +77,7 @@ class GenerationCap(Constraint):
         self.phi[i, t], self.G_u[i, t], phi_w = phi, G_u, phi * w
         if j >= 0:
             self.G_r[i, t] = G_r
-            work.system.M_ru[j, t] += phi_w * G_r * G_u
+            work.system.M_ru[j, t] += phi_w * G_r * G_u * work.data.rate[t]
             work.system.M_rr[j, t] += phi_w * G_r * G_r
         return M_uu + phi_w * G_u * G_u, phi
 
@@ -100,7 +100,7 @@ class GenerationCap(Constraint):
         j, k, phi, direction = work.data.reservoir[i], self.rows + i, self.phi[i, t], work.direction
         dh = self.G_u[i, t] * direction.du[i, t]
         if j >= 0:
-            dh += self.G_r[i, t] * month_mean(direction.dr, j, t)
+            dh += self.G_r[i, t] * stage_mean(work, direction.dr, j, t)
         direction.ds[k, t] = self.ds_at_guess[i, t] + phi * (_sigma(work, i, t) * price_fall - dh)
         return phi * (price_fall + weight(work, k, t) * dh)
 

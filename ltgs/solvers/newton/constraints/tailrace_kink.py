@@ -23,17 +23,17 @@ from ltgs.solvers.newton.state.stage_layout import masked
 
 class TailraceKink(Constraint):
     lower = Inequalities("count")  # x >= 0
-    upper = Inequalities("count")  # a bound above any release, for months in which nothing else limits x
+    upper = Inequalities("count")  # a bound above any release, for stages in which nothing else limits x
     beyond = Inequalities("count")  # x - (u - u_held) >= 0
 
     u_held = Floats("count")
     h_qu_drop = Floats("count")  # by how much h_qu falls at the kink
 
-    h_x = Batched("count", "padded_months")
-    x_gradient = Batched("count", "padded_months")  # the cost's derivative in x, at the iterate's prices
-    x_price = Batched("count", "padded_months")  # the extra price of x: see `_extra_price`
-    u_refund = Batched("count", "padded_months")  # `x_price` beyond the kink, where more u lowers the penalty
-    guessed_price = Batched("count", "padded_months")  # the plant's, kept from the right-hand side
+    h_x = Batched("count", "padded_stages")
+    x_gradient = Batched("count", "padded_stages")  # the cost's derivative in x, at the iterate's prices
+    x_price = Batched("count", "padded_stages")  # the extra price of x: see `_extra_price`
+    u_refund = Batched("count", "padded_stages")  # `x_price` beyond the kink, where more u lowers the penalty
+    guessed_price = Batched("count", "padded_stages")  # the plant's, kept from the right-hand side
 
     @classmethod
     def plants_with(cls, problem: Problem) -> PlantMask | None:
@@ -45,7 +45,7 @@ class TailraceKink(Constraint):
         self.h_qu_drop = np.asarray(_h_qu_drops(problem.plants))[positions]
 
     @inlined
-    def place_slacks(self, work: Core, i: int, t: int, mu: float) -> float:
+    def place_slacks(self, work: Core, i: int, t: int, mu: Lanes) -> Lanes:
         n, s = self.number[i], work.trial.s
         beyond_kink = work.trial.u[i, t] - self.u_held[n]
         s[self.lower + n, t] = x = max(beyond_kink, 0.0) + self.u_held[n] / 2

@@ -1,7 +1,8 @@
 """Factoring (step 4) and solving (steps 5 and 7) the reduced Newton system (K + Σ ρGGᵀ) dr = b_r.
 
-K is block tridiagonal, with a block of order R (the reservoirs) for each month. "Factorization" in
-docs/algorithm.md derives the three forms, and says when each is used.
+K has a block of order R (the reservoirs) for each stage, and one for each pair of parent and child. So on a
+chain it is block tridiagonal. "Factorization" in docs/algorithm.md derives the three forms, and says when
+each is used.
 
     block_cholesky.py   the usual form, in which the terms ρGGᵀ are added to the blocks
     woodbury.py         for many basins: K is factored alone, and the Woodbury identity adds those terms

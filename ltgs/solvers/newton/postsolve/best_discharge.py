@@ -15,7 +15,7 @@ _ROUNDING = 1e-13  # relative to a cap
 
 @inlined
 def best_discharge(work: Workspace, i: int, t: int, r: Lanes, u: Lanes) -> tuple[Lanes, Lanes]:
-    """Return the discharge q and the generation h for a batch of months, at mean storage r and release u."""
+    """Return the discharge q and the generation h for a batch of stages, at mean storage r and release u."""
     data, cap = work.data, work.constraints.cap
     capacity = cap.capacity[i, t] if cap.count else 0.0
     q_slack = work.iterate.s[work.q_lower + i, t]
@@ -24,7 +24,7 @@ def best_discharge(work: Workspace, i: int, t: int, r: Lanes, u: Lanes) -> tuple
 
 @inlined
 def best_generation(work: Workspace, i: int, t: int, r: float, u: float) -> float:
-    """Return h for the single month t.
+    """Return h for the single stage t.
 
     A value within rounding error of the cap is returned as the cap, so that it does not look like a change.
     """

@@ -25,7 +25,7 @@ from ltgs.solvers.newton.workspace import Workspace, generation_price, release_p
 
 
 def final_schedule(problem: Problem, work: Workspace, optimal: bool, allowed_gap: float) -> tuple[Array, ...]:
-    """Return storage, discharge, spill and water value, each (months, plants), and prices (months, areas)."""
+    """Return storage, discharge, spill and water value, each (stages, plants), and prices (stages, areas)."""
     grid = problem.grid
     _restore_bounds(work, allowed_gap, ROUNDING)
     if optimal:
@@ -33,7 +33,7 @@ def final_schedule(problem: Problem, work: Workspace, optimal: bool, allowed_gap
             load_dispatch(work, problem, grid)
         keep_water(work)
     has_surplus = _fill_tables(work)
-    tables = work.schedule.tables.reshape(4, work.months, work.plants).copy()
+    tables = work.schedule.tables.reshape(4, work.stages, work.plants).copy()
     prices = work.schedule.price_table.copy()
     if optimal and has_surplus:
         tables[1:3] = curtail_surplus(problem, tables[0], tables[1], tables[2])
@@ -46,7 +46,7 @@ def _restore_bounds(work: Workspace, allowed_gap: float, rounding: float) -> Non
 
     Also set the prices, and the spare power, which is the hydro surplus minus `rounding` times the demand.
     With thermal plants, `load_dispatch` replaces the spare power afterwards. A price is zero if the whole
-    demand, at that price, would cost less than `allowed_gap`.
+    demand, at that price, would cost less than `allowed_gap` times the stage's probability.
     """
     data, point, schedule = work.data, work.trial, work.schedule
     for j in range(work.reservoirs):
@@ -57,7 +57,8 @@ def _restore_bounds(work: Workspace, allowed_gap: float, rounding: float) -> Non
     for t in batches(work):
         for a in range(work.areas):
             price, demand = work.iterate.z[work.surplus + a, t], max(abs(data.D[a, t]), data.power_scale)
-            point.H[a, t], schedule.price[a, t] = 0.0, where(price * demand > allowed_gap, price, 0.0)
+            point.H[a, t] = 0.0
+            schedule.price[a, t] = where(price * demand > allowed_gap * data.probability[t], price, 0.0)
         for i in range(work.plants):
             point.u[i, t] += data.n[i, t]
             _, h = best_discharge(work, i, t, mean_storage(work, i, t), point.u[i, t])
@@ -68,7 +69,7 @@ def _restore_bounds(work: Workspace, allowed_gap: float, rounding: float) -> Non
 
 @kernel
 def _fill_tables(work: Workspace) -> bool:
-    """Fill the tables of `work.schedule`, and return whether any month has a surplus."""
+    """Fill the tables of `work.schedule`, and return whether any stage has a surplus."""
     data, z, water_value = work.data, work.iterate.z, work.scratch_below
     tables, batch = work.schedule.tables.scalar, tile_registers()  # `batch` has a row for each table
     for i in range(work.plants - 1, -1, -1):
@@ -85,13 +86,13 @@ def _fill_tables(work: Workspace) -> bool:
             water_value[i, t] = water_value[data.below[i], t] + worth
             batch[0] = closing(work.trial.r, j, t) if j >= 0 else data.r_max[i]
             batch[1], batch[2], batch[3] = q, max(u - q, 0.0), water_value[i, t] * data.rate[t]
-            for month in range(t, min(t + LANES, work.months)):
+            for stage in range(t, min(t + LANES, work.stages)):
                 for table in range(4):
-                    tables[table * work.months + month, data.order[i]] = batch.scalar[table, month - t]
+                    tables[table * work.stages + stage, data.order[i]] = batch.scalar[table, stage - t]
     for a in range(work.areas):
-        for month in range(work.months):
-            work.schedule.price_table.scalar[month, a] = work.schedule.price.scalar[a, month]
-    months_with_surplus = 0.0
+        for stage in range(work.stages):
+            work.schedule.price_table.scalar[stage, a] = work.schedule.price.scalar[a, stage]
+    stages_with_surplus = 0.0
     for t in batches(work):
-        months_with_surplus += work.schedule.has_surplus[t]
-    return lane_sum(months_with_surplus) > 0
+        stages_with_surplus += work.schedule.has_surplus[t]
+    return lane_sum(stages_with_surplus) > 0

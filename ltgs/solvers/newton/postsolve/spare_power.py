@@ -4,7 +4,7 @@ This is step 1 of "The schedule" in docs/algorithm.md. A loss of hydro generatio
 reach the area that lost it. The paper's model is the case of one area and no links.
 
 model/dispatch.py also finds augmenting paths. The two are separate because this one runs inside a kernel,
-many times for each month, and that one belongs to the evaluator, which must be independent of the solver.
+many times for each stage, and that one belongs to the evaluator, which must be independent of the solver.
 """
 
 import numpy as np
@@ -16,32 +16,32 @@ from ltgs.model.problem import Problem
 from ltgs.solvers.newton.supply.grid_offers import area_numbers
 from ltgs.solvers.newton.workspace import Workspace
 
-_NEARLY_FREE = 1e-3  # of the typical price. A month in which every area's price is higher has no spare power.
+_NEARLY_FREE = 1e-3  # of the typical price. A stage in which every area's price is higher has no spare power.
 _QUEUE, _NEXT_AREA = range(2)  # the rows of `work.schedule.search`
 
 
 def load_dispatch(work: Workspace, problem: Problem, grid: Grid) -> None:
     """Set the spare power and the links' room, from the least-cost dispatch at the hydro generation H."""
-    number, months, schedule = area_numbers(grid), slice(work.months), work.schedule
-    lowest_price = work.iterate.z[work.surplus : work.surplus + work.areas, months].min(axis=0)
-    free_months = np.flatnonzero(lowest_price <= _NEARLY_FREE * work.offers.typical_price[months])
+    number, stages, schedule = area_numbers(grid), slice(work.stages), work.schedule
+    lowest_price = work.iterate.z[work.surplus : work.surplus + work.areas, stages].min(axis=0)
+    free_stages = np.flatnonzero(lowest_price <= _NEARLY_FREE * work.offers.typical_price[stages])
     schedule.spare = schedule.has_surplus = 0
-    if not len(free_months):
+    if not len(free_stages):
         return
-    grid, demand = grid.with_monthly(lambda rows: rows[free_months]), problem.area_demand_mw[free_months]
-    dispatched = dispatch(grid, demand, work.trial.H[np.ix_(number, free_months)].T)
+    grid, demand = grid.with_monthly(lambda rows: rows[free_stages]), problem.area_demand_mw[free_stages]
+    dispatched = dispatch(grid, demand, work.trial.H[np.ix_(number, free_stages)].T)
     free_thermal = (grid.generation_max_mw - dispatched.generation_mw) * (grid.cost_per_mwh == 0)
     spare = dispatched.surplus_mw + grid.by_area(free_thermal, grid.unit_area)
-    room = np.zeros((work.areas, work.areas, len(free_months)))
+    room = np.zeros((work.areas, work.areas, len(free_stages)))
     start, end = number[grid.link_from], number[grid.link_to]
     room[start, end] = (grid.link_capacity_mw - dispatched.flow_mw).T
     room[end, start] += (
         dispatched.flow_mw.T
     )  # sending less one way has the effect of sending more the other way
     margin = ROUNDING * np.abs(demand).sum(axis=1)
-    schedule.spare[np.ix_(number, free_months)] = np.maximum(spare.T - margin, 0)
-    schedule.link_room[:, free_months] = np.maximum(room - margin, 0).reshape(-1, len(free_months))
-    schedule.has_surplus[free_months] = schedule.spare[:, free_months].any(axis=0)
+    schedule.spare[np.ix_(number, free_stages)] = np.maximum(spare.T - margin, 0)
+    schedule.link_room[:, free_stages] = np.maximum(room - margin, 0).reshape(-1, len(free_stages))
+    schedule.has_surplus[free_stages] = schedule.spare[:, free_stages].any(axis=0)
 
 
 @inlined

@@ -5,7 +5,8 @@ the storage r, the discharge q and the spill v. The release is u = q + v, H is t
 demand.
 
 `Workspace`, in ../workspace.py, adds the optional constraints to it. Throughout `newton`, the record is
-called `work`, i numbers a plant, j a reservoir, a an area, k an inequality and t a month.
+called `work`, i numbers a plant, j a reservoir, a an area, k an inequality and t a stage,
+which is a month unless the problem has weeks or a scenario tree.
 """
 
 from ltgs._jit import Batched, Lanes, Record, Size, inlined
@@ -14,12 +15,17 @@ from ltgs.solvers.newton.state.iterate import Iterate, Linearization, TrialPoint
 from ltgs.solvers.newton.state.newton_system import Direction, NewtonSystem
 from ltgs.solvers.newton.state.problem_data import ProblemData
 from ltgs.solvers.newton.state.supply_state import Offers, QuadraticCost
+from ltgs.solvers.newton.state.tree_index import TreeIndex
 
 
 class Core(Record):
-    months = Size()
-    padded_months = Size()  # `months`, rounded up to whole batches of eight: see stage_layout.py
-    month_boundaries = Size()  # one batch more than that, for arrays of opening and closing storages
+    stages = Size()
+    padded_stages = Size()  # `stages`, rounded up to whole batches of eight: see stage_layout.py
+    path_stages = Size()  # those from the root to a leaf, which is also the sum of all their probabilities
+    # The kernels compute the stages from `first` to before `end`: all, except in the views of parallel.py.
+    first = Size()
+    end = Size()
+    storage_columns = Size()  # one batch more than `padded_stages`, for arrays of storages
     plants = Size()
     plants_and_sea = Size()  # one more: the sea is a dummy plant below all rivers, numbered last
     reservoirs = Size()
@@ -29,18 +35,19 @@ class Core(Record):
     G_u_rows = Size()  # hydro_areas * plants_and_sea
     G_r_rows = Size()  # hydro_areas * reservoirs
 
-    inequalities = Size()  # in each month
+    inequalities = Size()  # in each stage
     nonlinear = Size()  # how many of them are nonlinear; these come last
     first_nonlinear = Size()
     q_lower = Inequalities("plants")  # q - q_min >= 0
     q_upper = Inequalities("plants")  # q_max - q >= 0
     spill = Inequalities("plants")  # v = u - q >= 0
-    r_lower = Inequalities("reservoirs")  # r - floor >= 0, at the end of the month
+    r_lower = Inequalities("reservoirs")  # r - floor >= 0, at the end of the stage
     r_upper = Inequalities("reservoirs")  # ceiling - r >= 0
     # e = H + other supply - D >= 0, whose multiplier is the price π. These are the first nonlinear rows.
     surplus = Inequalities("areas", nonlinear=True)
 
     data = ProblemData()
+    tree = TreeIndex()
     quadratic = QuadraticCost()
     offers = Offers()
     iterate = Iterate()
@@ -49,9 +56,9 @@ class Core(Record):
     direction = Direction()
     trial = TrialPoint()
 
-    # Temporary storage, whose contents mean nothing outside the kernel that fills it.
-    scratch_below = Batched("plants_and_sea", "padded_months")  # the sea's row must stay zero
-    scratch_opening = Batched("month_boundaries")  # the last batch must stay zero
+    # Temporary storage, whose contents mean nothing outside the step that fills it.
+    scratch_below = Batched("plants_and_sea", "padded_stages")  # the sea's row must stay zero
+    scratch_opening = Batched("reservoirs", "padded_stages")  # what each stage passes to its parent
 
 
 @inlined

@@ -1,6 +1,6 @@
 """How the inequalities c(ξ) >= 0 are numbered, where ξ stands for all the unknowns.
 
-The slacks s and the multipliers z of all inequalities are two matrices, with a column for each month. Each
+The slacks s and the multipliers z of all inequalities are two matrices, with a column for each stage. Each
 kind of inequality takes a block of their rows. So the steps that treat all inequalities alike are one loop.
 """
 

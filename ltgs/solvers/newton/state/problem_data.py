@@ -23,23 +23,24 @@ class ProblemData(Part):
 
     area = Integers("plants")
     flow_scale = Floats("plants")  # about the peak natural flow in m³/s, to which tolerances are relative
-    q_min = Batched("plants", "padded_months")  # bounds on the discharge in m³/s, at least `MARGIN` apart
-    q_max = Batched("plants", "padded_months")
-    floor = Batched("reservoirs", "padded_months")  # bounds on the closing storage in hm³
-    ceiling = Batched("reservoirs", "padded_months")
-    n = Batched("plants", "padded_months")  # the natural flow in m³/s, which includes all upstream inflows
-    D = Batched("areas", "padded_months")  # the demand in MW, less the offers' supply at their lower bounds
-    rate = Batched("month_boundaries")  # 1/Δ: the m³/s that carry 1 hm³ in the month; 0 in the padding
-    discount = Batched("padded_months")  # the factor on the month's costs
+    q_min = Batched("plants", "padded_stages")  # bounds on the discharge in m³/s, at least `MARGIN` apart
+    q_max = Batched("plants", "padded_stages")
+    floor = Batched("reservoirs", "padded_stages")  # bounds on the closing storage in hm³
+    ceiling = Batched("reservoirs", "padded_stages")
+    n = Batched("plants", "padded_stages")  # the natural flow in m³/s, which includes all upstream inflows
+    D = Batched("areas", "padded_stages")  # the demand in MW, less the offers' supply at their lower bounds
+    rate = Batched("storage_columns")  # 1/Δ: the m³/s that carry 1 hm³ in the stage; 0 in the padding
+    probability = Batched("padded_stages")  # of reaching the stage; its barrier parameter is this times μ
+    curve_weight = Batched("padded_stages")  # the factor on the paper's cost: discount, probability and share
     cost = Floats(2)  # a and b of the paper's cost a g² + b g; zero if there are thermal plants
     power_scale = Floats()  # the peak demand in MW if there are thermal plants, and otherwise 0
     penalty_without_water = Floats()  # what the priced constraints would cost if no water were released
 
     def set_discharge_bounds(self, q_min: Array, q_max: Array) -> None:
-        """Store bounds of the shape (plants, months), with the lower one moved down where they coincide."""
-        months = slice(q_max.shape[1])
-        self.q_min[:, months] = np.minimum(q_min, q_max - MARGIN * self.flow_scale[:, None])
-        self.q_max[:, months] = q_max
+        """Store bounds of the shape (plants, stages), with the lower one moved down where they coincide."""
+        stages = slice(q_max.shape[1])
+        self.q_min[:, stages] = np.minimum(q_min, q_max - MARGIN * self.flow_scale[:, None])
+        self.q_max[:, stages] = q_max
 
 
 @inlined

@@ -1,36 +1,58 @@
-"""How arrays over months are stored, and how each month is joined to the next.
+"""How arrays over stages are stored, and how each stage is joined to its parent and its children.
 
-Months run along the last axis of every array. The compiled functions compute on a *batch* of eight months at
-once: indexing an array (a `Field`) at t gives the values of the months t to t + 7, as one `Lanes`. The axis
-is padded to whole batches. The padding holds meaningless numbers, so a value must be `masked` before it is
-summed over months or passed to another month.
+A stage is a month or a week, on one branch of a scenario tree if there is one (see model/stages.py). Stages
+run along the last axis of every array. The compiled functions compute on a *batch* of eight stages at once:
+indexing an array (a `Field`) at t gives the values of the stages t to t + 7, as one `Lanes`. The axis is
+padded to whole batches. The padding holds meaningless numbers, so a value must be `masked` before it is
+summed over stages.
 
-Only storage joins one month (stage) to another. An array of storages has a column for each month boundary:
-column t opens month t, and column t + 1 closes it. The code in steps/ and constraints/ uses this layout only
-through the functions here. The code in linalg/ and postsolve/ also assumes that the months form a chain.
+Only storage joins one stage to another. In an array of storages, column 0 is the initial storage and column
+t + 1 closes stage t. The stages are in depth-first order, so the parent of stage t is nearly always t - 1, and
+a batch finds its opening storages one column to the left. The exceptions are the *later children*: every
+child of a stage but the first. A chain has none. The functions here correct their lanes one at a time.
 
 `work` is the solver's workspace (see core.py), i numbers a plant, and j a reservoir.
 """
 
-from ltgs._jit import LANES, Field, Lanes, inlined, where
+from ltgs._jit import LANES, Field, Lanes, in_lane, inlined, where
 from ltgs.solvers.newton.state.core import Core
 
 
 @inlined
 def batches(work: Core) -> range:
-    """Return the first month of each batch."""
-    return range(0, work.months, LANES)
+    """Return the first stage of each batch, in the range of stages that this view of the workspace covers."""
+    return range(work.first, work.end, LANES)
 
 
 @inlined
 def masked(work: Core, t: int, values: Lanes) -> Lanes:
-    """Return the values of the batch that begins at month t, with zero in the padding."""
-    return where(work.data.rate[t] > 0, values, 0.0)  # `rate` is positive in every real month, and only there
+    """Return the values of the batch that begins at stage t, with zero in the padding."""
+    return where(work.data.rate[t] > 0, values, 0.0)  # `rate` is positive in every real stage, and only there
 
 
 @inlined
-def opening(storage: Field, j: int, t: int) -> Lanes:
-    return storage[j, t]
+def parent(work: Core, t: int) -> int:
+    """Return the parent of the single stage t, or -1 for the root."""
+    return work.tree.parent[t] if work.tree.later_children else t - 1
+
+
+@inlined
+def subtree_end(work: Core, t: int) -> int:
+    """Return the first stage after t that does not descend from it.
+
+    So t's first child is t + 1, and each child's `subtree_end` is the next child, up to that of t itself.
+    """
+    return work.tree.subtree_end[t] if work.tree.later_children else work.stages
+
+
+@inlined
+def opening(work: Core, storage: Field, j: int, t: int) -> Lanes:
+    tree, values = work.tree, storage[j, t]
+    if tree.later_children:
+        for n in range(tree.own_batch_start[t // LANES], tree.own_batch_start[t // LANES + 1]):
+            child = tree.by_own_batch[n]
+            values = where(in_lane(child - t), storage.scalar[j, tree.parent[child] + 1], values)
+    return values
 
 
 @inlined
@@ -44,33 +66,39 @@ def set_closing(storage: Field, j: int, t: int, value: Lanes) -> None:
 
 
 @inlined
-def month_mean(storage: Field, j: int, t: int) -> Lanes:
+def stage_mean(work: Core, storage: Field, j: int, t: int) -> Lanes:
     """Return the mean of reservoir j's opening and closing values."""
-    return (storage[j, t] + storage[j, t + 1]) / 2
+    return (opening(work, storage, j, t) + closing(storage, j, t)) / 2
 
 
 @inlined
-def from_next_month(by_month: Field, t: int) -> Lanes:
-    """Return the value for month t + 1. `by_month` must be masked, so that the last month gets zero."""
-    return by_month[t + 1]
+def sum_over_children(work: Core, by_stage: Field, row: int, t: int) -> Lanes:
+    """Return, for each stage of the batch, the sum of its children's values in one row of an array."""
+    tree = work.tree
+    total = where(tree.has_child[t], by_stage[row, t + 1], 0.0)
+    if tree.later_children:
+        for n in range(tree.parent_batch_start[t // LANES], tree.parent_batch_start[t // LANES + 1]):
+            child = tree.by_parent_batch[n]
+            total += where(in_lane(tree.parent[child] - t), by_stage.scalar[row, child], 0.0)
+    return total
 
 
 @inlined
 def mean_storage(work: Core, i: int, t: int) -> Lanes:
-    """Return plant i's mean storage over the month, at the point that the line search is trying.
+    """Return plant i's mean storage over the stage, at the point that the line search is trying.
 
     A run-of-river plant has the reservoir number -1, and its storage is fixed at `r_max`.
     """
     j = work.data.reservoir[i]
-    return month_mean(work.trial.r, j, t) if j >= 0 else work.data.r_max[i]
+    return stage_mean(work, work.trial.r, j, t) if j >= 0 else work.data.r_max[i]
 
 
 @inlined
 def release_from_storage(work: Core, storage: Field, release: Field) -> None:
     """Set `release` to the flow in m³/s that each plant gains from drawdown at and above it.
 
-    `storage` is in hm³, with the shape (reservoirs, month boundaries). `release` has the shape (plants + 1,
-    months); its last row collects what reaches the sea. This is A δ in docs/algorithm.md. One pass is enough,
+    `storage` is in hm³, with the shape (reservoirs, storage columns). `release` has the shape (plants + 1,
+    stages); its last row collects what reaches the sea. This is A δ in docs/algorithm.md. One pass is enough,
     because the plants are numbered from upstream to downstream.
     """
     data = work.data
@@ -81,5 +109,5 @@ def release_from_storage(work: Core, storage: Field, release: Field) -> None:
         j, below = data.reservoir[i], data.below[i]
         for t in batches(work):
             if j >= 0:
-                release[i, t] += (storage[j, t] - storage[j, t + 1]) * data.rate[t]
+                release[i, t] += (opening(work, storage, j, t) - closing(storage, j, t)) * data.rate[t]
             release[below, t] += release[i, t]

@@ -1,7 +1,7 @@
 """The hydro plants' part of each step of the iteration, numbered as in docs/algorithm.md.
 
 The kernels in supply/ call these functions and add the part of the non-hydro supply. Each function computes
-on batches of eight months (see state/stage_layout.py), and leaves its results in the workspace.
+on batches of eight stages (see state/stage_layout.py), and leaves its results in the workspace.
 
     linearization.py     steps 1 and 2: accept the trial point, differentiate, and measure infeasibility
     elimination.py       step 3, and the right-hand side of steps 5 and 7: reduce the system to the storages

@@ -5,10 +5,10 @@
 which removes a loop.
 """
 
-from ltgs._jit import Lanes, inlined
+from ltgs._jit import Lanes, inlined, kernel
 from ltgs.solvers.newton import constraints
 from ltgs.solvers.newton.state.core import weight
-from ltgs.solvers.newton.state.stage_layout import batches, closing, from_next_month, masked, set_closing
+from ltgs.solvers.newton.state.stage_layout import batches, closing, set_closing, sum_over_children
 from ltgs.solvers.newton.workspace import Workspace, generation_price
 
 
@@ -42,11 +42,12 @@ def condense_plants(work: Workspace, theta: float, hydro_areas: int) -> None:
             if j >= 0:
                 c_r = -theta * price * h.h_rq[j, t]
                 system.dq_dr[j, t] = dq_dr = -c_r * inverse_Q
-                system.M_ru[j, t] = c_r * dq_du
+                system.M_ru[j, t] = c_r * dq_du * data.rate[t]
                 system.M_rr[j, t] = _scale_if_negative(-price * h.h_rr[j, t], theta) + c_r * dq_dr
                 G_r = h.h_r[j, t] + dq_dr * h_q
             M_uu, phi = constraints.condense_generation(work, i, t, (M_uu, 1.0), G_r, G_u)
-            system.M_uu_below[i, t] = system.M_uu_below[data.below[i], t] + M_uu
+            rate = data.rate[t]
+            system.M_uu_below[i, t] = system.M_uu_below[data.below[i], t] + M_uu * rate * rate
             system.supply_slope[area, t] += phi * h_q * h_q * inverse_Q
             for a in range(hydro_areas):
                 _set_G(work, a, i, t, phi * (a == area), G_r, G_u)
@@ -70,11 +71,14 @@ def _set_G(work: Workspace, a: int, i: int, t: int, share: Lanes, G_r: Lanes, G_
 
 @inlined
 def set_y(work: Workspace, mu: float, second_order: float) -> None:
-    """Set y = (μ - second_order · ds · dz)/s, with the last direction's ds and dz. If μ is 0, so is y."""
+    """Set y = (μ · probability - second_order · ds · dz)/s, with the last ds and dz. If μ is 0, so is y."""
     ds, dz, inverse_s = work.direction.ds, work.direction.dz, work.iterate.inverse_s
     for k in range(work.inequalities):
         for t in batches(work):
-            work.system.y[k, t] = (mu - second_order * ds[k, t] * dz[k, t]) * inverse_s[k, t] if mu else 0.0
+            stage_mu = mu * work.data.probability[t]
+            work.system.y[k, t] = (
+                (stage_mu - second_order * ds[k, t] * dz[k, t]) * inverse_s[k, t] if mu else 0.0
+            )
 
 
 @inlined
@@ -101,7 +105,10 @@ def plant_right_hand_sides(work: Workspace) -> None:
 
 @inlined
 def storage_right_hand_side(work: Workspace, hydro_areas: int) -> None:
-    """Set b_r, the right-hand side of the reduced system. `plant_right_hand_sides` must have run before."""
+    """Set each stage's own terms of b_r. `plant_right_hand_sides` must have run before.
+
+    The terms of its opening storages are left in `work.scratch_opening`, for `join_right_hand_sides`.
+    """
     system, b_u_below, opening_term = work.system, work.scratch_below, work.scratch_opening
     for j in range(work.reservoirs):
         i = work.data.plant[j]
@@ -114,12 +121,15 @@ def storage_right_hand_side(work: Workspace, hydro_areas: int) -> None:
                 rho_beta, row = system.rho[a, t] * system.beta[a, t], a * work.reservoirs + j
                 b_open -= rho_beta * system.G_open[row, t]
                 b_close -= rho_beta * system.G_close[row, t]
-            opening_term[t] = masked(work, t, b_open)
-            set_closing(system.b_r, j, t, b_close)
+            b_close += system.y[work.r_lower + j, t] - system.y[work.r_upper + j, t]
+            opening_term[j, t] = b_open
+            set_closing(system.b_r, j, t, constraints.storage_right_hand_side(work, i, t, b_close))
+
+
+@kernel
+def join_right_hand_sides(work: Workspace) -> None:
+    """Complete b_r, the right-hand side of the reduced system, with the terms of each stage's children."""
+    b_r = work.system.b_r
+    for j in range(work.reservoirs):
         for t in batches(work):
-            rest = (
-                from_next_month(opening_term, t)
-                + system.y[work.r_lower + j, t]
-                - system.y[work.r_upper + j, t]
-            )
-            set_closing(system.b_r, j, t, closing(system.b_r, j, t) + rest)
+            set_closing(b_r, j, t, closing(b_r, j, t) + sum_over_children(work, work.scratch_opening, j, t))

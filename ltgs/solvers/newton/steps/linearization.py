@@ -1,12 +1,12 @@
 """Steps 1 and 2 of docs/algorithm.md: accept the trial point as the iterate, and linearize there."""
 
-from ltgs._jit import Field, Lanes, inlined, kernel, lane_sum, where
+from ltgs._jit import Lanes, inlined, kernel, lane_sum, where
 from ltgs.model.production import derivatives
 from ltgs.solvers.newton import constraints
 from ltgs.solvers.newton.state.core import discharge
 from ltgs.solvers.newton.state.inequalities import MARGIN
 from ltgs.solvers.newton.state.problem_data import curves_of
-from ltgs.solvers.newton.state.stage_layout import batches, from_next_month, masked, mean_storage
+from ltgs.solvers.newton.state.stage_layout import batches, masked, mean_storage, sum_over_children
 from ltgs.solvers.newton.workspace import Workspace, generation_price, release_price
 
 
@@ -14,8 +14,8 @@ from ltgs.solvers.newton.workspace import Workspace, generation_price, release_p
 def accept_trial(work: Workspace, dual_length: float, least_share: float, mu: float) -> float:
     """Step 1: take the trial point's slacks, and move z by `dual_length` along dz. Return the gap s·z.
 
-    Each multiplier keeps at least `least_share` of its value, and each product s·z stays above μ/1000. The
-    slack of a nonlinear inequality takes its true value c, unless that would change it more than twofold.
+    Each multiplier keeps at least `least_share` of its value, and each product s·z stays above a
+    thousandth of its stage's μ. The slack of a nonlinear inequality takes its true value c, unless that would change it more than twofold.
     """
     iterate, trial = work.iterate, work.trial
     for n in range(work.nonlinear):
@@ -27,8 +27,8 @@ def accept_trial(work: Workspace, dual_length: float, least_share: float, mu: fl
     for k in range(work.inequalities):
         for t in batches(work):
             s, z = trial.s[k, t], iterate.z[k, t]
-            inverse = 1 / s
-            z = max(z + dual_length * work.direction.dz[k, t], max(least_share * z, 1e-3 * mu * inverse))
+            inverse, least_product = 1 / s, 1e-3 * mu * work.data.probability[t]
+            z = max(z + dual_length * work.direction.dz[k, t], max(least_share * z, least_product * inverse))
             iterate.s[k, t], iterate.inverse_s[k, t], iterate.z[k, t] = s, inverse, z
             gap += masked(work, t, s * z)
     return lane_sum(gap)
@@ -38,14 +38,15 @@ def accept_trial(work: Workspace, dual_length: float, least_share: float, mu: fl
 def linearize_plants(work: Workspace) -> tuple[float, float]:
     """Step 2: store h's derivatives and the residuals p. Return the primal and the dual infeasibility.
 
-    The primal one is the worst plant's sum of |p| over the months, relative to its flow scale. The dual one
-    is the sum, over the unknowns, of the size of the Lagrangian's derivative times the unknown's range.
+    The primal one is the worst plant's sum of |p| over the stages, relative to its flow scale. The dual one
+    is the sum, over the unknowns, of the size of the Lagrangian's derivative times the unknown's range. The
+    storages' part of it is left to `storage_dual_infeasibility`.
     """
     data, linearization, s, z = work.data, work.linearization, work.iterate.s, work.iterate.z
     water_value = work.scratch_below  # what one more m³/s earns at a plant and all plants below it
     primal = dual = 0.0
     for i in range(work.plants - 1, -1, -1):  # from the sea upstream
-        scale, p_sum = data.flow_scale[i], 0.0
+        j, scale, p_sum = data.reservoir[i], data.flow_scale[i], 0.0
         for t in batches(work):
             price, q, u = generation_price(work, i, t), discharge(work, i, t), work.trial.u[i, t]
             _differentiate(work, i, t, q, u)
@@ -57,8 +58,12 @@ def linearize_plants(work: Workspace) -> tuple[float, float]:
             p_sum, dual = constraints.linearize(work, i, t, (p_sum, dual), price)
             downstream = water_value[data.below[i], t]
             water_value[i, t] = downstream + price * linearization.h_u[i, t] + release_price(work, i, t)
+            if j >= 0:
+                work.scratch_opening[j, t] = (
+                    price * linearization.h_r[j, t] / 2 + water_value[i, t] * data.rate[t]
+                )
         primal = max(lane_sum(p_sum) / scale, primal)
-    return primal, lane_sum(dual) + _storage_dual_infeasibility(work, water_value)
+    return primal, lane_sum(dual)
 
 
 @inlined
@@ -71,22 +76,20 @@ def _differentiate(work: Workspace, i: int, t: int, q: Lanes, u: Lanes) -> None:
         stored.h_r[j, t], stored.h_rq[j, t], stored.h_rr[j, t] = h.r, h.rq, h.rr
 
 
-@inlined
-def _storage_dual_infeasibility(work: Workspace, water_value: Field) -> float:
-    """Return the storages' part of the dual infeasibility.
+@kernel
+def storage_dual_infeasibility(work: Workspace) -> float:
+    """Step 2: return the storages' part of the dual infeasibility. `linearize_plants` must have run before.
 
-    A higher closing storage raises the head in its own month and in the next. It also withholds water from
-    its own month, and gives that water to the next.
+    A higher closing storage raises the head in its own stage and in its children. It also withholds water
+    from its own stage, and gives that water to each child.
     """
-    s, z, opening_term, dual = work.iterate.s, work.iterate.z, work.scratch_opening, 0.0
+    s, z, water_value, dual = work.iterate.s, work.iterate.z, work.scratch_below, 0.0
     h_r, rate = work.linearization.h_r, work.data.rate
     for j in range(work.reservoirs):
         i, lower, upper = work.data.plant[j], work.r_lower + j, work.r_upper + j
         for t in batches(work):
-            head_term = generation_price(work, i, t) * h_r[j, t] / 2
-            opening_term[t] = masked(work, t, head_term + water_value[i, t] * rate[t])
-        for t in batches(work):
-            closing_term = generation_price(work, i, t) * h_r[j, t] / 2 - water_value[i, t] * rate[t]
-            residual = closing_term + from_next_month(opening_term, t) + z[lower, t] - z[upper, t]
+            residual = generation_price(work, i, t) * h_r[j, t] / 2 - water_value[i, t] * rate[t]
+            residual += sum_over_children(work, work.scratch_opening, j, t)
+            residual += constraints.storage_price(work, i, t, z[lower, t] - z[upper, t])
             dual += masked(work, t, abs(residual) * (s[lower, t] + s[upper, t]))
     return lane_sum(dual)

@@ -9,9 +9,9 @@ from ltgs.solvers.newton.state.stage_layout import (
     batches,
     closing,
     masked,
-    month_mean,
     opening,
     release_from_storage,
+    stage_mean,
 )
 from ltgs.solvers.newton.workspace import Workspace
 
@@ -33,7 +33,7 @@ def storage_step(work: Workspace) -> None:
                     system.G_open[a * work.reservoirs + j, t],
                     system.G_close[a * work.reservoirs + j, t],
                 )
-                excess += G_open * opening(dr, j, t) + G_close * closing(dr, j, t)
+                excess += G_open * opening(work, dr, j, t) + G_close * closing(dr, j, t)
             work.direction.price_fall[a, t] = system.rho[a, t] * excess
 
 
@@ -51,7 +51,7 @@ def plant_step(work: Workspace) -> None:
             dq_at_fixed_u = system.b_q[i, t] - price_fall * work.linearization.h_q[i, t]
             dq_at_fixed_u *= system.inverse_Q[i, t]
             if j >= 0:
-                dq_at_fixed_u += system.dq_dr[j, t] * month_mean(direction.dr, j, t)
+                dq_at_fixed_u += system.dq_dr[j, t] * stage_mean(work, direction.dr, j, t)
             dq = dq_at_fixed_u + system.dq_du[i, t] * du
             ds[work.q_lower + i, t], ds[work.q_upper + i, t] = dq, -dq
             ds[work.spill + i, t] = system.dv_du[i, t] * du - dq_at_fixed_u + work.linearization.p_spill[i, t]
@@ -59,19 +59,19 @@ def plant_step(work: Workspace) -> None:
 
 @kernel
 def multiplier_step(work: Workspace) -> tuple[float, float, float, float, float]:
-    """Set dz = y - z - w ds. Return the largest -ds/s and -dz/z, and the sums of ds·z, ds·dz and ds/s."""
+    """Set dz = y - z - w ds. Return the fields of the loop's `DirectionSummary`."""
     s_fall = z_fall = ds_z = ds_dz = ds_by_s = 0.0
     for k in range(work.inequalities):
         for t in batches(work):
             z, ds = work.iterate.z[k, t], work.direction.ds[k, t]
             ratio = ds * work.iterate.inverse_s[k, t]
             work.direction.dz[k, t] = dz = work.system.y[k, t] - z - z * ratio
-            if t + LANES > work.months:  # only the last batch has padding, and masking all would be slower
+            if t + LANES > work.stages:  # only the last batch has padding, and masking all would be slower
                 # z is set to 1 in the padding, so that -dz/z is 0 there.
                 z, ds, dz = where(masked(work, t, 1.0), z, 1.0), masked(work, t, ds), masked(work, t, dz)
                 ratio = masked(work, t, ratio)
             s_fall, z_fall = max(s_fall, -ratio), max(z_fall, -dz / z)
             ds_z += ds * z
             ds_dz += ds * dz
-            ds_by_s += ratio
+            ds_by_s += ratio * work.data.probability[t]
     return lane_max(s_fall), lane_max(z_fall), lane_sum(ds_z), lane_sum(ds_dz), lane_sum(ds_by_s)

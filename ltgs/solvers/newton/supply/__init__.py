@@ -20,13 +20,13 @@ class Supply(NamedTuple):
     """Set the supply's slacks for a starting point, given its gap relative to hydro's worth. Return μ."""
 
     linearize: Callable[[Workspace], tuple[float, float]]
-    """Step 2: return the primal and the dual infeasibility."""
+    """Step 2: return the primal infeasibility, and the dual one without the storages' part."""
 
     condense: Callable[[Workspace, float], None]
     """Step 3: set the reduced matrix, given the scale θ of its indefinite terms."""
 
     right_hand_side: Callable[[Workspace, float, float], None]
-    """Steps 5 and 7: set the reduced right-hand side, given μ and the weight of the second-order term."""
+    """Steps 5 and 7: set each stage's terms of b_r, given μ and the weight of the second-order term."""
 
     slack_step: Callable[[Workspace], None]
     """Steps 5 and 7: set ds from dr."""

@@ -1,4 +1,4 @@
-"""The paper's supply: one non-hydro generation g in each month, at the cost Ψ(g) = a g² + b g.
+"""The paper's supply: one non-hydro generation g in each stage, at the cost Ψ(g) = a g² + b g.
 
 There is one area, whose surplus is e = g + H - D >= 0. `Supply` says what each kernel returns, and "The
 Newton step" in docs/algorithm.md derives the formulas.
@@ -17,7 +17,7 @@ from ltgs.solvers.newton.workspace import Workspace
 def cost_without_hydro(work: Workspace) -> float:
     cost = 0.0
     for t in batches(work):
-        cost += monthly_cost(_discounted_cost(work, t), abs(work.data.D[0, t]))
+        cost += monthly_cost(_weighted_cost(work, t), abs(work.data.D[0, t]))
     return lane_sum(cost) + work.data.penalty_without_water
 
 
@@ -30,12 +30,12 @@ def place_start(work: Workspace, relative_gap: float) -> float:
         peak = max(peak, masked(work, t, max(abs(D[0, t]), abs(H[0, t]))))
     least_mw = max(0.01 * lane_max(peak), 1e-6)
     for t in batches(work):
-        price[0, t] = max(marginal_cost(_discounted_cost(work, t), max(D[0, t] - H[0, t], least_mw)), 1e-100)
+        price[0, t] = max(marginal_cost(_weighted_cost(work, t), max(D[0, t] - H[0, t], least_mw)), 1e-100)
         worth += masked(work, t, price[0, t] * max(H[0, t], least_mw))
     gap = relative_gap * (lane_sum(worth) + work.data.penalty_without_water)
-    mu = gap / (work.inequalities * work.months)
+    mu = gap / (work.inequalities * work.path_stages)
     for t in batches(work):
-        unmet, offset = D[0, t] - H[0, t], min(mu / price[0, t], 1e6 * least_mw)
+        unmet, offset = D[0, t] - H[0, t], min(mu * work.data.probability[t] / price[0, t], 1e6 * least_mw)
         work.trial.s[work.quadratic.lower, t] = max(unmet, 0.0) + offset
         work.trial.s[work.surplus, t] = max(-unmet, 0.0) + offset
     return mu
@@ -46,7 +46,7 @@ def linearize(work: Workspace) -> tuple[float, float]:
     z, k, dual = work.iterate.z, work.quadratic.lower, 0.0
     for t in batches(work):
         g = work.iterate.s[k, t]
-        residual = marginal_cost(_discounted_cost(work, t), g) - z[k, t] - z[work.surplus, t]
+        residual = marginal_cost(_weighted_cost(work, t), g) - z[k, t] - z[work.surplus, t]
         dual += masked(work, t, abs(residual) * g)
     primal, plants_dual = linearization.linearize_plants(work)
     return primal, lane_sum(dual) + plants_dual
@@ -100,7 +100,7 @@ def evaluate(work: Workspace) -> float:
         g_absorbs = max((g > e) * (error > -g / 2), error > e / 2)
         trial.s[work.quadratic.lower, t] = where(g_absorbs, g + error, g)
         trial.s[work.surplus, t] = trial.c[0, t] = where(g_absorbs, e, e - error)
-        cost += masked(work, t, monthly_cost(_discounted_cost(work, t), thermal_mw(D[0, t], trial.H[0, t])))
+        cost += masked(work, t, monthly_cost(_weighted_cost(work, t), thermal_mw(D[0, t], trial.H[0, t])))
     return lane_sum(cost)
 
 
@@ -108,7 +108,7 @@ def evaluate(work: Workspace) -> float:
 def merit_change(work: Workspace, mu: float) -> tuple[float, float]:
     k, rise, slope = work.quadratic.lower, 0.0, 0.0
     for t in batches(work):
-        cost, g = _discounted_cost(work, t), work.iterate.s[k, t]
+        cost, g = _weighted_cost(work, t), work.iterate.s[k, t]
         rise += masked(work, t, monthly_cost(cost, work.trial.s[k, t]) - monthly_cost(cost, g))
         slope += masked(work, t, marginal_cost(cost, g) * work.direction.ds[k, t])
     other_rise, other_slope = trial_point.merit_change_without_supply(work, mu)
@@ -116,22 +116,22 @@ def merit_change(work: Workspace, mu: float) -> tuple[float, float]:
 
 
 @inlined
-def _discounted_cost(work: Workspace, t: int) -> Cost:
-    discount = work.data.discount[t]
-    return Cost(work.data.cost[0] * discount, work.data.cost[1] * discount)
+def _weighted_cost(work: Workspace, t: int) -> Cost:
+    factor = work.data.curve_weight[t]
+    return Cost(work.data.cost[0] * factor, work.data.cost[1] * factor)
 
 
 @inlined
 def _g_curvature(work: Workspace, t: int) -> Lanes:
     """Return the barrier function's second derivative in g, which is 2a + w_g."""
-    return 2 * _discounted_cost(work, t).quadratic + weight(work, work.quadratic.lower, t)
+    return 2 * _weighted_cost(work, t).quadratic + weight(work, work.quadratic.lower, t)
 
 
 @inlined
 def _g_gradient(work: Workspace, t: int) -> Lanes:
     """Return the barrier function's first derivative in g, which is Ψ'(g) - y_g."""
     k = work.quadratic.lower
-    return marginal_cost(_discounted_cost(work, t), work.iterate.s[k, t]) - work.system.y[k, t]
+    return marginal_cost(_weighted_cost(work, t), work.iterate.s[k, t]) - work.system.y[k, t]
 
 
 SUPPLY = Supply(

@@ -32,18 +32,18 @@ def place_start(work: Workspace, relative_gap: float) -> float:
         for t in batches(work):
             worth += masked(work, t, offers.typical_price[t] * max(work.trial.H[a, t], 0.01 * power_scale))
     gap = _START_GAP_FACTOR * relative_gap * (lane_sum(worth) + work.data.penalty_without_water)
-    mu = gap / (work.inequalities * work.months)
+    mu = gap / (work.inequalities * work.path_stages)
     for n in range(offers.count):
         is_link = offers.source[n] >= 0
         for t in batches(work):
             profit = (0.0 if is_link else offers.typical_price[t]) - offers.cost[n, t]
             span = offers.span[n, t]
-            to_near_bound = span / (2 + abs(profit) * span / mu)
+            to_near_bound = span / (2 + abs(profit) * span / (mu * work.data.probability[t]))
             s[offers.lower + n, t] = where(profit > 0, span - to_near_bound, to_near_bound)
             s[offers.upper + n, t] = where(profit > 0, to_near_bound, span - to_near_bound)
     for a in range(work.areas):
         for t in batches(work):
-            s[work.surplus + a, t] = min(mu / offers.typical_price[t], power_scale)
+            s[work.surplus + a, t] = min(mu * work.data.probability[t] / offers.typical_price[t], power_scale)
     return mu
 
 
@@ -59,7 +59,7 @@ def linearize(work: Workspace) -> tuple[float, float]:
         for t in batches(work):
             residual_sum += masked(work, t, abs(work.linearization.p_nonlinear[a, t]))
     plants_primal, plants_dual = linearization.linearize_plants(work)
-    primal = lane_sum(residual_sum) / (work.months * work.data.power_scale)
+    primal = lane_sum(residual_sum) / ((work.end - work.first) * work.data.power_scale)
     return max(primal, plants_primal), lane_sum(dual) + plants_dual
 
 
@@ -151,7 +151,9 @@ def evaluate(work: Workspace) -> float:
             power = trial.s[offers.lower + n, t]
             _deliver(work, trial.c, n, t, power)
             cost += masked(work, t, offers.cost[n, t] * power)
-    return lane_sum(cost) + offers.must_run_cost
+    for t in batches(work):
+        cost += offers.must_run_cost[t]
+    return lane_sum(cost)
 
 
 @kernel
