@@ -14,6 +14,7 @@ THERMAL_PLANTS = 10_000
 LINKS = AREAS * (AREAS - 1)
 MONTHLY_ROWS = 500_000  # in each table of limits, thermal plants or links
 GRID_CELLS = 5_000_000  # months × (thermal plants + links + areas)
+TREE_NODES = 200_000  # in a scenario tree, read or drawn
 TABLE_CELLS = 5_000_000
 TABLE_BYTES = 100_000_000
 SETTINGS_BYTES = 1_000_000
@@ -22,7 +23,7 @@ ARCHIVE_BYTES = 500_000_000  # applies to the archive itself, and to the total u
 ARCHIVE_MEMBERS = 10_000
 ARCHIVE_DEPTH = 3  # archives within archives
 MAGNITUDE = 1e12  # of any number
-_NEGLIGIBLE = 1e-100  # a smaller number is read as 0, because dividing by it could overflow
+NEGLIGIBLE = 1e-100  # a smaller number is read as 0, because dividing by it could overflow
 
 
 def enforce(source: object, count: int, limit: int, what: str) -> None:
@@ -38,4 +39,4 @@ def checked_number(value: object) -> float:
         raise ValueError(f"{value} is not a finite number")
     if abs(value) > MAGNITUDE:  # type: ignore[operator]
         raise ValueError(f"{quoted(value)} is too large; the limit is {MAGNITUDE:g}")
-    return 0.0 if abs(float(value)) < _NEGLIGIBLE else float(value)
+    return 0.0 if abs(float(value)) < NEGLIGIBLE else float(value)

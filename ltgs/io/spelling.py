@@ -22,6 +22,11 @@ def clean_id(cell: object) -> str:
     return re.sub(r"^([0-9]+)[.,]00?$", r"\1", clean_text(cell))
 
 
+def unescape_formula(text: str) -> str:
+    """Drop the apostrophe that `ltgs.io.writing.write_csv` puts before text that looks like a formula."""
+    return text[1:] if text.startswith(("'=", "'+", "'-", "'@")) else text
+
+
 def spelling_key(cell: object) -> str:
     """Return the cell's spelling key: the form in which two spellings are compared.
 

@@ -86,6 +86,9 @@ class Case:
     discount_rate: float = 0.0
     release_shortfall_per_hm3: float | None = None
     post_study_months: int = 0
+    # The settings with which the record was read. They also apply to other tables of the case's flows.
+    inflow_kind: str = "natural"  # or "incremental"
+    decimal: str | None = None  # the decimal mark, if the case declares one
 
     def monthly_fields(self, start: str, months: int, inflow_start: str | None) -> dict[str, Any]:
         """Return the problem's fields that have a row per month, for a study and its post-study months."""

@@ -171,4 +171,6 @@ def _make_case(settings: Settings, tables: CaseTables) -> Case:
         settings.discount_rate,
         settings.release_shortfall_per_hm3,
         settings.post_study_months,
+        settings.inflow_kind,
+        settings.decimal,
     )

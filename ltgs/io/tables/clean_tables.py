@@ -28,6 +28,7 @@ class RowTable:
     # The item (plant or link) of each row, numbered in order of first appearance. It is -1 if one of the
     # schema's `key` columns is empty. If the schema has no key, each row is an item.
     items: NDArray[np.int64]
+    flows_m3s: Array  # (rows, plants of the schema's `flows_of`); NaN where a cell or a column is faulty
     header_is_valid: bool
     _raw: RawTable
     _positions: dict[str, int]  # {column name: its position in `_raw`}

@@ -133,7 +133,7 @@ class LabelMatcher:
             if possible[label]:
                 table.fault(row, column, self._ambiguity(label, possible[label]))
             else:
-                hint = self._suggestion(label) if count < LISTED_PER_KIND else ""  # later ones are not shown
+                hint = self.suggestion(label) if count < LISTED_PER_KIND else ""  # later ones are not shown
                 table.fault(row, column, f"unknown {self.noun} {quoted(label)}. {hint}")
         return np.array([matched.get(label, -1) for label in labels], dtype=np.int64)
 
@@ -141,13 +141,14 @@ class LabelMatcher:
         both = " or ".join(map(self.describe, items[:2]))
         return f"{quoted(label)} could be {both}; write the id alone"
 
-    def _suggestion(self, label: str) -> str:
+    def suggestion(self, label: str) -> str:
+        """Return a hint about a label that names no item."""
         known = {name: items[0] for name, items in self._by_name.items()} | self._by_id
         key = spelling_key(label)
         if not key.isdigit() and (close := get_close_matches(key, known, n=1)):
             return f"Did you mean {quoted(self.ids[known[close[0]]])}?"
         ending = ", ..." if len(self.ids) > _CHOICES_LISTED else "."
-        return f"Choose from: {', '.join(self.ids[:_CHOICES_LISTED])}{ending}"
+        return f"Choose from: {', '.join(self.expected_labels[:_CHOICES_LISTED])}{ending}"
 
 
 def group_by_spelling(labels: Mapping[int, str]) -> dict[str, list[int]]:

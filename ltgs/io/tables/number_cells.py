@@ -5,11 +5,12 @@ A text such as `1,234` has two readings, one for each decimal mark. The table's 
 
 import re
 from collections.abc import Collection, Sequence
+from typing import Any
 
 import numpy as np
 
 from ltgs.io.faults import quoted
-from ltgs.io.size_limits import checked_number
+from ltgs.io.size_limits import MAGNITUDE, NEGLIGIBLE, checked_number
 from ltgs.io.spelling import clean_text
 from ltgs.io.tables.cell_grids import is_blank
 from ltgs.io.tables.raw_table import RawTable
@@ -25,6 +26,7 @@ _PATTERNS = {  # {decimal mark: a regex for a plain number, or one with its digi
 }
 # Tables for `str.translate`, which turn the decimal mark into a point and delete the thousands separators.
 _TO_PYTHON = {mark: str.maketrans(mark, ".", groups) for mark, groups in _GROUPING.items()}
+_PLAIN_CHARACTERS = re.compile("[0-9.eE+-]*")
 
 NumberReadings = dict[str, float]  # {decimal mark: the cell's value with it}, for the marks that fit the cell
 
@@ -37,6 +39,10 @@ def read_numbers(
     An empty cell is a fault unless its column is in `may_be_empty`.
     """
     cells = [table.cells(column) for column in columns]
+    point_is_decimal = table.default_decimal == "." and decimal != ","
+    plain = _plain_numbers(cells, [column in may_be_empty for column in columns], point_is_decimal)
+    if plain is not None:
+        return plain.reshape(len(columns), len(table.rows)).T.copy()
     texts = dict.fromkeys(cell for column in cells for cell in column if isinstance(cell, str))
     readings = {cell: _text_readings(cell) for cell in texts}
     mark = _decimal_mark(table, readings, decimal)
@@ -54,6 +60,28 @@ def read_numbers(
             except ValueError as error:
                 table.fault(row, column, str(error), "numbers")
     return values
+
+
+def _plain_numbers(cells: list[list[Any]], may_be_empty: list[bool], point_is_decimal: bool) -> Array | None:
+    """Return the values of these columns if every cell is a valid number as Python writes it, or else None.
+
+    This is a shortcut for large tables, which programs write. It gives what `read_numbers` would without it.
+    """
+    values = []
+    for column, allow_empty in zip(cells, may_be_empty, strict=True):
+        texts = "".join(cell for cell in column if type(cell) is str)
+        if not set(map(type, column)) <= {str, float, int}:
+            return None
+        if texts and not (point_is_decimal and _PLAIN_CHARACTERS.fullmatch(texts)):
+            return None
+        try:
+            numbers = np.array([np.nan if cell == "" else float(cell) for cell in column])
+        except (ValueError, OverflowError):
+            return None
+        if np.count_nonzero(~(abs(numbers) <= MAGNITUDE)) > (column.count("") if allow_empty else 0):
+            return None
+        values.append(np.where(abs(numbers) < NEGLIGIBLE, 0, numbers))
+    return np.array(values)
 
 
 def number_readings(cell: object) -> NumberReadings:

@@ -49,6 +49,7 @@ class RowSchema:
     # {name of a column that is ignored with a warning: what case.toml would need for it to be read}
     unused_columns: Mapping[str, str] = field(default_factory=dict)
     refused_headings: Mapping[str, str] = field(default_factory=dict)  # {regex of a spelling key: cause}
+    flows_of: "Items | None" = None  # the plants that each have a column of flows in m³/s, besides `columns`
 
     @property
     def has_months(self) -> bool:

@@ -8,21 +8,27 @@ from ltgs.io.faults import quoted
 from ltgs.io.spelling import spelling_key
 from ltgs.io.tables.date_columns import MONTH_HEADINGS, YEAR_HEADINGS, holds_dates, is_unnamed, resembles_date
 from ltgs.io.tables.raw_table import RawTable
-from ltgs.io.tables.schemas import RowSchema
+from ltgs.io.tables.rows.plant_columns import match_plant_columns
+from ltgs.io.tables.schemas import Column, RowSchema
 from ltgs.io.tables.units import implied_unit, split_unit
 
 
-def match_columns(table: RawTable, schema: RowSchema) -> dict[str, int]:
-    """Return {column name: position in the header}, and report the missing and the unknown columns.
+def match_columns(table: RawTable, schema: RowSchema) -> tuple[dict[str, int], dict[int, int]]:
+    """Return {column name: position in the header}, and {plant of `flows_of`: position of its flows}.
 
-    For a schema with months, the result also has `year` if the table has a column of years.
+    Report the missing and the unknown columns. For a schema with months, the first result also has `year` if
+    the table has a column of years.
     """
     found = _find_with_units(table, schema.names)
     if schema.has_months:
         _add_date_columns(table, found)
     reported = _report_special_headings(table, schema, found.values())
-    _report_missing_and_unknown(table, schema, found, table.other_headings({*found.values(), *reported}))
-    return found
+    taken, flows = {*found.values(), *reported}, {}
+    if schema.flows_of:
+        flows, unknown_plants = match_plant_columns(table, schema.flows_of, taken, _absent(schema, found))
+        taken |= {*flows.values(), *unknown_plants}
+    _report_missing_and_unknown(table, schema, found, table.other_headings(taken))
+    return found, flows
 
 
 def _find_with_units(table: RawTable, names: Collection[str]) -> dict[str, int]:
@@ -64,6 +70,11 @@ def _report_special_headings(table: RawTable, schema: RowSchema, used: Collectio
     return reported
 
 
+def _absent(schema: RowSchema, found: Collection[str]) -> dict[str, Column]:
+    """Return {spelling key: column} for the columns that were not found, and may have been misspelt."""
+    return {spelling_key(c.name): c for c in schema.columns if c.name not in found and c.check_spelling}
+
+
 def _report_missing_and_unknown(
     table: RawTable, schema: RowSchema, found: Collection[str], unknown: list[str]
 ) -> None:
@@ -72,8 +83,7 @@ def _report_missing_and_unknown(
     An unknown heading is ignored with a warning, unless it looks like a misspelling of an absent column. That
     is an error, because the absent column's default would otherwise hide the mistake.
     """
-    absent = {spelling_key(c.name): c for c in schema.columns if c.name not in found and c.check_spelling}
-    ignored = []
+    absent, ignored = _absent(schema, found), []
     for heading in unknown:
         if close := get_close_matches(spelling_key(heading), absent, n=1, cutoff=0.8):
             meant = absent.pop(close[0]).name

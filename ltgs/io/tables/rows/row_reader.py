@@ -42,21 +42,21 @@ def read_rows(source: Any, schema: RowSchema, faults: Faults, decimal: str | Non
     faults_before = len(faults)
     if schema.has_months:
         raw = unpivot(raw, schema)
-    columns = match_columns(raw, schema)
+    columns, flow_columns = match_columns(raw, schema)
     header_is_valid = len(faults) == faults_before
 
     raw = _without_totals(raw, schema, columns)
     if not schema.has_months:
         require_rows(raw)
 
-    numbers = _read_number_columns(raw, schema, columns, decimal)
+    numbers, flows = _read_number_columns(raw, schema, columns, flow_columns, decimal)
     filled = {name: np.zeros(len(raw.rows), dtype=bool) for name in numbers}
     for name in filled.keys() & columns.keys():
         filled[name][:] = [not is_blank(cell) for cell in raw.cells(columns[name])]
     months, days = read_months(raw, columns.get("month"), columns.get("year"))
     items = _number_items(raw, schema, columns)
 
-    table = RowTable(numbers, filled, months, items, header_is_valid, raw, columns)
+    table = RowTable(numbers, filled, months, items, flows, header_is_valid, raw, columns)
     if average_daily_rows(table, days):
         raw.note(AVERAGED_NOTE)
     return table
@@ -93,12 +93,19 @@ def _without_totals(raw: RawTable, schema: RowSchema, columns: dict[str, int]) -
 
 
 def _read_number_columns(
-    raw: RawTable, schema: RowSchema, columns: dict[str, int], decimal: str | None
-) -> dict[str, Array]:
-    """Return {name: values} for the schema's columns of numbers, and report the rules that they break."""
+    raw: RawTable,
+    schema: RowSchema,
+    columns: dict[str, int],
+    flow_columns: dict[int, int],
+    decimal: str | None,
+) -> tuple[dict[str, Array], Array]:
+    """Return {name: values} for the schema's columns of numbers, and the flows. Report any broken rules."""
     found_names = [name for name in schema.numeric if name in columns]
     may_be_empty = {columns[c.name] for c in schema.columns if c.may_be_empty and c.name in found_names}
-    values = read_numbers(raw, [columns[name] for name in found_names], decimal, may_be_empty)
+    positions = [*(columns[name] for name in found_names), *flow_columns.values()]
+    values, found_flows = np.hsplit(read_numbers(raw, positions, decimal, may_be_empty), [len(found_names)])
+    flows = np.full((len(raw.rows), len(schema.flows_of.ids) if schema.flows_of else 0), np.nan)
+    flows[:, list(flow_columns)] = found_flows
     numbers = {name: np.full(len(raw.rows), np.nan) for name in schema.numeric}
     numbers |= dict(zip(found_names, values.T.copy(), strict=True))
     offending = [
@@ -111,7 +118,7 @@ def _read_number_columns(
         raw.fault(row, columns[name], cause)
         if schema.has_months:
             numbers[name][row] = np.nan  # so that combining it with other rows adds no second fault
-    return numbers
+    return numbers, flows
 
 
 def _number_items(raw: RawTable, schema: RowSchema, columns: dict[str, int]) -> NDArray[np.int64]:
