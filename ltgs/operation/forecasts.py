@@ -25,35 +25,37 @@ def _perfect(problem: Problem) -> Forecast:
 
 
 def _mean(problem: Problem) -> Forecast:
-    means = monthly_means(_record_for_fitting(problem))[calendar(problem.start, problem.months)]
+    means = monthly_means(record_for_fitting(problem, problem.study_months))[
+        calendar(problem.start, problem.months)
+    ]
     inflow = problem.plants.incremental(means)
     return lambda month: inflow[month:]
 
 
 def _par1(problem: Problem) -> Forecast:
-    record = _record_for_fitting(problem)
+    record = record_for_fitting(problem, problem.study_months)
     model = Autoregression(record)
     # Entry t is the natural flow in the month before month t. Entry 0 is None if the record lacks that month.
-    before_start = record.values[record.dates == _inflow_dates(problem)[0] - 1]
+    before_start = record.values[record.dates == _inflow_dates(problem, 1)[0] - 1]
     previous_flow = [before_start[0] if len(before_start) else None, *problem.natural_inflow_m3s]
     return lambda month: problem.plants.incremental(
         model.forecast(str(problem.dates[month]), problem.months - month, previous_flow[month])
     )
 
 
-def _inflow_dates(problem: Problem) -> NDArray[np.datetime64]:
-    """Return the dates, in the record, of the inflows that are being simulated."""
+def _inflow_dates(problem: Problem, months: int) -> NDArray[np.datetime64]:
+    """Return the dates, in the record, of the inflows of the problem's first `months` months."""
     record, first = problem.case.inflow_m3s, problem.inflow_start or problem.start
-    if record.covers(first, problem.study_months):  # the dates may wrap around the record's end
-        return record.dates[record.rows(first, problem.study_months)]
-    return np.datetime64(first, "M") + np.arange(problem.study_months)
+    if record.covers(first, months):  # the dates may wrap around the record's end
+        return record.dates[record.rows(first, months)]
+    return np.datetime64(first, "M") + np.arange(months)
 
 
-def _record_for_fitting(problem: Problem) -> Series:
-    """Return the natural flows of the record, with NaN in the months being simulated."""
+def record_for_fitting(problem: Problem, months: int) -> Series:
+    """Return the natural flows of the record, with NaN in the problem's first `months` months."""
     record = problem.case.inflow_m3s
     flows = problem.plants.natural(record.values)
-    flows[np.isin(record.dates, _inflow_dates(problem))] = np.nan
+    flows[np.isin(record.dates, _inflow_dates(problem, months))] = np.nan
     return replace(record, values=flows)
 
 

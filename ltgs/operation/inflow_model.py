@@ -2,10 +2,13 @@
 
 "Periodic" means that each month of the year has its own parameters. A plant's natural flow is what would
 reach it without any reservoir upstream. `Autoregression` fits the model and makes a simulation's forecasts.
-`Sampler` draws the synthetic scenarios of `ltgs.sweep`. See "The inflow model" in docs/scenarios.md.
+`Sampler` draws the synthetic scenarios of `ltgs.sweep`, and the branches of scenario trees. See "The inflow
+model" in docs/scenarios.md.
 
 An array called `years` holds the flows of one month of the year, in the shape (years, plants).
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,6 +20,7 @@ _MIN_YEARS = 3
 _RANK_CUTOFF = 1e-3  # the pseudo-inverse drops singular values below this share of the largest
 _ROUNDING_M3S = 1e-6  # a negative flow or a standard deviation below this size is a rounding error
 _MIN_VARIATION = 0.05  # a lognormal variable with this coefficient of variation is nearly normal
+_MAX_ANOMALY = 4  # in standard deviations; a more extreme flow is conditioned on as if it were this one
 
 
 def calendar(start: str, months: int) -> np.ndarray:
@@ -104,6 +108,11 @@ class Autoregression:
         decay = np.cumprod(self._correlation[month], axis=0)
         return np.maximum(self._mean[month] + self._deviation[month] * decay * anomaly, self._floor[month])
 
+    @property
+    def years(self) -> int:
+        """The fewest values to which any month of the year was fitted."""
+        return min(map(len, self._years))
+
     def sampler(self) -> "Sampler":
         bound = np.array([_lower_bound(years) for years in self._years])
         mean = self._mean - bound
@@ -128,6 +137,13 @@ def _correlation(x: Array, y: Array) -> Array:
     return _ratio(((x - x.mean(axis=0)) * (y - y.mean(axis=0))).mean(axis=0), _deviation(x) * _deviation(y))
 
 
+class Origins(NamedTuple):
+    """The points from which a `Sampler` continues some paths. See `Sampler` for the symbols."""
+
+    state: Array  # (paths, plants): w in the month before, or its expected value if that is uncertain
+    noise: Array | None = None  # replaces the first month's `noise`, to include that uncertainty
+
+
 class Sampler:
     """Draws flows that exceed a lower `bound` by a lognormal amount.
 
@@ -142,7 +158,7 @@ class Sampler:
     """
 
     def __init__(self, bound: Array, mean: Array, covariance: Array, lag: Array) -> None:
-        self._bound = bound
+        self._bound, self._mean = bound, mean
         self._median = mean * np.exp(-np.einsum("mii->mi", covariance) / 2)
         self._root = np.array([_root(c) for c in covariance])
         whiten = np.linalg.pinv(self._root, _RANK_CUTOFF)
@@ -161,6 +177,52 @@ class Sampler:
                 state = _matvec(self._carry[m], state) + _matvec(self._noise[m], shocks[t])
             logs[t] = _matvec(self._root[m], state)
         return self._bound[month] + self._median[month] * np.exp(logs)
+
+    def given(self, month: int, natural_m3s: Array, error_variance: float) -> Origins:
+        """Return the origin of the paths that follow these flows in a month of the year (0 for January).
+
+        The standardized logarithms of the flows are taken to measure the state with independent errors of
+        this variance, as in a Kalman filter or ridge regression. Without the errors, patterns among the
+        plants that the record hardly has would be read as huge states.
+        """
+        deviation = np.linalg.norm(self._root[month], axis=1)
+        relative = np.maximum(_ratio(natural_m3s - self._bound[month], self._median[month]), 1e-300)
+        anomaly = np.clip(_ratio(np.log(relative), deviation), -_MAX_ANOMALY, _MAX_ANOMALY)
+        loading, identity = (
+            self._root[month] / np.where(deviation, deviation, 1)[:, None],
+            np.eye(len(anomaly)),
+        )
+        gain = np.linalg.solve(loading @ loading.T + error_variance * identity, loading).T
+        carry = self._carry[(month + 1) % 12]
+        return Origins((gain @ anomaly)[None], _root(identity - carry @ gain @ loading @ carry.T))
+
+    def follow(self, origins: Origins, month: np.ndarray, shocks: Array) -> tuple[Array, Origins]:
+        """Return the natural flows that the shocks give in these months of the year, and the paths' ends.
+
+        The shocks and the flows have the shape (paths, months, plants).
+        """
+        state, logs = origins.state, np.empty_like(shocks)
+        for t, (m, noise) in enumerate(zip(month, self._noises(origins, month), strict=True)):
+            state = state @ self._carry[m].T + shocks[:, t] @ noise.T
+            logs[:, t] = state @ self._root[m].T
+        return self._bound[month] + self._median[month] * np.exp(logs), Origins(state)
+
+    def gradients(self, origins: Origins, month: np.ndarray, weights: Array) -> Array:
+        """Return the gradients of weighted sums of the flows with respect to the shocks, at the mean flows.
+
+        The weights and the gradients have the shape (sums, months, plants).
+        """
+        noises, gradients = self._noises(origins, month), np.empty_like(weights)
+        adjoint = np.zeros_like(weights[:, 0])  # the gradient with respect to the state
+        for t, m in reversed(list(enumerate(month))):
+            adjoint = adjoint + (weights[:, t] * self._mean[m]) @ self._root[m]
+            gradients[:, t] = adjoint @ noises[t]
+            adjoint = adjoint @ self._carry[m]
+        return gradients
+
+    def _noises(self, origins: Origins, month: np.ndarray) -> list[Array]:
+        noises = [self._noise[m] for m in month]
+        return noises if origins.noise is None else [origins.noise, *noises[1:]]
 
 
 def _matvec(matrix: Array, vector: Array) -> Array:
