@@ -19,6 +19,7 @@ from ltgs.experiments.comparison import Comparison, Windows
 from ltgs.experiments.method_settings import Setting, Vary, differences, read_settings
 from ltgs.experiments.repeated_timing import interleave
 from ltgs.experiments.scenarios import Historical
+from ltgs.model.features import require_one_schedule, require_whole_months
 from ltgs.model.post_study import describe_horizon
 from ltgs.model.problem import Problem, checked_problem
 from ltgs.result import Result
@@ -90,7 +91,7 @@ def compare(
     >>> list(pair.results)
     ['ipm-diagonal:hessian=diagonal', 'ipm-diagonal:hessian=full']
     """
-    checked_problem(problem, "compare")
+    require_one_schedule(checked_problem(problem, "compare"), "compare")
     settings = read_settings(methods, vary)
     repeat = whole_number("repeat", repeat, 1, _MAX_REPEATS)
     problems = [problem] if windows is None else historical_windows(problem, windows)
@@ -123,6 +124,7 @@ def _note_coarse_clock(comparisons: Iterable[Comparison]) -> None:
 
 def historical_windows(problem: Problem, count: int | str) -> list[Problem]:
     """Return `problem` on `count` evenly spaced windows, from the first of the record to the last."""
+    require_whole_months(problem, "compare with windows")
     windows = Historical(problem)
     if not (window_count := len(windows.names)):
         raise InputError(f"{problem.case.inflow_m3s.source}: has no window of {describe_horizon(problem)}")

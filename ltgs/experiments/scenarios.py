@@ -14,6 +14,7 @@ from threadpoolctl import threadpool_limits
 
 from ltgs.errors import InputError
 from ltgs.io.load import beyond_format_1
+from ltgs.model.features import require_whole_months
 from ltgs.model.post_study import describe_horizon
 from ltgs.model.problem import Problem
 from ltgs.operation.inflow_model import Autoregression, calendar
@@ -87,6 +88,7 @@ class Given:
                 )
             try:
                 problem.snapshot()  # checks the problem
+                require_whole_months(problem, "sweep")
             except InputError as error:
                 raise InputError(f"scenarios: '{name}': {error}") from None
         self.names, self._problems = list(map(str, problems)), list(problems.values())

@@ -21,6 +21,7 @@ from ltgs.experiments.scenarios import Given, Historical, Scenarios, Synthetic
 from ltgs.experiments.sweep_result import Sweep, check_sweep_folder
 from ltgs.io.paths import user_path
 from ltgs.io.sweep_journal import Journal, open_journal
+from ltgs.model.features import require_whole_months
 from ltgs.model.post_study import describe_horizon
 from ltgs.model.problem import Problem, checked_problem
 
@@ -109,7 +110,7 @@ def _reusable(journal: Journal) -> set[int]:
 def _choose_scenarios(
     problem: Problem, given: Mapping[str, Problem] | None, synthetic: int | None, seed: int | None
 ) -> Scenarios:
-    checked_problem(problem, "sweep")
+    require_whole_months(checked_problem(problem, "sweep"), "sweep")
     if synthetic is None:
         if seed is not None:
             raise InputError("seed: only synthetic scenarios use a seed; give their number with synthetic")

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ltgs.errors import InputError
-from ltgs.model.features import FEATURES, PAPER_FORM, unsupported
+from ltgs.model.features import FEATURES, PAPER_FORM, require_whole_months, unsupported
 from ltgs.model.plants import Plants, describe_value, values_by_field
 from ltgs.model.problem import Problem
 from ltgs.model.value_checks import PLANT_RULES, broken_rules
@@ -16,6 +16,7 @@ from ltgs.model.value_checks import PLANT_RULES, broken_rules
 
 def check_assumptions(problem: Problem) -> None:
     """Raise `InputError` with every reason why the proof does not apply to this problem."""
+    require_whole_months(problem, "bound")
     faults = [
         f"bound does not support the feature '{name}' ({FEATURES[name].meaning}), which '{problem.name}' uses"
         for name in unsupported(problem, PAPER_FORM)

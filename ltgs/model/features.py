@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ltgs.errors import InputError
 from ltgs.model.limits import limits_in_force
 from ltgs.model.problem import Problem
 
@@ -20,6 +21,13 @@ class Feature(NamedTuple):
 
 def has_weeks(problem: Problem) -> bool:
     return problem.stages is not None and bool(problem.stages.share[0] < 1)
+
+
+def _has_unequal_months(problem: Problem) -> object:
+    if problem.stages is None:
+        return np.ptp(problem.hm3_per_m3s)
+    of_month = problem.hm3_per_m3s / problem.stages.share
+    return np.ptp(of_month) > 1e-12 * of_month[0]  # beyond the rounding error of a week's share
 
 
 def _loses_head(problem: Problem) -> object:
@@ -45,7 +53,7 @@ FEATURES = {
         lambda p: np.isfinite(p.plants.curves.tailrace_max_flow_m3s).any(),
     ),
     "linear_cost": Feature("a linear term in the cost", lambda p: p.cost.linear),
-    "unequal_months": Feature("months of different lengths", lambda p: np.ptp(p.hm3_per_m3s)),
+    "unequal_months": Feature("months of different lengths", _has_unequal_months),
     "storage_limits": Feature(
         "storage limits that change by month", lambda p: _varies(p, "storage_min_hm3", "storage_max_hm3")
     ),
@@ -79,12 +87,37 @@ FORMAT_1 = frozenset(
 """The features of a case in format 1, the first version of the case files (docs/cases.md). A method supports
 them by default. Never add to them: a user's method would then seem to support a feature that it ignores."""
 
-PAPER_FORM = FORMAT_1 | {"storage_limits", "discharge_limits", "discounting"}
+PAPER_FORM = FORMAT_1 | {"storage_limits", "discharge_limits", "discounting", "weeks"}
 """The features that the matrix form (7) of the paper (Azevedo, Oliveira and Soares, 2008) can express."""
 
 EVERY_FEATURE = frozenset(FEATURES)
 
 
+STAGE_FEATURES = frozenset({"weeks", "scenario_tree", "priced_floors"})
+"""The features that no case file can state. `solve` and `hedge` add them to a problem (docs/stages.md)."""
+
+
 def unsupported(problem: Problem, supported: frozenset[str]) -> list[str]:
     """Return the features that `problem` uses and that are not among those `supported`."""
     return [name for name, feature in FEATURES.items() if name not in supported and feature.used_by(problem)]
+
+
+def require_one_schedule(problem: Problem, caller: str) -> None:
+    """Raise `InputError` for a tree with branches, which a `Result` cannot hold. Weeks are allowed."""
+    if problem.stages and problem.stages.has_branches:
+        raise _refusal(problem, caller, "scenario_tree")
+
+
+def require_whole_months(problem: Problem, caller: str) -> None:
+    """Raise `InputError` for a problem with stages or priced floors, for a `caller` that knows neither."""
+    if problem.stages or problem.priced_floors:
+        used = unsupported(problem, EVERY_FEATURE - STAGE_FEATURES)
+        raise _refusal(problem, caller, used[0] if used else "scenario_tree")  # a tree may have one branch
+
+
+def _refusal(problem: Problem, caller: str, name: str) -> InputError:
+    return InputError(
+        f"{caller} does not support the feature '{name}' ({FEATURES[name].meaning}), which '{problem.name}' "
+        "uses. Give it a problem from ltgs.load or ltgs.build"
+        + (", or solve the tree with ltgs.hedge" if name == "scenario_tree" else "")
+    )

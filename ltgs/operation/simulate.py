@@ -14,6 +14,7 @@ import numpy as np
 
 from ltgs.errors import InputError, suggestion
 from ltgs.model.evaluate import TOLERANCE, Evaluation, evaluate, flow_scale_m3s, power_scale_mw
+from ltgs.model.features import require_whole_months
 from ltgs.model.post_study import study_of
 from ltgs.model.problem import Problem, checked_problem, subproblem
 from ltgs.model.production import Array
@@ -47,7 +48,7 @@ def simulate(problem: Problem, forecast: str = "par1", *, warm_start: bool = Tru
     >>> result.details["regret_equal_storage"] > 0
     True
     """
-    checked_problem(problem, "simulate")
+    require_whole_months(checked_problem(problem, "simulate"), "simulate")
     if str(forecast) not in FORECASTS:
         raise InputError(f"there is no forecast '{forecast}'. {suggestion(str(forecast), FORECASTS)}")
     options = {"forecast": forecast, "warm_start": warm_start}

@@ -6,7 +6,7 @@ import pytest
 from bench.properties import breaches, study_breaches
 from bench.random_studies import random_study
 from bench.random_systems import random_tables
-from ltgs.model.features import FEATURES
+from ltgs.model.features import FEATURES, STAGE_FEATURES
 
 # The last two tests check that these seeds cover every feature. The benchmarks run many more.
 TREE_SEEDS = (1, 2, 3, 6, 8, 11, 12, 14, 16, 19)
@@ -25,8 +25,8 @@ def test_newton_on_a_random_case_of_format_2(seed):
 
 def test_the_random_studies_use_every_feature_and_most_have_areas():
     problems = [random_study(seed) for seed in STUDY_SEEDS]
-    for name, feature in FEATURES.items():
-        assert any(feature.used_by(problem) for problem in problems), name
+    for name in FEATURES.keys() - STAGE_FEATURES:
+        assert any(FEATURES[name].used_by(problem) for problem in problems), name
     assert sum(problem.demand_mw.ndim > 1 for problem in problems) > len(problems) / 2
     assert {problem.release_shortfall_per_hm3 is None for problem in problems} == {True, False}
 

@@ -52,7 +52,7 @@ def _mean_productivity(problem: Problem, solution: Solution) -> Array:
     """Return each plant's productivity by equation (15), in MW per m³/s, averaged over the months."""
     curves, (storage, discharge, spill) = problem.plants.curves, _schedule(solution)
     head = net_head_m(curves, problem.mean_storage_hm3(storage), discharge, discharge + spill)
-    return curves.k * head.mean(axis=0)
+    return curves.k * np.average(head, axis=0, weights=problem.stage_structure.share)
 
 
 def with_fixed_productivity(problem: Problem, productivity: Array) -> Problem:
@@ -75,10 +75,10 @@ def _minimize_cost(fixed: Problem, time_limit: float) -> Solution:
 
 
 def _minimize_mismatch(problem: Problem, productivity: Array, options: Options) -> Solution:
-    """Minimize the discounted sum of |demand - hydro|, written as a shortfall plus a surplus."""
-    program, months = LinearProgram(problem), sparse.eye_array(problem.months)
+    """Minimize the sum of |demand - hydro|, weighted as the cost is, as a shortfall plus a surplus."""
+    program, months = LinearProgram(problem), sparse.eye_array(problem.stage_count)
     for name in ("shortfall", "surplus"):
-        program.add_variables(name, 0.0, np.inf, problem.discount)
+        program.add_variables(name, 0.0, np.inf, problem.curve_weight)
     only_discharge = np.array([[0.0, 1.0, 0.0]])  # of storage, discharge and spill
     hydro = sparse.kron(only_discharge, sparse.kron(months, productivity[None]))
     program.add_equalities("demand", problem.demand_mw, schedule=hydro, shortfall=months, surplus=-months)

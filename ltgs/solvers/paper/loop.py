@@ -37,7 +37,7 @@ def solve(problem: Problem, options: Options) -> Solution:
 
 def _factorization_bytes(problem: Problem, factorization: str) -> int:
     """Return the memory that the normal equations take, or 0 for a sparse factor, whose size is unknown."""
-    blocks = {"block": 2 * problem.months, "dense": problem.months**2, "sparse": 0}[factorization]
+    blocks = {"block": 2 * problem.stage_count, "dense": problem.stage_count**2, "sparse": 0}[factorization]
     return 8 * blocks * len(problem.plants) ** 2
 
 

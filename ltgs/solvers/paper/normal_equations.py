@@ -42,7 +42,7 @@ def _phi_blocks(form: StandardForm, d_inverse: Array, regularization: float) -> 
     converts storage r to a flow, and M is the incidence matrix of the rivers. Discharge q and spill v appear
     only as the release u = q + v, so D⁻¹ is summed into its terms `rr`, `ru` and `uu`.
     """
-    plants, months = form.problem.plants, form.problem.months
+    plants, months = form.problem.plants, form.problem.stage_count
     B = form.unit / form.problem.hm3_per_m3s[:, None]
     rr, ru, uu = d_inverse[0, 0], d_inverse[0, 1:].sum(axis=0), d_inverse[1:, 1:].sum(axis=(0, 1))
     each_plant = np.arange(len(plants))

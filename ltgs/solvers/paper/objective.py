@@ -14,7 +14,7 @@ from ltgs.solvers.paper.standard_form import StandardForm
 
 
 def _psi(form: StandardForm, hydro_mw: Array, smoothing: float) -> tuple[Array, Array, Array]:
-    """Return the discounted Ψ and its first two derivatives in demand - hydro, each of the shape (months, 1).
+    """Return the weighted Ψ and its first two derivatives in demand - hydro, each of the shape (months, 1).
 
     A linear cost term has a corner where hydro just meets demand. A hyperbola smooths it, adding at
     most `smoothing` to the whole cost. The paper's cost (13) has no such term and is left exact.
@@ -30,7 +30,7 @@ def _psi(form: StandardForm, hydro_mw: Array, smoothing: float) -> tuple[Array, 
         value = value + hyperbola - np.abs(corner)
         slope = slope + cost.linear / 2 * (corner / hyperbola - np.where(thermal > 0, 1, -1))
         bend = bend + (cost.linear / 2 * height) ** 2 / hyperbola**3
-    return form.discount * value[:, None], form.discount * slope[:, None], form.discount * bend[:, None]
+    return form.weight * value[:, None], form.weight * slope[:, None], form.weight * bend[:, None]
 
 
 def f(form: StandardForm, x: Array, smoothing: float = 0.0) -> float:

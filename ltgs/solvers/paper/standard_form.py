@@ -3,6 +3,7 @@
     minimize f(x)  subject to  Ax = b,  x + s = upper,  x ≥ 0,  s ≥ 0
 
 Ax = b is the water balance. x stacks storage r, discharge q and spill v, each flattened month by month.
+If the first month is split, each week is treated as a month, and its cost is weighted by its share of it.
 """
 
 from typing import NamedTuple
@@ -52,6 +53,7 @@ class StandardForm:
     Attributes:
         unit: the hm³ in one unit of storage in x.
         cost: the cost's coefficients, times the option `cost_scale`.
+        weight: (months, 1): the factor on each month's cost, which is its discount.
         lower: (3, months, plants): the lower bounds of storage in hm³, discharge and spill.
         free: (3, months, plants): true for the variables that are in x.
         bounded: the slice of x that has upper bounds, which is storage and discharge.
@@ -65,7 +67,7 @@ class StandardForm:
         hm3_per_unit = {"m3": 1e-6, "hm3": 1.0, "m3s-month": problem.hm3_per_m3s.mean(), "km3": 1e3}
         self.unit = hm3_per_unit[options.storage_unit]
         self.cost = Cost(*(options.cost_scale * coefficient for coefficient in problem.cost))
-        self.discount = problem.discount[:, None]
+        self.weight = problem.curve_weight[:, None]
         self.lower = lower.reshape(3, *problem.inflow_m3s.shape)
         if options.relax_spill:
             self.lower[2] -= _SPILL_RELAXATION * flow_scale_m3s(problem)

@@ -31,7 +31,7 @@ def starting_point(form: StandardForm, options: Options) -> Point:
         s = np.maximum(form.upper - x[form.bounded], epsilon_1)
     else:
         s = form.upper / 2
-        x = np.concatenate((s, np.tile(flow_scale_m3s(form.problem) / 10, form.problem.months)))
+        x = np.concatenate((s, np.tile(flow_scale_m3s(form.problem) / 10, form.problem.stage_count)))
     c, _ = objective.derivatives(form, x, full=False)
     # No |c_j| exceeds epsilon_2, so only the last two of the paper's four cases for z and w arise.
     epsilon_2 = 1 + EPSILON_4 * norm(c)

@@ -83,8 +83,8 @@ def _step_error(problem: Problem, answer: Answer) -> float:
     """Return the cost of the program's thermal generation by the linear steps, minus its exact cost."""
     if problem.grid:
         return 0.0
-    thermal: Array = answer.values["thermal"].reshape(problem.months, -1).sum(axis=1)
-    return answer.costs["thermal"] - float(problem.discount @ monthly_cost(problem.cost, thermal))
+    thermal: Array = answer.values["thermal"].reshape(problem.stage_count, -1).sum(axis=1)
+    return answer.costs["thermal"] - float(problem.curve_weight @ monthly_cost(problem.cost, thermal))
 
 
 METHODS = (
@@ -93,6 +93,6 @@ METHODS = (
         "A piecewise-linear production function (FPHA) on HiGHS. Its schedule's cost is the exact one.",
         run,
         Options(),
-        features=EVERY_FEATURE - {"weeks", "scenario_tree", "priced_floors"},
+        features=EVERY_FEATURE - {"scenario_tree", "priced_floors"},
     ),
 )

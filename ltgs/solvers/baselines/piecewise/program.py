@@ -120,7 +120,7 @@ def _meet_demand(program: LinearProgram, problem: Problem, steps: int) -> None:
     cost = problem.cost
     steps = steps if cost.quadratic else 1
     edges = np.outer(np.maximum(problem.demand_mw, 1), np.linspace(0, 1, steps + 1) ** 2)
-    price = problem.discount[:, None] * (cost.quadratic * (edges[:, :-1] + edges[:, 1:]) + cost.linear)
+    price = problem.curve_weight[:, None] * (cost.quadratic * (edges[:, :-1] + edges[:, 1:]) + cost.linear)
     widths = np.diff(edges)
     widths[:, -1] = np.inf
     program.add_variables("thermal", 0.0, widths, price)

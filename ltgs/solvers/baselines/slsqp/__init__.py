@@ -57,7 +57,7 @@ def _memory_gb(problem: Problem) -> float:
     The estimate counts SciPy's work array, by the leading terms of its formula, and three dense Jacobians.
     With a linear cost, each month's shortfall of hydro adds one variable and one inequality.
     """
-    shortfalls = problem.months if problem.cost.linear else 0
+    shortfalls = problem.stage_count if problem.cost.linear else 0
     n = int(np.less(*water_balance.bounds(problem)).sum()) + shortfalls
     equalities = problem.inflow_m3s.size
     m = equalities + shortfalls

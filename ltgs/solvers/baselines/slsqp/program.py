@@ -27,14 +27,14 @@ class ScaledProgram:
         self.problem, self.form = problem, ScaledForm(problem)
         form, plants = self.form, problem.plants
         flow_scale = 1 + np.maximum(plants.discharge_max_m3s, np.abs(problem.natural_inflow_m3s).mean(axis=0))
-        self._row_scale = np.tile(flow_scale, problem.months)
+        self._row_scale = np.tile(flow_scale, problem.stage_count)
         self._free = form.lower < form.upper
         self._z_scale = np.tile(self._row_scale, 3)[self._free]
         self._free_count = len(self._z_scale)
-        self._shortfall_count = shortfalls = problem.months if problem.cost.linear else 0
+        self._shortfall_count = shortfalls = problem.stage_count if problem.cost.linear else 0
         self._power_scale = 1 + np.abs(problem.demand_mw).max()
-        self._quadratic_cost, self._discount = Cost(problem.cost.quadratic, 0.0), problem.discount
-        self._shortfall_price = problem.cost.linear * self._power_scale * self._discount[:shortfalls]
+        self._quadratic_cost, self._weight = Cost(problem.cost.quadratic, 0.0), problem.curve_weight
+        self._shortfall_price = problem.cost.linear * self._power_scale * self._weight[:shortfalls]
 
         z = (form.start() - form.lower)[self._free] / self._z_scale
         thermal = self._thermal(z)
@@ -50,11 +50,11 @@ class ScaledProgram:
         return x
 
     def objective(self, z: Array) -> float:
-        quadratic = self._discount * monthly_cost(self._quadratic_cost, self._thermal(z))
+        quadratic = self._weight * monthly_cost(self._quadratic_cost, self._thermal(z))
         return (quadratic.sum() + self._shortfall_price @ z[self._free_count :]) / self._cost_scale
 
     def gradient(self, z: Array) -> Array:
-        slope = self._discount * marginal_cost(self._quadratic_cost, self._thermal(z))
+        slope = self._weight * marginal_cost(self._quadratic_cost, self._thermal(z))
         quadratic = -slope @ self._hydro_jacobian(z)
         return np.r_[quadratic, self._shortfall_price] / self._cost_scale
 
