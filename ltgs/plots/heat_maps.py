@@ -14,8 +14,8 @@ from ltgs.model.production import Array
 from ltgs.plots import style
 from ltgs.plots.chart_data import Mask, Tables
 
-_INCHES_PER_PLANT = 0.13
-_MAX_NAMED_PLANTS = 200
+INCHES_PER_PLANT = 0.13
+MAX_NAMED_PLANTS = 200
 
 
 class HeatMapFigure:
@@ -31,7 +31,7 @@ class HeatMapFigure:
         shown = [i for i in plants.upstream_first if len(plants) > 1 and np.isfinite(values[:, i]).any()]
         heights = [3.0]
         if shown:
-            heights.append(max(1.8, _INCHES_PER_PLANT * min(len(shown), _MAX_NAMED_PLANTS)))
+            heights.append(max(1.8, INCHES_PER_PLANT * min(len(shown), MAX_NAMED_PLANTS)))
         size = 10, sum(heights) + 1
         self.figure, panels = style.new_figure(run.title(), len(heights), 1, size, height_ratios=heights)
         self.top: Axes = panels[0, 0]
@@ -46,7 +46,7 @@ class HeatMapFigure:
     def _fill(self, rows: Array, names: list[str], label: str, scale: dict[str, Any]) -> None:
         panel, positions = self._map, np.arange(len(names) + 1)
         mesh = panel.pcolormesh(self._edges, positions - 0.5, rows, **{"cmap": "viridis"} | scale)
-        stride = ceil(len(names) / _MAX_NAMED_PLANTS)
+        stride = ceil(len(names) / MAX_NAMED_PLANTS)
         panel.set_yticks(positions[:-1:stride], names[::stride], fontsize=7)
         panel.set(ylim=(len(names) - 0.5, -0.5), ylabel="Plants, upstream first")
         panel.grid(False)

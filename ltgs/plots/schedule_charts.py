@@ -12,6 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 
+from ltgs.model.problem import Problem
 from ltgs.model.production import Array
 from ltgs.plots import style
 from ltgs.plots.area_charts import exchanges_figure, marginal_cost_figure
@@ -69,7 +70,7 @@ def draw_minimum_release(panel: Axes, run: Tables) -> None:
 def _storage(run: Tables) -> Figure:
     plants, limits = run.problem.plants, limited_quantities(run)["storage"]
     useful = plants.storage_max_hm3 - plants.storage_min_hm3
-    share = _percent(run.array("storage_hm3") - plants.storage_min_hm3, useful)
+    share = percent(run.array("storage_hm3") - plants.storage_min_hm3, useful)
     chart = HeatMapFigure(run, share, "% of useful storage (reservoirs only)", **_PERCENT)
     draw_storage(chart.top, run, color=style.BLUE, label="storage")
     chart.mark(limits.at_lower_limit(), "^", "at a monthly floor")
@@ -82,7 +83,7 @@ def _storage(run: Tables) -> Figure:
 def _release(run: Tables) -> Figure:
     problem, release, discharge = run.problem, run.release_m3s(), run.array("discharge_m3s")
     maximum_m3s = problem.bounds.discharge_max_m3s
-    share = np.nan_to_num(_percent(discharge, maximum_m3s))
+    share = np.nan_to_num(percent(discharge, maximum_m3s))
     chart = HeatMapFigure(run, share, "Discharge, % of its maximum", cmap=_BLUES, **_PERCENT)
     # The denominator has a floor, so that the rounding error of a release near zero does not show as spill.
     spill_share = run.array("spill_m3s") / np.maximum(release, 1e-3 * (1 + maximum_m3s))
@@ -107,7 +108,7 @@ def _generation(run: Tables) -> Figure:
     problem = run.problem
     capacity = problem.bounds.capacity_mw
     chart = HeatMapFigure(
-        run, _percent(run.array("generation_mw"), capacity), "Generation, % of capacity", **_PERCENT
+        run, percent(run.array("generation_mw"), capacity), "Generation, % of capacity", **_PERCENT
     )
     draw_supply(chart.top, run)
     if problem.cap_generation:
@@ -120,9 +121,8 @@ def _water_value(run: Tables) -> Figure:
     """Draw the water values. They differ most between plants, so the top panel shows single plants."""
     problem, plants, value = run.problem, run.problem.plants, run.array("water_value_per_hm3")
     label = f"Water value ({'discounted cost' if problem.discount_rate else 'cost'} per hm³)"
-    scale_end = _OUTLIER_FACTOR * np.nanpercentile(value, 95)
-    chart = HeatMapFigure(run, value, label, vmax=scale_end if np.nanmax(value) > scale_end > 0 else None)
-    largest = np.argsort(plants.storage_min_hm3 - plants.storage_max_hm3, kind="stable")[:_MAX_LINES]
+    chart = HeatMapFigure(run, value, label, vmax=water_value_scale_end(value))
+    largest = largest_reservoirs(problem)
     for i, line_style in zip(largest, style.line_styles(), strict=False):
         entry = " " + style.plant_name(problem, i)  # without the space, a legend hides a name like "_a"
         style.monthly_steps(chart.top, problem, value[:, i], label=entry, color=line_style["color"])
@@ -135,5 +135,17 @@ def _water_value(run: Tables) -> Figure:
     return chart.figure
 
 
-def _percent(part: Array, whole: Array) -> Array:
+def water_value_scale_end(value: Array) -> float | None:
+    """Return the end of a colour scale that leaves out the outliers, or None if there are none."""
+    end = _OUTLIER_FACTOR * float(np.nanpercentile(value, 95))
+    return end if np.nanmax(value) > end > 0 else None
+
+
+def largest_reservoirs(problem: Problem) -> list[int]:
+    """Return the positions of the few plants with the most useful storage."""
+    plants = problem.plants
+    return np.argsort(plants.storage_min_hm3 - plants.storage_max_hm3, kind="stable")[:_MAX_LINES].tolist()
+
+
+def percent(part: Array, whole: Array) -> Array:
     return 100 * part / np.where(whole > 0, whole, np.nan)

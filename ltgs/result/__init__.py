@@ -1,7 +1,7 @@
 """`Result`, which `ltgs.solve` returns: a method's solution together with the evaluator's judgement of it.
 
 Its tables are built on first use, so that a solve spends no time on them and does not import pandas.
-`table_columns.py` computes their columns.
+`table_columns.py` computes their columns, and `whole_months.py` joins the rows of any weeks.
 """
 
 from functools import cached_property
@@ -11,13 +11,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ltgs.io.result_folders import table_names, write_report
-from ltgs.model.costs import PARTS, cost_parts, missed_by_plant
+from ltgs.model.costs import cost_parts, missed_by_plant, part_names
 from ltgs.model.dispatch import Dispatch
 from ltgs.model.evaluate import Evaluation
+from ltgs.model.features import has_weeks
 from ltgs.model.post_study import study_of
 from ltgs.model.problem import Problem
 from ltgs.model.production import Array
-from ltgs.result import table_columns
+from ltgs.model.staging import WEEKS
+from ltgs.result import table_columns, whole_months
 from ltgs.solvers.method import Solution
 from ltgs.version import __version__
 
@@ -42,6 +44,9 @@ class Result:
     distort the study. The tables, the arrays and `objective` leave those months out. `feasible` and
     `horizon_objective` include them, and `horizon` is the same result over all the months.
 
+    If the first month is split, the table `weeks` has each week's targets, and the other tables still have a
+    row per month. `problem` and `evaluation` then have a row per stage: the weeks, and then the later months.
+
     Attributes:
         status: how the solve ended, such as "optimal", "infeasible" or "time_limit".
         message: the reason for that status, if there is more to say.
@@ -52,8 +57,8 @@ class Result:
         method, options: the method's name and the options that it ran with, defaults included.
         iterations, seconds, cpu_seconds: the method's own effort, without loading or evaluation.
         details: a dict of further figures, which differ from method to method.
-        schedule, totals, costs, missed_releases, history, areas, dispatch, exchanges: DataFrames, with the
-            columns of the CSV files that `save` writes.
+        schedule, totals, costs, missed_releases, history, areas, dispatch, exchanges, weeks: DataFrames,
+            with the columns of the CSV files that `save` writes.
 
     >>> result = ltgs.solve(ltgs.load("grande", months=12))
     >>> result.array("storage_hm3").shape
@@ -82,7 +87,7 @@ class Result:
         self._solution, self._horizon_evaluation = solution, evaluation
         self.horizon_objective = evaluation.objective if evaluation else None
         if evaluation and problem.post_study_months:
-            evaluation = evaluation.first_months(problem.study_months)
+            evaluation = evaluation.of_stages(slice(-problem.post_study_months))
         self.evaluation = evaluation
         self.objective = evaluation.objective if evaluation else None
         self.feasible = bool(evaluation and evaluation.feasible)
@@ -117,15 +122,23 @@ class Result:
         study = study_of(self.problem)
         return study, study.snapshot()
 
-    def array(self, column: str) -> Array:
-        """Return a numeric column of `schedule` in the shape (months, plants), with NaN if it is unknown."""
+    def array(self, column: str, *, by_stage: bool = False) -> Array:
+        """Return a numeric column of `schedule` in the shape (months, plants), with NaN if it is unknown.
+
+        With `by_stage`, a split first month has a row per week, as `ltgs.evaluate` needs for `problem`.
+        """
         if column not in (names := self._quantities()):
             raise KeyError(f"{column!r} is not one of {', '.join(names)}")
         source = self._horizon_evaluation if column in ("generation_mw", _MISSED) else self._solution
         known = getattr(source, column, None)
         values = np.empty(self._given.inflow_m3s.shape)
         values[:] = np.nan if known is None else known
-        return values[: self._given.study_months]
+        values = values[: self._study_stage_count]
+        return values if by_stage else whole_months.monthly_array(self._given, column, values)
+
+    @property
+    def _study_stage_count(self) -> int:
+        return self._given.stage_count - self._given.post_study_months
 
     def _quantities(self) -> tuple[str, ...]:
         return _QUANTITIES if self._given.release_shortfall_per_hm3 is None else (*_QUANTITIES, _MISSED)
@@ -133,23 +146,32 @@ class Result:
     @cached_property
     def schedule(self) -> "pd.DataFrame":
         """A row per month and plant. Storage is at the month's end."""
-        plants = self._given.plants
-        # Without an evaluation each value is None, which gives a table with no rows.
-        values = {name: self.evaluation and self.array(name) for name in self._quantities()}
-        return _data_frame(
-            table_columns.by_month(self._study, {"plant": plants.ids, "name": plants.names}, values)
-        )
+        labels = {"plant": self._given.plants.ids, "name": self._given.plants.names}
+        return self._monthly(table_columns.by_month(self._study, labels, self._stage_arrays()))
+
+    @cached_property
+    def weeks(self) -> "pd.DataFrame":
+        """A row per week and plant. It is empty unless the first month is split."""
+        return _data_frame(table_columns.weeks(self._study, self._stage_arrays()))
+
+    def _stage_arrays(self) -> dict[str, Array | None]:
+        """Without an evaluation each value is None, which gives a table with no rows."""
+        names = self._quantities()
+        return {name: self.array(name, by_stage=True) if self.evaluation else None for name in names}
+
+    def _monthly(self, by_stage: table_columns.Columns) -> "pd.DataFrame":
+        return _data_frame(whole_months.monthly_columns(self._study, by_stage))
 
     @cached_property
     def totals(self) -> "pd.DataFrame":
         """A row per month, summed over the plants and areas."""
-        storage = self.array("storage_hm3")
-        return _data_frame(table_columns.totals(self._study, self.evaluation, storage, self._marginal_costs))
+        storage, prices = self.array("storage_hm3", by_stage=True), self._marginal_costs
+        return self._monthly(table_columns.totals(self._study, self.evaluation, storage, prices))
 
     @cached_property
     def costs(self) -> "pd.DataFrame":
         """A row per month and part of the cost. The rows add up to `objective`."""
-        return _data_frame(table_columns.costs(self._study, self.evaluation))
+        return self._monthly(table_columns.costs(self._study, self.evaluation))
 
     @cached_property
     def missed_releases(self) -> "pd.DataFrame":
@@ -161,22 +183,23 @@ class Result:
     def _cost_totals(self) -> dict[str, float] | None:
         if self.evaluation is None:
             return None
-        return dict(zip(PARTS, cost_parts(self._study, self.evaluation).sum(axis=0).tolist(), strict=True))
+        totals = cost_parts(self._study, self.evaluation).sum(axis=0).tolist()
+        return dict(zip(part_names(self._given), totals, strict=True))
 
     @cached_property
     def areas(self) -> "pd.DataFrame":
         """A row per month and area. It is empty without thermal plants."""
-        return _data_frame(table_columns.areas(self._study, self._dispatched(), self._marginal_costs))
+        return self._monthly(table_columns.areas(self._study, self._dispatched(), self._marginal_costs))
 
     @cached_property
     def dispatch(self) -> "pd.DataFrame":
         """A row per month and thermal plant."""
-        return _data_frame(table_columns.dispatch(self._study, self._dispatched()))
+        return self._monthly(table_columns.dispatch(self._study, self._dispatched()))
 
     @cached_property
     def exchanges(self) -> "pd.DataFrame":
         """A row per month and link."""
-        return _data_frame(table_columns.exchanges(self._study, self._dispatched()))
+        return self._monthly(table_columns.exchanges(self._study, self._dispatched()))
 
     def _dispatched(self) -> Dispatch | None:
         return self.evaluation.dispatch if self.evaluation else None
@@ -187,8 +210,8 @@ class Result:
             return None
         price = self._solution.price_per_mw if self.status == "optimal" else None
         if price is not None:
-            price = np.reshape(price, self._given.area_demand_mw.shape)[: self._given.study_months]
-        schedule = [self.array(name) for name in _DECISIONS]
+            price = np.reshape(price, self._given.area_demand_mw.shape)[: self._study_stage_count]
+        schedule = [self.array(name, by_stage=True) for name in _DECISIONS]
         return table_columns.marginal_costs(self._study, self.evaluation, schedule, price)
 
     @cached_property
@@ -220,20 +243,26 @@ class Result:
             "post_study_months": self._given.post_study_months,
             "horizon_objective": self.horizon_objective,
             "costs": self._cost_totals(),
-        }
+        } | ({"weeks": WEEKS} if has_weeks(self._given) else {})
 
     def tables(self) -> "Tables":
         """Return the study's problem and the tables that the figures are drawn from."""
         from ltgs.plots.chart_data import Tables  # imports pandas
 
         # After the first, which is the problem, each field of `Tables` is an attribute of this result.
-        return Tables(self._study, *(getattr(self, name) for name in Tables._fields[1:]))
+        monthly = whole_months.monthly_problem(self._study)
+        return Tables(monthly, *(getattr(self, name) for name in Tables._fields[1:]))
 
     def figures(self) -> dict[str, "Figure"]:
         """Return the Matplotlib figures by name, as `ltgs.plot` does."""
         from ltgs.plots.schedule_charts import schedule_figures  # imports Matplotlib
+        from ltgs.plots.week_chart import weeks_figure
 
-        return schedule_figures(self.tables())
+        run = self.tables()
+        figures = schedule_figures(run)
+        if not self.weeks.empty:
+            figures["weeks"] = weeks_figure(run.problem, self.weeks, run.title())
+        return figures
 
     def save(self, folder: str | PathLike[str]) -> None:
         """Write the files of `ltgs solve --out` to a folder: either all of them or, on an error, none."""

@@ -1,8 +1,8 @@
 """The columns of a result's tables, computed from a problem and the evaluation of its schedule.
 
-`totals`, `costs`, `missed_releases`, `areas`, `dispatch` and `exchanges` each return the columns of the table
-of that name, as a dict for `pandas.DataFrame`. Given None for the evaluation or the dispatch, they return
-the same columns with no rows. docs/commands.md describes the columns under "Result files".
+`weeks`, `totals`, `costs`, `missed_releases`, `areas`, `dispatch` and `exchanges` each return the columns of
+the table of that name, as a dict for `pandas.DataFrame`. Given None for the evaluation or the dispatch, they
+return the same columns with no rows. docs/commands.md describes the columns under "Result files".
 
 With weeks or a scenario tree (see `ltgs.model.stages`), each array and table has a row for each stage where
 it would have one for each month.
@@ -18,8 +18,10 @@ from ltgs.model.curtailment import move_spill_to_turbines
 from ltgs.model.dispatch import Dispatch
 from ltgs.model.dispatch import dispatch as merit_order
 from ltgs.model.evaluate import Evaluation, is_noticeable
+from ltgs.model.features import has_weeks
 from ltgs.model.problem import Problem
 from ltgs.model.production import Array, marginal_cost
+from ltgs.model.staging import WEEKS
 
 Columns = dict[str, Any]
 
@@ -73,6 +75,17 @@ def by_month(problem: Problem, items: Mapping[str, Sequence[str]], values: Mappi
     if any(array is None for array in values.values()):
         return {name: column[:0] for name, column in columns.items()} | dict.fromkeys(values, np.empty(0))
     return columns | {name: np.ravel(array) for name, array in values.items()}
+
+
+def weeks(problem: Problem, values: Mapping[str, Any]) -> Columns:
+    """`values` has the numeric columns of the schedule, each of the shape (stages, plants) or None."""
+    plants = problem.plants
+    columns = by_month(problem, {"plant": plants.ids, "name": plants.names}, values)
+    count = min(WEEKS * len(plants), len(columns["month"])) if has_weeks(problem) else 0
+    stage = np.arange(count) // len(plants)
+    # The hours come from volumes, so they are rounded to show 168 and not 168.00000000000003.
+    first = {"week": stage + 1, "hours": problem.hours[stage].round(9), "plant": None, "name": None}
+    return first | {name: column[:count] for name, column in columns.items()}
 
 
 def totals(

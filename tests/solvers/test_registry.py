@@ -2,11 +2,15 @@
 
 from functools import cache
 
+import numpy as np
 import pandas as pd
 import pytest
 
 import ltgs
 from ltgs.model.features import FEATURES, FORMAT_1, PAPER_FORM, Feature, unsupported
+from ltgs.model.stages import PricedFloors
+from ltgs.model.staging import ScenarioTree, on_tree, with_weeks
+from ltgs.solvers.registry import find_method, require_features
 
 
 def limits(**columns):
@@ -38,6 +42,13 @@ USES = {
     "thermal": ({}, THERMAL),
     "areas": ({"area": ["N", "S"]}, THERMAL | TWO_AREAS),
 }
+FORK = ScenarioTree(tuple("abcd"), np.array([-1, 0, 1, 1]), np.array([1, 1, 0.5, 0.5]), np.full((4, 2), 30))
+# The features that are added to a problem, since no case can state them.
+STAGES = {
+    "weeks": lambda problem: with_weeks(problem, np.outer([0.1, 2.5, 1, 0.4], problem.inflow_m3s[0])),
+    "scenario_tree": lambda problem: on_tree(problem, FORK),
+    "priced_floors": lambda problem: problem.replace(priced_floors=PricedFloors(np.ones((3, 2)), [1, 1])),
+}
 
 
 pytestmark = pytest.mark.usefixtures("no_added_methods", "slsqp_in_process")
@@ -45,7 +56,7 @@ pytestmark = pytest.mark.usefixtures("no_added_methods", "slsqp_in_process")
 
 @cache
 def using(feature):
-    return build(*USES[feature])
+    return STAGES[feature](build({}, {})) if feature in STAGES else build(*USES[feature])
 
 
 def build(columns, settings):
@@ -68,20 +79,55 @@ def test_a_method_is_refused_only_for_the_feature_that_it_lacks(name):
     ltgs.register_method("able", idle, features=[name, *needed])
     ltgs.register_method("plain", idle, features=needed)
     assert ltgs.methods()["able"]["features"] == [*needed, name]
-    assert ltgs.solve(problem, "able").status == ltgs.solve(build({}, {}), "plain").status == "stalled"
+    require_features(find_method("able"), problem)
+    assert ltgs.solve(build({}, {}), "plain").status == "stalled"
     with pytest.raises(ltgs.InputError, match=rf"'plain' .* '{name}' .*: newton, .*ipopt, able\.$"):
         ltgs.solve(problem, "plain")
 
 
 @pytest.mark.parametrize("method", ["ipm-diagonal", "ipm-full", "ipm-pc", "slsqp", "ipopt"])
-def test_the_built_in_methods_support_the_features_that_they_declare(method):
-    columns = {k: v for name in sorted(PAPER_FORM) for k, v in USES[name][0].items()}
+@pytest.mark.parametrize("weeks", [False, True])
+def test_the_built_in_methods_support_the_features_that_they_declare(method, weeks):
+    columns = {k: v for name in sorted(PAPER_FORM - {"weeks"}) for k, v in USES[name][0].items()}
     settings = {"cost": {"linear": 30, "discount_rate": 3.0}, "calendar_months": True}
     problem = build(columns, settings | limits(storage_max_hm3=290, discharge_max_m3s=40))
-    assert not unsupported(problem, PAPER_FORM) and set(unsupported(problem, frozenset())) == PAPER_FORM
+    assert set(unsupported(STAGES["weeks"](problem), frozenset())) == PAPER_FORM
+    problem = STAGES["weeks"](problem) if weeks else problem
     result = ltgs.solve(problem, method)
     assert result.status == "optimal"
     assert result.objective == pytest.approx(ltgs.solve(problem).objective, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("method", "options"),
+    [("ipm-full", {}), ("slsqp", {}), ("piecewise", {"steps": 4000}), ("linprog", {"cost": "quadratic"})],
+)
+def test_on_uneven_weeks_a_method_finds_ipopts_targets_and_water_values(method, options):
+    """The heads are constant, so that the linear models are exact."""
+    problem = STAGES["weeks"](
+        build({"forebay_1": 0, "tailrace_1": 0}, {"initial_storage": 0, "final_storage": 0})
+    )
+    result, reference = ltgs.solve(problem, method, **options), ltgs.solve(problem, "ipopt")
+    assert result.status == "optimal" and result.objective == pytest.approx(reference.objective, rel=1e-3)
+    ours, ipopts = (each.weeks.groupby("week").sum(numeric_only=True) for each in (result, reference))
+    for name in ("generation_mw", "water_value_per_hm3"):
+        np.testing.assert_allclose(ours[name], ipopts[name], rtol=0.02)
+
+
+def test_the_linear_models_count_a_week_for_its_share_of_the_month():
+    problem = using("weeks")
+    share = np.array([168, 168, 168, 226, 730, 730]) / 730
+    result = ltgs.solve(problem, "linprog")
+    hydro_mw = result.array("discharge_m3s", by_stage=True) @ result.details["productivity"]
+    assert result.details["lp_objective"] == pytest.approx(share @ abs(problem.demand_mw - hydro_mw))
+    stepped = ltgs.solve(problem, "piecewise")
+    assert 0 <= stepped.details["step_error"] < 1e-4 * stepped.objective
+
+
+@pytest.mark.parametrize("name", ["scenario_tree", "priced_floors"])
+def test_piecewise_refuses_trees_and_names_the_methods_that_take_them(name):
+    with pytest.raises(ltgs.InputError, match=rf"'{name}' .* have it: newton, ipopt\.$"):
+        ltgs.solve(using(name), "piecewise")
 
 
 @pytest.mark.parametrize("name", sorted(FEATURES.keys() - PAPER_FORM))

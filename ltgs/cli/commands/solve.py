@@ -20,15 +20,18 @@ def command(
         list[str] | None,
         typer.Option("--set", metavar="OPTION=VALUE", help="An option of the method. May be repeated."),
     ] = None,
+    weeks: arguments.Weeks = False,
+    week_inflows: arguments.WeekInflows = None,
     out: arguments.Out = None,
     as_json: arguments.Json = False,
 ) -> None:
     """Find the cheapest schedule of a case."""
     import ltgs
     from ltgs.experiments.method_settings import read_options
+    from ltgs.solving import split_if_asked
 
     options = read_options(method, settings or ())
-    problem = ltgs.load(case, period, start, months, inflow_start)
+    problem = split_if_asked(ltgs.load(case, period, start, months, inflow_start), weeks, week_inflows)
     (summary,) = display.run_and_report(
         lambda: ltgs.solve(problem, method, **options), out, as_json, display.table_files(problem)
     )
