@@ -19,7 +19,7 @@ from ltgs.operation.tree_layout import Split
 
 log = logging.getLogger(__name__)
 
-_STRATIFIED_MONTHS = (24, 6, 1, 12, 3, 48)  # the energy of this many coming months, the most important first
+_STRATIFIED_MONTHS = (48, 24, 12, 6, 3, 1)  # the inflow energy of each number of coming months is stratified
 _ERROR_PER_PLANT_AND_YEAR = 2  # times plants / years, it is the `error_variance` of `Sampler.given`
 # The coefficient of variation and the lag-one correlation of a record that is too short to give its own.
 _ASSUMED_VARIATION, _ASSUMED_CORRELATION = 0.3, 0.7

@@ -1,7 +1,8 @@
 """Raising the drawn flows of a scenario tree where no schedule could survive them.
 
-A drawn drought may leave a plant without the water for its hard minimum discharge or release, and a run of
-negative flows may empty a reservoir. One such branch would make the whole tree infeasible.
+A natural flow may be negative, where it is net of evaporation or withdrawals. A drawn run of such flows may
+take more water than the reservoirs hold, and one such branch would make the whole tree infeasible. A drought
+that only misses a minimum flow or a storage target is left as it is, because `ltgs.hedge` prices those.
 
 A plant's release is its natural flow, plus what it and the plants upstream draw from storage.
 """
@@ -11,19 +12,22 @@ import numpy as np
 from ltgs.model.problem import Problem
 from ltgs.model.production import Array
 from ltgs.model.stages import Index
-from ltgs.validation.infeasibility import required_release_m3s
 
+ROUNDING_M3S = 1e-9
 _RESERVE = 0.05  # the share of useful storage that is not counted on, so that the first month keeps a choice
 
 
 def survivable_flows(problem: Problem, parent: Index, month: Index, natural_m3s: Array) -> Array:
     """Return the nodes' natural flows, raised by what is lacking if every plant holds back all it can.
 
-    `problem` is a chain of months. The first node is the root, whose flows are known and are never raised.
+    A plant still releases its minimum discharge, as far as its natural flow covers that. `problem` is a chain
+    of months. The first node is the root, whose flows are known and are never raised.
     """
-    plants, required, ceiling = problem.plants, required_release_m3s(problem), problem.bounds.storage_max_hm3
-    if (natural_m3s >= required[month]).all():
+    if natural_m3s.min() > -ROUNDING_M3S:
         return natural_m3s
+    plants, bounds = problem.plants, problem.bounds
+    required, ceiling = np.clip(natural_m3s, 0, bounds.discharge_min_m3s[month]), bounds.storage_max_hm3
+    required[0] = bounds.discharge_min_m3s[0]
     reserve, downstream = plants.storage_at(_RESERVE), plants.downstream.tolist()
     flows, storage = natural_m3s.copy(), np.empty_like(natural_m3s)
     order = plants.upstream_first.tolist()
@@ -36,7 +40,7 @@ def survivable_flows(problem: Problem, parent: Index, month: Index, natural_m3s:
         held, top, bottom = (hm3 / problem.hm3_per_m3s[t] for hm3 in (opening, ceiling[t], reserve))
         drawn = np.zeros_like(held)  # from the storage of each plant and those upstream
         for place, plant in enumerate(order):
-            surplus = flows[nodes, plant] + drawn[plant] - required[t, plant]
+            surplus = flows[nodes, plant] + drawn[plant] - required[nodes, plant]
             stored = np.minimum(np.maximum(surplus, 0), top[plant] - held[plant])
             held[plant] += stored
             drawn[plant] -= stored

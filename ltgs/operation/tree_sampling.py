@@ -22,7 +22,7 @@ from ltgs.operation.forecasts import record_for_fitting
 from ltgs.operation.history_branches import HistoryBranches
 from ltgs.operation.inflow_model import Autoregression, calendar
 from ltgs.operation.model_branches import ModelBranches
-from ltgs.operation.survivable_flows import survivable_flows
+from ltgs.operation.survivable_flows import ROUNDING_M3S, survivable_flows
 from ltgs.operation.tree_layout import assemble_tree, plan_splits
 
 log = logging.getLogger(__name__)
@@ -32,7 +32,6 @@ SOURCES: dict[str, type[ModelBranches | HistoryBranches]] = {
     "history": HistoryBranches,
 }
 _MOST_SPLITS, _MOST_BRANCHES = 100, 10**18  # these only keep the count of nodes short enough to print
-_NEGLIGIBLE_M3S = 1e-6
 
 
 def parse_branches(value: Any) -> tuple[int, ...]:
@@ -94,7 +93,7 @@ class TreeSampler:
             natural[1:], _lowest_flows(record)[calendar(problem.start, problem.months)[month[1:]]]
         )
         raised = survivable_flows(problem, tree.parent, month, natural)
-        self._warn_of_raised_flows(problem, raised - natural > _NEGLIGIBLE_M3S)
+        self._warn_of_raised_flows(problem, raised - natural > ROUNDING_M3S)
         inflow = np.ascontiguousarray(problem.plants.incremental(raised))
         inflow[0] = problem.inflow_m3s[0]  # without the rounding of the two conversions
         return tree._replace(inflow_m3s=inflow)
@@ -103,8 +102,8 @@ class TreeSampler:
         if is_raised.any() and not self._has_warned:
             self._has_warned = True
             log.warning(
-                "warning: the drawn flows of %d of the %d nodes were raised, because no schedule could keep "
-                "the hard minimum discharge, release or storage of these plants: %s",
+                "warning: negative flows were raised in %d of the %d nodes, because they would have taken "
+                "more water than is stored at and above these plants: %s",
                 *(is_raised.any(axis=1).sum(), len(is_raised)),
                 listed(np.array(problem.plants.ids)[is_raised.any(axis=0)]),
             )
