@@ -73,9 +73,11 @@ class TreeSampler:
                 f"source: there is no source {quoted(source)}. {suggestion(str(source), SOURCES)}"
             )
         self._problem, self._source, self._has_warned = problem, SOURCES[source], False
+        # The fit waits for the first tree that has branches, since one of a single month needs none.
         self._fitted: tuple[Series, ModelBranches | HistoryBranches] | None = None
 
     def draw(self, problem: Problem, branches: Sequence[int], seed: int) -> ScenarioTree:
+        """Return a tree with `branches` at each split, without the splits for which there is no room."""
         if problem.stages:
             raise InputError("a tree is drawn for a chain of whole months, and this problem has stages")
         splits = plan_splits(parse_branches(branches), problem.months)
@@ -88,10 +90,8 @@ class TreeSampler:
                 self._fitted = record, self._source(record, model)
             record, source = self._fitted
             tree, month = assemble_tree(problem, list(source.draw(problem, splits, random)))
-        natural = tree.inflow_m3s
-        natural[1:] = np.maximum(
-            natural[1:], _lowest_flows(record)[calendar(problem.start, problem.months)[month[1:]]]
-        )
+        natural, lowest = tree.inflow_m3s, _lowest_flows(record)[calendar(problem.start, problem.months)]
+        np.maximum(natural[1:], lowest[month[1:]], out=natural[1:])
         raised = survivable_flows(problem, tree.parent, month, natural)
         self._warn_of_raised_flows(problem, raised - natural > ROUNDING_M3S)
         inflow = np.ascontiguousarray(problem.plants.incremental(raised))

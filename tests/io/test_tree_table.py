@@ -1,6 +1,8 @@
 """Reading a scenario tree's table, and the columns of flows that it shares with weekly inflows."""
 
 import io
+import re
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -74,6 +76,12 @@ def test_a_tree_is_read_depth_first_with_incremental_flows(read):
 )
 def test_other_ways_to_write_the_table_give_the_same_tree(read, edit):
     assert_same(read(edit(TREE)), read(TREE))
+
+
+def test_the_example_of_the_manual_is_read(read):
+    page = (Path(__file__).parents[2] / "docs/trees.md").read_text("utf-8")
+    tree = read(re.search(r"```csv\n(.*?)```", page, re.DOTALL)[1], ltgs.load("furnas", months=3))
+    assert tree.inflow_m3s[:, 0].tolist() == [610, 410, 290, 450, 900, 700]
 
 
 def test_workbooks_and_frames_are_read(read, tmp_path):

@@ -26,7 +26,6 @@ _PATTERNS = {  # {decimal mark: a regex for a plain number, or one with its digi
 }
 # Tables for `str.translate`, which turn the decimal mark into a point and delete the thousands separators.
 _TO_PYTHON = {mark: str.maketrans(mark, ".", groups) for mark, groups in _GROUPING.items()}
-_PLAIN_CHARACTERS = re.compile("[0-9.eE+-]*")
 
 NumberReadings = dict[str, float]  # {decimal mark: the cell's value with it}, for the marks that fit the cell
 
@@ -39,8 +38,9 @@ def read_numbers(
     An empty cell is a fault unless its column is in `may_be_empty`.
     """
     cells = [table.cells(column) for column in columns]
-    point_is_decimal = table.default_decimal == "." and decimal != ","
-    plain = _plain_numbers(cells, [column in may_be_empty for column in columns], point_is_decimal)
+    plain = _plain_numbers(
+        cells, [column in may_be_empty for column in columns], decimal, table.default_decimal
+    )
     if plain is not None:
         return plain.reshape(len(columns), len(table.rows)).T.copy()
     texts = dict.fromkeys(cell for column in cells for cell in column if isinstance(cell, str))
@@ -62,20 +62,26 @@ def read_numbers(
     return values
 
 
-def _plain_numbers(cells: list[list[Any]], may_be_empty: list[bool], point_is_decimal: bool) -> Array | None:
-    """Return the values of these columns if every cell is a valid number as Python writes it, or else None.
+def _plain_numbers(
+    cells: list[list[Any]], may_be_empty: list[bool], declared: str | None, default: str | None
+) -> Array | None:
+    """Return the values of the columns if all are valid, ungrouped, and plainly have one mark, or else None.
 
     This is a shortcut for large tables, which programs write. It gives what `read_numbers` would without it.
     """
+    text = " ".join([cell for column in cells for cell in column if type(cell) is str])
+    mark = "," if "," in text else "."
+    # A mark is proved by a number in which it cannot group thousands.
+    is_certain = mark == (declared or default) or (not declared and re.search(f"[{mark}][0-9]{{4}}", text))
+    if not (is_certain and re.fullmatch(f"[0-9{mark}eE +-]*", text)):
+        return None
     values = []
     for column, allow_empty in zip(cells, may_be_empty, strict=True):
-        texts = "".join(cell for cell in column if type(cell) is str)
         if not set(map(type, column)) <= {str, float, int}:
             return None
-        if texts and not (point_is_decimal and _PLAIN_CHARACTERS.fullmatch(texts)):
-            return None
         try:
-            numbers = np.array([np.nan if cell == "" else float(cell) for cell in column])
+            plain = [cell.replace(mark, ".") or "nan" if type(cell) is str else cell for cell in column]
+            numbers = np.array(list(map(float, plain)))
         except (ValueError, OverflowError):
             return None
         if np.count_nonzero(~(abs(numbers) <= MAGNITUDE)) > (column.count("") if allow_empty else 0):
