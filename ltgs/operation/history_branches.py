@@ -102,7 +102,7 @@ def _complete_stretches(record: Series, problem: Problem) -> np.ndarray:
     same_month = calendar(record.start, len(record.values)) == calendar(problem.start, 1)
     starts = [start for start in record.dates[same_month].astype(str) if record.covers(start, problem.months)]
     rows = np.array([record.rows(start, problem.months) for start in starts], int).reshape(-1, problem.months)
-    return rows[~np.isnan(record.values).any(axis=1)[rows].any(axis=1)]
+    return rows[~np.isnan(record.values.sum(axis=1)[rows]).any(axis=1)]
 
 
 def _strata(ranked: np.ndarray, count: int) -> list[np.ndarray]:

@@ -11,6 +11,8 @@ from ltgs.hedging.shortfalls import with_priced_shortfalls
 from ltgs.io.tree_table import read_tree, tree_table
 from ltgs.model.staging import on_tree
 from ltgs.operation import model_branches, tree_sampling
+from ltgs.operation.forecasts import record_for_fitting
+from ltgs.operation.inflow_model import Autoregression, monthly_means
 from ltgs.operation.model_branches import stratified_shocks
 from ltgs.operation.tree_sampling import TreeSampler, draw_tree, parse_branches
 from ltgs.validation.infeasibility import shortage_hm3
@@ -160,6 +162,17 @@ def test_many_plants_are_forecast_better_than_by_their_means(source):
         errors.append(np.abs(brazil.plants.natural(forecasts - problem.inflow_m3s[1])).sum(axis=1))
     of_tree, of_means = np.mean(errors, axis=0)
     assert of_tree < 0.9 * of_means
+
+
+def test_the_gradients_are_those_of_the_drawn_flows(grande):
+    """At the mean flows, a flow's gradient is its mean times that of its logarithm, which is linear."""
+    record, random, month = record_for_fitting(grande, 0), np.random.default_rng(0), np.r_[10, 11, 0, 1]
+    sampler = Autoregression(record).sampler()
+    origins = sampler.given(9, record.values[9], 0.1)
+    weights, shocks = random.standard_normal((2, 1, 4, 15))
+    change = np.log(sampler.follow(origins, month, shocks)[0] / sampler.follow(origins, month, 0 * shocks)[0])
+    expected = (weights * monthly_means(record)[month] * change).sum()
+    assert (sampler.gradients(origins, month, weights) * shocks).sum() == pytest.approx(expected)
 
 
 @pytest.mark.parametrize("count", [1, 4, 5])

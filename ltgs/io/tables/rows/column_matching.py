@@ -23,7 +23,8 @@ def match_columns(table: RawTable, schema: RowSchema) -> tuple[dict[str, int], d
     if schema.has_months:
         _add_date_columns(table, found)
     reported = _report_special_headings(table, schema, found.values())
-    taken, flows = {*found.values(), *reported}, {}
+    taken = {*found.values(), *reported}
+    flows: dict[int, int] = {}
     if schema.flows_of:
         flows, unknown_plants = match_plant_columns(table, schema.flows_of, taken, _absent(schema, found))
         taken |= {*flows.values(), *unknown_plants}
