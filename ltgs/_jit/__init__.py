@@ -12,7 +12,7 @@ that uses three things:
 docs/benchmarks/vectors.md measures what this gains over Numba's plain `njit`.
 """
 
-from ltgs._jit.kernels import array_kernel, compile_kernels, inlined, kernel
+from ltgs._jit.kernels import array_kernel, compile_kernels, inlined, kernel, without_gil
 from ltgs._jit.lanes import LANES, Lanes, in_lane, lane_max, lane_sum, round_up, where
 from ltgs._jit.record_types import TILE_ROWS, Field, part_getter, prefetch, tile_registers
 from ltgs._jit.records import Batched, Floats, Integers, Part, Record, Size, Strips
@@ -41,4 +41,5 @@ __all__ = [
     "round_up",
     "tile_registers",
     "where",
+    "without_gil",
 ]

@@ -1,5 +1,6 @@
 """The decorators that compile a Python function to machine code: `kernel`, `inlined` and `array_kernel`."""
 
+import ctypes
 import gc
 import logging
 from collections.abc import Callable
@@ -20,6 +21,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # Allow fused multiply-add, let a division by zero give inf as in NumPy, and leave out memory management.
 _FLAGS: Any = {"fastmath": {"contract"}, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 _NUMBER_TYPES = {int: numba.int64, float: numba.float64}
+_C_TYPES: Any = {numba.int64: ctypes.c_int64, numba.float64: ctypes.c_double, numba.boolean: ctypes.c_bool}
 _not_yet_compiled: list[Callable[[], Any]] = []
 
 
@@ -42,6 +44,34 @@ def kernel(function: Function) -> Function:
     call: Any = partial(lambda *arguments: machine_code()(*arguments))
     _not_yet_compiled.append(machine_code)
     wraps(function)(call)
+    call.dispatcher = dispatcher
+    return call
+
+
+@cache
+def without_gil(compiled_kernel: Any) -> Callable[..., Any]:
+    """Return a function that runs a compiled kernel, and lets Python's other threads run meanwhile.
+
+    A kernel itself keeps the global interpreter lock (GIL), because releasing it can take longer than a small
+    kernel does. This function reaches the same machine code through ctypes, which releases the lock. The
+    kernel must return None, a bool, a float or a tuple of floats.
+    """
+    (compiled,) = compiled_kernel.dispatcher.overloads.values()
+    returned, pointer = compiled.signature.return_type, ctypes.c_void_p
+    parameters = [_C_TYPES.get(kind, pointer) for kind in compiled.signature.args]
+    # Numba's functions first take the places for their result and for an exception, and return a status.
+    prototype = ctypes.CFUNCTYPE(ctypes.c_int, pointer, pointer, *parameters)
+    machine_code = prototype(compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name))
+    count = returned.count if isinstance(returned, numba.types.UniTuple) else 0
+    result_type = ctypes.c_double * count if count else _C_TYPES.get(returned, pointer)
+
+    def call(*arguments: Any) -> Any:
+        result: Any = result_type()
+        addresses = [getattr(argument, "address", argument) for argument in arguments]
+        if machine_code(ctypes.byref(result), ctypes.byref(pointer()), *addresses):
+            raise RuntimeError(f"the kernel {compiled_kernel.__name__} raised an exception")
+        return tuple(result) if count else result.value
+
     return call
 
 

@@ -141,6 +141,22 @@ class Record(Group):
         """Return all sizes, from those that were given. Override this if some follow from others."""
         return given
 
+    def view(self, **sizes: int) -> Self:
+        """Return a record that shares these arrays, but has other values for sizes that no shape uses.
+
+        It is only for passing to kernels. It has a header of its own, whose offsets lead to this block.
+        """
+        members, view = header_words(type(self)), object.__new__(type(self))
+        header = self.integers[: 2 * len(members)].copy()
+        for path, (member, word) in members.items():
+            if isinstance(member, Floats):
+                header[word] += (self.address - header.ctypes.data) // 8
+            elif path in sizes:
+                header[word] = sizes[path]
+        view.address = header.ctypes.data
+        vars(view)["_kept_alive"] = header, self
+        return view
+
 
 @cache
 def header_words(record_class: Any) -> dict[str, tuple[Member, int]]:

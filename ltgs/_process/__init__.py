@@ -4,4 +4,5 @@
 - `pool` starts a pool of worker processes.
 - `tasks` runs a list of independent tasks on such a pool, and survives the death of a worker.
 - `cluster` runs the same kind of list on a Dask cluster.
+- `threads` is a team of threads within this process.
 """

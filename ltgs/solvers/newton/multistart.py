@@ -7,17 +7,21 @@ from time import perf_counter
 from typing import Any, NamedTuple
 
 from ltgs._jit import compile_kernels
+from ltgs._process.pool import cores
+from ltgs._process.threads import ThreadTeam
 from ltgs.model.problem import Problem
 from ltgs.model.production import Array
 from ltgs.solvers.method import Solution
 from ltgs.solvers.newton import start
 from ltgs.solvers.newton.linalg import LinearSolver
 from ltgs.solvers.newton.linalg.block_cholesky import BlockCholesky
+from ltgs.solvers.newton.linalg.branch_cholesky import BranchCholesky
 from ltgs.solvers.newton.linalg.envelope import Envelope, envelope_of
 from ltgs.solvers.newton.linalg.tridiagonal import Tridiagonal
 from ltgs.solvers.newton.loading import indexed_plants, new_workspace
 from ltgs.solvers.newton.loop import Newton
 from ltgs.solvers.newton.options import Options
+from ltgs.solvers.newton.parallel import run_in_slices, slice_count
 from ltgs.solvers.newton.postsolve.final_schedule import final_schedule
 from ltgs.solvers.newton.profiling import time_phases
 from ltgs.solvers.newton.progress import Stalled
@@ -90,8 +94,22 @@ class _LocalSolver:
 
     def run(self, first: start.Start, began: float) -> Outcome:
         """Iterate from a start. After a stall, add any water that is missing by rounding, and restart."""
-        work, options = new_workspace(self.problem, self.plants, self.envelope.bytes), self.options
-        newton, loan = Newton(work, self.supply, self.linear_solver(work), options.tolerance), WaterLoan(work)
+        work, stages = new_workspace(self.problem, self.plants, self.envelope.bytes), self.problem.stages
+        if not stages or (slices := slice_count(work)) == 1:
+            return self._iterate(
+                Newton(work, self.supply, self.linear_solver(work), self.options.tolerance), first, began
+            )
+        with ThreadTeam(min(self.options.threads or cores(), slices)) as team:
+            is_tridiagonal = self.linear_solver is Tridiagonal
+            solver = (
+                Tridiagonal(work) if is_tridiagonal else BranchCholesky(work, self.envelope, stages, team)
+            )
+            newton = Newton(work, self.supply, solver, self.options.tolerance)
+            run_in_slices(newton, slices, team)
+            return self._iterate(newton, first, began)
+
+    def _iterate(self, newton: Newton, first: start.Start, began: float) -> Outcome:
+        work, options, loan = newton.work, self.options, WaterLoan(newton.work)
         if options.profile:
             time_phases(newton, self.phase_seconds)
         for restarts in range(_MOST_RESTARTS + 1):
