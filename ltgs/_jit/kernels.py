@@ -21,7 +21,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # Allow fused multiply-add, let a division by zero give inf as in NumPy, and leave out memory management.
 _FLAGS: Any = {"fastmath": {"contract"}, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 _NUMBER_TYPES = {int: numba.int64, float: numba.float64}
-_C_TYPES: Any = {numba.int64: ctypes.c_int64, numba.float64: ctypes.c_double, numba.boolean: ctypes.c_bool}
+_C_TYPES: Any = {numba.int64: ctypes.c_int64, numba.float64: ctypes.c_double}
 _not_yet_compiled: list[Callable[[], Any]] = []
 
 
@@ -54,7 +54,7 @@ def without_gil(compiled_kernel: Any) -> Callable[..., Any]:
 
     A kernel itself keeps the global interpreter lock (GIL), because releasing it can take longer than a small
     kernel does. This function reaches the same machine code through ctypes, which releases the lock. The
-    kernel must return None, a bool, a float or a tuple of floats.
+    kernel must return None, an int, a float or a tuple of floats.
     """
     (compiled,) = compiled_kernel.dispatcher.overloads.values()
     returned, pointer = compiled.signature.return_type, ctypes.c_void_p

@@ -9,6 +9,7 @@ docs/algorithm.md derives it. Start reading at `Newton.run` in loop.py.
     constraints/    the optional constraints on plants, a file for each
     supply/         the two models of non-hydro generation, which complete the steps
     linalg/         factoring and solving the reduced Newton system
+    tree/           on a scenario tree: a pace for each branch, and threads
     postsolve/      from the last iterate to a schedule
 """
 

@@ -7,7 +7,7 @@ kernels, which keep their arrays in the workspace and return only the numbers th
 
 import math
 from time import perf_counter
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ltgs.solvers.newton.linalg import LinearSolver
 from ltgs.solvers.newton.progress import FEASIBLE, Progress, Stalled
@@ -18,8 +18,11 @@ from ltgs.solvers.newton.workspace import Workspace
 # The dual infeasibility may be this many times the allowed gap: its effect on the cost is of second order.
 DUAL_ALLOWANCE = 100
 LEAST_REGULARIZATION = 2e-15  # the diagonal is raised by this share, to cover the pivots' rounding errors
+THETA_GROWTH, LEAST_THETA = 1.4, 1 / 32  # see `Newton._factor`; a θ this small is not halved, but set to 0
 FRACTION_TO_BOUNDARY = 0.999
 SHORT_STEP = 0.03  # a primal step shorter than this suggests that the matrix is nearly singular
+SHORT_DUAL_STEP, LEAST_MULTIPLIER_SHARE = 0.9, 0.2  # see `Step.with_longer_dual_step`
+ROUNDING_ALLOWANCE = 1e-3  # the merit function may rise by this share of the allowed gap
 ARMIJO = 1e-4  # the share of the predicted decrease that the line search asks for
 
 
@@ -30,7 +33,7 @@ class DirectionSummary(NamedTuple):
     z_fall: float  # the largest -dz/z
     ds_z: float  # the sum of ds·z over all inequalities
     ds_dz: float  # the sum of ds·dz
-    ds_by_s: float  # the sum of ds/s, each times its stage's probability
+    ds_by_s: float  # the sum of ds/s, weighted like the barrier's terms
 
     def lengths(self, fraction: float) -> tuple[float, float]:
         """Return the primal and dual step lengths: that fraction of the way to the boundary, at most 1."""
@@ -44,15 +47,24 @@ class Step(NamedTuple):
     primal_length: float = 0.0
     dual_length: float = 0.0
     least_share: float = 0.0  # no multiplier falls below this share of its value
+    is_uniform: bool = (
+        True  # False if the branches of a tree have their own lengths; these are then the longest
+    )
 
     def with_longer_dual_step(self) -> "Step":
         """If the dual step is below 0.9, double it (up to 1) and clamp each multiplier at 20% of its value.
 
         Only a few multipliers limit such a step, so this lets all the others go further.
         """
-        if self.dual_length < 0.9:
-            return Step(self.cost, self.primal_length, min(2 * self.dual_length, 1.0), least_share=0.2)
+        if self.dual_length < SHORT_DUAL_STEP:
+            return Step(self.cost, self.primal_length, min(2 * self.dual_length, 1.0), LEAST_MULTIPLIER_SHARE)
         return self
+
+
+def predicted_gap(gap: Any, ds_z: Any, ds_dz: Any, primal_length: Any, dual_length: Any) -> Any:
+    """Return the gap after a step along the predictor. The arguments are numbers, or arrays of them."""
+    s_dz = -gap - ds_z  # the sum of s·dz, since the predictor aims at a gap of zero
+    return gap + primal_length * ds_z + dual_length * s_dz + primal_length * dual_length * ds_dz
 
 
 class Newton:
@@ -62,7 +74,7 @@ class Newton:
         self.work, self.tolerance = work, tolerance
         # Tolerances are relative to the cost plus this, so that they keep their meaning at a cost of zero.
         self.cost_offset = 1e-6 * supply.cost_without_hydro(work) + 1e-100
-        # The kernels are attributes, so that parallel.py and profiling.py can wrap them.
+        # The kernels are attributes, so that tree/slices.py and profiling.py can wrap them.
         self.accept_trial, self.linearize = linearization.accept_trial, supply.linearize
         self.storage_dual_infeasibility = linearization.storage_dual_infeasibility
         self.join_right_hand_sides = elimination.join_right_hand_sides
@@ -71,6 +83,7 @@ class Newton:
         self.slack_step, self.multiplier_step = supply.slack_step, step_recovery.multiplier_step
         self.set_trial_slacks = trial_point.set_trial_slacks
         self.evaluate, self.merit_change = supply.evaluate, supply.merit_change
+        self.inequalities = work.inequalities * work.path_stages  # each counted by its stage's probability
         self.factorizations = 0
         self.history: list[dict[str, float]] = []
 
@@ -81,7 +94,6 @@ class Newton:
         """
         work, step, mu, progress = self.work, Step(first_cost), 0.0, Progress()
         self.theta, self.regularization = 1.0, LEAST_REGULARIZATION
-        inequalities = work.inequalities * work.path_stages  # each counted by its stage's probability
         # An upper bound on the linear inequalities' residual, which a step of length α multiplies by 1 - α.
         linear_residual = math.inf
         while True:
@@ -98,24 +110,22 @@ class Newton:
             if perf_counter() - began > time_limit:
                 return "time_limit"
             is_cycling = progress.is_cycling(self._error(), self.primal_infeasibility, step.primal_length)
-            linear_residual = min((1 - step.primal_length) * linear_residual, self.primal_infeasibility)
+            linear_residual = (1 - step.primal_length) * linear_residual if step.is_uniform else math.inf
+            linear_residual = min(linear_residual, self.primal_infeasibility)
             is_feasible = self.primal_infeasibility <= FEASIBLE
             self._factor(was_short=0 < step.primal_length < SHORT_STEP)  # steps 3 and 4
             if is_cycling:  # hold μ, and try to descend even while the nonlinear inequalities have residuals
                 work.iterate.has_cycled = 1
                 target = progress.monotone_target(self.gap, self.dual_infeasibility, 0.1 * self.allowed_gap)
-                mu = target / inequalities
+                mu = target / self.inequalities
                 first_try = self._line_search(mu, 0.0, trials=10, must_descend=linear_residual <= FEASIBLE)
             else:
-                predictor = self._direction(mu=0.0, second_order=0.0)  # step 5
-                mu = self._target_gap(predictor) / inequalities  # step 6
-                second_order = math.sqrt(min(predictor.lengths(1.0)))
-                first_try = self._line_search(mu, second_order, trials=3, must_descend=is_feasible)  # 7 and 8
+                first_try, mu = self._predict_and_correct(must_descend=is_feasible)  # steps 5 to 8
             # Without its second-order term the direction descends, because the matrix is positive definite.
             found = first_try or self._line_search(mu, 0.0, trials=40, must_descend=is_feasible)
             if not found:
                 raise Stalled("the line search found no lower point")
-            step = found.with_longer_dual_step()
+            step = found
 
     def _has_converged(self) -> bool:
         """Return whether the iterate is feasible, and either stationary or at the lowest possible cost, 0."""
@@ -133,17 +143,34 @@ class Newton:
 
         θ scales the indefinite terms. It first grows again towards 1, unless the last step was short.
         """
-        self.theta = self.theta / 2 if was_short else min(1.0, max(1.4 * self.theta, 1 / 16))
+        self.theta = (
+            self.theta / 2 if was_short else min(1.0, max(THETA_GROWTH * self.theta, 2 * LEAST_THETA))
+        )
         while self.regularization < 1:
             self.condense(self.work, self.theta)
             if self.factorize(self.regularization):
                 self.factorizations += 1
                 return
             if self.theta > 0:
-                self.theta = self.theta / 2 if self.theta > 1 / 32 else 0.0
+                self.theta = self.theta / 2 if self.theta > LEAST_THETA else 0.0
             else:  # at θ = 0 the exact matrix is definite, so rounding errors have caused the failure
                 self.regularization *= 10
         raise Stalled("the Newton matrix could not be factored")
+
+    def _predict_and_correct(self, must_descend: bool) -> tuple[Step | None, float]:
+        """Return Mehrotra's step, or None if its line search fails, and the μ that it aims at."""
+        predictor = self._direction(mu=0.0, second_order=0.0)  # step 5
+        primal, dual = predictor.lengths(1.0)
+        sigma = (
+            min(
+                max(predicted_gap(self.gap, predictor.ds_z, predictor.ds_dz, primal, dual) / self.gap, 0.0),
+                1.0,
+            )
+            ** 3
+        )
+        mu = max(sigma * self.gap, self._least_gap()) / self.inequalities  # step 6
+        second_order = math.sqrt(min(primal, dual))
+        return self._line_search(mu, second_order, trials=3, must_descend=must_descend), mu  # steps 7 and 8
 
     def _direction(self, mu: float, second_order: float) -> DirectionSummary:
         """Find the direction whose target for each s·z is μ - `second_order` times the previous ds·dz."""
@@ -153,13 +180,9 @@ class Newton:
         self.slack_step(self.work)
         return DirectionSummary(*self.multiplier_step(self.work))
 
-    def _target_gap(self, predictor: DirectionSummary) -> float:
-        """Return the gap to aim at: Mehrotra's, but not far below the dual infeasibility or the tolerance."""
-        primal, dual = predictor.lengths(1.0)
-        s_dz = -self.gap - predictor.ds_z  # the sum of s·dz, since the predictor aims at a gap of zero
-        predicted_gap = self.gap + primal * predictor.ds_z + dual * s_dz + primal * dual * predictor.ds_dz
-        sigma = min(max(predicted_gap / self.gap, 0.0), 1.0) ** 3
-        return max(sigma * self.gap, min(1e-3 * self.dual_infeasibility, self.gap), 0.1 * self.allowed_gap)
+    def _least_gap(self) -> float:
+        """Return the least gap to aim at, which is not far below the dual infeasibility or the tolerance."""
+        return max(min(1e-3 * self.dual_infeasibility, self.gap), 0.1 * self.allowed_gap)
 
     def _line_search(self, mu: float, second_order: float, trials: int, must_descend: bool) -> Step | None:
         """Find the direction, and halve the step along it until the trial point is acceptable.
@@ -175,12 +198,11 @@ class Newton:
             if must_descend:
                 rise, cost_slope = self.merit_change(self.work, mu)
                 slope = min(cost_slope - mu * direction.ds_by_s, 0.0)
-                rounding_allowance = 1e-3 * self.allowed_gap
-                is_acceptable = rise <= ARMIJO * primal * slope + rounding_allowance
+                is_acceptable = rise <= ARMIJO * primal * slope + ROUNDING_ALLOWANCE * self.allowed_gap
             else:
                 is_acceptable = math.isfinite(cost)
             if is_acceptable:
-                return Step(cost, primal, dual)
+                return Step(cost, primal, dual).with_longer_dual_step()
             primal /= 2
         return None
 

@@ -7,21 +7,17 @@ from time import perf_counter
 from typing import Any, NamedTuple
 
 from ltgs._jit import compile_kernels
-from ltgs._process.pool import cores
-from ltgs._process.threads import ThreadTeam
 from ltgs.model.problem import Problem
 from ltgs.model.production import Array
 from ltgs.solvers.method import Solution
 from ltgs.solvers.newton import start
 from ltgs.solvers.newton.linalg import LinearSolver
 from ltgs.solvers.newton.linalg.block_cholesky import BlockCholesky
-from ltgs.solvers.newton.linalg.branch_cholesky import BranchCholesky
 from ltgs.solvers.newton.linalg.envelope import Envelope, envelope_of
 from ltgs.solvers.newton.linalg.tridiagonal import Tridiagonal
 from ltgs.solvers.newton.loading import indexed_plants, new_workspace
 from ltgs.solvers.newton.loop import Newton
 from ltgs.solvers.newton.options import Options
-from ltgs.solvers.newton.parallel import run_in_slices, slice_count
 from ltgs.solvers.newton.postsolve.final_schedule import final_schedule
 from ltgs.solvers.newton.profiling import time_phases
 from ltgs.solvers.newton.progress import Stalled
@@ -81,34 +77,33 @@ class _LocalSolver:
 
     def __init__(self, problem: Problem, options: Options) -> None:
         self.problem, self.options, self.plants = problem, options, indexed_plants(problem.plants)
-        # Factoring each basin separately (linalg/woodbury.py) needs one rank-one term per stage, and a
-        # problem with thermal plants may have one per area. It also needs a chain. None lets `envelope_of` choose.
-        by_basin = False if problem.grid or (problem.stages and problem.stages.has_branches) else None
+        self.tree = problem.stages if problem.stages and problem.stages.has_branches else None
+        # Factoring each basin separately (linalg/woodbury.py) needs a chain with one rank-one term per stage,
+        # and a problem with thermal plants may have one per area. None lets `envelope_of` choose.
+        by_basin = False if problem.grid or self.tree else None
         self.envelope = envelope_of(self.plants.rivers, problem.stage_count, by_basin)
         is_tridiagonal = len(self.plants.reservoir_positions) == 1 and problem.demand_mw.ndim == 1
         self.linear_solver = Tridiagonal if is_tridiagonal else _block_solver(self.envelope)
         self.supply = _supply(has_grid=problem.grid is not None)
+        if self.tree:  # importing it queues a kernel for compilation
+            from ltgs.solvers.newton.tree import tree_iteration
+
+            self.tree_iteration = partial(tree_iteration, self.tree, self.supply, self.envelope, options)
         compile_kernels()
         self.phase_seconds: dict[str, float] = {}
         self.flops = 0.0
 
     def run(self, first: start.Start, began: float) -> Outcome:
-        """Iterate from a start. After a stall, add any water that is missing by rounding, and restart."""
-        work, stages = new_workspace(self.problem, self.plants, self.envelope.bytes), self.problem.stages
-        if not stages or (slices := slice_count(work)) == 1:
-            return self._iterate(
-                Newton(work, self.supply, self.linear_solver(work), self.options.tolerance), first, began
-            )
-        with ThreadTeam(min(self.options.threads or cores(), slices)) as team:
-            is_tridiagonal = self.linear_solver is Tridiagonal
-            solver = (
-                Tridiagonal(work) if is_tridiagonal else BranchCholesky(work, self.envelope, stages, team)
-            )
-            newton = Newton(work, self.supply, solver, self.options.tolerance)
-            run_in_slices(newton, slices, team)
-            return self._iterate(newton, first, began)
+        work = new_workspace(self.problem, self.plants, self.envelope.bytes)
+        if self.tree:
+            with self.tree_iteration(work) as newton:
+                return self._iterate(newton, first, began)
+        return self._iterate(
+            Newton(work, self.supply, self.linear_solver(work), self.options.tolerance), first, began
+        )
 
     def _iterate(self, newton: Newton, first: start.Start, began: float) -> Outcome:
+        """Iterate from a start. After a stall, add any water that is missing by rounding, and restart."""
         work, options, loan = newton.work, self.options, WaterLoan(newton.work)
         if options.profile:
             time_phases(newton, self.phase_seconds)

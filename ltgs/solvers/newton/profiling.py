@@ -6,11 +6,11 @@ from typing import Any
 
 from ltgs.solvers.newton.loop import Newton
 
-# The attributes of `Newton` that belong to each phase.
+# The attributes of `Newton`, or of `TreeNewton`, that belong to each phase.
 _PHASES = {
     "update": ("accept_trial", "linearize", "storage_dual_infeasibility"),
     "assembly": ("condense",),
-    "factorization": ("factorize",),
+    "factorization": ("factorize", "factorize_branches"),
     "right-hand sides": ("right_hand_side", "join_right_hand_sides"),
     "substitution": ("substitute",),
     "step recovery": ("slack_step", "multiplier_step"),
@@ -22,7 +22,7 @@ def time_phases(newton: Newton, seconds: dict[str, float]) -> None:
     """From now on, add each kernel's time to its phase in `seconds`."""
     for phase, names in _PHASES.items():
         seconds.setdefault(phase, 0.0)
-        for name in names:
+        for name in vars(newton).keys() & names:
             setattr(newton, name, _timed(getattr(newton, name), seconds, phase))
 
 

@@ -12,6 +12,7 @@ from bench.random_studies import random_study
 from bench.random_systems import random_problem
 from bench.random_trees import on_random_tree
 from ltgs._jit import TILE_ROWS
+from ltgs._process.threads import ThreadTeam
 from ltgs.model.staging import with_weeks
 from ltgs.solvers.newton import start
 from ltgs.solvers.newton.constraints import KINDS, Constraint
@@ -22,6 +23,8 @@ from ltgs.solvers.newton.linalg.woodbury import Woodbury
 from ltgs.solvers.newton.loading import indexed_plants, new_workspace
 from ltgs.solvers.newton.loop import Newton
 from ltgs.solvers.newton.supply import quadratic_cost, thermal_grid
+from ltgs.solvers.newton.tree.branch_cholesky import BranchCholesky
+from ltgs.solvers.newton.tree.branch_steps import TreeNewton
 from tests.solvers.newton.dense_reference import Dense
 
 SYSTEMS = {
@@ -57,8 +60,15 @@ def after_two_steps(problem, system="block"):
     work = new_workspace(problem, plants)
     first = start.Start(problem.plants.storage_at(0.7), clearance=0.1, relative_gap=100.0)
     supply = (thermal_grid if problem.grid else quadratic_cost).SUPPLY
-    newton = Newton(work, supply, SYSTEMS[system](work, plants.rivers), 1e-8)
+    if work.tree.later_children:
+        envelope = envelope_of(plants.rivers, work.stages, False)
+        newton = TreeNewton(work, supply, BranchCholesky(work, envelope, problem.stages, ThreadTeam(1)), 1e-8)
+    else:
+        newton = Newton(work, supply, SYSTEMS[system](work, plants.rivers), 1e-8)
     newton.run(start.place(work, supply, plants.reservoir_positions, first), 2, 0.0, np.inf)
+    if work.tree.later_children:
+        newton._treat_branches_alike()
+        work.tree.theta = 1.0
     return newton
 
 
@@ -67,7 +77,14 @@ RIVERS = ["brazil 9", "grande 16", "grande 1", KINKED, *range(4)]
 STUDIES = ["grande-thermal 10", *(f"study {seed}" for seed in range(16))]
 # After "on" comes the seed of a random tree, or "weeks".
 STAGED = [
-    *("brazil 3 on 1", "grande 6 on 0", "grande 6 on 2", "grande 5 on weeks", "grande-thermal 5 on 3"),
+    *(
+        "furnas 7 on 0",
+        "brazil 3 on 1",
+        "grande 6 on 0",
+        "grande 6 on 2",
+        "grande 5 on weeks",
+        "grande-thermal 5 on 3",
+    ),
     *(f"study {seed} on {seed}" for seed in range(10)),
 ]
 
@@ -78,7 +95,7 @@ STAGED = [
         *((f"furnas {months}", "tridiagonal") for months in (1, 8, 13)),
         *((name, system) for name in RIVERS for system in ("block", "by basin")),
         *((name, "block") for name in (NO_RESERVOIR, *STUDIES, *STAGED)),
-        *((f"furnas 7 on {shape}", "tridiagonal") for shape in (0, 1, "weeks")),
+        ("furnas 7 on weeks", "tridiagonal"),
         ("grande 9 on weeks", "by basin"),
     ],
 )
@@ -199,7 +216,11 @@ def test_the_tiles_of_other_processors(tmp_path):
     command = [sys.executable, "-c", OTHER_TILES, str(4 if TILE_ROWS == 8 else 8), tmp_path, __file__]
     done = subprocess.run(command, capture_output=True, text=True, check=False)
     assert done.returncode == 0, done.stdout + done.stderr
-    assert {path.name.partition(".")[0] for path in tmp_path.rglob("*.nbc")} == {"block_cholesky", "woodbury"}
+    assert {path.name.partition(".")[0] for path in tmp_path.rglob("*.nbc")} == {
+        "block_cholesky",
+        "woodbury",
+        "branch_steps",
+    }
 
 
 @pytest.mark.parametrize("kind", KINDS.values())

@@ -80,7 +80,7 @@ class Constraint(Part):
         return terms
 
     def storage_curvature(self, work: Core, i: int, t: int, curvature: Lanes) -> Lanes:
-        """Step 4: eliminate any own unknown, and add to the matrix's diagonal entry for the closing storage."""
+        """Step 4: eliminate any own unknown, and add to the closing storage's diagonal entry."""
         return curvature
 
     def guess_price(self, work: Core, i: int, t: int, price: Lanes, unpriced_b_q: Lanes) -> Lanes:

@@ -1,15 +1,14 @@
 """Block Cholesky factorization of the reduced system (K + Σ ρGGᵀ) dr = b_r, and the substitutions.
 
-"Factorization" in docs/algorithm.md derives the formulas. Children are eliminated before their parents, so the
-stages go from the last to the first. For each stage t the factor has an upper triangular block U, and in its
-parent's columns the block W + a γ_openᵀ. Here W = U⁻ᵀB, a = U⁻ᵀγ_close and γ = √ρ G, and B is the block of K
-that joins stage t to its parent. The blocks have order R, the number of reservoirs. envelope.py says how they
-are stored. Here t is a single stage, c numbers a strip of eight columns, and a vector is one row of a
+"Factorization" in docs/algorithm.md derives the formulas. Children are eliminated before their parents, so
+the stages go from the last to the first. For each stage t the factor has an upper triangular block U, and in
+its parent's columns the block W + a γ_openᵀ. Here W = U⁻ᵀB, a = U⁻ᵀγ_close and γ = √ρ G, and B is the block
+of K that joins stage t to its parent. The blocks have order R, the number of reservoirs. envelope.py says how
+they are stored. Here t is a single stage, c numbers a strip of eight columns, and a vector is one row of a
 `Batched` array. stage_layout.py says how `subtree_end` leads from one child to the next.
 """
 
 import math
-from collections.abc import Iterator
 
 from ltgs._jit import LANES, TILE_ROWS, Field, inlined, kernel, lane_sum, prefetch, tile_registers
 from ltgs.solvers.newton.linalg import matrix_entries, tiles
@@ -31,8 +30,9 @@ class BlockCholesky:
         self.stages_per_call = math.ceil(work.stages * _FLOPS_PER_CALL / (envelope.flops + _FLOPS_PER_CALL))
 
     def factorize(self, regularization: float) -> bool:
-        for first, end in self.calls(0, self.work.stages):
-            if not factorize_stages(self.work, self.factor, self.scratch, first, end, regularization):
+        for end in range(self.work.stages, 0, -self.stages_per_call):
+            first = max(end - self.stages_per_call, 0)
+            if factorize_stages(self.work, self.factor, self.scratch, first, end, regularization) >= 0:
                 return False
         return True
 
@@ -40,17 +40,15 @@ class BlockCholesky:
         substitute_to_root(self.work, self.factor, self.scratch, 0, self.work.stages)
         substitute_to_leaves(self.work, self.factor, self.scratch, 0, self.work.stages)
 
-    def calls(self, first: int, end: int) -> Iterator[tuple[int, int]]:
-        """Cut a range of stages into those of single calls of a kernel, from the last to the first."""
-        for stop in range(end, first, -self.stages_per_call):
-            yield max(stop - self.stages_per_call, first), stop
-
 
 @kernel
 def factorize_stages(
     work: Workspace, factor: Factor, scratch: FactorScratch, first: int, end: int, regularization: float
-) -> bool:
-    """Compute U, W and a for a range of stages, after their children. Return False if a pivot fails."""
+) -> int:
+    """Compute U, W and a for a range of stages, after their children.
+
+    Stop at a stage whose pivot is not positive, and return it. Return -1 if there is none.
+    """
     for t in range(end - 1, first - 1, -1):
         if t == end - 1 or t % LANES == LANES - 1:
             _prepare_batch(work, factor, scratch, t - t % LANES)
@@ -58,12 +56,12 @@ def factorize_stages(
         _set_low_rank(work, factor, scratch, t)
         _add_K(work, factor, scratch, t, regularization)
         if not _eliminate(work, factor, t):
-            return False
+            return t
         for term in _terms(factor, t):
             for j in range(0, factor.width, LANES):
                 factor.a[term, j] = factor.gamma_close[term, j]
             _forward(factor, t, factor.a, term)
-    return True
+    return -1
 
 
 @inlined

@@ -101,7 +101,8 @@ def _set_gamma(factor: Factor, Y: Field, at: int, t: int, c: int) -> None:
 def _forward_strip(factor: Factor, Y: Field, at: int, at_before: int, t: int, continues: bool) -> None:
     """Do stage t's forward substitution on one strip y of Y: replace it by U⁻ᵀ(y - Wᵀ y_before).
 
-    y_before is the same strip in stage t + 1, and W is that stage's. It counts as zero unless `continues` is true.
+    y_before is the same strip in stage t + 1, and W is that stage's. It counts as zero unless `continues` is
+    true.
     """
     rows, base, tile = factor.rows, t * factor.stage_rows, tile_registers()
     for k in range(0, factor.height, TILE_ROWS):

@@ -1,10 +1,10 @@
 """Raising the storages wherever that costs nothing. This is step 2 of "The schedule" in docs/algorithm.md.
 
 Where water is free, many schedules have the same cost, and the iteration ends in the middle of them. To
-*hold* a volume is to release it one stage later, on every branch. Holding at plant i changes the releases of i and the plants
-below it, up to but not including the plant `end`. That is either the sea (a dummy plant below all rivers), or
-another reservoir, which lowers its own storage by the same volume so that its release does not change. Here t
-is a single stage, not a batch.
+*hold* a volume is to release it one stage later, on every branch. Holding at plant i changes the releases of
+i and the plants below it, up to but not including the plant `end`. That is either the sea (a dummy plant
+below all rivers), or another reservoir, which lowers its own storage by the same volume so that its release
+does not change. Here t is a single stage, not a batch.
 """
 
 from ltgs._jit import inlined, kernel

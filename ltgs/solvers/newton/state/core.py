@@ -22,7 +22,7 @@ class Core(Record):
     stages = Size()
     padded_stages = Size()  # `stages`, rounded up to whole batches of eight: see stage_layout.py
     path_stages = Size()  # those from the root to a leaf, which is also the sum of all their probabilities
-    # The kernels compute the stages from `first` to before `end`: all, except in the views of parallel.py.
+    # The kernels compute the stages from `first` to before `end`: all, except in the views of tree/slices.py.
     first = Size()
     end = Size()
     storage_columns = Size()  # one batch more than `padded_stages`, for arrays of storages

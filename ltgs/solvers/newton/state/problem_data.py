@@ -30,7 +30,7 @@ class ProblemData(Part):
     n = Batched("plants", "padded_stages")  # the natural flow in m³/s, which includes all upstream inflows
     D = Batched("areas", "padded_stages")  # the demand in MW, less the offers' supply at their lower bounds
     rate = Batched("storage_columns")  # 1/Δ: the m³/s that carry 1 hm³ in the stage; 0 in the padding
-    probability = Batched("padded_stages")  # of reaching the stage; its barrier parameter is this times μ
+    probability = Batched("padded_stages")  # of reaching the stage; it scales the stage's barrier
     curve_weight = Batched("padded_stages")  # the factor on the paper's cost: discount, probability and share
     cost = Floats(2)  # a and b of the paper's cost a g² + b g; zero if there are thermal plants
     power_scale = Floats()  # the peak demand in MW if there are thermal plants, and otherwise 0

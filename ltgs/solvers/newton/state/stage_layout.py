@@ -7,8 +7,8 @@ padded to whole batches. The padding holds meaningless numbers, so a value must 
 summed over stages.
 
 Only storage joins one stage to another. In an array of storages, column 0 is the initial storage and column
-t + 1 closes stage t. The stages are in depth-first order, so the parent of stage t is nearly always t - 1, and
-a batch finds its opening storages one column to the left. The exceptions are the *later children*: every
+t + 1 closes stage t. The stages are in depth-first order, so the parent of stage t is nearly always t - 1,
+and a batch finds its opening storages one column to the left. The exceptions are the *later children*: every
 child of a stage but the first. A chain has none. The functions here correct their lanes one at a time.
 
 `work` is the solver's workspace (see core.py), i numbers a plant, and j a reservoir.
@@ -28,6 +28,12 @@ def batches(work: Core) -> range:
 def masked(work: Core, t: int, values: Lanes) -> Lanes:
     """Return the values of the batch that begins at stage t, with zero in the padding."""
     return where(work.data.rate[t] > 0, values, 0.0)  # `rate` is positive in every real stage, and only there
+
+
+@inlined
+def for_stage(work: Core, number: float, factor: Field, t: int) -> Lanes:
+    """Return a number of the iteration, such as μ. In a tree it is multiplied by each stage's own factor."""
+    return number * factor[t] if work.tree.later_children else number
 
 
 @inlined

@@ -1,4 +1,4 @@
-"""The links between the stages of a scenario tree, as the functions of stage_layout.py read them."""
+"""The links between the stages of a scenario tree, and what the kernels do differently at each stage."""
 
 import numpy as np
 
@@ -11,6 +11,7 @@ class TreeIndex(Part):
 
     later_children = Size()
     nodes = Size()  # the number of stages in a tree, and 0 in a chain
+    padded_nodes = Size()  # that number, rounded up to whole batches
     batch_edges = Size()  # one more than the number of batches in a tree, and 0 in a chain
 
     has_child = Batched("padded_stages")  # 1 unless the stage is a leaf
@@ -23,12 +24,22 @@ class TreeIndex(Part):
     by_parent_batch = Integers("later_children")
     parent_batch_start = Integers("batch_edges")
 
+    # Each stage's factors on the numbers of these names, which tree/branch_steps.py sets.
+    mu = Batched("padded_nodes")
+    theta = Batched("padded_nodes")
+    second_order = Batched("padded_nodes")
+    primal_length = Batched("padded_nodes")
+    dual_length = Batched("padded_nodes")
+    least_share = Batched("padded_nodes")
+    summary = Batched(6, "padded_nodes")  # what that file needs to know about the direction
+
     @staticmethod
     def sizes(stages: Stages) -> dict[str, int]:
         later_children, batches = int(stages.is_leaf.sum()) - 1, -(-len(stages) // LANES)
         return {
             "tree.later_children": later_children,
             "tree.nodes": len(stages),
+            "tree.padded_nodes": LANES * batches,
             "tree.batch_edges": batches + 1,
         }
 

@@ -8,12 +8,12 @@ which removes a loop.
 from ltgs._jit import Lanes, inlined, kernel
 from ltgs.solvers.newton import constraints
 from ltgs.solvers.newton.state.core import weight
-from ltgs.solvers.newton.state.stage_layout import batches, closing, set_closing, sum_over_children
+from ltgs.solvers.newton.state.stage_layout import batches, closing, for_stage, set_closing, sum_over_children
 from ltgs.solvers.newton.workspace import Workspace, generation_price
 
 
 @inlined
-def condense_plants(work: Workspace, theta: float, hydro_areas: int) -> None:
+def condense_plants(work: Workspace, common_theta: float, hydro_areas: int) -> None:
     """Step 3: eliminate each plant's discharge q. Set M and G, and add Σ h_q²/Q to `supply_slope`.
 
     The terms that can make the matrix indefinite are scaled by θ, which is between 0 and 1.
@@ -22,6 +22,7 @@ def condense_plants(work: Workspace, theta: float, hydro_areas: int) -> None:
     for i in range(work.plants - 1, -1, -1):  # from the sea upstream, for the sums over the plants below
         j, area = data.reservoir[i], data.area[i]
         for t in batches(work):
+            theta = for_stage(work, common_theta, work.tree.theta, t)
             price, h_q = generation_price(work, i, t), h.h_q[i, t]
             M_uu = _scale_if_negative(-price * h.h_uu[i, t], theta)
             M_uu, h_u, h_qu = constraints.condense_release(work, i, t, (M_uu, h.h_u[i, t], h.h_qu[i, t]))
@@ -54,7 +55,7 @@ def condense_plants(work: Workspace, theta: float, hydro_areas: int) -> None:
 
 
 @inlined
-def _scale_if_negative(curvature: Lanes, theta: float) -> Lanes:
+def _scale_if_negative(curvature: Lanes, theta: Lanes) -> Lanes:
     return max(curvature, theta * curvature)
 
 
@@ -71,14 +72,13 @@ def _set_G(work: Workspace, a: int, i: int, t: int, share: Lanes, G_r: Lanes, G_
 
 @inlined
 def set_y(work: Workspace, mu: float, second_order: float) -> None:
-    """Set y = (μ · probability - second_order · ds · dz)/s, with the last ds and dz. If μ is 0, so is y."""
+    """Set y = (μ - second_order · ds · dz)/s, with the last ds and dz. If μ is 0, so is y."""
     ds, dz, inverse_s = work.direction.ds, work.direction.dz, work.iterate.inverse_s
     for k in range(work.inequalities):
         for t in batches(work):
-            stage_mu = mu * work.data.probability[t]
-            work.system.y[k, t] = (
-                (stage_mu - second_order * ds[k, t] * dz[k, t]) * inverse_s[k, t] if mu else 0.0
-            )
+            correction = for_stage(work, second_order, work.tree.second_order, t) * ds[k, t] * dz[k, t]
+            target = for_stage(work, mu, work.tree.mu, t) - correction
+            work.system.y[k, t] = target * inverse_s[k, t] if mu else 0.0
 
 
 @inlined

@@ -6,7 +6,7 @@ from ltgs.solvers.newton import constraints
 from ltgs.solvers.newton.state.core import discharge
 from ltgs.solvers.newton.state.inequalities import MARGIN
 from ltgs.solvers.newton.state.problem_data import curves_of
-from ltgs.solvers.newton.state.stage_layout import batches, masked, mean_storage, sum_over_children
+from ltgs.solvers.newton.state.stage_layout import batches, for_stage, masked, mean_storage, sum_over_children
 from ltgs.solvers.newton.workspace import Workspace, generation_price, release_price
 
 
@@ -14,10 +14,10 @@ from ltgs.solvers.newton.workspace import Workspace, generation_price, release_p
 def accept_trial(work: Workspace, dual_length: float, least_share: float, mu: float) -> float:
     """Step 1: take the trial point's slacks, and move z by `dual_length` along dz. Return the gap s·z.
 
-    Each multiplier keeps at least `least_share` of its value, and each product s·z stays above a
-    thousandth of its stage's μ. The slack of a nonlinear inequality takes its true value c, unless that would change it more than twofold.
+    Each multiplier keeps at least `least_share` of its value, and each product s·z stays above μ/1000. The
+    slack of a nonlinear inequality takes its true value c, unless that would change it more than twofold.
     """
-    iterate, trial = work.iterate, work.trial
+    iterate, trial, tree = work.iterate, work.trial, work.tree
     for n in range(work.nonlinear):
         for t in batches(work):
             s, c = trial.s[work.first_nonlinear + n, t], trial.c[n, t]
@@ -27,8 +27,9 @@ def accept_trial(work: Workspace, dual_length: float, least_share: float, mu: fl
     for k in range(work.inequalities):
         for t in batches(work):
             s, z = trial.s[k, t], iterate.z[k, t]
-            inverse, least_product = 1 / s, 1e-3 * mu * work.data.probability[t]
-            z = max(z + dual_length * work.direction.dz[k, t], max(least_share * z, least_product * inverse))
+            inverse, least_product = 1 / s, for_stage(work, 1e-3 * mu, tree.mu, t)
+            least = max(for_stage(work, least_share, tree.least_share, t) * z, least_product * inverse)
+            z = max(z + for_stage(work, dual_length, tree.dual_length, t) * work.direction.dz[k, t], least)
             iterate.s[k, t], iterate.inverse_s[k, t], iterate.z[k, t] = s, inverse, z
             gap += masked(work, t, s * z)
     return lane_sum(gap)

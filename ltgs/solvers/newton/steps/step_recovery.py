@@ -3,7 +3,7 @@
 This undoes the eliminations of elimination.py in reverse order. See "The Newton step" in docs/algorithm.md.
 """
 
-from ltgs._jit import LANES, inlined, kernel, lane_max, lane_sum, where
+from ltgs._jit import LANES, Lanes, inlined, kernel, lane_max, lane_sum, where
 from ltgs.solvers.newton import constraints
 from ltgs.solvers.newton.state.stage_layout import (
     batches,
@@ -57,15 +57,22 @@ def plant_step(work: Workspace) -> None:
             ds[work.spill + i, t] = system.dv_du[i, t] * du - dq_at_fixed_u + work.linearization.p_spill[i, t]
 
 
+@inlined
+def set_dz(work: Workspace, k: int, t: int) -> tuple[Lanes, Lanes, Lanes, Lanes]:
+    """Set dz = y - z - w ds for inequality k. Return z, ds, dz and ds/s."""
+    z, ds = work.iterate.z[k, t], work.direction.ds[k, t]
+    ratio = ds * work.iterate.inverse_s[k, t]
+    work.direction.dz[k, t] = dz = work.system.y[k, t] - z - z * ratio
+    return z, ds, dz, ratio
+
+
 @kernel
 def multiplier_step(work: Workspace) -> tuple[float, float, float, float, float]:
-    """Set dz = y - z - w ds. Return the fields of the loop's `DirectionSummary`."""
+    """Set every dz, and return the fields of the loop's `DirectionSummary`."""
     s_fall = z_fall = ds_z = ds_dz = ds_by_s = 0.0
     for k in range(work.inequalities):
         for t in batches(work):
-            z, ds = work.iterate.z[k, t], work.direction.ds[k, t]
-            ratio = ds * work.iterate.inverse_s[k, t]
-            work.direction.dz[k, t] = dz = work.system.y[k, t] - z - z * ratio
+            z, ds, dz, ratio = set_dz(work, k, t)
             if t + LANES > work.stages:  # only the last batch has padding, and masking all would be slower
                 # z is set to 1 in the padding, so that -dz/z is 0 there.
                 z, ds, dz = where(masked(work, t, 1.0), z, 1.0), masked(work, t, ds), masked(work, t, dz)
@@ -73,5 +80,5 @@ def multiplier_step(work: Workspace) -> tuple[float, float, float, float, float]
             s_fall, z_fall = max(s_fall, -ratio), max(z_fall, -dz / z)
             ds_z += ds * z
             ds_dz += ds * dz
-            ds_by_s += ratio * work.data.probability[t]
+            ds_by_s += ratio
     return lane_max(s_fall), lane_max(z_fall), lane_sum(ds_z), lane_sum(ds_dz), lane_sum(ds_by_s)

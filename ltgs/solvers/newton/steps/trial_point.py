@@ -8,6 +8,7 @@ from ltgs.solvers.newton import constraints
 from ltgs.solvers.newton.state.problem_data import curves_of
 from ltgs.solvers.newton.state.stage_layout import (
     batches,
+    for_stage,
     masked,
     mean_storage,
     release_from_storage,
@@ -21,7 +22,8 @@ def set_trial_slacks(work: Workspace, length: float) -> None:
     """Set the trial point's slacks to s + length · ds, and its storages r with them."""
     for k in range(work.inequalities):
         for t in batches(work):
-            work.trial.s[k, t] = work.iterate.s[k, t] + length * work.direction.ds[k, t]
+            stage_length = for_stage(work, length, work.tree.primal_length, t)
+            work.trial.s[k, t] = work.iterate.s[k, t] + stage_length * work.direction.ds[k, t]
     set_trial_storages(work)
 
 
@@ -58,8 +60,7 @@ def evaluate_plants(work: Workspace) -> Lanes:
 def merit_change_without_supply(work: Workspace, mu: float) -> tuple[float, float]:
     """Return the merit function's rise from the iterate to the trial point, and the cost's slope along ds.
 
-    The merit function is the cost less μ Σ probability · log s. The cost of the non-hydro supply is left out
-    of both.
+    The merit function is the cost less Σ μ log s. The cost of the non-hydro supply is left out of both.
     """
     iterate, trial, rise, slope = work.iterate, work.trial, 0.0, 0.0
     for i in range(work.plants):
@@ -72,9 +73,9 @@ def merit_change_without_supply(work: Workspace, mu: float) -> tuple[float, floa
             z, p = iterate.z[k, t], work.linearization.p_nonlinear[n, t]
             rise += masked(work, t, z * (p - trial.c[n, t] + trial.s[k, t]))
             slope += masked(work, t, z * p)
-    if work.tree.later_children:  # each lane must then stay with one stage, which has its own probability
+    if work.tree.later_children:  # each lane must then stay with one stage, which has its own μ
         for t in batches(work):
-            rise -= mu * work.data.probability[t] * _log_of_slack_ratios(work, t, t + LANES)
+            rise -= mu * work.tree.mu[t] * _log_of_slack_ratios(work, t, t + LANES)
     else:
         rise -= mu * _log_of_slack_ratios(work, work.first, work.end)
     return lane_sum(rise), lane_sum(slope)

@@ -5,7 +5,7 @@ a child was written by an earlier kernel. So the stages can be cut into *slices*
 of them at once. A slice is also small enough to stay in the processor's cache while a kernel works on it.
 
 The slices depend on the tree alone, and their results are combined in a fixed order. The number of threads
-therefore changes no digit of the answer. linalg/branch_cholesky.py shares out the factorization.
+therefore changes no digit of the answer. branch_cholesky.py shares out the factorization.
 """
 
 import math
@@ -16,7 +16,7 @@ from typing import Any
 
 from ltgs._jit import LANES, round_up, without_gil
 from ltgs._process.threads import ThreadTeam
-from ltgs.solvers.newton.loop import Newton
+from ltgs.solvers.newton.tree.branch_steps import TreeNewton
 from ltgs.solvers.newton.workspace import Workspace
 
 _SLICE_ENTRIES = int(
@@ -40,7 +40,7 @@ def _largest(values: Sequence[float]) -> float:
     return math.nan if any(map(math.isnan, values)) else max(values)
 
 
-# The kernels of `Newton` that run on slices, and how the results of the slices are combined.
+# The kernels of `TreeNewton` that run on slices, and how the results of the slices are combined.
 _COMBINE: dict[str, Callable[[Any], Any]] = {
     "accept_trial": sum,
     "linearize": _by_field(_largest, sum),
@@ -49,7 +49,7 @@ _COMBINE: dict[str, Callable[[Any], Any]] = {
     "right_hand_side": _nothing,
     "join_right_hand_sides": _nothing,
     "slack_step": _nothing,
-    "multiplier_step": _by_field(_largest, _largest, sum, sum, sum),
+    "multiplier_step_by_stage": _nothing,
     "set_trial_slacks": _nothing,
     "evaluate": sum,
     "merit_change": _by_field(sum, sum),
@@ -57,14 +57,12 @@ _COMBINE: dict[str, Callable[[Any], Any]] = {
 
 
 def slice_count(work: Workspace) -> int:
-    """Return 1 for a chain or a small tree. Otherwise return a power of two, which threads can share evenly."""
-    if not work.tree.later_children:
-        return 1
+    """Return a power of two, so that threads can share the slices evenly. It is 1 for a small tree."""
     wanted = min(work.inequalities * work.stages / _SLICE_ENTRIES, work.stages / (2 * LANES))
     return 2 ** max(round(math.log2(wanted)), 0)
 
 
-def run_in_slices(newton: Newton, slices: int, team: ThreadTeam) -> None:
+def run_in_slices(newton: TreeNewton, slices: int, team: ThreadTeam) -> None:
     """From now on, let the team run each of the iteration's kernels on that many slices."""
     work = newton.work
     edges = [min(round_up(work.stages * n // slices, LANES), work.stages) for n in range(slices + 1)]
