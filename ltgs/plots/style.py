@@ -24,6 +24,8 @@ BLUE, VERMILION, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
 PURPLE, SKY, GREY = "#CC79A7", "#56B4E9", "#777777"
 BOUND: dict[str, Any] = {"color": GREY, "linestyle": ":", "linewidth": 1.2}  # the style of a limit's line
 MAX_PANELS = 12
+# The percentiles and the colour of each band of a fan chart. They overlap, so they must be opaque.
+FAN_BANDS = ((0, 100, "#E4E4E4"), (5, 95, "#B5DAF0"), (25, 75, "#62ABD8"))
 
 
 def line_styles() -> Iterator[dict[str, Any]]:

@@ -17,11 +17,18 @@ from ltgs.model.evaluate import is_noticeable
 from ltgs.model.problem import Problem
 from ltgs.model.production import Array
 from ltgs.plots.area_charts import set_price_title
-from ltgs.plots.style import BLUE, VERMILION, date_axis, legend, month_edges, new_figure, top_indices
+from ltgs.plots.style import (
+    BLUE,
+    FAN_BANDS,
+    VERMILION,
+    date_axis,
+    legend,
+    month_edges,
+    new_figure,
+    top_indices,
+)
 
 _MARKS: list[dict[str, Any]] = [{"color": VERMILION, "linestyle": "--"}, {"color": "black", "linestyle": ":"}]
-# Each band's two percentiles and its colour. The bands overlap, so they must be opaque to match the legend.
-_BANDS = ((0, 100, "#E4E4E4"), (5, 95, "#B5DAF0"), (25, 75, "#62ABD8"))
 _LOG_SCALE_RATIO = 5  # the price axis becomes logarithmic if a price exceeds this multiple of the usual ones
 _LABELS = {
     "stored_energy_gwh": "Stored energy (GWh)",
@@ -106,7 +113,7 @@ def risks_figure(problem: Problem, areas: Sequence[str], price: Array, in_defici
 
 
 def _draw_fan(panel: Axes, months: Array, values: Array) -> None:
-    for low, high, colour in _BANDS:
+    for low, high, colour in FAN_BANDS:
         edges = np.percentile(values, [low, high], axis=0)
         panel.fill_between(months, *edges, color=colour, linewidth=0, label=f"{low} to {high}%")
     panel.plot(

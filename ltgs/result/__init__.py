@@ -32,7 +32,6 @@ if TYPE_CHECKING:
 _DECISIONS = ("storage_hm3", "discharge_m3s", "spill_m3s")
 _QUANTITIES = (*_DECISIONS, "generation_mw", "water_value_per_hm3")
 _MISSED = "release_shortfall_hm3"
-_HISTORY = ("iteration", "seconds", "objective", "gap", "primal_infeasibility", "dual_infeasibility")
 
 
 class Result:
@@ -217,9 +216,7 @@ class Result:
     @cached_property
     def history(self) -> "pd.DataFrame":
         """A row per iterate. A measure that the method does not report is NaN."""
-        table = _data_frame([{"iteration": k, **row} for k, row in enumerate(self._solution.history)])
-        # The usual columns come first, and then the method's own. `dict.fromkeys` drops the repeated names.
-        return table.reindex(columns=list(dict.fromkeys([*_HISTORY, *table.columns])))
+        return _data_frame(table_columns.history(self._solution.history))
 
     def summary(self) -> dict[str, Any]:
         """Return what `ltgs solve --json` prints and `summary.json` holds."""

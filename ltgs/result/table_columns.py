@@ -27,6 +27,7 @@ Columns = dict[str, Any]
 
 _LEAST_WEIGHT = 1e-150  # the multiplier of a stage with a smaller weight is lost to underflow
 _TOTALS = ("demand_mw", "hydro_mw", "thermal_mw", "cost", "storage_hm3", "surplus_mw")
+_HISTORY = ("iteration", "seconds", "objective", "gap", "primal_infeasibility", "dual_infeasibility")
 _SUPPLIES = ("hydro_mw", "thermal_mw", "deficit_mw", "import_mw")
 
 
@@ -141,3 +142,10 @@ def exchanges(problem: Problem, dispatched: Dispatch | None) -> Columns:
     }
     values = {"flow_mw": dispatched and dispatched.flow_mw, "capacity_mw": grid and grid.link_capacity_mw}
     return by_month(problem, ends, values)
+
+
+def history(iterates: Sequence[Mapping[str, float]]) -> Columns:
+    rows = [{"iteration": k, **row} for k, row in enumerate(iterates)]
+    # The usual columns come first, and then the method's own. `dict.fromkeys` drops the repeated names.
+    names = dict.fromkeys([*_HISTORY, *(name for row in rows for name in row)])
+    return {name: [row.get(name, np.nan) for row in rows] for name in names}

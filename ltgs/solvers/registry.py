@@ -49,10 +49,13 @@ def _every_method() -> list[Method]:
     return [find_method(name) for name in (*_BUILT_IN, *_added)]
 
 
-def require_features(method: Method, problem: Problem) -> None:
-    """Raise `InputError` if the problem uses a feature (`ltgs.model.features`) that the method lacks."""
+def require_features(method: Method, problem: Problem, also: Iterable[str] = ()) -> None:
+    """Raise `InputError` if the problem uses a feature (`ltgs.model.features`) that the method lacks.
+
+    `also` names features that the caller is going to add to the problem.
+    """
     faults = []
-    for name in unsupported(problem, method.features):
+    for name in (*unsupported(problem, method.features), *(x for x in also if x not in method.features)):
         alternatives = ", ".join(other.name for other in _every_method() if name in other.features)
         faults.append(
             f"method '{method.name}' does not support the feature '{name}' ({FEATURES[name].meaning}), "
