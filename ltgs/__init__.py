@@ -12,6 +12,7 @@ from ltgs.version import __version__ as __version__
 if TYPE_CHECKING:
     from ltgs.errors import InputError
     from ltgs.experiments.compare import compare
+    from ltgs.experiments.hedge import hedge
     from ltgs.experiments.plot import plot
     from ltgs.experiments.sweep import sweep
     from ltgs.io.load import build, load
@@ -34,6 +35,7 @@ __all__ = [
     "build",
     "compare",
     "evaluate",
+    "hedge",
     "import_newave",
     "load",
     "methods",
@@ -53,6 +55,7 @@ _MODULE_OF = {
     "build": "io.load",
     "compare": "experiments.compare",
     "evaluate": "model.evaluate",
+    "hedge": "experiments.hedge",
     "import_newave": "newave.importer",
     "load": "io.load",
     "methods": "solvers.registry",

@@ -26,7 +26,7 @@ _FORMATS = {  # {key of a row: its number format}, in the order of the printed c
     "iterations": "d",
     "seconds": ".3g",
 }
-_LEFT_ALIGNED = ("start", "inflow start", "method", "status", "options that differ", "part", "plant")
+_LEFT_ALIGNED = ("start", "inflow start", "method", "status", "options that differ", "part", "plant", "area")
 _PLANTS_SHOWN = 5
 _MIN_SHOWN_HM3 = 0.005  # a smaller missed release is a solver's rounding, and would print as zero
 
@@ -72,7 +72,7 @@ def run_and_report(
         typer.echo(to_json(summary))
     else:
         typer.echo(_heading(rows))
-        _print_table(
+        print_table(
             [_cells(row, "inflow start" if _inflows_have_own_dates(rows) else "start") for row in rows]
         )
         if not isinstance(summary, list) and summary["costs"]:
@@ -92,23 +92,15 @@ def print_costs(parts: Mapping[str, float], missed_releases: "pd.DataFrame", tit
 
     `title` is the heading of the column of costs in both tables.
     """
-    total = sum(parts.values())
-    typer.echo()
-    _print_table(
-        [
-            {"part": part.replace("_", " "), title: f"{cost:,.2f}", "share": f"{cost / (total or 1):.1%}"}
-            for part, cost in parts.items()
-            if cost or part == "thermal"
-        ]
-    )
+    print_cost_parts(parts, title)
     misses = missed_releases[missed_releases.release_shortfall_hm3 >= _MIN_SHOWN_HM3]
     if misses.empty:
         return
     typer.echo()
-    _print_table(
+    print_table(
         [
             {
-                "plant": _plant_label(row["plant"], row["name"]),
+                "plant": plant_label(row["plant"], row["name"]),
                 "missed release, hm³": f"{row['release_shortfall_hm3']:,.2f}",
                 title: f"{row['cost']:,.2f}",
                 "of which unavoidable": f"{row['unavoidable_cost']:,.2f}",
@@ -120,23 +112,35 @@ def print_costs(parts: Mapping[str, float], missed_releases: "pd.DataFrame", tit
         typer.echo(f"{len(misses)} plants miss minimum releases; --out lists them all in missed_releases.csv")
 
 
+def print_cost_parts(parts: Mapping[str, float], title: str) -> None:
+    total = sum(parts.values())
+    typer.echo()
+    print_table(
+        [
+            {"part": part.replace("_", " "), title: f"{cost:,.2f}", "share": f"{cost / (total or 1):.1%}"}
+            for part, cost in parts.items()
+            if cost or part == "thermal"
+        ]
+    )
+
+
 def print_weeks(weeks: "pd.DataFrame") -> None:
     """Print the weekly generation targets of the plants that generate the most, from `Result.weeks`."""
     targets = weeks.pivot(index=["plant", "name"], columns="week", values="generation_mw")
     largest = targets.loc[targets.sum(axis=1).nlargest(_PLANTS_SHOWN).index]
-    rows = [(_plant_label(*labels), mw) for labels, mw in zip(largest.index, largest.to_numpy(), strict=True)]
+    rows = [(plant_label(*labels), mw) for labels, mw in zip(largest.index, largest.to_numpy(), strict=True)]
     if len(targets) > 1:
         rows.append((f"all {len(targets)} plants", targets.sum().to_numpy()))
     titles = [f"week {week}, MW" for week in targets.columns]
     typer.echo()
-    _print_table(
+    print_table(
         [{"plant": label} | dict(zip(titles, map("{:z,.1f}".format, mw), strict=True)) for label, mw in rows]
     )
     if len(targets) > _PLANTS_SHOWN:
         typer.echo("--out lists every plant's weekly targets in weeks.csv")
 
 
-def _plant_label(plant: str, name: str) -> str:
+def plant_label(plant: str, name: str) -> str:
     """Return the plant's id and name, or only one of them if they are equal."""
     return " ".join(dict.fromkeys((plant, name)))
 
@@ -146,7 +150,7 @@ def post_study_suffix(summary: Mapping[str, Any]) -> str:
     return f" and {count} post-study months" if (count := summary["post_study_months"]) else ""
 
 
-def _print_table(cells: Sequence[Mapping[str, str]]) -> None:
+def print_table(cells: Sequence[Mapping[str, str]]) -> None:
     """Print rows of text under their keys. A column that is empty in every row is left out."""
     from rich.console import Console
     from rich.table import Column, Table

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from ltgs.model.evaluate import flow_scale_m3s
 from ltgs.model.plants import Plants
 from ltgs.model.problem import Problem
 from ltgs.model.production import Array, marginal_cost
@@ -17,6 +18,7 @@ from ltgs.model.stages import PricedFloors
 from ltgs.model.stored_energy import stored_energy_gwh
 
 _LEAST_YIELD = 0.01  # as a share of the highest; it gives a price to water that passes no turbine
+_NOTICEABLE = 1e-6  # a smaller share of a plant's storage, or of its monthly flow, is a solver's inaccuracy
 _RELEASE_FACTOR = 2  # times the highest price of stored water, so that minimum flows come before storage
 
 
@@ -40,6 +42,25 @@ def with_priced_shortfalls(tree_problem: Problem, price: float | None = None) ->
     price_per_hm3 = (price or default_price_per_mwh(tree_problem)) * _yield_mwh_per_hm3(tree_problem.plants)
     priced = _with_priced_floors(tree_problem, price_per_hm3)
     return _with_priced_flows(priced, _RELEASE_FACTOR * float(price_per_hm3.max()))
+
+
+def priced_limits(hard: Problem, priced: Problem) -> tuple[str, ...]:
+    """Return the kinds of limit that `with_priced_shortfalls` priced, in making `priced` from `hard`."""
+    is_priced = {
+        "storage": priced.priced_floors is not None,
+        "minimum_release": priced.release_shortfall_per_hm3 != hard.release_shortfall_per_hm3
+        and hard.bounds.release_min_m3s.any(),
+        "minimum_discharge": (priced.bounds.discharge_min_m3s < hard.bounds.discharge_min_m3s).any(),
+    }
+    return tuple(kind for kind in is_priced if is_priced[kind])
+
+
+def noticeable_hm3(problem: Problem) -> dict[str, Array]:
+    """Return each plant's least noticeable shortfall of storage, and of release."""
+    return {
+        "storage": _NOTICEABLE * (1 + problem.plants.storage_max_hm3),
+        "release": _NOTICEABLE * flow_scale_m3s(problem) * problem.hm3_per_m3s.max(),
+    }
 
 
 def _yield_mwh_per_hm3(plants: Plants) -> Array:

@@ -1,10 +1,11 @@
 """The folders that `--out` writes: which files they hold, and when new output may replace the old.
 
-A folder holds one of three kinds of output:
+A folder holds one of four kinds of output:
 
     result      a solve, a comparison of methods, or a simulation
     sweep       the outcomes of solving one case for many scenarios of inflows
     bound       a lower bound on the optimal cost
+    hedge       the first month's decision against a scenario tree
 """
 
 from collections.abc import Iterable, Mapping
@@ -23,7 +24,7 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
-Kind = Literal["result", "sweep", "bound"]
+Kind = Literal["result", "sweep", "bound", "hedge"]
 
 _BASIC_TABLES = ("schedule", "totals", "history")
 _THERMAL_TABLES = ("areas", "dispatch")
@@ -46,6 +47,12 @@ _REMOVED_WITH_OLD_RESULT = (
     "trajectories.png",
     "water_value.png",
 )
+# Every file of a hedge counts as ours only if it is listed.
+HEDGE_FILES = (
+    *(f"{name}.csv" for name in ("decision", "weeks", "nodes", "totals", *_THERMAL_TABLES, "exchanges")),
+    *(f"{name}.csv" for name in ("costs", "fans", "shortfalls", "paths", "tree", "history")),
+    *(f"{name}.png" for name in ("fans", "paths", "weeks")),
+)
 
 
 def table_names(problem: Problem) -> list[str]:
@@ -65,7 +72,11 @@ def table_names(problem: Problem) -> list[str]:
 def check_folder(folder: Path, kind: Kind, names: Iterable[str]) -> None:
     """Raise `InputError`, before any long work, if summary.json and `names` cannot be written there."""
     _refuse_mixing(folder, kind)
-    check_writable(folder, ["summary.json", *names], _OURS_ONLY_IF_LISTED)
+    check_writable(folder, ["summary.json", *names], _listed_files(kind))
+
+
+def _listed_files(kind: Kind) -> tuple[str, ...]:
+    return HEDGE_FILES if kind == "hedge" else _OURS_ONLY_IF_LISTED
 
 
 def _refuse_mixing(folder: Path, kind: Kind) -> None:
@@ -80,6 +91,8 @@ def _refuse_mixing(folder: Path, kind: Kind) -> None:
         old_kind = "sweep"
     elif "lower_bound" in earlier:
         old_kind = "bound"
+    elif "nodes" in earlier:
+        old_kind = "hedge"
     elif earlier:
         old_kind = "result"
     else:
@@ -105,12 +118,12 @@ def write_report(
     """
     folder = user_path("folder", folder)
     _refuse_mixing(folder, kind)
-    with staged(folder, obsolete, if_listed=_OURS_ONLY_IF_LISTED) as stage:
+    with staged(folder, obsolete, if_listed=_listed_files(kind)) as stage:
         for name, table in tables.items():
             write_csv(table, stage / f"{name}.csv")
         for name, figure in figures.items():
             figure.savefig(stage / f"{name}.png", dpi=130)
-        files = [name for name in _OURS_ONLY_IF_LISTED if (stage / name).exists()]
+        files = [name for name in _listed_files(kind) if (stage / name).exists()]
         # This `format` is the version of summary.json, not that of the case.
         full_summary = {"format": 1, **summary} | ({"files": files} if files else {})
         (stage / "summary.json").write_text(to_json(full_summary) + "\n", encoding="utf-8")
