@@ -7,8 +7,6 @@ from numbers import Real
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from ltgs.errors import InputError
 from ltgs.hedging.foresight import solve_paths
 from ltgs.hedging.hedge_result import Hedge
@@ -18,7 +16,7 @@ from ltgs.io.paths import user_path
 from ltgs.io.tree_table import read_tree
 from ltgs.model.features import has_weeks, require_whole_months
 from ltgs.model.problem import Problem, checked_problem
-from ltgs.model.staging import WEEKS, ScenarioTree
+from ltgs.model.staging import WEEKS
 from ltgs.model.value_checks import check_bool
 from ltgs.operation.tree_layout import plan_splits
 from ltgs.operation.tree_sampling import draw_tree, parse_branches
@@ -91,7 +89,7 @@ def hedge(
     try:
         if tree is None:
             require_memory(problem, _count_nodes(origin["branches"], problem.months), chosen)
-        scenarios = _draw(problem, **origin) if tree is None else read_tree(tree, problem)
+        scenarios = draw_tree(problem, **origin) if tree is None else read_tree(tree, problem)
         solved = solve_tree(
             problem,
             scenarios,
@@ -143,17 +141,3 @@ def _count_nodes(branches: tuple[int, ...], months: int) -> int:
         paths *= split.branches
         nodes += paths * (split.end - split.first)
     return nodes
-
-
-def _draw(problem: Problem, source: str, branches: tuple[int, ...], seed: int) -> ScenarioTree:
-    """Draw a tree that keeps its droughts.
-
-    `draw_tree` raises the flows that are too low for a hard minimum flow. Here those minimums get a price
-    instead, so it is shown only those of the first month.
-    """
-    is_first, bounds = problem.stage_month[:, None] == 0, problem.bounds
-    limits = {
-        name: np.where(is_first, getattr(bounds, name), 0)
-        for name in ("discharge_min_m3s", "release_min_m3s")
-    }
-    return draw_tree(problem.replace(limits=limits), branches, seed, source)

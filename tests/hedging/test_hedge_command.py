@@ -105,7 +105,7 @@ def test_a_tree_beyond_the_free_memory_is_not_even_drawn(cli, monkeypatch):
     "step", ["experiments.hedge.draw_tree", "hedging.tree_solve.on_tree", "hedging.foresight.one_path"]
 )
 def test_running_out_of_memory_ends_too_large(cli, monkeypatch, step):
-    def fail(*_):
+    def fail(*_, **__):
         raise MemoryError
 
     monkeypatch.setattr(f"ltgs.{step}", fail)
