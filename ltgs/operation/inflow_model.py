@@ -2,8 +2,8 @@
 
 "Periodic" means that each month of the year has its own parameters. A plant's natural flow is what would
 reach it without any reservoir upstream. `Autoregression` fits the model and makes a simulation's forecasts.
-`Sampler` draws the synthetic scenarios of `ltgs.sweep`, and the branches of scenario trees. See "The inflow
-model" in docs/scenarios.md.
+`Sampler` draws the synthetic scenarios of `ltgs.sweep`. See "The inflow model" in docs/scenarios.md. Scenario
+trees are drawn from the same moments by `conditional_model`.
 
 An array called `years` holds the flows of one month of the year, in the shape (years, plants).
 """
@@ -20,7 +20,6 @@ _MIN_YEARS = 3
 _RANK_CUTOFF = 1e-3  # the pseudo-inverse drops singular values below this share of the largest
 _ROUNDING_M3S = 1e-6  # a negative flow or a standard deviation below this size is a rounding error
 _MIN_VARIATION = 0.05  # a lognormal variable with this coefficient of variation is nearly normal
-_MAX_ANOMALY = 4  # in standard deviations; a more extreme flow is conditioned on as if it were this one
 
 
 def calendar(start: str, months: int) -> np.ndarray:
@@ -45,7 +44,7 @@ def _by_month(record: Series, rows: Array, least: int) -> list[Array]:
     return groups
 
 
-def _ratio(top: Array, bottom: Array) -> Array:
+def ratio_or_zero(top: Array, bottom: Array) -> Array:
     """Return top / bottom, or 0 where `bottom` is not positive."""
     return np.divide(top, bottom, out=np.zeros_like(top), where=bottom > 0)
 
@@ -65,12 +64,26 @@ def _lower_bound(years: Array) -> Array:
     recorded flow. Whatever the bound is, the distribution has the record's mean and variance.
     """
     mean, deviation, lowest = years.mean(axis=0), _deviation(years), years.min(axis=0)
-    skewness = _ratio(((years - mean) ** 3).mean(axis=0), deviation**3)
+    skewness = ratio_or_zero(((years - mean) ** 3).mean(axis=0), deviation**3)
     # 2 sinh(arcsinh(s / 2) / 3) is the real root of v³ + 3v = s.
     variation = np.maximum(2 * np.sinh(np.arcsinh(skewness / 2) / 3), _MIN_VARIATION)
     # For a constant flow, any bound well below it is suitable, such as twice that (negative) flow.
     bound = np.where(deviation > 0, np.minimum(mean - deviation / variation, lowest), 2 * lowest)
     return np.where(lowest < 0, bound, 0)
+
+
+class LognormalMoments(NamedTuple):
+    """The moments of flows that exceed a lower bound by a lognormal amount, for each month of the year."""
+
+    bound: Array  # (12, plants)
+    mean: Array  # (12, plants), of the lognormal amounts
+    covariance: Array  # (12, plants, plants), of their logarithms
+    lag: Array  # (12, plants, plants), the covariance of those logarithms with the ones of the month before
+
+    @property
+    def median(self) -> Array:
+        """The medians of the lognormal amounts."""
+        return self.mean * np.exp(-np.einsum("mii->mi", self.covariance) / 2)
 
 
 class Autoregression:
@@ -104,16 +117,11 @@ class Autoregression:
         month = calendar(start, months)
         if last_m3s is None:
             return self._mean[month]
-        anomaly = _ratio(last_m3s - self._mean[month[0] - 1], self._deviation[month[0] - 1])
+        anomaly = ratio_or_zero(last_m3s - self._mean[month[0] - 1], self._deviation[month[0] - 1])
         decay = np.cumprod(self._correlation[month], axis=0)
         return np.maximum(self._mean[month] + self._deviation[month] * decay * anomaly, self._floor[month])
 
-    @property
-    def years(self) -> int:
-        """The fewest values to which any month of the year was fitted."""
-        return min(map(len, self._years))
-
-    def sampler(self) -> "Sampler":
+    def lognormal_moments(self) -> LognormalMoments:
         bound = np.array([_lower_bound(years) for years in self._years])
         mean = self._mean - bound
         covariance, lag = [], []
@@ -121,7 +129,10 @@ class Autoregression:
             now, before = np.hsplit(pair, 2)
             covariance.append(_log_covariance(years - bound[m], years - bound[m], mean[m], mean[m]))
             lag.append(_log_covariance(now - bound[m], before - bound[m - 1], mean[m], mean[m - 1]))
-        return Sampler(bound, mean, np.array(covariance), np.array(lag))
+        return LognormalMoments(bound, mean, np.array(covariance), np.array(lag))
+
+    def sampler(self) -> "Sampler":
+        return Sampler(self.lognormal_moments())
 
 
 def _log_covariance(x: Array, y: Array, mean_x: Array, mean_y: Array) -> Array:
@@ -129,40 +140,32 @@ def _log_covariance(x: Array, y: Array, mean_x: Array, mean_y: Array) -> Array:
 
     If two lognormal variables have mean 1 and covariance c, their logarithms have covariance log(1 + c).
     """
-    relative = _ratio(x - mean_x, mean_x).T @ _ratio(y - mean_y, mean_y) / len(x)
+    relative = ratio_or_zero(x - mean_x, mean_x).T @ ratio_or_zero(y - mean_y, mean_y) / len(x)
     return np.log1p(np.maximum(relative, -0.99))  # a sample can give c <= -1, where the logarithm fails
 
 
 def _correlation(x: Array, y: Array) -> Array:
-    return _ratio(((x - x.mean(axis=0)) * (y - y.mean(axis=0))).mean(axis=0), _deviation(x) * _deviation(y))
-
-
-class Origins(NamedTuple):
-    """The points from which a `Sampler` continues some paths. See `Sampler` for the symbols."""
-
-    state: Array  # (paths, plants): w in the month before, or its expected value if that is uncertain
-    noise: Array | None = None  # replaces the first month's `noise`, to include that uncertainty
+    covariance = ((x - x.mean(axis=0)) * (y - y.mean(axis=0))).mean(axis=0)
+    return ratio_or_zero(covariance, _deviation(x) * _deviation(y))
 
 
 class Sampler:
-    """Draws flows that exceed a lower `bound` by a lognormal amount.
-
-    The arguments have a first axis for the 12 months of the year. `mean` (12, plants) is the mean of the
-    lognormal amount. `covariance` (12, plants, plants) is the covariance of its logarithms, and `lag` is
-    their covariance with the logarithms of the month before.
+    """Draws series of flows with the given moments, in which each plant depends on last month at all plants.
 
     The centred logarithms in month t are `root @ w_t`, where w_t = carry @ w_(t-1) + noise @ e_t, and both w
     and the random shock e have unit covariance. Sometimes no such process has all the given covariances.
     Then those within a month are kept, and the lag covariances are reduced by clipping the singular values
     of `carry` at 1.
+
+    Such series are like the record, but this model must not continue from given flows. With many plants for
+    the record's years, many singular values are 1, and w would leave too little of the next month to chance.
     """
 
-    def __init__(self, bound: Array, mean: Array, covariance: Array, lag: Array) -> None:
-        self._bound, self._mean = bound, mean
-        self._median = mean * np.exp(-np.einsum("mii->mi", covariance) / 2)
-        self._root = np.array([_root(c) for c in covariance])
+    def __init__(self, moments: LognormalMoments) -> None:
+        self._bound, self._median = moments.bound, moments.median
+        self._root = np.array([covariance_root(c) for c in moments.covariance])
         whiten = np.linalg.pinv(self._root, _RANK_CUTOFF)
-        left, singular, right = np.linalg.svd(whiten @ lag @ np.roll(whiten, 1, axis=0).mT)
+        left, singular, right = np.linalg.svd(whiten @ moments.lag @ np.roll(whiten, 1, axis=0).mT)
         singular = np.minimum(singular, 1)[:, None]
         self._carry = (left * singular) @ right
         self._noise = (left * np.sqrt(1 - singular**2)) @ left.mT
@@ -178,59 +181,13 @@ class Sampler:
             logs[t] = _matvec(self._root[m], state)
         return self._bound[month] + self._median[month] * np.exp(logs)
 
-    def given(self, month: int, natural_m3s: Array, error_variance: float) -> Origins:
-        """Return the origin of the paths that follow these flows in a month of the year (0 for January).
-
-        The standardized logarithms of the flows are taken to measure the state with independent errors of
-        this variance, as in a Kalman filter or ridge regression. Without the errors, patterns among the
-        plants that the record hardly has would be read as huge states.
-        """
-        deviation = np.linalg.norm(self._root[month], axis=1)
-        relative = np.maximum(_ratio(natural_m3s - self._bound[month], self._median[month]), 1e-300)
-        anomaly = np.clip(_ratio(np.log(relative), deviation), -_MAX_ANOMALY, _MAX_ANOMALY)
-        loading, identity = (
-            self._root[month] / np.where(deviation, deviation, 1)[:, None],
-            np.eye(len(anomaly)),
-        )
-        gain = np.linalg.solve(loading @ loading.T + error_variance * identity, loading).T
-        carry = self._carry[(month + 1) % 12]
-        return Origins((gain @ anomaly)[None], _root(identity - carry @ gain @ loading @ carry.T))
-
-    def follow(self, origins: Origins, month: np.ndarray, shocks: Array) -> tuple[Array, Origins]:
-        """Return the natural flows that the shocks give in these months of the year, and the paths' ends.
-
-        The shocks and the flows have the shape (paths, months, plants).
-        """
-        state, logs = origins.state, np.empty_like(shocks)
-        for t, (m, noise) in enumerate(zip(month, self._noises(origins, month), strict=True)):
-            state = state @ self._carry[m].T + shocks[:, t] @ noise.T
-            logs[:, t] = state @ self._root[m].T
-        return self._bound[month] + self._median[month] * np.exp(logs), Origins(state)
-
-    def gradients(self, origins: Origins, month: np.ndarray, weights: Array) -> Array:
-        """Return the gradients of weighted sums of the flows with respect to the shocks, at the mean flows.
-
-        The weights and the gradients have the shape (sums, months, plants).
-        """
-        noises, gradients = self._noises(origins, month), np.empty_like(weights)
-        adjoint = np.zeros_like(weights[:, 0])  # the gradient with respect to the state
-        for t, m in reversed(list(enumerate(month))):
-            adjoint = adjoint + (weights[:, t] * self._mean[m]) @ self._root[m]
-            gradients[:, t] = adjoint @ noises[t]
-            adjoint = adjoint @ self._carry[m]
-        return gradients
-
-    def _noises(self, origins: Origins, month: np.ndarray) -> list[Array]:
-        noises = [self._noise[m] for m in month]
-        return noises if origins.noise is None else [origins.noise, *noises[1:]]
-
 
 def _matvec(matrix: Array, vector: Array) -> Array:
     """Return matrix @ vector without BLAS, whose rounding depends on the number of threads."""
     return np.einsum("ij,j->i", matrix, vector)
 
 
-def _root(covariance: Array) -> Array:
+def covariance_root(covariance: Array) -> Array:
     """Return a square root R of the covariance, so that R @ R.T approximates it and has the same variances.
 
     R is the symmetric root with negative eigenvalues set to 0. Its rows are then scaled to restore variances.
@@ -238,4 +195,4 @@ def _root(covariance: Array) -> Array:
     values, vectors = np.linalg.eigh(covariance)
     root = (vectors * np.sqrt(np.maximum(values, 0))) @ vectors.T
     deviation = np.sqrt(np.maximum(covariance.diagonal(), 0))
-    return root * _ratio(deviation, np.linalg.norm(root, axis=1))[:, None]
+    return root * ratio_or_zero(deviation, np.linalg.norm(root, axis=1))[:, None]

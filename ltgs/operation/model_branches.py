@@ -1,6 +1,6 @@
 """Branches of a scenario tree that are drawn from the inflow model, with variance reduction.
 
-The model (`inflow_model.Sampler`) turns standard normal shocks into natural flows. The inflow energy is the
+The model (`conditional_model`) turns standard normal shocks into natural flows. The inflow energy is the
 sum of the plants' natural flows, each times its plant's productivity. See docs/trees.md.
 """
 
@@ -14,13 +14,13 @@ from ltgs.model.case import Series
 from ltgs.model.problem import Problem
 from ltgs.model.production import Array
 from ltgs.model.stored_energy import mean_productivity
-from ltgs.operation.inflow_model import Autoregression, Sampler, calendar
+from ltgs.operation.conditional_model import ConditionalModel
+from ltgs.operation.inflow_model import Autoregression, LognormalMoments, calendar
 from ltgs.operation.tree_layout import Split
 
 log = logging.getLogger(__name__)
 
 _STRATIFIED_MONTHS = (48, 24, 12, 6, 3, 1)  # the inflow energy of each number of coming months is stratified
-_ERROR_PER_PLANT_AND_YEAR = 2  # times plants / years, it is the `error_variance` of `Sampler.given`
 # The coefficient of variation and the lag-one correlation of a record that is too short to give its own.
 _ASSUMED_VARIATION, _ASSUMED_CORRELATION = 0.3, 0.7
 
@@ -29,25 +29,21 @@ class ModelBranches:
     """Draws from the `model` of a record of natural flows, or from an assumed one if that is None."""
 
     def __init__(self, record: Series, model: Autoregression | None) -> None:
-        self._sampler = model.sampler() if model else _assumed_sampler(record)
-        plants = record.values.shape[1]
-        self._error_variance = _ERROR_PER_PLANT_AND_YEAR * plants / model.years if model else 1e-3
+        self._model = ConditionalModel(model.lognormal_moments() if model else _assumed_moments(record))
 
     def draw(
         self, problem: Problem, splits: Sequence[Split], random: np.random.Generator
     ) -> Iterator[tuple[Array, Array]]:
         """Yield the branches of each split, as `tree_layout.assemble_tree` takes them."""
         month, productivity = calendar(problem.start, problem.months), mean_productivity(problem.plants)
-        origins = self._sampler.given(month[0], problem.natural_inflow_m3s[0], self._error_variance)
+        anomaly = self._model.anomaly(month[0], problem.natural_inflow_m3s[:1])
         for first, end, count in splits:
             coming = np.arange(problem.months - first) < np.array(_STRATIFIED_MONTHS)[:, None]
-            gradients = self._sampler.gradients(origins, month[first:], coming[:, :, None] * productivity)
-            parents, directions = len(origins.state), gradients[:, : end - first].reshape(len(coming), -1)
+            gradients = self._model.gradients(month[first:], coming[:, :, None] * productivity)
+            parents, directions = len(anomaly), gradients[:, : end - first].reshape(len(coming), -1)
             shocks = stratified_shocks(parents, count, directions, random)
-            origins = origins._replace(state=origins.state.repeat(count, axis=0))
-            flows, origins = self._sampler.follow(
-                origins, month[first:end], shocks.reshape(parents * count, end - first, -1)
-            )
+            shocks = shocks.reshape(parents * count, end - first, -1)
+            flows, anomaly = self._model.follow(anomaly.repeat(count, axis=0), month[first:end], shocks)
             yield flows, np.full(len(flows), 1 / count)
 
 
@@ -80,8 +76,8 @@ def _orthonormal(directions: Array) -> Array:
     return basis
 
 
-def _assumed_sampler(record: Series) -> Sampler:
-    """Return a model around the record's monthly means, in which the flows of all plants vary together."""
+def _assumed_moments(record: Series) -> LognormalMoments:
+    """Return moments with the record's monthly means, by which the flows of all plants vary together."""
     log.warning(
         "warning: %s: the record is too short to fit the inflow model, which needs over three years; the "
         "branches are drawn around its monthly means, with an assumed standard deviation of %.0f%% and a "
@@ -91,6 +87,7 @@ def _assumed_sampler(record: Series) -> Sampler:
     flows, month = record.values, calendar(record.start, len(record.values))
     mean = np.array([(flows[month == m] if m in month else flows).mean(axis=0) for m in range(12)])
     varies = (mean > 0) & ~(np.isclose(flows, flows[0]).all(axis=0) & (len(flows) > 1))
-    covariance = np.log1p(_ASSUMED_VARIATION**2) * varies[:, :, None] * varies[:, None]
-    lag = _ASSUMED_CORRELATION * np.log1p(_ASSUMED_VARIATION**2) * varies[:, :, None]
-    return Sampler(np.minimum(mean, 0), np.maximum(mean, 0), covariance, lag * np.roll(varies, 1, 0)[:, None])
+    variance = np.log1p(_ASSUMED_VARIATION**2)
+    covariance = variance * varies[:, :, None] * varies[:, None]
+    lag = _ASSUMED_CORRELATION * variance * varies[:, :, None] * np.roll(varies, 1, axis=0)[:, None]
+    return LognormalMoments(np.minimum(mean, 0), np.maximum(mean, 0), covariance, lag)

@@ -11,8 +11,6 @@ from ltgs.hedging.shortfalls import with_priced_shortfalls
 from ltgs.io.tree_table import read_tree, tree_table
 from ltgs.model.staging import on_tree
 from ltgs.operation import model_branches, tree_sampling
-from ltgs.operation.forecasts import record_for_fitting
-from ltgs.operation.inflow_model import Autoregression, monthly_means
 from ltgs.operation.model_branches import stratified_shocks
 from ltgs.operation.tree_sampling import TreeSampler, draw_tree, parse_branches
 from ltgs.validation.infeasibility import shortage_hm3
@@ -152,7 +150,7 @@ def test_the_model_gives_the_true_conditional_distribution(anomaly):
 
 @both_sources
 def test_many_plants_are_forecast_better_than_by_their_means(source):
-    """With nearly as many plants as years, conditioning on the exact flows would forecast far worse."""
+    """The record has nearly as many plants as years, so a regression on all the plants would do worse."""
     brazil, errors = ltgs.load("brazil", start="1991-01", months=120), []
     sampler, record = TreeSampler(brazil, source), brazil.case.inflow_m3s.values
     for t in range(0, 119, 5):
@@ -164,15 +162,23 @@ def test_many_plants_are_forecast_better_than_by_their_means(source):
     assert of_tree < 0.9 * of_means
 
 
-def test_the_gradients_are_those_of_the_drawn_flows(grande):
-    """At the mean flows, a flow's gradient is its mean times that of its logarithm, which is linear."""
-    record, random, month = record_for_fitting(grande, 0), np.random.default_rng(0), np.r_[10, 11, 0, 1]
-    sampler = Autoregression(record).sampler()
-    origins = sampler.given(9, record.values[9], 0.1)
-    weights, shocks = random.standard_normal((2, 1, 4, 15))
-    change = np.log(sampler.follow(origins, month, shocks)[0] / sampler.follow(origins, month, 0 * shocks)[0])
-    expected = (weights * monthly_means(record)[month] * change).sum()
-    assert (sampler.gradients(origins, month, weights) * shocks).sum() == pytest.approx(expected)
+@pytest.mark.parametrize("plants", [30, 60])
+def test_every_split_has_the_true_spread_however_many_plants_there_are(plants):
+    """The record has 30 years, and its plants are independent."""
+    problem = cascade(lognormal_record(31, plants), 3)
+    logs = np.log(paths(problem, draw_tree(problem, (40, 40), 0, "model"))[0]).reshape(40, 40, 3, plants)
+    first, second = logs[:, 0, 1].std(axis=0).mean(), logs[:, :, 2].std(axis=1).mean()
+    assert [first, second] == pytest.approx([SIGMA * np.sqrt(1 - RHO**2)] * 2, rel=0.15)
+
+
+def test_a_drought_at_one_of_many_plants_fades_by_that_plants_own_correlation():
+    record = lognormal_record(61, 80)
+    record[0] = 100
+    record[0, :10] *= np.exp(-2 * SIGMA)
+    problem = cascade(record, 7)
+    anomaly = np.log(paths(problem, draw_tree(problem, (200,), 0, "model"))[0] / 100).mean(axis=0) / SIGMA
+    assert anomaly[:, :10].mean(axis=1) == pytest.approx(-2 * RHO ** np.arange(7), abs=0.15)
+    assert np.abs(anomaly[:, 10:]).mean() < 0.15
 
 
 @pytest.mark.parametrize("count", [1, 4, 5])
