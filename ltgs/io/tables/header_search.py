@@ -15,7 +15,7 @@ from ltgs.io import size_limits
 from ltgs.io.faults import Faults
 from ltgs.io.spelling import clean_text, spelling_key
 from ltgs.io.tables.cell_grids import CellGrid, Row, filled_cells, is_blank
-from ltgs.io.tables.non_data_rows import drop_units_row
+from ltgs.io.tables.non_data_rows import IsLabel, drop_units_row
 from ltgs.io.tables.raw_table import RawTable
 
 
@@ -79,7 +79,9 @@ def require_rows(table: RawTable) -> RawTable:
     return table
 
 
-def table_under(found: FoundHeader, faults: Faults, allow_captions: bool = False) -> RawTable:
+def table_under(
+    found: FoundHeader, faults: Faults, allow_captions: bool = False, is_label: IsLabel | None = None
+) -> RawTable:
     """Return the table under a header. A caption is a row of one cell, which labels the rows below it."""
     grid, header = found.grid, [clean_text(cell) for cell in found.cells]
     rows = [*grid.top_rows[found.first_data_row :], *grid.later_rows]
@@ -91,7 +93,7 @@ def table_under(found: FoundHeader, faults: Faults, allow_captions: bool = False
         cells.extend([""] * (len(header) - len(cells)))
     above = grid.top_rows[: max(found.first_data_row - 1, 0)]
     default_decimal = "." if grid.delimiter == "," else None
-    return drop_units_row(RawTable(grid.source, header, rows, faults, default_decimal, above))
+    return drop_units_row(RawTable(grid.source, header, rows, faults, default_decimal, above), is_label)
 
 
 def _check_row_widths(
@@ -119,7 +121,9 @@ def _check_row_widths(
         raise InputError  # parsing the shifted cells would only add misleading faults
 
 
-def table_from_frame(frame: Any, table_name: str, expected: Iterable[str], faults: Faults) -> RawTable:
+def table_from_frame(
+    frame: Any, table_name: str, expected: Iterable[str], faults: Faults, is_label: IsLabel | None = None
+) -> RawTable:
     """Return the table of a DataFrame or a Series. Messages name each row by its label in the index.
 
     The levels of the index become extra columns. Such a column keeps its name only if that is one of the
@@ -143,4 +147,4 @@ def table_from_frame(frame: Any, table_name: str, expected: Iterable[str], fault
     index_names = [clean_text(name or default_name) for name in frame.index.names]
     missing = set(map(spelling_key, expected)) - set(map(spelling_key, header))
     header += [name if spelling_key(name) in missing else "" for name in index_names]
-    return drop_units_row(RawTable(table_name, header, rows, faults, "."))
+    return drop_units_row(RawTable(table_name, header, rows, faults, "."), is_label)

@@ -17,7 +17,7 @@ from ltgs.io.faults import LISTED_PER_KIND, quoted
 from ltgs.io.spelling import clean_text, has_letter, spelling_key
 from ltgs.io.tables.raw_table import RawTable
 from ltgs.io.tables.schemas import Items
-from ltgs.io.tables.units import split_unit, unit_mismatch
+from ltgs.io.tables.units import NameAndUnit, possible_splits, unit_mismatch
 
 _CHOICES_LISTED = 12
 _TWO_PARTS = re.compile(r"(.+)[(\[]([^()\[\]]+)[)\]]|(\S+) [-–] (.+)")  # FURNAS (6), or 6 - FURNAS
@@ -39,6 +39,7 @@ class LabelMatcher:
         self._by_id = {spelling_key(self.ids[item]): item for item in ungauged}
         self._by_name = group_by_spelling({item: self._names.get(item, "") for item in ungauged})
         self._by_gauge = group_by_spelling(self.gauges)
+        self._known_keys = set(map(spelling_key, filter(None, [*items.ids, *items.names, *items.gauges])))
         self.conflict_advice = "keep only one"
         if self.noun == "plant":
             self.conflict_advice += ", or give the plant's label in a column 'gauge'"
@@ -48,12 +49,29 @@ class LabelMatcher:
         name = f" ({self._names[item]})" if item in self._names else ""
         return f"{self.noun} {self.ids[item]}{name}"
 
+    def split_unit(self, label: object) -> NameAndUnit:
+        """Split a label into a name and a unit, without cutting into any item's id, name or gauge.
+
+        So `Upper dam` has no unit if a plant is called that, although `dam` is the symbol of the decametre.
+        """
+        splits = list(possible_splits(label))
+        if len(splits) == 1:
+            return splits[0]
+        return next((split for split in reversed(splits) if self._is_known(split.name)), splits[0])
+
+    def _is_known(self, text: str) -> bool:
+        """Return whether the text is an id, name or gauge, or two parts that are each one or a number."""
+        if spelling_key(text) in self._known_keys:
+            return True
+        keys = set(map(spelling_key, _two_parts(text)))
+        return bool(keys & self._known_keys) and all(key.isdigit() for key in keys - self._known_keys)
+
     def scores(self, label: object) -> dict[int, int]:
         """Return {item: match score} for the items that the label may name, or {} if it names none.
 
         An exact id or gauge scores highest.
         """
-        bare = split_unit(label).name
+        bare = self.split_unit(label).name
         # The forms are in rising order of score, so in `gauged` a better match overwrites a worse one.
         forms = [(part, _PARTIAL) for part in _two_parts(bare)] + [(bare, _WITHOUT_UNIT), (label, _EXACT)]
         gauged = {item: score for form, score in forms for item in self._by_gauge.get(spelling_key(form), ())}
@@ -87,7 +105,7 @@ class LabelMatcher:
         candidates: dict[int, dict[int, tuple[bool, int]]] = defaultdict(dict)
         for place, label in labels.items():
             for item, score in self.scores(label).items():
-                unit_fits = score == _EXACT or not unit_mismatch(split_unit(label).unit, unit)
+                unit_fits = not unit_mismatch(self.split_unit(label).unit, unit)
                 candidates[item][place] = unit_fits, score
         chosen: dict[int, int] = {}
         owners: dict[int, int] = {}  # {column or row: the first item matched to it}
@@ -110,7 +128,7 @@ class LabelMatcher:
         Return whether there was anything to compare: both the item and its labels must have a name.
         """
         name, id_ = spelling_key(self._names.get(item, "")), spelling_key(self.ids[item])
-        bare = [split_unit(label).name for label in labels]
+        bare = [self.split_unit(label).name for label in labels]
         parts = [part for text in bare if spelling_key(text) != id_ for part in _two_parts(text) or [text]]
         words = [word for word in map(spelling_key, parts) if word != id_ and has_letter(word)]
         if not (name and words):

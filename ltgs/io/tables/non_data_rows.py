@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 
 from ltgs.errors import listed
@@ -10,6 +10,7 @@ from ltgs.io.faults import quoted
 from ltgs.io.months import is_date
 from ltgs.io.spelling import clean_text, has_letter, spelling_key
 from ltgs.io.tables.cell_grids import Row, filled_cells, is_blank
+from ltgs.io.tables.date_columns import twelve_month_columns
 from ltgs.io.tables.number_cells import number_readings
 from ltgs.io.tables.raw_table import RawTable
 from ltgs.io.tables.units import split_unit
@@ -21,16 +22,20 @@ _TOTAL_LABEL = re.compile(f"({_TOTAL}):?")
 _SUMMARY_LABEL = re.compile(f"[0-9]*({_TOTAL}|{_STATISTIC})[0-9]*:?")
 _ROWS_SAMPLED = 20
 
+IsLabel = Callable[[object], object]
+"""A function whose result is true if a cell names a plant or an area."""
+
 
 def is_summary(cell: object) -> bool:
     """Return whether the cell labels a total or a statistic, as `Total 2019` or `MED` does."""
     return has_letter(cell) and bool(_SUMMARY_LABEL.fullmatch(spelling_key(cell)))
 
 
-def drop_units_row(table: RawTable) -> RawTable:
+def drop_units_row(table: RawTable, is_label: IsLabel | None = None) -> RawTable:
     """If the first row holds units, drop it and keep them in the table's `units`.
 
-    Such a row has no number or date. It has either only dashes, or a unit above a column of numbers.
+    Such a row has no number or date. It has either only dashes, or a unit above a column of numbers. In a
+    table with a column per month, a lone cell that `is_label` is kept, since it names the rows below it.
     """
     if not table.rows:
         return table
@@ -38,8 +43,12 @@ def drop_units_row(table: RawTable) -> RawTable:
     headed_cells = zip(table.header, cells, strict=False)
     if any(is_date(cell) or (heading and number_readings(cell)) for heading, cell in headed_cells):
         return table
+    filled = filled_cells(cells)
+    is_caption = is_label and len(filled) == 1 and is_label(filled[0])
+    if is_caption and twelve_month_columns(table.header, allow_numbers=True):
+        return table
     units = {column: unit for column in range(len(table.header)) if (unit := split_unit(cells[column]).unit)}
-    only_dashes = all(re.fullmatch(r"[-–—()\[\] ]+", clean_text(cell)) for cell in filled_cells(cells))
+    only_dashes = all(re.fullmatch(r"[-–—()\[\] ]+", clean_text(cell)) for cell in filled)
     if not only_dashes and not any(number_readings(row.cells[column]) for row in below for column in units):
         return table
     table.note(f"skipped row {number}, which holds units")

@@ -85,11 +85,14 @@ class RawTable:
         """Record a fault if two columns have this heading."""
         self.find_columns([heading])
 
-    def check_unit(self, column: int, expected: str, in_heading: bool = True) -> None:
-        """Record a fault if the row of units or, with `in_heading`, the heading gives another unit."""
-        cause = unit_mismatch(self.units.get(column, ""), expected)
-        if not cause and in_heading:
-            cause = unit_mismatch(split_unit(self.header[column]).unit, expected)
+    def check_unit(self, column: int, expected: str, in_heading: str | None = None) -> None:
+        """Record a fault if the row of units or the heading gives another unit.
+
+        `in_heading` is the heading's unit, or "" if it has none. By default it is split off the heading.
+        """
+        if in_heading is None:
+            in_heading = split_unit(self.header[column]).unit
+        cause = unit_mismatch(self.units.get(column, ""), expected) or unit_mismatch(in_heading, expected)
         if cause:
             self.header_fault(f"column {self.title(column)}: {cause}")
 

@@ -5,6 +5,7 @@ A wrong unit is refused. No number is ever converted.
 
 import re
 import unicodedata
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from ltgs.io.faults import quoted
@@ -44,13 +45,18 @@ class NameAndUnit(NamedTuple):
 
 def split_unit(cell: object) -> NameAndUnit:
     """Split a text such as `upper (m3/s)` into its name and its unit. Either may be empty."""
+    return next(possible_splits(cell))
+
+
+def possible_splits(cell: object) -> Iterator[NameAndUnit]:
+    """Yield each way to read a text as a name and a unit, from the shortest name to the whole text."""
     label = clean_text(cell)
     for start in re.finditer(r"^|[ _,(\[]", label):
         rest = label[start.start() :]
         if len(rest) <= _LONGEST_UNIT and _UNIT.fullmatch(_normalized(rest)):
             unit = rest.strip(" _,").removeprefix("(").removesuffix(")").strip("[]")
-            return NameAndUnit(label[: start.start()], unit)
-    return NameAndUnit(label, "")
+            yield NameAndUnit(label[: start.start()], unit)
+    yield NameAndUnit(label, "")
 
 
 def implied_unit(column: str) -> str:

@@ -38,7 +38,7 @@ def _find_with_units(table: RawTable, names: Collection[str]) -> dict[str, int]:
     bare = {c: split_unit(heading).name for c, heading in enumerate(table.header) if c not in found.values()}
     found |= table.find_columns((name for name in names if name not in found), bare)
     for name, column in found.items():
-        table.check_unit(column, implied_unit(name), in_heading=column in bare)
+        table.check_unit(column, implied_unit(name), in_heading=None if column in bare else "")
     return found
 
 

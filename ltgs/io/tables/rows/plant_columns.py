@@ -37,8 +37,8 @@ def match_plant_columns(
     columns = matcher.best_labels(table, labels, _UNIT, "column")
     matched = {plant: [labels[column]] for plant, column in columns.items()}
     matcher.warn_of_doubtful_matches(table, matched, labels_of_gauges("", labels.values()))
-    for plant, column in columns.items():
-        table.check_unit(column, _UNIT, in_heading=matcher.has_unit_in_label(plant, labels[column]))
+    for column in columns.values():
+        table.check_unit(column, _UNIT, matcher.split_unit(labels[column]).unit)
     unknown = sorted(of_flows.keys() - columns.values())
     for column in unknown:
         label = labels[column]

@@ -21,12 +21,10 @@ from ltgs.io.tables.date_columns import (
 )
 from ltgs.io.tables.non_data_rows import is_summary, note_skipped_summaries
 from ltgs.io.tables.raw_table import RawTable
-from ltgs.io.tables.schemas import SeriesSchema
 from ltgs.io.tables.series.dated_values import DatedValues
 from ltgs.io.tables.series.row_labels import LabelColumns, group_rows
 from ltgs.io.tables.series.series_matching import SeriesMatcher
 from ltgs.io.tables.series.value_column import read_values
-from ltgs.io.tables.units import split_unit
 from ltgs.model.production import Array
 
 
@@ -49,7 +47,7 @@ def arrange_by_year(table: RawTable, matcher: SeriesMatcher, months: list[int]) 
     labelling = labelling or [c for c in others if c < min(months) and filled_cells(table.cells(c))]
     month_headings = [spelling_key(table.header[column]) for column in months]
     above = filled_cells(table.rows_above_header[-1].cells) if table.rows_above_header else []
-    first_caption = _caption(table.header, schema, months) or _caption(above, schema, months)
+    first_caption = _caption(table.header, matcher, months) or _caption(above, matcher, months)
 
     # `current` is {column: its label for the block being read}. If no column has labels, the captions are
     # stored under the index of the year column.
@@ -59,7 +57,7 @@ def arrange_by_year(table: RawTable, matcher: SeriesMatcher, months: list[int]) 
         cells = row.cells
         has_year = year_of(cells[year]) is not None
         if not has_year and _is_caption_or_header(cells, months, month_headings):
-            if caption := _caption(cells, schema, months):
+            if caption := _caption(cells, matcher, months):
                 current = dict.fromkeys(current, caption)
         elif not has_year and any(is_summary(cells[column]) for column in (year, *labelling)):
             summary_rows.append(row)
@@ -153,15 +151,15 @@ def _is_caption_or_header(cells: list[Any], months: list[int], month_headings: l
     return is_caption or [spelling_key(cells[column]) for column in months] == month_headings
 
 
-def _caption(cells: list[Any], schema: SeriesSchema, months: list[int]) -> str:
+def _caption(cells: list[Any], matcher: SeriesMatcher, months: list[int]) -> str:
     """Return the text in this row that may label a block, or "" if there is none.
 
     That is the row's only filled cell, or else its first cell before the months. Usual headings, such as
     `year`, and units are skipped.
     """
-    usual = (*YEAR_HEADINGS, *DATE_HEADINGS, *schema.label_headings)
+    usual = (*YEAR_HEADINGS, *DATE_HEADINGS, *matcher.schema.label_headings)
     candidates = cells if len(filled_cells(cells)) == 1 else cells[: min(months)]
     for text in map(clean_text, filled_cells(candidates)):
-        if spelling_key(text) not in usual and not is_unnamed(text) and split_unit(text).name:
+        if spelling_key(text) not in usual and not is_unnamed(text) and matcher.split_unit(text).name:
             return text
     return ""

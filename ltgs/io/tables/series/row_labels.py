@@ -13,7 +13,7 @@ from ltgs.io.spelling import spelling_key
 from ltgs.io.tables.label_matching import group_by_spelling
 from ltgs.io.tables.raw_table import RawTable
 from ltgs.io.tables.series.series_matching import SeriesMatcher, labels_of_gauges
-from ltgs.io.tables.units import split_unit, unit_mismatch
+from ltgs.io.tables.units import unit_mismatch
 
 LabelColumns = Mapping[int, list[str]]  # {column: each row's label in it}
 
@@ -64,7 +64,7 @@ def _match_labels(table: RawTable, matcher: SeriesMatcher, label_columns: LabelC
     owners: dict[int, int] = {}  # {row: the first item matched to it}; items with a gauge may share rows
     for item, (column, label, rows) in sorted(matches.items()):
         owner = item if item in matcher.gauges else owners.setdefault(rows[0], item)
-        if matcher.has_unit_in_label(item, label) and (cause := unit_mismatch(split_unit(label).unit, unit)):
+        if cause := unit_mismatch(matcher.split_unit(label).unit, unit):
             table.fault(rows[0], column, cause)
         elif owner != item and matches[owner].column != column:
             cause = f"the row could be {matcher.describe(owner)} or {matcher.describe(item)}"

@@ -47,12 +47,13 @@ def find_series_table(source: Any, schema: SeriesSchema, faults: Faults) -> RawT
         schema = replace(schema, items=replace(schema.items, ids=[schema.name, *schema.items.ids]))
     matcher = SeriesMatcher(schema)
     if not isinstance(source, Path):
-        return require_rows(table_from_frame(source, schema.name, _index_names(source, matcher), faults))
+        index_names = _index_names(source, matcher)
+        return require_rows(table_from_frame(source, schema.name, index_names, faults, matcher.scores))
     header = _find_header(read_grids(source), matcher)
     if header is None:
         raise no_header_error(source, ["month", *matcher.expected_labels])
     by_year = bool(twelve_month_columns(header.cells, allow_numbers=False))
-    table = table_under(header, faults, allow_captions=by_year)
+    table = table_under(header, faults, allow_captions=by_year, is_label=matcher.scores)
     if header.cells is _FLOW_EDITOR_HEADER:
         table.note("it has no header; each row is read as a name, a year, and January to December")
     return require_rows(table)

@@ -27,10 +27,6 @@ class SeriesMatcher(LabelMatcher):
         # How many items a header or a column must name, to show that it holds the labels.
         self.matches_needed = 1 if schema.open_ended else max(len(self.ids), 1)
 
-    def has_unit_in_label(self, item: int, label: str) -> bool:
-        """Return whether the label's end may be read as a unit. It may not if it is part of the item's id."""
-        return spelling_key(label) != spelling_key(self.expected_labels[item])
-
     def warn_of_doubtful_matches(
         self, table: RawTable, labels: Mapping[int, Sequence[str]], gauge_labels: set[str]
     ) -> None:

@@ -23,8 +23,8 @@ def read_wide(
         if value_column is not None:
             table.note(f"column {table.title(value_column)} is read as {matcher.ids[0]!r}")
             columns = {0: value_column}
-    for item, column in columns.items():
-        table.check_unit(column, schema.unit, in_heading=matcher.has_unit_in_label(item, labels[column]))
+    for column in columns.values():
+        table.check_unit(column, schema.unit, matcher.split_unit(labels[column]).unit)
     matcher.report_missing(table, columns, "there is no column")
     dates = read_dates(table, date_columns)
     values = read_values(
