@@ -96,6 +96,7 @@ def evaluate(
             month's end. A DataFrame's columns are matched by the plants' ids or names, if it has those,
             and its rows by month. The schedule may leave out the problem's post-study months, as the
             schedule of a `Result` does. Then only the study is checked and priced, without the final target.
+            With weeks or a tree, the arrays have a row for each stage instead of each month.
 
     Returns:
         An evaluation, with `objective`, `feasible`, `violation`, `fault` (what is broken, and where) and
@@ -110,7 +111,40 @@ def evaluate(
     given = {"storage_hm3": storage_hm3, "discharge_m3s": discharge_m3s, "spill_m3s": spill_m3s}
     schedule = _as_arrays(*(in_plant_order(problem, name, value) for name, value in given.items()))
     covers_the_study_alone = schedule[0].shape[:1] == study_stages(problem).shape
+    if covers_the_study_alone and _is_monthly_despite_weeks(problem, *schedule):
+        raise InputError(
+            f"storage, discharge and spill have a row for each of the horizon's {problem.months} months, as "
+            "their water balance shows, but this problem has weeks and needs a row for each stage; "
+            "`Result.array` gives those with by_stage=True"
+        )
     return evaluate_unchecked(study_of(problem) if covers_the_study_alone else problem, *schedule)
+
+
+def _is_monthly_despite_weeks(problem: Problem, storage: Array, discharge: Array, spill: Array) -> bool:
+    """Return whether arrays with as many rows as the study has stages are in fact the horizon's months.
+
+    Weeks add three rows, and so do three post-study months. The shape then fits both readings, and the arrays
+    count as monthly if they balance the water far better that way.
+    """
+    shape = (problem.months, len(problem.plants))
+    is_chain = problem.stages and problem.stages.is_leaf.sum() == 1
+    has_weeks = is_chain and len(problem.inflow_m3s) > problem.months
+    if not has_weeks or not storage.shape == discharge.shape == spill.shape == shape:
+        return False
+
+    def imbalance_hm3(hm3_per_m3s: Array, inflow_hm3: Array) -> float:
+        stored = np.diff(storage, axis=0, prepend=problem.initial_storage_hm3[None])
+        released = problem.plants.incremental(discharge + spill) * hm3_per_m3s
+        return float(np.abs(stored + released - inflow_hm3).max())
+
+    hm3_per_m3s = problem.hm3_per_m3s[:, None]
+    volumes = hm3_per_m3s, hm3_per_m3s * problem.inflow_m3s
+    first_stages = np.searchsorted(problem.stage_month, np.arange(problem.months))
+    with np.errstate(all="ignore"):
+        by_stage = imbalance_hm3(*(volume[: problem.months] for volume in volumes))
+        by_month = imbalance_hm3(*(np.add.reduceat(volume, first_stages) for volume in volumes))
+    is_noise = by_stage <= TOLERANCE * flow_scale_m3s(problem).max() * hm3_per_m3s.max()
+    return not is_noise and by_month < by_stage / 100
 
 
 def _as_arrays(*schedule: ArrayLike) -> list[Array]:
@@ -126,9 +160,11 @@ def evaluate_unchecked(
     """Evaluate a schedule of the whole horizon, as `evaluate` does, without checking the problem first."""
     storage, discharge, spill = _as_arrays(storage_hm3, discharge_m3s, spill_m3s)
     if not storage.shape == discharge.shape == spill.shape == problem.inflow_m3s.shape:
+        rows = "stages" if problem.stages else "months"
+        hint = "; each week or node is a stage, with a row of its own" if problem.stages else ""
         raise InputError(
-            f"storage, discharge and spill need the shape (months, plants) = {problem.inflow_m3s.shape}, "
-            f"not {storage.shape}, {discharge.shape} and {spill.shape}"
+            f"storage, discharge and spill need the shape ({rows}, plants) = {problem.inflow_m3s.shape}, "
+            f"not {storage.shape}, {discharge.shape} and {spill.shape}{hint}"
         )
     with np.errstate(all="ignore"):
         opening, release = problem.opening_storage_hm3(storage), discharge + spill

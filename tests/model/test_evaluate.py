@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import ltgs
+from ltgs.model.staging import with_weeks
 from tests.model.small_cases import HM3, dam, in_february, two_plants, two_plants_schedule
 
 
@@ -97,3 +98,22 @@ def test_the_largest_relative_violation_is_the_one_that_is_named():
     problem = dam(cap_generation=True)
     assert "above capacity by 50" in steady(in_february(problem, discharge_max_m3s=99, capacity_mw=50)).fault
     assert "discharge is out" in steady(in_february(problem, discharge_max_m3s=50, capacity_mw=99)).fault
+
+
+def test_the_shape_error_counts_stages_if_the_problem_has_them():
+    with pytest.raises(ltgs.InputError, match=r"\(months, plants\) = \(2, 2\), not \(1, 2\)"):
+        ltgs.evaluate(two_plants(), *two_plants_schedule()[:, :1])
+    with pytest.raises(ltgs.InputError, match=r"\(stages, plants\) = \(5, 2\), not \(2, 2\).*week or node"):
+        ltgs.evaluate(with_weeks(two_plants()), *two_plants_schedule())
+
+
+def test_monthly_rows_are_not_taken_for_the_studys_stages_when_they_are_as_many():
+    """The study has four weeks and three months, and the horizon has seven months."""
+    result = ltgs.solve(ltgs.load("grande", months=7).replace(post_study_months=3), weeks=True)
+    names = ("storage_hm3", "discharge_m3s", "spill_m3s")
+    with pytest.raises(ltgs.InputError, match="a row for each of the horizon's 7 months"):
+        ltgs.evaluate(result.problem, *map(result.horizon.array, names))
+    by_stage = np.array([result.array(name, by_stage=True) for name in names])
+    assert ltgs.evaluate(result.problem, *by_stage).objective == pytest.approx(result.objective)
+    by_stage[0, 1, 0] += 500
+    assert "water balance is off" in ltgs.evaluate(result.problem, *by_stage).fault
