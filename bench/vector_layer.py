@@ -116,14 +116,15 @@ def _plain_condense(  # type: ignore[no-untyped-def]
             dq_du[i, t], dv_du[i, t] = (w_v - c_rest) * inverse, (Q_rest + c_rest) * inverse
             M_uu_below[i, t] = max(M_uu, theta * M_uu) + (w_v * (Q_rest + 2 * c_rest) - c_rest**2) * inverse
         for t in range(months):
-            M_uu_below[i, t] += M_uu_below[k, t]
+            M_uu_below[i, t] = M_uu_below[k, t] + M_uu_below[i, t] * rate[t] * rate[t]
         for t in range(months):
             G_u_below[i, t] = G_u_below[k, t] + h_u[i, t] + dq_du[i, t] * h_q[i, t]
             supply_slope[0, t] += h_q[i, t] * h_q[i, t] * inverse_Q[i, t]
         for t in range(months if j >= 0 else 0):  # for reservoirs only
             c_r, curvature = -theta * price[t] * h_rq[j, t], -price[t] * h_rr[j, t]
             dq_dr[j, t] = slope = -c_r * inverse_Q[i, t]
-            M_ru[j, t], M_rr[j, t] = c_r * dq_du[i, t], max(curvature, theta * curvature) + c_r * slope
+            M_ru[j, t] = c_r * dq_du[i, t] * rate[t]
+            M_rr[j, t] = max(curvature, theta * curvature) + c_r * slope
             by_head, by_release = (h_r[j, t] + slope * h_q[i, t]) / 2, G_u_below[i, t] * rate[t]
             G_open[j, t], G_close[j, t] = by_head + by_release, by_head - by_release
     for t in range(months):

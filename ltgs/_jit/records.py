@@ -146,7 +146,8 @@ class Record(Group):
 
         It is only for passing to kernels. It has a header of its own, whose offsets lead to this block.
         """
-        members, view = header_words(type(self)), object.__new__(type(self))
+        members = header_words(type(self))  # type: ignore[arg-type]
+        view = object.__new__(type(self))
         header = self.integers[: 2 * len(members)].copy()
         for path, (member, word) in members.items():
             if isinstance(member, Floats):

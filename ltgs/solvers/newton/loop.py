@@ -47,9 +47,7 @@ class Step(NamedTuple):
     primal_length: float = 0.0
     dual_length: float = 0.0
     least_share: float = 0.0  # no multiplier falls below this share of its value
-    is_uniform: bool = (
-        True  # False if the branches of a tree have their own lengths; these are then the longest
-    )
+    is_uniform: bool = True  # False if a tree's branches have their own lengths, and these are the longest
 
     def with_longer_dual_step(self) -> "Step":
         """If the dual step is below 0.9, double it (up to 1) and clamp each multiplier at 20% of its value.
@@ -161,13 +159,8 @@ class Newton:
         """Return Mehrotra's step, or None if its line search fails, and the μ that it aims at."""
         predictor = self._direction(mu=0.0, second_order=0.0)  # step 5
         primal, dual = predictor.lengths(1.0)
-        sigma = (
-            min(
-                max(predicted_gap(self.gap, predictor.ds_z, predictor.ds_dz, primal, dual) / self.gap, 0.0),
-                1.0,
-            )
-            ** 3
-        )
+        predicted = predicted_gap(self.gap, predictor.ds_z, predictor.ds_dz, primal, dual)
+        sigma = min(max(predicted / self.gap, 0.0), 1.0) ** 3
         mu = max(sigma * self.gap, self._least_gap()) / self.inequalities  # step 6
         second_order = math.sqrt(min(primal, dual))
         return self._line_search(mu, second_order, trials=3, must_descend=must_descend), mu  # steps 7 and 8

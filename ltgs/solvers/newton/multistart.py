@@ -107,16 +107,18 @@ class _LocalSolver:
         work, options, loan = newton.work, self.options, WaterLoan(newton.work)
         if options.profile:
             time_phases(newton, self.phase_seconds)
+        point = first
         for restarts in range(_MOST_RESTARTS + 1):
-            point = start.restart(self.problem) if restarts else first
             cost = start.place(work, self.supply, self.plants.reservoir_positions, point)
             try:
                 status, message = newton.run(cost, options.max_iterations, began, options.time_limit), ""
                 break
             except Stalled as reason:
                 status, message = "stalled", str(reason)
-            if not loan.lend() and restarts:  # the same restart would stall again in the same way
+            later = start.restarts(self.problem, is_tree=self.tree is not None)[restarts:]
+            if not loan.lend() and not later:  # the same start would stall again in the same way
                 break
+            point = later[0] if later else point
             work.direction.dz = 0  # it may have overflowed, and step 1 reads it
         loan.take_back_unneeded()
         self.flops += newton.factorizations * self.envelope.flops

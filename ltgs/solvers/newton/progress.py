@@ -9,6 +9,7 @@ import math
 
 FEASIBLE = 1e-9  # a primal infeasibility up to this counts as none
 _PATIENCE = 8  # μ is fixed once this many iterations in a row fail to lower the least error by a tenth
+_MOST_IDLE_ITERATIONS = 60  # this many iterations in a row without progress are a stall
 _TINY_STEP = 1e-3
 _MOST_TINY_STEPS = 3  # this many steps in a row, each shorter than `_TINY_STEP`, are a stall
 _WINDOW = 20  # within this many iterations, the primal infeasibility has to change by a tenth
@@ -43,6 +44,8 @@ class Progress:
             self.least_error, self.iterations_since_least, self.target_gap = error, 0, 0.0
             return False
         self.iterations_since_least += 1
+        if self.iterations_since_least > _MOST_IDLE_ITERATIONS:
+            raise Stalled("the iterates stopped approaching an optimum")
         return self.iterations_since_least >= _PATIENCE
 
     def monotone_target(self, gap: float, dual_infeasibility: float, lowest: float) -> float:

@@ -44,9 +44,17 @@ def sequence(problem: Problem, guess_hm3: Array | None) -> Iterator[Start]:
         yield Start(plants.storage_at(is_full), clearance=0.03, relative_gap=3.0)
 
 
-def restart(problem: Problem) -> Start:
-    """Return the start that follows a stall. Its storages stay at their initial values in every stage."""
-    return Start(problem.initial_storage_hm3, clearance=0.01, relative_gap=3.0)
+def restarts(problem: Problem, is_tree: bool) -> list[Start]:
+    """Return the starts to try in turn after a stall.
+
+    In the first, the storages stay near their initial values. Its gap is large, which keeps the iterates away
+    from the bounds until they are nearly feasible. A tree stalls if any path does, so it gets two more.
+    """
+    points = [Start(problem.initial_storage_hm3, clearance=0.1, relative_gap=300.0)]
+    if is_tree:
+        points.append(Start(problem.plants.storage_at(0.5), clearance=0.1, relative_gap=30.0))
+        points.append(Start(problem.plants.storage_min_hm3, clearance=0.01, relative_gap=3.0))
+    return points
 
 
 def place(work: Workspace, supply: Supply, reservoir_positions: Index, start: Start) -> float:

@@ -8,7 +8,10 @@ from ltgs.solvers.newton.state.river_index import river_index
 
 
 class Dense:
-    """The unreduced problem in (r, q, x, f, missed storage, offers, g) at the iterate. Each `d_` is a Jacobian."""
+    """The unreduced problem at the iterate. Each `d_` is a Jacobian.
+
+    Its unknowns are r, q, x, f, the missed storages, the offers and g.
+    """
 
     def __init__(self, problem, work):
         plants, stages, river = problem.plants, problem.stage_count, river_index(problem.plants)

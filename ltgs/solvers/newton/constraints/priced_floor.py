@@ -75,9 +75,8 @@ class PricedFloor(lower_limit.LowerLimit):
 
     @inlined
     def least_storage(self, work: Core, i: int, t: int, r: float) -> float:
-        return max(
-            r, work.data.floor.scalar[work.data.reservoir[i], t] + self.limit.scalar[self.number[i], t]
-        )
+        hard_bound = work.data.floor.scalar[work.data.reservoir[i], t]
+        return max(r, hard_bound + self.limit.scalar[self.number[i], t])
 
 
 @inlined

@@ -112,11 +112,8 @@ def _set_low_rank(work: Workspace, factor: Factor, scratch: FactorScratch, t: in
             is_first = child <= t + 1 and own_term == t * factor.terms_per_stage
             for c in range(factor.strips):
                 j, at = c * LANES, base + factor.U_at[c]
-                close_j, m_j, open_j = (
-                    own_share * factor.gamma_close[own_term, j],
-                    m[0, j],
-                    factor.gamma_open[term, j],
-                )
+                close_j = own_share * factor.gamma_close[own_term, j]
+                m_j, open_j = m[0, j], factor.gamma_open[term, j]
                 for k in range(j + LANES):
                     low_rank = factor.gamma_open.scalar[term, k] * m_j + m.scalar[0, k] * open_j
                     low_rank += factor.gamma_close.scalar[own_term, k] * close_j
@@ -173,10 +170,8 @@ def _eliminate(work: Workspace, factor: Factor, t: int) -> bool:
             tiles.load(tile, rows, at + k)
             child, W_rows = t + 1, range(factor.W_top[c], factor.W_end[left])
             while child < subtree_end(work, t):
-                W_left, W_right = (
-                    child * factor.stage_rows + factor.W_at[left],
-                    child * factor.stage_rows + factor.W_at[c],
-                )
+                child_base = child * factor.stage_rows
+                W_left, W_right = child_base + factor.W_at[left], child_base + factor.W_at[c]
                 tiles.subtract_product(tile, rows, W_left, column, rows, W_right, W_rows)
                 child = subtree_end(work, child)
             left_at = base + factor.U_at[left]
@@ -224,9 +219,8 @@ def substitute_to_leaves(
     for t in range(first, end):
         if t:
             for term in _terms(factor, t):
-                _subtract(
-                    factor, x, t, _dot(factor, factor.gamma_open, term, x, parent(work, t)), factor.a, term
-                )
+                multiple = _dot(factor, factor.gamma_open, term, x, parent(work, t))
+                _subtract(factor, x, t, multiple, factor.a, term)
         _backward(factor, scratch, t, parent(work, t))
     for batch in range(first, end, LANES):
         for j in range(work.reservoirs):

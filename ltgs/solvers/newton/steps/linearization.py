@@ -60,9 +60,8 @@ def linearize_plants(work: Workspace) -> tuple[float, float]:
             downstream = water_value[data.below[i], t]
             water_value[i, t] = downstream + price * linearization.h_u[i, t] + release_price(work, i, t)
             if j >= 0:
-                work.scratch_opening[j, t] = (
-                    price * linearization.h_r[j, t] / 2 + water_value[i, t] * data.rate[t]
-                )
+                head_value = price * linearization.h_r[j, t] / 2
+                work.scratch_opening[j, t] = head_value + water_value[i, t] * data.rate[t]
         primal = max(lane_sum(p_sum) / scale, primal)
     return primal, lane_sum(dual)
 

@@ -29,10 +29,8 @@ def storage_step(work: Workspace) -> None:
         for t in batches(work):
             excess = system.beta[a, t]
             for j in range(work.reservoirs if a < work.hydro_areas else 0):
-                G_open, G_close = (
-                    system.G_open[a * work.reservoirs + j, t],
-                    system.G_close[a * work.reservoirs + j, t],
-                )
+                row = a * work.reservoirs + j
+                G_open, G_close = system.G_open[row, t], system.G_close[row, t]
                 excess += G_open * opening(work, dr, j, t) + G_close * closing(dr, j, t)
             work.direction.price_fall[a, t] = system.rho[a, t] * excess
 
@@ -44,10 +42,8 @@ def plant_step(work: Workspace) -> None:
     for i in range(work.plants):
         j, a = work.data.reservoir[i], work.data.area[i]
         for t in batches(work):
-            price_fall, du = (
-                constraints.recover_step(work, i, t, direction.price_fall[a, t]),
-                direction.du[i, t],
-            )
+            du = direction.du[i, t]
+            price_fall = constraints.recover_step(work, i, t, direction.price_fall[a, t])
             dq_at_fixed_u = system.b_q[i, t] - price_fall * work.linearization.h_q[i, t]
             dq_at_fixed_u *= system.inverse_Q[i, t]
             if j >= 0:

@@ -19,8 +19,6 @@ from ltgs.solvers.newton.tree.branches import Branches, Mask
 from ltgs.solvers.newton.workspace import Workspace
 
 Ranges = list[tuple[int, int]]  # of stages, each as (first, end), in ascending order
-
-
 TRUNK = -1  # in place of the number of the thread that owns a stage
 
 

@@ -41,6 +41,7 @@ class TreeNewton(Newton):
 
     def run(self, first_cost: float, max_iterations: int, began: float, time_limit: float) -> str:
         self.thetas, self.longest_steps = np.ones((2, len(self.branches)))
+        self.has_stalled = bool(self.history)  # the branches then share one pace, which is slower but surer
         self._treat_branches_alike()
         with np.errstate(all="ignore"):  # as in the kernels, an overflow shows in the numbers, and is a stall
             return super().run(first_cost, max_iterations, began, time_limit)
@@ -68,14 +69,15 @@ class TreeNewton(Newton):
         raise Stalled("the Newton matrix could not be factored")
 
     def _predict_and_correct(self, must_descend: bool) -> tuple[Step | None, float]:
+        if self.has_stalled:
+            return super()._predict_and_correct(must_descend)
         tree = self.work.tree
         self._direction(mu=0.0, second_order=0.0)
         primal, dual = self._lengths(1.0)
         gaps, ds_z, ds_dz = self.branch_sums
         predicted = loop.predicted_gap(gaps, ds_z, ds_dz, primal, dual)
-        targets = np.maximum(
-            np.clip(predicted / gaps, 0, 1) ** 3 * gaps, self._least_gap() * self.barrier_share
-        )
+        sigmas = np.clip(predicted / gaps, 0, 1) ** 3
+        targets: Array = np.maximum(sigmas * gaps, self._least_gap() * self.barrier_share)
         mu = float(targets.sum()) / self.inequalities
         self._set_factor(tree.mu, targets / (targets.sum() * self.barrier_share), self.stage_probability)
         self._set_factor(tree.second_order, np.sqrt(np.minimum(primal, dual)))
@@ -128,16 +130,12 @@ class TreeNewton(Newton):
         """Do what `step_recovery.multiplier_step` does, and keep the falls and the sums of each branch."""
         self.multiplier_step_by_stage(work)
         by_stage = work.tree.summary[:, : work.stages]
-        self.branch_falls, self.branch_sums = (
-            self.branches.maxima(by_stage[:2]),
-            self.branches.sums(by_stage[2:5]),
-        )
-        ds_by_s = (by_stage[5] * self.stage_probability).sum()
-        return DirectionSummary(
-            *self.branch_falls.max(axis=1).tolist(),
-            *self.branch_sums[1:].sum(axis=1).tolist(),
-            float(ds_by_s),
-        )
+        self.branch_falls = self.branches.maxima(by_stage[:2])
+        self.branch_sums = self.branches.sums(by_stage[2:5])
+        s_fall, z_fall = self.branch_falls.max(axis=1).tolist()
+        _, ds_z, ds_dz = self.branch_sums.sum(axis=1).tolist()
+        ds_by_s = float((by_stage[5] * self.stage_probability).sum())
+        return DirectionSummary(s_fall, z_fall, ds_z, ds_dz, ds_by_s)
 
 
 @kernel
