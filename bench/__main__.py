@@ -16,6 +16,7 @@ PARTS = {
     "speed": "speed",
     "release": "first_release",
     "growth": "growth",
+    "trees": "tree_speed",
     "threads": "thread_settings",
     "startup": "startup",
     "vectors": "vector_layer",
@@ -23,10 +24,11 @@ PARTS = {
     "reliability": "reliability",
     "global": "global_optimality",
     "sweep": "sweep_throughput",
-    # Each part below needs the user's data, from the option of the same name. The module's `load` reads the
-    # data, and its `run` takes the result as a third argument.
+    # Each part below needs the user's data, from the option that its name begins with. The module's `load`
+    # reads the data, and its `run` takes the result as a third argument.
     "deck": "official_hydro",
     "study": "large_case",
+    "study-tree": "study_tree",
     "official": "official_studies",
 }
 _ALIASES = {"sureness": "robustness"}  # accepted, but not listed in the help
@@ -46,7 +48,7 @@ def main(
         Path | None, typer.Option(help="A NEWAVE deck, or its case, for the part 'deck'.")
     ] = None,
     study: Annotated[
-        Path | None, typer.Option(help="A case with thermal plants, for the part 'study'.")
+        Path | None, typer.Option(help="A case with thermal plants, for the parts 'study' and 'study-tree'.")
     ] = None,
     official: Annotated[
         list[Path] | None, typer.Option(help="A whole NEWAVE deck, for the part 'official'; may be repeated.")
@@ -56,14 +58,15 @@ def main(
     chosen = [_ALIASES.get(name, name) for name in parts or ()]
     if unknown := [name for name in chosen if name not in PARTS]:
         raise typer.BadParameter(f"there is no part '{unknown[0]}'. {suggestion(unknown[0], PARTS)}")
-    folders = {
+    given = {
         "deck": deck and user_path("deck", deck),
         "study": study and user_path("study", study),
         "official": [user_path("official", each) for each in official or ()],
     }
+    folders = {name: given[option] for name in PARTS if (option := _option(name)) in given}
     without_data = [name for name, folder in folders.items() if not folder]
     if missing := [name for name in chosen if name in without_data]:
-        raise typer.BadParameter(f"the part '{missing[0]}' needs --{missing[0]}")
+        raise typer.BadParameter(f"the part '{missing[0]}' needs --{_option(missing[0])}")
     out = user_path("out", out or ROOT / ("build/bench" if quick else "docs/benchmarks"))
     try:
         import_extra("casadi", "ipopt")
@@ -74,6 +77,10 @@ def main(
     for name in chosen or [name for name in PARTS if name not in without_data]:
         typer.echo(f"Running {name}", err=True)
         typer.echo(_module(name).run(out, quick, *inputs.get(name, ())))
+
+
+def _option(part: str) -> str:
+    return part.partition("-")[0]
 
 
 def _module(part: str) -> ModuleType:

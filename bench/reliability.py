@@ -15,12 +15,21 @@ import ltgs
 from bench.page import Row, publish, section
 from bench.random_studies import random_study
 from bench.random_systems import random_problem
+from bench.random_trees import on_random_tree
+from bench.tree_speed import solve
 from ltgs._process.pool import cores
 from reproduce.jobs import processes
 
 MOST_ITERATIONS = 200
+MOST_LEAVES = 12
+
+
+def _random_tree(seed: int) -> ltgs.Problem:
+    return on_random_tree(random_study(seed), seed, MOST_LEAVES)
+
+
 # By case format: 1 is the paper's model, and 2 adds monthly limits, thermal plants, areas and more.
-_GENERATORS = {1: random_problem, 2: random_study}
+_GENERATORS = {"1": random_problem, "2": random_study, "2, on a tree": _random_tree}
 
 
 class Outcome(NamedTuple):
@@ -35,7 +44,7 @@ class Outcome(NamedTuple):
         return self.status == "optimal" or (self.has_less_water and self.status == "infeasible")
 
 
-def outcomes_of(case_format: int, seed: int) -> list[Outcome]:
+def outcomes_of(case_format: str, seed: int) -> list[Outcome]:
     """Solve one random case and, for every tenth seed, the same case with reduced inflows."""
     problems = {False: _GENERATORS[case_format](seed)}  # the key says whether the inflows are reduced
     if seed % 10 == 0:
@@ -44,12 +53,12 @@ def outcomes_of(case_format: int, seed: int) -> list[Outcome]:
         problems[True] = problems[False].replace(inflow_m3s=share * problems[False].inflow_m3s)
     outcomes = []
     for less_water, problem in problems.items():
-        result = ltgs.solve(problem, max_iterations=MOST_ITERATIONS)
-        outcomes.append(Outcome(seed, less_water, result.status, result.iterations))
+        solution, _ = solve(problem, max_iterations=MOST_ITERATIONS, threads=1)
+        outcomes.append(Outcome(seed, less_water, solution.status, solution.iterations))
     return outcomes
 
 
-def _quiet_outcomes_of(case_format: int, seed: int) -> list[Outcome]:
+def _quiet_outcomes_of(case_format: str, seed: int) -> list[Outcome]:
     """Call `outcomes_of` without the warnings about unlikely values, which would bury the output."""
     logging.disable(logging.WARNING)
     try:
@@ -63,7 +72,7 @@ def run(out: Path, quick: bool) -> str:
     tallies: list[Row] = []
     failures: list[Row] = []
     for case in ("brazil", "grande-thermal"):  # compile once, before the workers start
-        ltgs.solve(ltgs.load(case, months=2))
+        ltgs.hedge(ltgs.load(case, months=2))
     with processes(cores()) as jobs:
         for case_format in _GENERATORS:
             cases = [(case_format, seed) for seed in range(count)]
@@ -78,9 +87,11 @@ def run(out: Path, quick: bool) -> str:
         "`bench.random_systems.random_problem` (format 1) and `bench.random_studies.random_study` (format 2) "
         f"with seeds 0 to {count - 1}, and `max_iterations={MOST_ITERATIONS}`. Three in ten have "
         "whole-number flows, tailraces held from a flow that the plant is likely to release, and lakes "
-        "within rounding of their target. All are feasible as generated. Every tenth is solved again with "
-        "its inflows reduced by up to 70%. `infeasible` is the verdict of a linear program that shares "
-        "nothing with `newton`. The iterations include those of any restart."
+        "within rounding of their target. `bench.random_trees.on_random_tree` puts a case on a tree of up to "
+        f"{MOST_LEAVES} paths with very unequal probabilities, half of them with priced floors and a third "
+        "with weeks. All are feasible as generated. Every tenth is solved again with its inflows reduced "
+        "by up to 70%. `infeasible` is the verdict of a linear program that shares nothing with `newton`. "
+        "The iterations include those of any restart."
     )
     sections = [section("Random cases", method, tallies), section("Cases that failed", "", failures)]
     return publish(out, "reliability", quick, sections)

@@ -49,7 +49,7 @@ def run(out: Path, quick: bool) -> str:
     return publish(out, "speed", quick, sections)
 
 
-def seconds_to_accuracy(result: ltgs.Result) -> float:
+def seconds_to_accuracy(result: ltgs.Result | ltgs.Solution) -> float:
     """Return the time until IPOPT's first iterate that is feasible and within `ACCURACY` of its final cost.
 
     If there is no such iterate, return the time of the whole solve.
@@ -59,7 +59,7 @@ def seconds_to_accuracy(result: ltgs.Result) -> float:
     IPOPT, so that our speed-up is not overstated: IPOPT is measured against its own final cost, and one good
     iterate is enough.
     """
-    history = result.history
+    history = pd.DataFrame(result.history)
     is_accurate = (history["objective"] / history["objective"].iloc[-1] - 1).abs() <= ACCURACY
     is_feasible = history["primal_infeasibility"] <= FEASIBLE
     return min([result.seconds, *history["seconds"][is_accurate & is_feasible]])

@@ -1,15 +1,15 @@
-"""`python -m bench.tree_variance [TREES]`: measure the variance reduction of drawn scenario trees.
+"""A section of the part `trees`: how much the variance reduction of drawn scenario trees gains.
 
-It prints the table of docs/trees.md. Plain Monte Carlo is the same code with independent normal shocks.
+Plain Monte Carlo is the same code with independent normal shocks.
 """
 
-import sys
 from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
 
 import ltgs
+from bench.page import section
 from ltgs.hedging.shortfalls import with_priced_shortfalls
 from ltgs.model.production import Array
 from ltgs.model.staging import on_tree
@@ -17,7 +17,6 @@ from ltgs.model.stored_energy import mean_productivity
 from ltgs.operation.tree_sampling import TreeSampler
 from ltgs.solvers.checked_run import run_and_check
 from ltgs.solvers.registry import find_method
-from reproduce.exhibit import markdown_grid
 
 MONTHS, BRANCHES = 36, (12,)
 QUANTITIES = ("mean inflow energy", "expected cost", "first month's generation")
@@ -59,6 +58,13 @@ def compare(case: str, trees: int) -> pd.DataFrame:
     return pd.DataFrame(columns)
 
 
-if __name__ == "__main__":
-    count = int(sys.argv[1]) if sys.argv[1:] else 200
-    print(markdown_grid(pd.concat(compare(case, count) for case in ("furnas", "grande", "brazil"))))
+def variance_section(quick: bool) -> str:
+    cases, trees = (("furnas",), 3) if quick else (("furnas", "grande", "brazil"), 200)
+    method = (
+        f"For each case, {trees} trees of {BRANCHES[0]} branches over {MONTHS} months of the dry period, and "
+        f"{trees} more with independent shocks (plain Monte Carlo), each solved by `newton`. The "
+        "percentages are standard deviations between trees, as a share of the mean. The shift is our mean "
+        "less the plain one, with two standard errors."
+    )
+    rows = pd.concat(compare(case, trees) for case in cases).to_dict("records")
+    return section("Variance reduction", method, rows)

@@ -6,8 +6,8 @@ that uses three things:
 - `kernel` and `inlined` (kernels.py) mark the functions to compile.
 - A `Record` (records.py) is a set of named arrays, which a kernel receives as one pointer.
 - `Lanes` (lanes.py) is a SIMD vector: eight neighbouring numbers, on which each operation acts at once.
-  Indexing a `Batched` array gives one. So a kernel is written as the formula for one month, and computes
-  eight months at a time.
+  Indexing a `Batched` array gives one. So a kernel is written as the formula for one stage, and computes
+  eight stages at a time.
 
 docs/benchmarks/vectors.md measures what this gains over Numba's plain `njit`.
 """

@@ -10,7 +10,7 @@ from typing import Any
 from ltgs.errors import InputError
 from ltgs.hedging.foresight import solve_paths
 from ltgs.hedging.hedge_result import Hedge
-from ltgs.hedging.tree_solve import require_memory, solve_tree, too_large
+from ltgs.hedging.tree_solve import require_tree_memory, solve_tree, too_large
 from ltgs.io import size_limits
 from ltgs.io.paths import user_path
 from ltgs.io.tree_table import read_tree
@@ -88,7 +88,7 @@ def hedge(
     scenarios, paths = None, []
     try:
         if tree is None:
-            require_memory(problem, _count_nodes(origin["branches"], problem.months), chosen)
+            require_tree_memory(problem, _count_nodes(origin["branches"], problem.months), chosen)
         scenarios = draw_tree(problem, **origin) if tree is None else read_tree(tree, problem)
         solved = solve_tree(
             problem,

@@ -15,6 +15,7 @@ from ltgs.hedging.shortfalls import (
     priced_limits,
     with_priced_shortfalls,
 )
+from ltgs.memory import require_memory
 from ltgs.model.evaluate import Evaluation
 from ltgs.model.problem import Problem
 from ltgs.model.production import Array
@@ -24,9 +25,8 @@ from ltgs.solvers.method import Method, Solution
 from ltgs.solvers.registry import require_features
 
 # The memory that a stage takes in all, in bytes for each hydro plant and for each thermal plant, link or
-# area. They are somewhat below what was measured, so that no tree is refused that would fit.
+# area. They are somewhat below what was measured, since `require_memory` keeps a margin of its own.
 _BYTES = {"newton": (800, 300), "ipopt": (18_000, 3_000)}
-_UNCHECKED_BYTES = 1e8  # a smaller need is not compared with the free memory
 
 
 class TreeSolve(NamedTuple):
@@ -62,7 +62,7 @@ def solve_tree(
         return TreeSolve(staged, *run_and_check(method, staged, settings))
 
     try:
-        require_memory(problem, len(tree.nodes), method)
+        require_tree_memory(problem, len(tree.nodes), method)
         hard = on_tree(problem, tree)
         hard = with_weeks(hard, week_inflow_m3s) if weeks else hard
         first = solve(hard) if try_hard_limits else None
@@ -102,19 +102,13 @@ def _first_month_note(hard: Problem, solved: TreeSolve) -> str:
     return plants and f"the first month itself misses the minimum release of these plants: {plants}"
 
 
-def require_memory(problem: Problem, nodes: int, method: Method) -> None:
+def require_tree_memory(problem: Problem, nodes: int, method: Method) -> None:
     """Raise `MemoryError` if a tree of this size cannot fit, before the system would end the process."""
     per_plant, per_other = _BYTES.get(method.name, _BYTES["newton"])
     grid = problem.grid
     others = len(grid.unit_ids) + len(grid.link_from) + len(grid.areas) if grid else 1
-    need = nodes * (per_plant * len(problem.plants) + per_other * others)
-    if need > _UNCHECKED_BYTES:
-        import psutil  # imported here, since only large trees need it
-
-        if need > (free := psutil.virtual_memory().available):
-            raise MemoryError(
-                f"{nodes:,} nodes need about {need / 1e9:.3g} GB, and {free / 1e9:.3g} GB is free"
-            )
+    per_node = per_plant * len(problem.plants) + per_other * others
+    require_memory(nodes * per_node, f"a tree of {nodes:,} nodes")
 
 
 def too_large(problem: Problem, error: MemoryError) -> TreeSolve:

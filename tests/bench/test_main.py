@@ -73,3 +73,12 @@ def test_a_misspelt_part_is_refused_before_any_work(tmp_path):
 def test_a_command_that_fails_is_not_timed():
     with pytest.raises(ltgs.InputError, match="`ltgs solve` failed with status 2"):
         official_studies._command_seconds("solve", "--no-such-option")
+
+
+def test_the_parts_on_trees_report_only_solved_trees(tmp_path):
+    assert "needs --study" in bench("study-tree", "--out", tmp_path).output
+    study = shortened("grande-thermal", tmp_path)
+    done = bench("trees", "study-tree", "--quick", "--study", study, "--out", tmp_path)
+    assert done.exit_code == 0, done.output
+    assert (tmp_path / "trees.md").read_text(encoding="utf-8").count("optimal") == 6
+    assert (tmp_path / "study-tree.md").read_text(encoding="utf-8").count("optimal") == 2

@@ -98,7 +98,7 @@ def test_a_tree_beyond_the_free_memory_is_not_even_drawn(cli, monkeypatch):
     monkeypatch.setattr("ltgs.experiments.hedge.draw_tree", None)
     done = cli("hedge", "brazil", "--branches", 1000, "--json", "--out", "out")
     assert (done.returncode, json.loads(done.stdout)["status"]) == (1, "too_large")
-    assert "59,001 nodes need about" in done.stderr
+    assert "a tree of 59,001 nodes needs" in done.stderr
 
 
 @pytest.mark.parametrize(

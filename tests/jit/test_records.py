@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from ltgs._jit import Batched, Floats, Integers, Part, Record, Size, kernel, lane_max, lane_sum
+from ltgs._jit import Batched, Floats, Integers, Part, Record, Size, kernel, lane_max, lane_sum, without_gil
 
 
 class Inner(Part):
@@ -54,3 +54,11 @@ def test_a_kernel_reads_and_writes_the_arrays_that_python_sees():
 def test_a_misspelt_size_is_refused():
     with pytest.raises(TypeError, match=r"no size first\.row"):
         Outer(**{"first.row": 3})
+
+
+def test_a_view_shares_the_arrays_and_a_kernel_runs_on_it_without_the_lock():
+    record = example()
+    record.first.x, record.order, record.scale = np.arange(3.0)[:, None], [2, 1, 0, 0], 1.5
+    assert scale_into_second(example()) == (0, 0)  # this compiles the kernel
+    assert without_gil(scale_into_second)(record.view(**{"second.rows": 1})) == (8 * 3.0, 3.0)
+    assert record.second.x[:, 8].tolist() == [3, 0] and record.second.rows == 2

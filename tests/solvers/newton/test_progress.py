@@ -60,7 +60,7 @@ def test_hard_random_cases(generator, seed):
     assert len(result.history) == result.iterations + 1
 
 
-@pytest.mark.parametrize("case_format", [1, 2])
+@pytest.mark.parametrize("case_format", ["1", "2", "2, on a tree"])
 def test_the_benchmarks_first_cases_all_get_an_answer(case_format):
     outcomes = [outcome for seed in range(0, 200, 10) for outcome in outcomes_of(case_format, seed)]
     assert all(outcome.is_right for outcome in outcomes)

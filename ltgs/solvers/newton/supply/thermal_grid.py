@@ -59,7 +59,7 @@ def linearize(work: Workspace) -> tuple[float, float]:
         for t in batches(work):
             residual_sum += masked(work, t, abs(work.linearization.p_nonlinear[a, t]))
     plants_primal, plants_dual = linearization.linearize_plants(work)
-    primal = lane_sum(residual_sum) / ((work.end - work.first) * work.data.power_scale)
+    primal = lane_sum(residual_sum) / (work.stages * work.data.power_scale)
     return max(primal, plants_primal), lane_sum(dual) + plants_dual
 
 

@@ -77,9 +77,10 @@ class TreeNewton(Newton):
         gaps, ds_z, ds_dz = self.branch_sums
         predicted = loop.predicted_gap(gaps, ds_z, ds_dz, primal, dual)
         sigmas = np.clip(predicted / gaps, 0, 1) ** 3
-        targets: Array = np.maximum(sigmas * gaps, self._least_gap() * self.barrier_share)
+        targets = np.maximum(sigmas * gaps, self._least_gap() * self.barrier_share)
         mu = float(targets.sum()) / self.inequalities
-        self._set_factor(tree.mu, targets / (targets.sum() * self.barrier_share), self.stage_probability)
+        relative_mu = targets / (mu * self.inequalities * self.barrier_share)
+        self._set_factor(tree.mu, relative_mu, self.stage_probability)
         self._set_factor(tree.second_order, np.sqrt(np.minimum(primal, dual)))
         self._direction(mu, second_order=1.0)
         primal, dual = self._lengths(loop.FRACTION_TO_BOUNDARY)
@@ -123,7 +124,7 @@ class TreeNewton(Newton):
         allowed = _MISMATCH_PER_GAP * self.gap / (self.cost + self.cost_offset) / mismatch_per_length
         return self.branches.drawn_together(self.longest_steps, allowed), dual
 
-    def _set_factor(self, by_stage: Array, values: Array, stage_weight: Array | float = 1.0) -> None:
+    def _set_factor(self, by_stage: Array, values: np.ndarray, stage_weight: Array | float = 1.0) -> None:
         by_stage[: self.work.stages] = values[self.branches.of_stage] * stage_weight
 
     def _summarize_direction(self, work: Workspace) -> DirectionSummary:

@@ -9,8 +9,7 @@ therefore changes no digit of the answer. branch_cholesky.py shares out the fact
 """
 
 import math
-import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from itertools import pairwise
 from typing import Any
 
@@ -19,41 +18,14 @@ from ltgs._process.threads import ThreadTeam
 from ltgs.solvers.newton.tree.branch_steps import TreeNewton
 from ltgs.solvers.newton.workspace import Workspace
 
-_SLICE_ENTRIES = int(
-    os.environ.get("SL", 100_000)
-)  # about this many inequalities, summed over its stages, make a slice
+_SLICE_ENTRIES = 100_000  # about this many inequalities, summed over its stages, make a slice
 
-
-def _nothing(results: Sequence[None]) -> None:
-    return None
-
-
-def _by_field(*rules: Callable[[Any], float]) -> Callable[[Any], tuple[float, ...]]:
-    """Return a function that combines tuples, with one rule for each of their fields."""
-    return lambda results: tuple(
-        rule(field) for rule, field in zip(rules, zip(*results, strict=True), strict=True)
-    )
-
-
-def _largest(values: Sequence[float]) -> float:
-    """Return the maximum, or NaN if any value is NaN."""
-    return math.nan if any(map(math.isnan, values)) else max(values)
-
-
-# The kernels of `TreeNewton` that run on slices, and how the results of the slices are combined.
-_COMBINE: dict[str, Callable[[Any], Any]] = {
-    "accept_trial": sum,
-    "linearize": _by_field(_largest, sum),
-    "storage_dual_infeasibility": sum,
-    "condense": _nothing,
-    "right_hand_side": _nothing,
-    "join_right_hand_sides": _nothing,
-    "slack_step": _nothing,
-    "multiplier_step_by_stage": _nothing,
-    "set_trial_slacks": _nothing,
-    "evaluate": sum,
-    "merit_change": _by_field(sum, sum),
-}
+# The attributes of `TreeNewton` that run on slices. Each returns nothing, or numbers that are summed.
+_KERNELS = (
+    *("accept_trial", "linearize", "storage_dual_infeasibility", "condense"),
+    *("right_hand_side", "join_right_hand_sides", "slack_step", "multiplier_step_by_stage"),
+    *("set_trial_slacks", "evaluate", "merit_change"),
+)
 
 
 def slice_count(work: Workspace) -> int:
@@ -68,18 +40,18 @@ def run_in_slices(newton: TreeNewton, slices: int, team: ThreadTeam) -> None:
     edges = [min(round_up(work.stages * n // slices, LANES), work.stages) for n in range(slices + 1)]
     views = [work.view(first=first, end=end) for first, end in pairwise(edges)]
     by_thread = [views[slices * n // team.size : slices * (n + 1) // team.size] for n in range(team.size)]
-    for name, combine in _COMBINE.items():
-        setattr(newton, name, _on_slices(without_gil(getattr(newton, name)), combine, by_thread, team))
+    for name in _KERNELS:
+        setattr(newton, name, _on_slices(without_gil(getattr(newton, name)), by_thread, team))
 
 
 def _on_slices(
-    kernel: Callable[..., Any],
-    combine: Callable[[Any], Any],
-    by_thread: list[list[Workspace]],
-    team: ThreadTeam,
+    kernel: Callable[..., Any], by_thread: list[list[Workspace]], team: ThreadTeam
 ) -> Callable[..., Any]:
     def call(whole: Workspace, *arguments: float) -> Any:
-        results = team.run(lambda thread: [kernel(view, *arguments) for view in by_thread[thread]])
-        return combine([result for of_thread in results for result in of_thread])
+        of_threads = team.run(lambda thread: [kernel(view, *arguments) for view in by_thread[thread]])
+        results = [result for of_thread in of_threads for result in of_thread]
+        if isinstance(results[0], tuple):
+            return tuple(map(sum, zip(*results, strict=True)))
+        return None if results[0] is None else sum(results)
 
     return call
