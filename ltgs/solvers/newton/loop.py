@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from ltgs.solvers.newton.linalg import LinearSolver
 from ltgs.solvers.newton.progress import FEASIBLE, Progress, Stalled
-from ltgs.solvers.newton.steps import elimination, linearization, step_recovery, trial_point
+from ltgs.solvers.newton.steps import linearization, step_recovery, trial_point
 from ltgs.solvers.newton.supply import Supply
 from ltgs.solvers.newton.workspace import Workspace
 
@@ -74,8 +74,6 @@ class Newton:
         self.cost_offset = 1e-6 * supply.cost_without_hydro(work) + 1e-100
         # The kernels are attributes, so that tree/slices.py and profiling.py can wrap them.
         self.accept_trial, self.linearize = linearization.accept_trial, supply.linearize
-        self.storage_dual_infeasibility = linearization.storage_dual_infeasibility
-        self.join_right_hand_sides = elimination.join_right_hand_sides
         self.condense, self.factorize = supply.condense, solver.factorize
         self.right_hand_side, self.substitute = supply.right_hand_side, solver.solve
         self.slack_step, self.multiplier_step = supply.slack_step, step_recovery.multiplier_step
@@ -98,7 +96,6 @@ class Newton:
             self.cost = step.cost
             self.gap = self.accept_trial(work, step.dual_length, step.least_share, mu)  # step 1
             self.primal_infeasibility, self.dual_infeasibility = self.linearize(work)  # step 2
-            self.dual_infeasibility += self.storage_dual_infeasibility(work)
             self.allowed_gap = self.tolerance * (self.cost + self.cost_offset)
             self._record(step, perf_counter() - began)
             if self._has_converged():
@@ -168,7 +165,6 @@ class Newton:
     def _direction(self, mu: float, second_order: float) -> DirectionSummary:
         """Find the direction whose target for each s·z is μ - `second_order` times the previous ds·dz."""
         self.right_hand_side(self.work, mu, second_order)
-        self.join_right_hand_sides(self.work)
         self.substitute()
         self.slack_step(self.work)
         return DirectionSummary(*self.multiplier_step(self.work))

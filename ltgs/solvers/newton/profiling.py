@@ -8,10 +8,10 @@ from ltgs.solvers.newton.loop import Newton
 
 # The attributes of `Newton`, or of `TreeNewton`, that belong to each phase.
 _PHASES = {
-    "update": ("accept_trial", "linearize", "storage_dual_infeasibility"),
+    "update": ("accept_trial", "linearize"),
     "assembly": ("condense",),
     "factorization": ("factorize", "factorize_branches"),
-    "right-hand sides": ("right_hand_side", "join_right_hand_sides"),
+    "right-hand sides": ("right_hand_side",),
     "substitution": ("substitute",),
     "step recovery": ("slack_step", "multiplier_step"),
     "evaluation": ("set_trial_slacks", "evaluate", "merit_change"),

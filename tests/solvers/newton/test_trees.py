@@ -8,7 +8,7 @@ from bench.random_studies import random_study
 from bench.random_systems import random_problem
 from bench.random_trees import on_random_tree
 from bench.tree_speed import drawn, solve
-from ltgs.solvers.newton import loop
+from ltgs.solvers.newton import loop, multistart
 from ltgs.solvers.newton.postsolve import final_schedule
 from ltgs.solvers.newton.tree import branch_cholesky, branch_steps, slices
 from ltgs.solvers.newton.tree.branches import Branches
@@ -91,7 +91,6 @@ def test_a_pace_for_each_branch_saves_iterations(monkeypatch):
 @pytest.mark.parametrize(
     "seed",
     [
-        pytest.param(50, id="caps jam the steps unless the start has a large gap"),
         pytest.param(1689, id="the branches' own paces stall"),
         pytest.param(634, id="the iterates circle near the optimum"),
         pytest.param(4749, id="the first restart stalls too"),
@@ -111,3 +110,8 @@ def test_keeping_water_on_a_tree_costs_nothing(seed, monkeypatch):
     assert kept.status == "optimal"
     assert kept_check.objective <= plain_check.objective * (1 + 1e-7) + 1e-6
     assert kept.storage_hm3.sum() >= plain.storage_hm3.sum() * (1 - 1e-9)
+
+
+def test_the_first_restart_has_a_gap_large_enough_to_pass_the_caps(monkeypatch):
+    monkeypatch.setattr(multistart, "_MOST_RESTARTS", 1)
+    assert solve(on_random_tree(random_study(50), 50, 12))[0].status == "optimal"

@@ -18,6 +18,8 @@ from ltgs.solvers.newton.workspace import Workspace
 
 # Ctrl-C has to wait for a kernel to return, so a large factorization takes several calls.
 _FLOPS_PER_CALL = 2e9
+_STAGES_PER_COPY = 64  # x is transposed in blocks of this many stages, which stay in the cache
+TO_ROOT, TO_LEAVES = 1, 2  # flags for the forward and the backward substitution
 
 
 class BlockCholesky:
@@ -37,8 +39,7 @@ class BlockCholesky:
         return True
 
     def solve(self) -> None:
-        substitute_to_root(self.work, self.factor, self.scratch, 0, self.work.stages)
-        substitute_to_leaves(self.work, self.factor, self.scratch, 0, self.work.stages)
+        substitute(self.work, self.factor, self.scratch, 0, self.work.stages, TO_ROOT | TO_LEAVES)
 
 
 @kernel
@@ -194,7 +195,17 @@ def _eliminate(work: Workspace, factor: Factor, t: int) -> bool:
 
 
 @kernel
-def substitute_to_root(work: Workspace, factor: Factor, scratch: FactorScratch, first: int, end: int) -> None:
+def substitute(
+    work: Workspace, factor: Factor, scratch: FactorScratch, first: int, end: int, passes: int
+) -> None:
+    if passes & TO_ROOT:
+        _substitute_to_root(work, factor, first, end)
+    if passes & TO_LEAVES:
+        _substitute_to_leaves(work, factor, scratch, first, end)
+
+
+@inlined
+def _substitute_to_root(work: Workspace, factor: Factor, first: int, end: int) -> None:
     """Do the forward substitution of b_r for a range of stages, after their children. The result is x."""
     x = factor.x
     for t in range(first, end):
@@ -210,8 +221,8 @@ def substitute_to_root(work: Workspace, factor: Factor, scratch: FactorScratch, 
         _forward(factor, t, x, t)
 
 
-@kernel
-def substitute_to_leaves(
+@inlined
+def _substitute_to_leaves(
     work: Workspace, factor: Factor, scratch: FactorScratch, first: int, end: int
 ) -> None:
     """Do the backward substitution for a range of stages, after their parents. The result is dr."""
@@ -222,9 +233,9 @@ def substitute_to_leaves(
                 multiple = _dot(factor, factor.gamma_open, term, x, parent(work, t))
                 _subtract(factor, x, t, multiple, factor.a, term)
         _backward(factor, scratch, t, parent(work, t))
-    for batch in range(first, end, LANES):
+    for start in range(first, end, _STAGES_PER_COPY):
         for j in range(work.reservoirs):
-            for t in range(batch, min(batch + LANES, end)):
+            for t in range(start, min(start + _STAGES_PER_COPY, end)):
                 work.direction.dr.scalar[j, t + 1] = x.scalar[t, j]
 
 

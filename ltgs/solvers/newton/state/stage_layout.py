@@ -25,6 +25,12 @@ def batches(work: Core) -> range:
 
 
 @inlined
+def is_whole(work: Core) -> bool:
+    """Return False for a slice of a large tree. A kernel then leaves out what it needs other slices for."""
+    return work.end - work.first == work.stages
+
+
+@inlined
 def masked(work: Core, t: int, values: Lanes) -> Lanes:
     """Return the values of the batch that begins at stage t, with zero in the padding."""
     return where(work.data.rate[t] > 0, values, 0.0)  # `rate` is positive in every real stage, and only there

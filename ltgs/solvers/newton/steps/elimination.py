@@ -5,10 +5,17 @@
 which removes a loop.
 """
 
-from ltgs._jit import Lanes, inlined, kernel
+from ltgs._jit import Lanes, inlined
 from ltgs.solvers.newton import constraints
 from ltgs.solvers.newton.state.core import weight
-from ltgs.solvers.newton.state.stage_layout import batches, closing, for_stage, set_closing, sum_over_children
+from ltgs.solvers.newton.state.stage_layout import (
+    batches,
+    closing,
+    for_stage,
+    is_whole,
+    set_closing,
+    sum_over_children,
+)
 from ltgs.solvers.newton.workspace import Workspace, generation_price
 
 
@@ -105,9 +112,9 @@ def plant_right_hand_sides(work: Workspace) -> None:
 
 @inlined
 def storage_right_hand_side(work: Workspace, hydro_areas: int) -> None:
-    """Set each stage's own terms of b_r. `plant_right_hand_sides` must have run before.
+    """Set b_r, the right-hand side of the reduced system. `plant_right_hand_sides` must have run before.
 
-    The terms of its opening storages are left in `work.scratch_opening`, for `join_right_hand_sides`.
+    The terms of each stage's opening storages go to its parent, by way of `work.scratch_opening`.
     """
     system, b_u_below, opening_term = work.system, work.scratch_below, work.scratch_opening
     for j in range(work.reservoirs):
@@ -124,11 +131,13 @@ def storage_right_hand_side(work: Workspace, hydro_areas: int) -> None:
             b_close += system.y[work.r_lower + j, t] - system.y[work.r_upper + j, t]
             opening_term[j, t] = b_open
             set_closing(system.b_r, j, t, constraints.storage_right_hand_side(work, i, t, b_close))
+    if is_whole(work):
+        join_right_hand_sides(work)
 
 
-@kernel
+@inlined
 def join_right_hand_sides(work: Workspace) -> None:
-    """Complete b_r, the right-hand side of the reduced system, with the terms of each stage's children."""
+    """Complete b_r with the terms of each stage's children."""
     b_r = work.system.b_r
     for j in range(work.reservoirs):
         for t in batches(work):

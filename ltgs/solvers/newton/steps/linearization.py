@@ -6,7 +6,14 @@ from ltgs.solvers.newton import constraints
 from ltgs.solvers.newton.state.core import discharge
 from ltgs.solvers.newton.state.inequalities import MARGIN
 from ltgs.solvers.newton.state.problem_data import curves_of
-from ltgs.solvers.newton.state.stage_layout import batches, for_stage, masked, mean_storage, sum_over_children
+from ltgs.solvers.newton.state.stage_layout import (
+    batches,
+    for_stage,
+    is_whole,
+    masked,
+    mean_storage,
+    sum_over_children,
+)
 from ltgs.solvers.newton.workspace import Workspace, generation_price, release_price
 
 
@@ -40,8 +47,7 @@ def linearize_plants(work: Workspace) -> tuple[float, float]:
     """Step 2: store h's derivatives and the residuals p. Return the primal and the dual infeasibility.
 
     The primal one is the worst plant's sum of |p| over the stages, relative to its flow scale. The dual one
-    is the sum, over the unknowns, of the size of the Lagrangian's derivative times the unknown's range. The
-    storages' part of it is left to `storage_dual_infeasibility`.
+    is the sum, over the unknowns, of the size of the Lagrangian's derivative times the unknown's range.
     """
     data, linearization, s, z = work.data, work.linearization, work.iterate.s, work.iterate.z
     water_value = work.scratch_below  # what one more m³/s earns at a plant and all plants below it
@@ -63,7 +69,7 @@ def linearize_plants(work: Workspace) -> tuple[float, float]:
                 head_value = price * linearization.h_r[j, t] / 2
                 work.scratch_opening[j, t] = head_value + water_value[i, t] * data.rate[t]
         primal = max(lane_sum(p_sum) / scale, primal)
-    return primal, lane_sum(dual)
+    return primal, lane_sum(dual) + (storage_dual_infeasibility(work) if is_whole(work) else 0.0)
 
 
 @inlined
@@ -76,9 +82,9 @@ def _differentiate(work: Workspace, i: int, t: int, q: Lanes, u: Lanes) -> None:
         stored.h_r[j, t], stored.h_rq[j, t], stored.h_rr[j, t] = h.r, h.rq, h.rr
 
 
-@kernel
+@inlined
 def storage_dual_infeasibility(work: Workspace) -> float:
-    """Step 2: return the storages' part of the dual infeasibility. `linearize_plants` must have run before.
+    """Return the storages' part of the dual infeasibility, from the values that `linearize_plants` has left.
 
     A higher closing storage raises the head in its own stage and in its children. It also withholds water
     from its own stage, and gives that water to each child.

@@ -26,7 +26,7 @@ class Supply(NamedTuple):
     """Step 3: set the reduced matrix, given the scale θ of its indefinite terms."""
 
     right_hand_side: Callable[[Workspace, float, float], None]
-    """Steps 5 and 7: set each stage's terms of b_r, given μ and the weight of the second-order term."""
+    """Steps 5 and 7: set b_r, given μ and the weight of the second-order term."""
 
     slack_step: Callable[[Workspace], None]
     """Steps 5 and 7: set ds from dr."""

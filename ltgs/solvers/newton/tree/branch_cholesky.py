@@ -5,15 +5,13 @@ the *trunk*, which is the stages above them. The backward substitution does the 
 computed by the same operations as in linalg/block_cholesky.py, whichever thread does it.
 """
 
-from collections.abc import Callable
-from typing import Any
-
 import numpy as np
 
 from ltgs._jit import without_gil
 from ltgs._process.threads import ThreadTeam
 from ltgs.model.stages import Index, Stages
 from ltgs.solvers.newton.linalg import block_cholesky
+from ltgs.solvers.newton.linalg.block_cholesky import TO_LEAVES, TO_ROOT
 from ltgs.solvers.newton.linalg.envelope import Envelope, scratch_for
 from ltgs.solvers.newton.tree.branches import Branches, Mask
 from ltgs.solvers.newton.workspace import Workspace
@@ -81,13 +79,12 @@ class BranchCholesky(block_cholesky.BlockCholesky):
         return failed
 
     def solve(self) -> None:
-        to_root = without_gil(block_cholesky.substitute_to_root)
-        to_leaves = without_gil(block_cholesky.substitute_to_leaves)
-        self.team.run(lambda thread: self._substitute(to_root, thread, self.by_thread[thread][::-1]))
-        self._substitute(to_root, 0, self.trunk[::-1])
-        self._substitute(to_leaves, 0, self.trunk)
-        self.team.run(lambda thread: self._substitute(to_leaves, thread, self.by_thread[thread]))
+        self.team.run(lambda thread: self._substitute(TO_ROOT, thread, self.by_thread[thread][::-1]))
+        self._substitute(TO_ROOT, 0, self.trunk[::-1])
+        self._substitute(TO_LEAVES, 0, self.trunk)
+        self.team.run(lambda thread: self._substitute(TO_LEAVES, thread, self.by_thread[thread]))
 
-    def _substitute(self, kernel: Callable[..., Any], thread: int, ranges: Ranges) -> None:
+    def _substitute(self, passes: int, thread: int, ranges: Ranges) -> None:
+        kernel = without_gil(block_cholesky.substitute)
         for first, end in ranges:
-            kernel(self.work, self.factor, self.scratches[thread], first, end)
+            kernel(self.work, self.factor, self.scratches[thread], first, end, passes)

@@ -10,20 +10,21 @@ therefore changes no digit of the answer. branch_cholesky.py shares out the fact
 
 import math
 from collections.abc import Callable
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
-from ltgs._jit import LANES, round_up, without_gil
+from ltgs._jit import LANES, kernel, round_up, without_gil
 from ltgs._process.threads import ThreadTeam
+from ltgs.solvers.newton.steps import elimination, linearization
 from ltgs.solvers.newton.tree.branch_steps import TreeNewton
 from ltgs.solvers.newton.workspace import Workspace
 
 _SLICE_ENTRIES = 100_000  # about this many inequalities, summed over its stages, make a slice
 
-# The attributes of `TreeNewton` that run on slices. Each returns nothing, or numbers that are summed.
+# The attributes of `TreeNewton` that take one pass over the slices. The numbers that they return are summed.
 _KERNELS = (
-    *("accept_trial", "linearize", "storage_dual_infeasibility", "condense"),
-    *("right_hand_side", "join_right_hand_sides", "slack_step", "multiplier_step_by_stage"),
+    *("accept_trial", "condense", "slack_step", "multiplier_step_by_stage"),
     *("set_trial_slacks", "evaluate", "merit_change"),
 )
 
@@ -40,15 +41,39 @@ def run_in_slices(newton: TreeNewton, slices: int, team: ThreadTeam) -> None:
     edges = [min(round_up(work.stages * n // slices, LANES), work.stages) for n in range(slices + 1)]
     views = [work.view(first=first, end=end) for first, end in pairwise(edges)]
     by_thread = [views[slices * n // team.size : slices * (n + 1) // team.size] for n in range(team.size)]
+    sliced = partial(_on_slices, by_thread, team)
     for name in _KERNELS:
-        setattr(newton, name, _on_slices(without_gil(getattr(newton, name)), by_thread, team))
+        setattr(newton, name, sliced(getattr(newton, name)))
+    # Two steps need a second pass, in which each stage collects what the first has computed for its children.
+    own_infeasibilities, own_terms = sliced(newton.linearize), sliced(newton.right_hand_side)
+    storage_infeasibility, join = sliced(_storage_dual_infeasibility), sliced(_join_right_hand_sides)
+
+    def linearize(work: Workspace) -> tuple[float, float]:
+        primal, dual = own_infeasibilities(work)
+        return primal, dual + storage_infeasibility(work)
+
+    def right_hand_side(work: Workspace, mu: float, second_order: float) -> None:
+        own_terms(work, mu, second_order)
+        join(work)
+
+    vars(newton).update(linearize=linearize, right_hand_side=right_hand_side)
 
 
-def _on_slices(
-    kernel: Callable[..., Any], by_thread: list[list[Workspace]], team: ThreadTeam
-) -> Callable[..., Any]:
+@kernel
+def _storage_dual_infeasibility(work: Workspace) -> float:
+    return linearization.storage_dual_infeasibility(work)
+
+
+@kernel
+def _join_right_hand_sides(work: Workspace) -> None:
+    elimination.join_right_hand_sides(work)
+
+
+def _on_slices(by_thread: list[list[Workspace]], team: ThreadTeam, compiled: Any) -> Callable[..., Any]:
+    unlocked = without_gil(compiled)
+
     def call(whole: Workspace, *arguments: float) -> Any:
-        of_threads = team.run(lambda thread: [kernel(view, *arguments) for view in by_thread[thread]])
+        of_threads = team.run(lambda thread: [unlocked(view, *arguments) for view in by_thread[thread]])
         results = [result for of_thread in of_threads for result in of_thread]
         if isinstance(results[0], tuple):
             return tuple(map(sum, zip(*results, strict=True)))
