@@ -37,7 +37,8 @@ class DirectionSummary(NamedTuple):
 
     def lengths(self, fraction: float) -> tuple[float, float]:
         """Return the primal and dual step lengths: that fraction of the way to the boundary, at most 1."""
-        return fraction / max(self.s_fall, fraction), fraction / max(self.z_fall, fraction)
+        primal = 1.0 if self.s_fall <= fraction else fraction / self.s_fall
+        return primal, 1.0 if self.z_fall <= fraction else fraction / self.z_fall
 
 
 class Step(NamedTuple):

@@ -12,7 +12,14 @@ import math
 
 from ltgs._jit import LANES, TILE_ROWS, Field, inlined, kernel, lane_sum, prefetch, tile_registers
 from ltgs.solvers.newton.linalg import matrix_entries, tiles
-from ltgs.solvers.newton.linalg.envelope import Envelope, Factor, FactorScratch, allocate, scratch_for
+from ltgs.solvers.newton.linalg.envelope import (
+    Envelope,
+    Factor,
+    FactorScratch,
+    allocate,
+    first_row,
+    scratch_for,
+)
 from ltgs.solvers.newton.state.stage_layout import parent, subtree_end
 from ltgs.solvers.newton.workspace import Workspace
 
@@ -101,7 +108,7 @@ def _set_low_rank(work: Workspace, factor: Factor, scratch: FactorScratch, t: in
     The stage's own terms are added in the same pass as those of its first child. A leaf makes that pass too,
     with m = 0.
     """
-    rows, base, m = factor.rows, t * factor.stage_rows, scratch.m
+    rows, base, m = factor.rows, first_row(factor, t), scratch.m
     for k in range(base + factor.U_rows if factor.has_terms else base, base + factor.stage_rows):
         rows[k] = 0.0
     end = subtree_end(work, t)
@@ -139,7 +146,7 @@ def _set_m(factor: Factor, scratch: FactorScratch, t: int, term: int, is_child: 
 @inlined
 def _add_K(work: Workspace, factor: Factor, scratch: FactorScratch, t: int, regularization: float) -> None:
     """Add K's diagonal block where U will be stored, and put the block B where W will be."""
-    entry, base, lane = factor.rows.scalar, t * factor.stage_rows, t % LANES
+    entry, base, lane = factor.rows.scalar, first_row(factor, t), t % LANES
     K, B, B_transposed = scratch.batch_K.scalar, scratch.batch_B.scalar, scratch.batch_B_transposed.scalar
     for n in range(factor.confluence_count):
         k, K_jk, B_jk, B_kj = factor.confluences[n, 2], K[n, lane], B[n, lane], B_transposed[n, lane]
@@ -163,7 +170,7 @@ def _eliminate(work: Workspace, factor: Factor, t: int) -> bool:
     All this goes one tile at a time. The tile at row k needs U's columns from k on, which lie in the strip
     `left`. Return False if a pivot is not positive.
     """
-    rows, base, tile = factor.rows, t * factor.stage_rows, tile_registers()
+    rows, base, tile = factor.rows, first_row(factor, t), tile_registers()
     for c in range(factor.strips):
         at = base + factor.U_at[c]
         for k in range(factor.U_top[c], min((c + 1) * LANES, factor.height), TILE_ROWS):
@@ -171,7 +178,7 @@ def _eliminate(work: Workspace, factor: Factor, t: int) -> bool:
             tiles.load(tile, rows, at + k)
             child, W_rows = t + 1, range(factor.W_top[c], factor.W_end[left])
             while child < subtree_end(work, t):
-                child_base = child * factor.stage_rows
+                child_base = first_row(factor, child)
                 W_left, W_right = child_base + factor.W_at[left], child_base + factor.W_at[c]
                 tiles.subtract_product(tile, rows, W_left, column, rows, W_right, W_rows)
                 child = subtree_end(work, child)
@@ -243,7 +250,7 @@ def _substitute_to_leaves(
 def _forward(factor: Factor, t: int, x: Field, row: int) -> None:
     """Replace the vector x[row] by U⁻ᵀ x[row], with stage t's U."""
     for c in range(factor.strips):
-        j, at = c * LANES, t * factor.stage_rows + factor.U_at[c]
+        j, at = c * LANES, first_row(factor, t) + factor.U_at[c]
         rest = x[row, j] - tiles.combination(factor.rows, at, factor.U_top[c], j, x, row)
         x[row, j] = tiles.solve_lower(factor.rows, at + j, rest)
 
@@ -252,7 +259,7 @@ def _forward(factor: Factor, t: int, x: Field, row: int) -> None:
 def _subtract_W_product(factor: Factor, t: int, x: Field, x_row: int, out: Field, row: int) -> None:
     """Subtract Wᵀ x[x_row] from the vector out[row], with stage t's W."""
     for c in range(factor.strips):
-        at = t * factor.stage_rows + factor.W_at[c]
+        at = first_row(factor, t) + factor.W_at[c]
         out[row, c * LANES] -= tiles.combination(factor.rows, at, factor.W_top[c], factor.W_end[c], x, x_row)
 
 
@@ -262,20 +269,20 @@ def _backward(factor: Factor, scratch: FactorScratch, t: int, parent_stage: int)
 
     The products of each matrix row are collected in eight lanes, which are summed when that row is solved.
     """
-    rows, base, sums, x = factor.rows, t * factor.stage_rows, scratch.sums, factor.x
+    rows, base, sums, x = factor.rows, first_row(factor, t), scratch.sums, factor.x
     for k in range(factor.width):
         sums[k] = 0.0
     for c in range(factor.strips if t else 0):
         known, at = x[parent_stage, c * LANES], base + factor.W_at[c]
         for k in range(factor.W_top[c], factor.W_end[c]):
             sums[k] += rows[at + k] * known
-            prefetch(rows, at + k + factor.stage_rows)
+            prefetch(rows, at + k - factor.stage_rows)
     for c in range(factor.strips - 1, -1, -1):
         j, at = c * LANES, base + factor.U_at[c]
         x[t, j] = known = tiles.solve_upper(rows, at + j, x[t, j] - tiles.row_sums(sums, j))
         for k in range(factor.U_top[c], j):
             sums[k] += rows[at + k] * known
-            prefetch(rows, at + k + factor.stage_rows)
+            prefetch(rows, at + k - factor.stage_rows)
 
 
 @inlined

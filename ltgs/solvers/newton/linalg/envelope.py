@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ltgs._jit import LANES, TILE_ROWS, Batched, Integers, Record, Size, Strips, round_up
+from ltgs._jit import LANES, TILE_ROWS, Batched, Integers, Record, Size, Strips, inlined, round_up
 from ltgs.solvers.newton.state.river_index import Index, RiverIndex
 
 # Factoring the basins separately needs K alone to be definite, so it has to be this many times faster.
@@ -33,7 +33,7 @@ class Factor(Record):
 
     confluences = Integers("confluence_count", 4)  # as in `RiverIndex`
     # Strip c of U stores its rows from U_top[c] to the diagonal, and strip c of W those from W_top[c] to
-    # before W_end[c]. Row k of stage t's strip c is rows[t * stage_rows + U_at[c] + k], and likewise for W.
+    # before W_end[c]. Row k of stage t's strip c is rows[first_row(t) + U_at[c] + k], and likewise for W.
     U_top = Integers("strips")
     U_at = Integers("strips")
     W_top = Integers("strips")
@@ -45,6 +45,12 @@ class Factor(Record):
     gamma_close = Batched("terms", "width")  # γ_close = √ρ G_close
     a = Batched("terms", "width")  # U⁻ᵀγ_close
     x = Batched("stages", "width")  # the vector of a substitution
+
+
+@inlined
+def first_row(factor: Factor, t: int) -> int:
+    """Return where stage t begins in `rows`. The last stage is first, so the factorization reads forwards."""
+    return (factor.stages - 1 - t) * factor.stage_rows
 
 
 class FactorScratch(Record):

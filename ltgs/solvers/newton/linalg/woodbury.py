@@ -11,7 +11,7 @@ from scipy import linalg
 from ltgs._jit import LANES, TILE_ROWS, Field, Record, Size, Strips, inlined, kernel, tile_registers
 from ltgs.solvers.newton.linalg import tiles
 from ltgs.solvers.newton.linalg.block_cholesky import BlockCholesky
-from ltgs.solvers.newton.linalg.envelope import Envelope, Factor
+from ltgs.solvers.newton.linalg.envelope import Envelope, Factor, first_row
 from ltgs.solvers.newton.workspace import Workspace
 
 
@@ -104,10 +104,10 @@ def _forward_strip(factor: Factor, Y: Field, at: int, at_before: int, t: int, co
     y_before is the same strip in stage t + 1, and W is that stage's. It counts as zero unless `continues` is
     true.
     """
-    rows, base, tile = factor.rows, t * factor.stage_rows, tile_registers()
+    rows, base, tile = factor.rows, first_row(factor, t), tile_registers()
     for k in range(0, factor.height, TILE_ROWS):
         left, column = tiles.strip_and_column(k)
-        U_at, W_before = base + factor.U_at[left], base + factor.stage_rows + factor.W_at[left]
+        U_at, W_before = base + factor.U_at[left], first_row(factor, t + 1) + factor.W_at[left]
         W_rows = range(factor.W_top[left], factor.W_end[left] if continues else 0)
         tiles.load(tile, Y, at + k)
         tiles.subtract_product(tile, rows, W_before, column, Y, at_before, W_rows)

@@ -42,7 +42,7 @@ def _sweep(work: Workspace) -> bool:
                 end = data.below[i]
                 while end != sea and data.reservoir[end] < 0:
                     end = data.below[end]
-            has_held |= _hold(work, i, end, t, flow / data.rate.scalar[t])
+            has_held |= flow > 0 and _hold(work, i, end, t, flow / data.rate.scalar[t])
     return has_held
 
 
