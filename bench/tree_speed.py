@@ -36,7 +36,7 @@ def run(out: Path, quick: bool) -> str:
         for source in ("model", "history")
         for seed in range(1 if quick else 3)
     ]
-    shapes = [(2,), (2, 2)] if quick else [(3,), (12,), (12, 3, 2), (100,), (200,), (20, 5, 10), (435,)]
+    shapes = [(2,), (2, 2)] if quick else [(12,), (12, 3, 2), (100,), (435,)]
     growth = [
         {"branches": "x".join(map(str, shape))} | measure_threads(drawn(problem, shape), rounds)
         for shape in shapes
@@ -79,13 +79,13 @@ def solve(tree: ltgs.Problem, name: str = "newton", **options: Any) -> Outcome:
 
 
 def compare_with_ipopt(tree: ltgs.Problem, rounds: int) -> Row:
-    calls = {rule: partial(solve, tree, "ipopt", mu_strategy=rule) for rule in _BARRIER_RULES}
-    timed = interleave(calls | {"newton": partial(solve, tree, threads=1)}, rounds)
+    rule = min(
+        _BARRIER_RULES, key=lambda rule: seconds_to_accuracy(solve(tree, "ipopt", mu_strategy=rule)[0])
+    )
+    calls = {"newton": partial(solve, tree, threads=1), rule: partial(solve, tree, "ipopt", mu_strategy=rule)}
+    timed = interleave(calls, rounds)
     newton_seconds = [turn.seconds for turn in timed["newton"]]
-    equal_accuracy = {
-        rule: median(seconds_to_accuracy(turn.value[0]) for turn in timed[rule]) for rule in _BARRIER_RULES
-    }
-    rule = min(equal_accuracy, key=equal_accuracy.__getitem__)
+    equal_accuracy = median(seconds_to_accuracy(turn.value[0]) for turn in timed[rule])
     ipopt_seconds = [turn.value[0].seconds or np.nan for turn in timed[rule]]
     (ours, our_check), (ipopt, ipopt_check) = timed["newton"][0].value, timed[rule][0].value
     return {
@@ -94,7 +94,7 @@ def compare_with_ipopt(tree: ltgs.Problem, rounds: int) -> Row:
         "IPOPT": f"{ipopt.status}, {ipopt.iterations} iterations, {rule}",
         "IPOPT, ms": spread_ms(ipopt_seconds),
         "ratio": median(ipopt_seconds) / median(newton_seconds),
-        "ratio at equal accuracy": equal_accuracy[rule] / median(newton_seconds),
+        "ratio at equal accuracy": equal_accuracy / median(newton_seconds),
         "cost / IPOPT's - 1": our_check.objective / ipopt_check.objective - 1
         if our_check and ipopt_check
         else "",

@@ -69,6 +69,8 @@ def predicted_gap(gap: Any, ds_z: Any, ds_dz: Any, primal_length: Any, dual_leng
 class Newton:
     """The iteration on one workspace. `cost`, `gap` and the infeasibilities describe the latest iterate."""
 
+    most_idle_iterations = math.inf  # see `Progress`
+
     def __init__(self, work: Workspace, supply: Supply, solver: LinearSolver, tolerance: float) -> None:
         self.work, self.tolerance = work, tolerance
         # Tolerances are relative to the cost plus this, so that they keep their meaning at a cost of zero.
@@ -89,7 +91,7 @@ class Newton:
 
         Raises `Stalled` if it cannot go on. It may then be called again, from another starting point.
         """
-        work, step, mu, progress = self.work, Step(first_cost), 0.0, Progress()
+        work, step, mu, progress = self.work, Step(first_cost), 0.0, Progress(self.most_idle_iterations)
         self.theta, self.regularization = 1.0, LEAST_REGULARIZATION
         # An upper bound on the linear inequalities' residual, which a step of length α multiplies by 1 - α.
         linear_residual = math.inf

@@ -9,7 +9,6 @@ import math
 
 FEASIBLE = 1e-9  # a primal infeasibility up to this counts as none
 _PATIENCE = 8  # μ is fixed once this many iterations in a row fail to lower the least error by a tenth
-_MOST_IDLE_ITERATIONS = 60  # this many iterations in a row without progress are a stall
 _TINY_STEP = 1e-3
 _MOST_TINY_STEPS = 3  # this many steps in a row, each shorter than `_TINY_STEP`, are a stall
 _WINDOW = 20  # within this many iterations, the primal infeasibility has to change by a tenth
@@ -22,7 +21,8 @@ class Stalled(Exception):
 class Progress:
     """Watches the iterates that follow one starting point."""
 
-    def __init__(self) -> None:
+    def __init__(self, most_idle_iterations: float) -> None:
+        self.most_idle_iterations = most_idle_iterations  # more in a row without progress are a stall
         self.least_error, self.iterations_since_least, self.tiny_steps = math.inf, 0, 0
         self.infeasibilities: list[float] = []
         self.target_gap = 0.0  # μ times the number of inequalities while μ is fixed, and otherwise 0
@@ -44,7 +44,7 @@ class Progress:
             self.least_error, self.iterations_since_least, self.target_gap = error, 0, 0.0
             return False
         self.iterations_since_least += 1
-        if self.iterations_since_least > _MOST_IDLE_ITERATIONS:
+        if self.iterations_since_least > self.most_idle_iterations:
             raise Stalled("the iterates stopped approaching an optimum")
         return self.iterations_since_least >= _PATIENCE
 

@@ -47,14 +47,18 @@ def sequence(problem: Problem, guess_hm3: Array | None) -> Iterator[Start]:
 def restarts(problem: Problem, is_tree: bool) -> list[Start]:
     """Return the starts to try in turn after a stall.
 
-    In the first, the storages stay near their initial values. Its gap is large, which keeps the iterates away
-    from the bounds until they are nearly feasible. A tree stalls if any path does, so it gets two more.
+    A large gap keeps the iterates away from the bounds until they are nearly feasible, which helps where caps
+    make the feasible set nonconvex. A tree stalls if any of its paths does, so it gets the most starts. A
+    chain gets few, since its stall usually means that it is infeasible.
     """
-    points = [Start(problem.initial_storage_hm3, clearance=0.1, relative_gap=300.0)]
-    if is_tree:
-        points.append(Start(problem.plants.storage_at(0.5), clearance=0.1, relative_gap=30.0))
-        points.append(Start(problem.plants.storage_min_hm3, clearance=0.01, relative_gap=3.0))
-    return points
+    plants, initial_hm3 = problem.plants, problem.initial_storage_hm3
+    steady, large_gap = (
+        Start(initial_hm3, 0.01, relative_gap=3.0),
+        Start(initial_hm3, 0.1, relative_gap=300.0),
+    )
+    if not is_tree:
+        return [steady, large_gap] if problem.cap_generation else [steady]
+    return [large_gap, Start(plants.storage_at(0.5), 0.1, 30.0), Start(plants.storage_min_hm3, 0.01, 3.0)]
 
 
 def place(work: Workspace, supply: Supply, reservoir_positions: Index, start: Start) -> float:

@@ -50,6 +50,9 @@ def test_a_release_near_the_held_flow_reaches_ipopts_cost(share):
         pytest.param(random_study, 2206, id="a binding cap leaves a kink's unknown without a price"),
         pytest.param(random_study, 2622, id="free water leaves a kink's unknown without a price"),
         pytest.param(random_study, 1384, id="the first start has releases far below zero"),
+        pytest.param(
+            random_study, 2846, id="a restart with a large gap stalls, and one with a small gap does not"
+        ),
         pytest.param(random_study, 1870, id="the water is short by rounding"),
         pytest.param(random_problem, 1129, id="the water is short by rounding, in format 1"),
     ],
@@ -65,6 +68,10 @@ def test_the_benchmarks_first_cases_all_get_an_answer(case_format):
     outcomes = [outcome for seed in range(0, 200, 10) for outcome in outcomes_of(case_format, seed)]
     assert all(outcome.is_right for outcome in outcomes)
     assert {outcome.status for outcome in outcomes} == {"optimal", "infeasible"}
+
+
+def test_a_chain_that_creeps_to_its_optimum_is_not_restarted():
+    assert all(outcome.status == "optimal" for outcome in outcomes_of("2", 2540))
 
 
 def pinned_lake(short_hm3, months=10):

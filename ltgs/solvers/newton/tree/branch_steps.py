@@ -26,6 +26,7 @@ from ltgs.solvers.newton.workspace import Workspace
 # A branch whose step length differs from its parent's opens with another storage than its slacks assume. That
 # error, as a flow relative to the flow scale, may be this many times the relative gap.
 _MISMATCH_PER_GAP = 30
+_MOST_IDLE_ITERATIONS = 40  # the branches' own paces are given up after this many without progress
 
 
 class TreeNewton(Newton):
@@ -42,6 +43,7 @@ class TreeNewton(Newton):
     def run(self, first_cost: float, max_iterations: int, began: float, time_limit: float) -> str:
         self.thetas, self.longest_steps = np.ones((2, len(self.branches)))
         self.has_stalled = bool(self.history)  # the branches then share one pace, which is slower but surer
+        self.most_idle_iterations = math.inf if self.has_stalled else _MOST_IDLE_ITERATIONS
         self._treat_branches_alike()
         with np.errstate(all="ignore"):  # as in the kernels, an overflow shows in the numbers, and is a stall
             return super().run(first_cost, max_iterations, began, time_limit)
