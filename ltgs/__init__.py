@@ -11,6 +11,7 @@ from ltgs.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from ltgs.errors import InputError
+    from ltgs.experiments.backtesting.backtest import backtest
     from ltgs.experiments.compare import compare
     from ltgs.experiments.hedge import hedge
     from ltgs.experiments.plot import plot
@@ -20,6 +21,8 @@ if TYPE_CHECKING:
     from ltgs.model.evaluate import evaluate
     from ltgs.model.problem import Problem
     from ltgs.newave.importer import import_newave
+    from ltgs.operation.policies.registry import register_policy
+    from ltgs.operation.policy import Decision, State
     from ltgs.operation.simulate import simulate
     from ltgs.result import Result
     from ltgs.solvers.method import Solution
@@ -27,10 +30,13 @@ if TYPE_CHECKING:
     from ltgs.solving import solve
 
 __all__ = [
+    "Decision",
     "InputError",
     "Problem",
     "Result",
     "Solution",
+    "State",
+    "backtest",
     "bound",
     "build",
     "compare",
@@ -41,16 +47,20 @@ __all__ = [
     "methods",
     "plot",
     "register_method",
+    "register_policy",
     "simulate",
     "solve",
     "sweep",
 ]
 
 _MODULE_OF = {
+    "Decision": "operation.policy",
     "InputError": "errors",
     "Problem": "model.problem",
     "Result": "result",
     "Solution": "solvers.method",
+    "State": "operation.policy",
+    "backtest": "experiments.backtesting.backtest",
     "bound": "lower_bound.bound",
     "build": "io.load",
     "compare": "experiments.compare",
@@ -61,6 +71,7 @@ _MODULE_OF = {
     "methods": "solvers.registry",
     "plot": "experiments.plot",
     "register_method": "solvers.registry",
+    "register_policy": "operation.policies.registry",
     "simulate": "operation.simulate",
     "solve": "solving",
     "sweep": "experiments.sweep",

@@ -4,12 +4,21 @@ A solver starts a round many times in each iteration, so a round has to cost lit
 job itself, and the others get theirs through plain queues, which are quicker than an executor's futures.
 """
 
+import os
 import threading
 from collections.abc import Callable
 from queue import SimpleQueue
 from typing import Any, Self, TypeVar
 
+from ltgs._process.pool import cores
+
 T = TypeVar("T")
+
+
+def default_threads() -> int:
+    """Return one per core, or fewer if `OMP_NUM_THREADS` says so, as it does in a worker process."""
+    limit = os.environ.get("OMP_NUM_THREADS", "")
+    return min(cores(), int(limit) or 1) if limit.isdecimal() else cores()
 
 
 class ThreadTeam:

@@ -26,7 +26,18 @@ _FORMATS = {  # {key of a row: its number format}, in the order of the printed c
     "iterations": "d",
     "seconds": ".3g",
 }
-_LEFT_ALIGNED = ("start", "inflow start", "method", "status", "options that differ", "part", "plant", "area")
+_LEFT_ALIGNED = (
+    "start",
+    "inflow start",
+    "method",
+    "status",
+    "options that differ",
+    "part",
+    "plant",
+    "area",
+    "policy",
+    "minus",
+)
 _PLANTS_SHOWN = 5
 _MIN_SHOWN_HM3 = 0.005  # a smaller missed release is a solver's rounding, and would print as zero
 

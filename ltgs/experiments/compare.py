@@ -10,7 +10,6 @@ from functools import partial
 from itertools import product
 from typing import overload
 
-import numpy as np
 from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 
@@ -20,7 +19,6 @@ from ltgs.experiments.method_settings import Setting, Vary, differences, read_se
 from ltgs.experiments.repeated_timing import interleave
 from ltgs.experiments.scenarios import Historical
 from ltgs.model.features import require_one_schedule, require_whole_months
-from ltgs.model.post_study import describe_horizon
 from ltgs.model.problem import Problem, checked_problem
 from ltgs.result import Result
 from ltgs.solvers.method import Solution
@@ -126,13 +124,7 @@ def historical_windows(problem: Problem, count: int | str) -> list[Problem]:
     """Return `problem` on `count` evenly spaced windows, from the first of the record to the last."""
     require_whole_months(problem, "compare with windows")
     windows = Historical(problem)
-    if not (window_count := len(windows.names)):
-        raise InputError(f"{problem.case.inflow_m3s.source}: has no window of {describe_horizon(problem)}")
-    try:
-        count = window_count if count == "all" else whole_number("windows", count, 1, window_count)
-    except InputError as error:
-        raise InputError(f"{error}; 'all' takes every window of the record") from None
-    return [windows.problem(round(position)) for position in np.linspace(0, window_count - 1, count)]
+    return [windows.problem(position) for position in windows.choose(count)]
 
 
 def _run_settings(

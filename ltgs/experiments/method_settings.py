@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ltgs.errors import InputError, suggestion
-from ltgs.solvers.option_checks import resolve_options
+from ltgs.solvers.option_checks import parse_options, resolve_options
 from ltgs.solvers.registry import find_method
 
 Vary = Mapping[str, Any] | Iterable[str] | str
@@ -37,12 +37,7 @@ def option_text(value: Any) -> str:
 
 def read_options(method: str, settings: Iterable[str]) -> dict[str, Any]:
     """Turn texts of the form `OPTION=VALUE` into keywords for `solve`, and check them against the method."""
-    given = {}
-    for text in settings:
-        name, equals, value = (part.strip() for part in text.partition("="))
-        if not (name and equals):
-            raise InputError(f"method '{method}': write an option as OPTION=VALUE, not '{text}'")
-        given[name.replace("-", "_")] = value
+    given = parse_options(f"method '{method}'", settings)
     resolve_options(find_method(method), given)
     return given
 

@@ -5,14 +5,15 @@ a run of consecutive months of the inflow record. Historical and synthetic probl
 that a long sweep holds only one in memory at a time.
 """
 
-from collections.abc import Mapping
+import re
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any, Protocol
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from ltgs.errors import InputError
+from ltgs.errors import InputError, whole_number
 from ltgs.io.load import beyond_format_1
 from ltgs.model.features import require_whole_months
 from ltgs.model.post_study import describe_horizon
@@ -47,6 +48,27 @@ class Historical:
         starts = record.dates[same_month].astype(str).tolist()
         self.names = [start for start in starts if record.covers(start, base.months)]
         self.inputs: Any = (base, record.start, record.values)
+
+    def choose(self, windows: Any) -> list[int]:
+        """Return the positions of `all` windows, of a number of evenly spaced ones, or of those named."""
+        if not (count := len(self.names)):
+            source = self._base.case.inflow_m3s.source
+            raise InputError(f"{source}: has no window of {describe_horizon(self._base)}")
+        if isinstance(windows, str) and re.match("[0-9]{4}-", windows):
+            windows = [name.strip() for name in windows.split(",")]
+        if isinstance(windows, Iterable) and not isinstance(windows, str):
+            starts = set(map(str, windows))
+            if not starts or not starts <= set(self.names):
+                raise InputError(
+                    f"windows: no window starts in '{min(starts - set(self.names), default='')}'; there is "
+                    f"one for each year from {self.names[0]} to {self.names[-1]}"
+                )
+            return sorted(map(self.names.index, starts))
+        try:
+            chosen = count if windows == "all" else whole_number("windows", windows, 1, count)
+        except InputError as error:
+            raise InputError(f"{error}; 'all' takes every window of the record") from None
+        return [round(position) for position in np.linspace(0, count - 1, chosen)]
 
     def problem(self, index: int) -> Problem:
         base, start = self._base, self.names[index]

@@ -6,17 +6,12 @@ folder). An interrupted sweep is resumed from its journal.
 
 import logging
 from collections.abc import Mapping
-from contextlib import closing
 from os import PathLike
 
-from rich.console import Console
-from rich.progress import MofNCompleteColumn, Progress
-
-from ltgs._process.cluster import run_on_cluster
-from ltgs._process.tasks import run_locally
 from ltgs.errors import InputError, whole_number
 from ltgs.experiments.fingerprint import fingerprint
-from ltgs.experiments.scenario_row import ADDED_KEYS, error_row, solve_scenario
+from ltgs.experiments.resumable import Workers
+from ltgs.experiments.scenario_row import ADDED_KEYS, solve_scenario
 from ltgs.experiments.scenarios import Given, Historical, Scenarios, Synthetic
 from ltgs.experiments.sweep_result import Sweep, check_sweep_folder
 from ltgs.io.paths import user_path
@@ -28,7 +23,6 @@ from ltgs.model.problem import Problem, checked_problem
 log = logging.getLogger(__name__)
 
 _MAX_SCENARIOS = 1_000_000
-_MAX_JOBS = 1024
 # A sweep begun by this version of ltgs or a later one can be resumed. Increase it when a change to ltgs makes
 # the rows of earlier versions wrong.
 _RESUMABLE_SINCE = "0.1.0"
@@ -71,25 +65,12 @@ def sweep(
     chosen = _choose_scenarios(problem, scenarios, synthetic, seed)
     if not chosen.names:
         raise InputError(f"{problem.case.inflow_m3s.source}: has no window of {describe_horizon(problem)}")
-    if jobs is not None and scheduler is not None:
-        raise InputError("give either jobs or a scheduler, not both")
-    jobs = 1 if jobs is None else whole_number("jobs", jobs, 1, _MAX_JOBS)
+    workers = Workers.checked(jobs, scheduler, progress)
     folder = None if out is None else user_path("out", out)
     if folder:
         check_sweep_folder(folder, problem)
-    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
     with open_journal(folder, fingerprint(_RESUMABLE_SINCE, chosen.names, chosen.inputs)) as journal:
-        finished, count = _reusable(journal), len(chosen.names)
-        unsolved = [index for index in range(count) if index not in finished]
-        if scheduler is None or not unsolved:
-            rows = run_locally(solve_scenario, chosen, unsolved, jobs, error_row)
-        else:
-            rows = run_on_cluster(solve_scenario, chosen, unsolved, scheduler, error_row)
-        with closing(rows), Progress(*columns, console=Console(stderr=True), disable=not progress) as bar:
-            task = bar.add_task("Resuming" if finished else "Solving", total=count, completed=len(finished))
-            for index, row in rows:
-                journal.add(index, row)
-                bar.advance(task)
+        workers.fill(journal, solve_scenario, chosen, len(chosen.names), _reusable(journal))
         outcome = Sweep(problem, chosen.names, journal.rows())
         if folder:
             outcome.save(folder)

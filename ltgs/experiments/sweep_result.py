@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from ltgs.experiments.area_risks import AreaRisks
+from ltgs.experiments.cost_statistics import distribution
 from ltgs.experiments.scenario_row import Row, solve_scenario
 from ltgs.experiments.scenarios import Historical, window_field
 from ltgs.io.load import PERIODS
@@ -89,17 +90,17 @@ class Sweep:
     def summary(self) -> dict[str, Any]:
         """Return the contents of summary.json. Costs are over the optimal scenarios, or None without any."""
         problem, optimal_count = self.problem, len(self._costs())
-        parts = {part: _distribution(self._costs(column)) for part, column in _PART_COLUMNS.items()}
+        parts = {part: distribution(self._costs(column)) for part, column in _PART_COLUMNS.items()}
         horizon = self._costs("horizon_objective" if problem.post_study_months else "objective")
         return {
             "case": problem.name,
             "months": problem.study_months,
             "scenarios": len(self.table),
             "optimal": optimal_count,
-            "cost": _distribution(self._costs()),
+            "cost": distribution(self._costs()),
             "version": __version__,
             "post_study_months": problem.post_study_months,
-            "horizon_cost": _distribution(horizon),
+            "horizon_cost": distribution(horizon),
             "costs": parts if optimal_count else None,
         } | (self._risks.summary() if problem.grid else {})
 
@@ -148,27 +149,6 @@ def _columns(problem: Problem) -> list[str]:
     """Return the columns of sweep.csv that follow the scenario's name. `start` is listed only once."""
     columns = list(dict.fromkeys([*_COLUMNS, window_field(problem), *_PART_COLUMNS.values()]))
     return [*columns, "horizon_objective"] if problem.post_study_months else columns
-
-
-def _distribution(costs: Array) -> dict[str, float] | None:
-    if not len(costs):
-        return None
-    return {
-        "mean": float(costs.mean()),
-        "min": float(costs.min()),
-        **{f"p{level:02}": float(np.percentile(costs, level)) for level in (5, 25, 50, 75, 95)},
-        "max": float(costs.max()),
-        **{f"cvar{level}": _cvar(costs, level / 100) for level in (90, 95)},
-    }
-
-
-def _cvar(costs: Array, level: float) -> float:
-    """Return the conditional value at risk: the mean of the most expensive share 1 - `level` of the costs.
-
-    If that share is not a whole number of scenarios, the last scenario in it gets a fractional weight.
-    """
-    weights = np.clip((1 - level) * len(costs) - np.arange(len(costs)), 0, 1)
-    return float(np.average(np.sort(costs)[::-1], weights=weights))
 
 
 def _paper_periods(problem: Problem) -> dict[str, Row]:

@@ -39,9 +39,14 @@ def with_priced_shortfalls(tree_problem: Problem, price: float | None = None) ->
     """
     if price == math.inf:
         return tree_problem
-    price_per_hm3 = (price or default_price_per_mwh(tree_problem)) * _yield_mwh_per_hm3(tree_problem.plants)
-    priced = _with_priced_floors(tree_problem, price_per_hm3)
-    return _with_priced_flows(priced, _RELEASE_FACTOR * float(price_per_hm3.max()))
+    storage_prices, release_price = shortfall_prices_per_hm3(tree_problem, price)
+    return _with_priced_flows(_with_priced_floors(tree_problem, storage_prices), release_price)
+
+
+def shortfall_prices_per_hm3(problem: Problem, price_per_mwh: float | None = None) -> tuple[Array, float]:
+    """Return each plant's price for missing a limit on storage, and the price for missing a minimum flow."""
+    prices = (price_per_mwh or default_price_per_mwh(problem)) * _yield_mwh_per_hm3(problem.plants)
+    return prices, _RELEASE_FACTOR * float(prices.max())
 
 
 def priced_limits(hard: Problem, priced: Problem) -> tuple[str, ...]:

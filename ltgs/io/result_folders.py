@@ -1,11 +1,12 @@
 """The folders that `--out` writes: which files they hold, and when new output may replace the old.
 
-A folder holds one of four kinds of output:
+A folder holds one of five kinds of output:
 
     result      a solve, a comparison of methods, or a simulation
     sweep       the outcomes of solving one case for many scenarios of inflows
     bound       a lower bound on the optimal cost
     hedge       the first month's decision against a scenario tree
+    backtest    the outcomes of operating policies over historical windows
 """
 
 from collections.abc import Iterable, Mapping
@@ -24,7 +25,7 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
-Kind = Literal["result", "sweep", "bound", "hedge"]
+Kind = Literal["result", "sweep", "bound", "hedge", "backtest"]
 
 _BASIC_TABLES = ("schedule", "totals", "history")
 _THERMAL_TABLES = ("areas", "dispatch")
@@ -47,7 +48,8 @@ _REMOVED_WITH_OLD_RESULT = (
     "trajectories.png",
     "water_value.png",
 )
-# Every file of a hedge counts as ours only if it is listed.
+# Every file of a backtest or a hedge counts as ours only if it is listed.
+BACKTEST_FILES = ("policies.csv", "runs.csv", "differences.csv", "months.csv", "costs.png", "operation.png")
 HEDGE_FILES = (
     *(f"{name}.csv" for name in ("decision", "weeks", "nodes", "totals", *_THERMAL_TABLES, "exchanges")),
     *(f"{name}.csv" for name in ("costs", "fans", "shortfalls", "paths", "tree", "history")),
@@ -76,7 +78,7 @@ def check_folder(folder: Path, kind: Kind, names: Iterable[str]) -> None:
 
 
 def _listed_files(kind: Kind) -> tuple[str, ...]:
-    return HEDGE_FILES if kind == "hedge" else _OURS_ONLY_IF_LISTED
+    return {"hedge": HEDGE_FILES, "backtest": BACKTEST_FILES}.get(kind, _OURS_ONLY_IF_LISTED)
 
 
 def _refuse_mixing(folder: Path, kind: Kind) -> None:
@@ -87,8 +89,10 @@ def _refuse_mixing(folder: Path, kind: Kind) -> None:
     """
     earlier = earlier_summary(folder)
     # An unfinished sweep may have no summary.json yet, but it has a journal: the file of its progress.
-    if holds_journal(folder) or "scenarios" in earlier:
+    if holds_journal(folder, "sweep") or "scenarios" in earlier:
         old_kind = "sweep"
+    elif holds_journal(folder, "backtest") or "policies" in earlier:
+        old_kind = "backtest"
     elif "lower_bound" in earlier:
         old_kind = "bound"
     elif "nodes" in earlier:

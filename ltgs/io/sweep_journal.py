@@ -1,7 +1,8 @@
 """The journal of a sweep: an SQLite file that stores each scenario's outcome as soon as it is known.
 
 A sweep solves one case for many scenarios of inflows. If it is interrupted, it resumes from its journal. A
-scenario is identified by its position in the sweep.
+scenario is identified by its position in the sweep. A backtest keeps its runs in a journal of the same
+layout.
 """
 
 import json
@@ -15,7 +16,10 @@ from typing import Any
 from ltgs.errors import InputError
 
 _FORMAT = 1  # the version of the journal's own layout
-_NAME = "sweep.sqlite"
+_INPUTS = {  # {the kind of a journal, which is also the name of its file: what its rows depend on}
+    "sweep": "case, window, scenarios, seed",
+    "backtest": "case, windows, policies, observe, horizon",
+}
 
 
 class Journal:
@@ -45,17 +49,17 @@ class Journal:
             yield json.loads(row)
 
 
-def holds_journal(folder: Path) -> bool:
-    return os.path.exists(folder / _NAME)
+def holds_journal(folder: Path, kind: str) -> bool:
+    return os.path.exists(folder / f"{kind}.sqlite")
 
 
 @contextmanager
-def open_journal(folder: Path | None, inputs: str) -> Iterator[Journal]:
+def open_journal(folder: Path | None, inputs: str, kind: str = "sweep") -> Iterator[Journal]:
     """Open and lock the journal in `folder`, or a temporary journal if `folder` is None.
 
     `inputs` is a hash of the sweep's inputs. A journal that was written for other inputs is refused.
     """
-    path = folder / _NAME if folder else ""  # for SQLite, an empty name means a temporary database
+    path = folder / f"{kind}.sqlite" if folder else ""  # for SQLite, an empty name means a temporary database
     try:
         if folder:
             folder.mkdir(parents=True, exist_ok=True)
@@ -73,10 +77,10 @@ def open_journal(folder: Path | None, inputs: str) -> Iterator[Journal]:
                 database.execute("INSERT INTO sweep VALUES (?, ?)", (_FORMAT, inputs))
             elif stored != (_FORMAT, inputs):
                 raise InputError(
-                    f"{path}: holds a sweep of different inputs (case, window, scenarios, seed or version of "
+                    f"{path}: holds a {kind} of different inputs ({_INPUTS[kind]} or version of "
                     "ltgs), which cannot be resumed; choose another folder, or delete this one"
                 )
             yield Journal(database)
     except sqlite3.Error as error:
         busy = getattr(error, "sqlite_errorcode", None) == sqlite3.SQLITE_BUSY
-        raise InputError(f"{path}: {'another sweep is using it' if busy else error}") from None
+        raise InputError(f"{path}: {f'another {kind} is using it' if busy else error}") from None

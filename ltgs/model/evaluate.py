@@ -170,7 +170,7 @@ def evaluate_unchecked(
         opening, release = problem.opening_storage_hm3(storage), discharge + spill
         generation = generation_mw(problem.plants.curves, (opening + storage) / 2, discharge, release)
         bounds, shortfall = compact_bounds(problem), None
-        thermal, cost, dispatched = _non_hydro_supply(problem, generation)
+        thermal, cost, dispatched = non_hydro_supply(problem, generation)
         if problem.release_shortfall_per_hm3 is not None:
             shortfall_m3s = np.maximum(bounds.release_min_m3s - np.maximum(release, 0), 0)
             shortfall = shortfall_m3s * problem.hm3_per_m3s[:, None]
@@ -188,7 +188,7 @@ def evaluate_unchecked(
     )
 
 
-def _non_hydro_supply(problem: Problem, generation_mw: Array) -> tuple[Array, Array, Dispatch | None]:
+def non_hydro_supply(problem: Problem, generation_mw: Array) -> tuple[Array, Array, Dispatch | None]:
     """Return each month's thermal generation, its cost with that of any deficit, and the dispatch.
 
     The first two are NaN in a month whose hydro generation is not finite.

@@ -10,6 +10,8 @@ lag-one `correlation`, and the matrix `noise` makes the plants vary together. Bo
 year. No matrix is inverted, so the fit is well-posed even with more plants than years.
 """
 
+from typing import Any
+
 import numpy as np
 
 from ltgs.model.production import Array
@@ -33,9 +35,9 @@ class ConditionalModel:
         variance = np.einsum("mii->mi", moments.covariance)
         self._deviation = deviation = np.sqrt(np.where(variance > _ROUNDING_VARIANCE, variance, 0))
         own_lag = np.einsum("mii->mi", moments.lag)
-        self._correlation = ratio_or_zero(own_lag, deviation * np.roll(deviation, 1, axis=0)).clip(-1, 1)
+        self.correlation = ratio_or_zero(own_lag, deviation * np.roll(deviation, 1, axis=0)).clip(-1, 1)
         between_plants = ratio_or_zero(moments.covariance, _outer(deviation))
-        unexplained = between_plants - _outer(self._correlation) * np.roll(between_plants, 1, axis=0)
+        unexplained = between_plants - _outer(self.correlation) * np.roll(between_plants, 1, axis=0)
         self._noise = np.array([covariance_root(covariance) for covariance in unexplained])
 
     def anomaly(self, month: int, natural_m3s: Array) -> Array:
@@ -43,17 +45,21 @@ class ConditionalModel:
         relative = np.maximum(ratio_or_zero(natural_m3s - self._bound[month], self._median[month]), 1e-300)
         return ratio_or_zero(np.log(relative), self._deviation[month]).clip(-_MAX_ANOMALY, _MAX_ANOMALY)
 
+    def flows(self, month: Any, anomaly: Array) -> Array:
+        """Return the natural flows that have these anomalies. `month` may be an array, for the axis -2."""
+        return self._bound[month] + self._median[month] * np.exp(self._deviation[month] * anomaly)
+
     def follow(self, anomaly: Array, month: np.ndarray, shocks: Array) -> tuple[Array, Array]:
         """Return the natural flows that the shocks give in these months, and the last month's anomalies.
 
         The shocks and the flows have the shape (paths, months, plants). `anomaly` is that of the month before
         the first, in the shape (paths, plants).
         """
-        logs = np.empty_like(shocks)
+        anomalies = np.empty_like(shocks)
         for t, m in enumerate(month):
-            anomaly = self._correlation[m] * anomaly + shocks[:, t] @ self._noise[m].T
-            logs[:, t] = self._deviation[m] * anomaly
-        return self._bound[month] + self._median[month] * np.exp(logs), anomaly
+            anomaly = self.correlation[m] * anomaly + shocks[:, t] @ self._noise[m].T
+            anomalies[:, t] = anomaly
+        return self.flows(month, anomalies), anomaly
 
     def gradients(self, month: np.ndarray, weights: Array) -> Array:
         """Return the gradients of weighted sums of the flows with respect to the shocks, at the mean flows.
@@ -65,7 +71,7 @@ class ConditionalModel:
         for t, m in reversed(list(enumerate(month))):
             adjoint = adjoint + weights[:, t] * self._mean[m] * self._deviation[m]
             gradients[:, t] = adjoint @ self._noise[m]
-            adjoint = adjoint * self._correlation[m]
+            adjoint = adjoint * self.correlation[m]
         return gradients
 
 

@@ -1,8 +1,7 @@
-"""The inflow forecasts on which a simulation makes its plans.
+"""The inflow forecasts on which a simulation makes its plans, and the record to which they are fitted.
 
-`perfect` knows the real inflows. `mean` expects the historical record's mean for each month of the year.
-`par1` adds a decaying share of last month's deviation from the mean (see `inflow_model`). The months being
-simulated are left out when `mean` and `par1` are fitted, so that these forecasts cannot see the future.
+`mean` expects the record's mean for each month of the year. `par1` adds a decaying share of the last known
+month's deviation from the mean (see `inflow_model`).
 """
 
 from collections.abc import Callable
@@ -16,34 +15,23 @@ from ltgs.model.problem import Problem
 from ltgs.model.production import Array
 from ltgs.operation.inflow_model import Autoregression, calendar, monthly_means
 
-Forecast = Callable[[int], Array]
-"""Given a month's index, return the incremental inflows from that month on, as (months left, plants)."""
+Forecast = Callable[[str, int, Array | None], Array]
+"""Given a month, a number of months and the flows of the month before, return the natural flows expected."""
 
 
-def _perfect(problem: Problem) -> Forecast:
-    return lambda month: problem.inflow_m3s[month:]
+def _mean(record: Series) -> Forecast:
+    means = monthly_means(record)
+    return lambda start, months, last_m3s: means[calendar(start, months)]
 
 
-def _mean(problem: Problem) -> Forecast:
-    means = monthly_means(record_for_fitting(problem, problem.study_months))[
-        calendar(problem.start, problem.months)
-    ]
-    inflow = problem.plants.incremental(means)
-    return lambda month: inflow[month:]
+def _par1(record: Series) -> Forecast:
+    return Autoregression(record).forecast
 
 
-def _par1(problem: Problem) -> Forecast:
-    record = record_for_fitting(problem, problem.study_months)
-    model = Autoregression(record)
-    # Entry t is the natural flow in the month before month t. Entry 0 is None if the record lacks that month.
-    before_start = record.values[record.dates == _inflow_dates(problem, 1)[0] - 1]
-    previous_flow = [before_start[0] if len(before_start) else None, *problem.natural_inflow_m3s]
-    return lambda month: problem.plants.incremental(
-        model.forecast(str(problem.dates[month]), problem.months - month, previous_flow[month])
-    )
+FORECASTS = {"mean": _mean, "par1": _par1}  # each is fitted to a record of natural flows
 
 
-def _inflow_dates(problem: Problem, months: int) -> NDArray[np.datetime64]:
+def inflow_dates(problem: Problem, months: int) -> NDArray[np.datetime64]:
     """Return the dates, in the record, of the inflows of the problem's first `months` months."""
     record, first = problem.case.inflow_m3s, problem.inflow_start or problem.start
     if record.covers(first, months):  # the dates may wrap around the record's end
@@ -55,8 +43,5 @@ def record_for_fitting(problem: Problem, months: int) -> Series:
     """Return the natural flows of the record, with NaN in the problem's first `months` months."""
     record = problem.case.inflow_m3s
     flows = problem.plants.natural(record.values)
-    flows[np.isin(record.dates, _inflow_dates(problem, months))] = np.nan
+    flows[np.isin(record.dates, inflow_dates(problem, months))] = np.nan
     return replace(record, values=flows)
-
-
-FORECASTS = {"perfect": _perfect, "mean": _mean, "par1": _par1}

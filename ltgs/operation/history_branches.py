@@ -16,7 +16,7 @@ from ltgs.model.case import Series
 from ltgs.model.problem import Problem
 from ltgs.model.production import Array
 from ltgs.model.stored_energy import mean_productivity
-from ltgs.operation.forecasts import record_for_fitting
+from ltgs.operation.forecasts import inflow_dates, record_for_fitting
 from ltgs.operation.inflow_model import Autoregression, calendar
 from ltgs.operation.tree_layout import Split
 
@@ -77,7 +77,9 @@ class HistoryBranches:
     def _stretch_rows(self, problem: Problem) -> tuple[np.ndarray, Array]:
         """Return the rows of each stretch, in the shape (stretches, months), and the flows they refer to."""
         record = self._record
-        if len(rows := _complete_stretches(record, problem)) < _LEAST_STRETCHES:
+        rows = _complete_stretches(record, problem)
+        rows = rows[record.dates[rows[:, 0]] != inflow_dates(problem, 1)[0]]  # that one is the real future
+        if len(rows) < _LEAST_STRETCHES:
             record = replace(record_for_fitting(problem, 0), wraps=True)
             if len(rows := _complete_stretches(record, problem)) < 2:
                 raise InputError(

@@ -1,7 +1,7 @@
 """The operating rule of a simulation: how the plants follow a plan when the inflow is not the forecast.
 
 `operate` settles one month's storages and releases. `split_releases` then divides the releases of all months
-between the turbines and the spillways. See "When the inflow is not the forecast" in docs/scenarios.md.
+between the turbines and the spillways. See "When the inflow is not the forecast" in docs/policies.md.
 
 - A plant's release is its discharge (through the turbines) plus its spill.
 - A floor or a ceiling is a month's lower or upper limit on storage. The final target is the least storage at
@@ -21,22 +21,8 @@ from ltgs.model.limits import Limits, discharge_within_capacity, limits_in_force
 from ltgs.model.plants import Plants
 from ltgs.model.problem import Problem
 from ltgs.model.production import Array
+from ltgs.operation.policy import Decision
 from ltgs.validation.infeasibility import required_release_m3s
-
-
-class Month(NamedTuple):
-    """One month of a schedule, with an entry per plant."""
-
-    storage_hm3: Array
-    discharge_m3s: Array
-    spill_m3s: Array
-
-
-class Decision(NamedTuple):
-    """What the plants intend to do in one month."""
-
-    planned: Month
-    reserve_hm3: Array | float = -np.inf
 
 
 class Outcome(NamedTuple):
@@ -44,7 +30,7 @@ class Outcome(NamedTuple):
 
     storage_hm3: Array
     release_m3s: Array
-    planned: Month
+    planned: Decision
     foreseen: bool = False  # whether the plan knew the real inflow and is taken as it is
 
 
@@ -59,35 +45,29 @@ def hold_back(problem: Problem, month: int) -> Decision:
     """Return the decision to release as little as possible."""
     bounds = problem.bounds
     nothing = np.zeros(len(problem.plants))
-    return Decision(Month(bounds.storage_max_hm3[month], bounds.discharge_min_m3s[month], nothing))
+    return Decision(bounds.discharge_min_m3s[month], nothing, bounds.storage_max_hm3[month])
 
 
-def first_decision(problem: Problem, storage_hm3: Array, discharge_m3s: Array, spill_m3s: Array) -> Decision:
-    """Return the decision for the first month of a plan, whose arrays have the shape (months, plants).
+def operate_months(
+    problem: Problem, decide: Callable[[int, Array], Decision], fallback: Problem | None = None
+) -> Iterator[Outcome]:
+    """Yield each month's outcome under `decide(month, opening storage)`. Stop early if the water runs out.
 
-    A plant's reserve is the least storage from which it reaches every later floor that is above its own
-    minimum, if it receives the water that the plan expects and releases as little as it may.
+    If there is a `fallback`, a month in which the water runs out is first tried again under its limits.
     """
-    floors, hm3_per_m3s = floors_hm3(problem), problem.hm3_per_m3s[:, None]
-    optional_release_hm3 = (discharge_m3s + spill_m3s - required_release_m3s(problem)) * hm3_per_m3s
-    # The most that the storage can rise, from the end of the first month to the end of each later one.
-    rise_hm3 = storage_hm3[1:] - storage_hm3[0] + optional_release_hm3[1:].cumsum(axis=0)
-    above_own_minimum = floors[1:] > problem.plants.storage_min_hm3
-    reserve = np.max(floors[1:] - rise_hm3, axis=0, where=above_own_minimum, initial=-np.inf)
-    return Decision(Month(storage_hm3[0], discharge_m3s[0], spill_m3s[0]), reserve)
-
-
-def operate_months(problem: Problem, decide: Callable[[int, Array], Decision]) -> Iterator[Outcome]:
-    """Yield each month's outcome under `decide(month, opening storage)`. Stop early if the water runs out."""
     storage = problem.initial_storage_hm3
     for month in range(problem.months):
-        if (outcome := operate(problem, month, storage, decide(month, storage))) is None:
+        decision = decide(month, storage)
+        outcome = operate(problem, month, storage, decision)
+        if outcome is None and fallback:
+            outcome = operate(fallback, month, storage, decision)
+        if outcome is None:
             return
         storage = outcome.storage_hm3
         yield outcome
 
 
-def operate(problem: Problem, month: int, opening_hm3: Array, decision: Decision) -> Outcome | None:
+def operate(problem: Problem, month: int, opening_hm3: Array, planned: Decision) -> Outcome | None:
     """Follow the decision as far as the limits allow. Return None if a minimum discharge cannot be met.
 
     The plants act from the headwaters down. Each releases its planned discharge, and its storage absorbs the
@@ -97,14 +77,14 @@ def operate(problem: Problem, month: int, opening_hm3: Array, decision: Decision
     When water is short, the limits are given up in this order: a priced minimum release, the final target,
     a reserve, a floor, and a hard minimum release.
     """
-    plants, hm3_per_m3s, planned = problem.plants, problem.hm3_per_m3s[month], decision.planned
+    plants, hm3_per_m3s = problem.plants, problem.hm3_per_m3s[month]
     limits = Limits(*(bound[month] for bound in problem.bounds))
     planned_release_m3s = planned.discharge_m3s + planned.spill_m3s
     required_m3s = required_release_m3s(problem)[month]
     # The part of the minimum release, hard or priced, that the plan meant to meet.
     planned_minimum = np.minimum(limits.release_min_m3s, planned_release_m3s)
     floor = floors_hm3(problem)[month]
-    reserve = np.clip(decision.reserve_hm3, floor, limits.storage_max_hm3)
+    reserve = np.clip(planned.reserve_hm3, floor, limits.storage_max_hm3)
     tolerance = TOLERANCE / 10 * flow_scale_m3s(problem)
     river = _River(plants, hm3_per_m3s, opening_hm3.copy(), problem.inflow_m3s[month].copy())
     storage, release = river.storage_hm3, river.release_m3s

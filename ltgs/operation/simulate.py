@@ -1,44 +1,62 @@
 """`ltgs.simulate`: operate a system month by month, without knowing the future inflows.
 
-This is open-loop feedback control. Each month, `planning` solves the remaining months on a forecast, and
-`operating_rule` applies the plan's first month to the real inflow. The regret is the realised cost minus the
-optimal cost with known inflows. See "Simulation" in docs/scenarios.md.
+`monthly_loop` runs the policy, and this module prices and checks the schedule that results. The regret is the
+realised cost minus the optimal cost with known inflows. See docs/policies.md.
 """
 
-from contextlib import suppress
 from dataclasses import replace
-from itertools import islice
 from typing import Any
 
 import numpy as np
 
-from ltgs.errors import InputError, suggestion
-from ltgs.model.evaluate import TOLERANCE, Evaluation, evaluate, flow_scale_m3s, power_scale_mw
+from ltgs.model.evaluate import Evaluation, evaluate
 from ltgs.model.features import require_whole_months
 from ltgs.model.post_study import study_of
 from ltgs.model.problem import Problem, checked_problem, subproblem
 from ltgs.model.production import Array
 from ltgs.model.stored_energy import stored_energy_gwh
-from ltgs.operation.forecasts import FORECASTS
-from ltgs.operation.operating_rule import floors_hm3, operate_months, split_releases
-from ltgs.operation.planning import Planner
+from ltgs.operation.information import Terms
+from ltgs.operation.missed_limits import describe_misses, describe_running_dry, missed_limits
+from ltgs.operation.monthly_loop import planned_prices, run_policy
+from ltgs.operation.operating_rule import Outcome, split_releases
+from ltgs.operation.plan_log import PlanLog
+from ltgs.operation.planning import hold_back_throughout, plan_within_reach
+from ltgs.operation.policies.registry import read_policy
 from ltgs.result import Result
 from ltgs.solvers.method import Solution
 from ltgs.solving import solve
-from ltgs.validation.infeasibility import Undecided, describe_shortage, required_release_m3s
-
-_MISSES_IN_MESSAGE = 5
 
 
-def simulate(problem: Problem, forecast: str = "par1", *, warm_start: bool = True) -> Result:
-    """Each month, solve to the horizon on a forecast, and apply the first decision to the real inflow.
+class Simulation(Result):
+    """A realised schedule. Its prices are those of each month's plan, even if a limit was missed."""
+
+    def _has_valid_prices(self) -> bool:
+        return True
+
+
+def simulate(
+    problem: Problem,
+    forecast: str = "par1",
+    *,
+    warm_start: bool = True,
+    policy: str = "forecast",
+    observe: bool = False,
+    horizon: int | None = None,
+    **options: Any,
+) -> Result:
+    """Let a policy decide each month in turn, and apply each decision to the real inflow.
 
     Args:
         problem: its inflows are taken as the real ones. Only the study's months are operated. Any post-study
             months are then solved once with known inflows, to put a value on the water that is left.
-        forecast: `perfect` for the real inflows; `mean` for the record's mean in each month of the year; or
-            `par1`, which adds to that mean a decaying share of last month's deviation from it.
-        warm_start: whether to start each solve from the storages of the previous month's plan.
+        forecast: the inflows that a plan expects. `perfect` is the real ones; `mean` is the record's mean in
+            each month of the year; and `par1` adds to that a decaying share of the last known deviation.
+        warm_start: whether to start each solve from the previous month's, in a policy that has this option.
+        policy: `forecast`, which plans on one forecast; `tree`; `sdp`; or one from `register_policy`. Options
+            may follow the name, as in `tree:branches=6`.
+        observe: whether the month's inflow is known when that month is decided.
+        horizon: the number of months that each plan covers; by default, all that remain.
+        **options: the policy's options, as an alternative to giving them after its name.
 
     Returns:
         A `Result` with the realised schedule and its cost, and in `details` the regret and the final
@@ -49,27 +67,28 @@ def simulate(problem: Problem, forecast: str = "par1", *, warm_start: bool = Tru
     True
     """
     require_whole_months(checked_problem(problem, "simulate"), "simulate")
-    if str(forecast) not in FORECASTS:
-        raise InputError(f"there is no forecast '{forecast}'. {suggestion(str(forecast), FORECASTS)}")
-    options = {"forecast": forecast, "warm_start": warm_start}
-    planner = Planner(problem, FORECASTS[forecast](problem), warm_start)
-    outcomes = list(islice(operate_months(problem, planner.decide), problem.study_months))
+    setting, terms = read_policy(policy, options, forecast), Terms.checked(observe, horizon)
+    setting.check(problem)
+    if not warm_start and "warm_start" in setting.options:
+        setting.options["warm_start"] = False
+    outcomes, log, is_in_sample = run_policy(problem, setting, terms)
     if problem.post_study_months and len(outcomes) == problem.study_months:
-        outcomes += planner.plan_post_study(outcomes[-1].storage_hm3)
+        outcomes += _plan_post_study(problem, outcomes[-1].storage_hm3, log)
+    described = {"forecast": setting.forecast, "policy": setting.name, **terms._asdict()}
+    options = described | setting.options
+    method = "newton" if setting.name in ("forecast", "tree") else setting.name
     solution = Solution(
-        planner.status,
-        iterations=planner.iterations,
-        seconds=planner.seconds,
-        cpu_seconds=planner.cpu_seconds,
-        message=planner.message,
-        details={"forecast": forecast},
+        log.status,
+        iterations=log.iterations,
+        seconds=log.seconds,
+        cpu_seconds=log.cpu_seconds,
+        message=log.message,
+        details=described | {"fitted_in_sample": is_in_sample},
     )
     if len(outcomes) < problem.months:
         storage = outcomes[-1].storage_hm3 if outcomes else problem.initial_storage_hm3
-        message = _describe_running_dry(problem, len(outcomes), storage)
-        return Result(
-            problem, "newton", options, replace(solution, status="infeasible", message=message), None
-        )
+        message = describe_running_dry(problem, len(outcomes), storage)
+        return Result(problem, method, options, replace(solution, status="infeasible", message=message), None)
     storage, discharge, spill = split_releases(problem, outcomes)
     # Missing the final target does not make the schedule infeasible. It is reported in the details.
     with_lower_target = problem.replace(final_storage_hm3=np.minimum(problem.final_storage_hm3, storage[-1]))
@@ -77,63 +96,32 @@ def simulate(problem: Problem, forecast: str = "par1", *, warm_start: bool = Tru
     details = {
         **solution.details,
         **_regret(problem, evaluation, storage),
-        "months_target_out_of_reach": planner.out_of_reach,
+        "months_target_out_of_reach": log.out_of_reach,
     }
     if problem.limits or problem.cap_generation:
-        details["limits_missed"] = _missed_limits(
+        details["limits_missed"] = missed_limits(
             problem, storage, discharge + spill, evaluation.generation_mw
         )
     if missed := details.get("limits_missed"):
-        message = "; ".join(filter(None, (_describe_misses(missed), planner.message)))
+        message = "; ".join(filter(None, (describe_misses(missed), log.message)))
         solution = replace(solution, status="infeasible", message=message)
-    solution = replace(
-        solution, storage_hm3=storage, discharge_m3s=discharge, spill_m3s=spill, details=details
-    )
-    return Result(with_lower_target, "newton", options, solution, evaluation)
+    price, value = planned_prices(problem, outcomes)
+    solution = replace(solution, storage_hm3=storage, discharge_m3s=discharge, spill_m3s=spill)
+    solution = replace(solution, details=details, price_per_mw=price, water_value_per_hm3=value)
+    return Simulation(with_lower_target, method, options, solution, evaluation)
 
 
-def _describe_running_dry(problem: Problem, month: int, storage_hm3: Array) -> str:
-    one_month = subproblem(
-        problem,
-        month,
-        1,
-        initial_storage_hm3=storage_hm3,
-        final_storage_hm3=problem.plants.storage_min_hm3,
-    )
-    if one_month.limits:  # the operating rule has already given up these two limits; NaN removes them
-        one_month = one_month.replace(limits=dict.fromkeys(("storage_min_hm3", "release_min_m3s"), np.nan))
-    shortage = ""
-    with suppress(Undecided):
-        shortage = describe_shortage(one_month)
-    return f"the water ran out in {one_month.start}: {shortage or 'a minimum discharge cannot be met'}"
+def _plan_post_study(problem: Problem, storage_hm3: Array, log: PlanLog) -> list[Outcome]:
+    """Return the outcomes of the post-study months, from one plan that knows their real inflows.
 
-
-def _missed_limits(
-    problem: Problem, storage_hm3: Array, release_m3s: Array, generation_mw: Array
-) -> list[dict[str, Any]]:
-    """List the limits that the schedule misses, by month. `by` is the amount, in the limit's own unit."""
-    checks = {
-        "storage_min_hm3": (floors_hm3(problem) - storage_hm3, 1 + problem.plants.storage_max_hm3),
-        "release_min_m3s": (required_release_m3s(problem) - release_m3s, flow_scale_m3s(problem)),
-    }
-    if problem.cap_generation:
-        checks["capacity_mw"] = generation_mw - problem.bounds.capacity_mw, power_scale_mw(problem)
-    missed = [
-        {"month": str(problem.dates[t]), "plant": problem.plants.ids[i], "limit": name, "by": float(by[t, i])}
-        for name, (by, scale) in checks.items()
-        for t, i in np.argwhere(by > TOLERANCE * scale)
-    ]
-    return sorted(missed, key=lambda miss: str(miss["month"]))
-
-
-def _describe_misses(missed: list[dict[str, Any]]) -> str:
-    parts = [
-        "plant {plant} missed its {limit} by {by:.6g} in {month}".format_map(miss)
-        for miss in missed[:_MISSES_IN_MESSAGE]
-    ]
-    if len(missed) > _MISSES_IN_MESSAGE:
-        parts.append(f"{len(missed) - _MISSES_IN_MESSAGE} more misses are in the details")
-    return "; ".join(parts)
+    Their cost puts a value on the water that the study leaves. The list ends early if the water runs out.
+    """
+    months = problem.post_study_months
+    remaining = subproblem(problem, problem.study_months, months, initial_storage_hm3=storage_hm3)
+    if (plan := plan_within_reach(remaining, log)) is None:
+        return hold_back_throughout(remaining)
+    release = plan.discharge_m3s + plan.spill_m3s
+    return [Outcome(plan.storage_hm3[t], release[t], plan.decision(t), foreseen=True) for t in range(months)]
 
 
 def _optimal_cost(problem: Problem) -> float | None:

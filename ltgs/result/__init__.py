@@ -107,7 +107,7 @@ class Result:
         if not self._given.post_study_months:
             return self
         whole = self.problem.replace(post_study_months=0)
-        return Result(whole, self.method, self.options, self._solution, self._horizon_evaluation)
+        return type(self)(whole, self.method, self.options, self._solution, self._horizon_evaluation)
 
     @property
     def _study(self) -> Problem:
@@ -203,11 +203,14 @@ class Result:
     def _dispatched(self) -> Dispatch | None:
         return self.evaluation.dispatch if self.evaluation else None
 
+    def _has_valid_prices(self) -> bool:
+        return self.status == "optimal"
+
     @cached_property
     def _marginal_costs(self) -> Array | None:
         if self.evaluation is None:
             return None
-        price = self._solution.price_per_mw if self.status == "optimal" else None
+        price = self._solution.price_per_mw if self._has_valid_prices() else None
         if price is not None:
             price = np.reshape(price, self._given.area_demand_mw.shape)[: self._study_stage_count]
         schedule = [self.array(name, by_stage=True) for name in _DECISIONS]

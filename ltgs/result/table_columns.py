@@ -43,12 +43,17 @@ def marginal_costs(
     if price_per_mw is None:
         return _next_cost(problem, evaluation, *schedule)
     price = np.maximum(np.reshape(price_per_mw, problem.area_demand_mw.shape), 0)
-    weight = (problem.weight * problem.hours if problem.grid else problem.curve_weight)[:, None]
+    weight = price_weight(problem)
     with np.errstate(all="ignore"):
         undiscounted = price / weight
-    if (weight > _LEAST_WEIGHT).all():
+    if (is_known := (weight > _LEAST_WEIGHT) & ~np.isnan(price)).all():
         return undiscounted
-    return np.where(weight > _LEAST_WEIGHT, undiscounted, _next_cost(problem, evaluation, *schedule))
+    return np.where(is_known, undiscounted, _next_cost(problem, evaluation, *schedule))
+
+
+def price_weight(problem: Problem) -> Array:
+    """Return, as (stages, 1), what one more MW adds to the objective at a marginal cost of 1."""
+    return (problem.weight * problem.hours if problem.grid else problem.curve_weight)[:, None]
 
 
 def _next_cost(

@@ -1,13 +1,14 @@
-"""Declare a method's options, and check and convert the values that a user gives for them."""
+"""Declare the options of a method or a policy, and check and convert the values that a user gives."""
 
 import dataclasses
+import inspect
 import math
-from collections.abc import Mapping
+import re
+from collections.abc import Callable, Collection, Iterable, Mapping
 from numbers import Real
 from typing import Any, TypeVar
 
 from ltgs.errors import InputError, suggestion
-from ltgs.solvers.method import Method
 
 T = TypeVar("T")
 
@@ -33,8 +34,37 @@ def option(
     return dataclasses.field(default_factory=lambda: default, metadata=rules)
 
 
-def resolve_options(method: Method, given: Mapping[str, Any]) -> Any:
-    """Return the method's defaults with `given` applied. Values may be text, as from a command line."""
+def options_of_function(function: Callable[..., Any]) -> Any:
+    """Return the default options of a user's function: each parameter with a default, after the first."""
+    fields = [
+        (parameter.name, Any, option(parameter.default, ""))
+        for parameter in list(inspect.signature(function).parameters.values())[1:]
+        if parameter.default is not parameter.empty
+    ]
+    return dataclasses.make_dataclass("Options", fields, frozen=True)()
+
+
+def check_new_name(name: str, built_in: Collection[str], noun: str) -> None:
+    """Raise `InputError` unless the user may give this name to a method or a policy, as `noun` says."""
+    if not (isinstance(name, str) and re.fullmatch(r"\w[\w.-]*", name)):
+        raise InputError(f"'{name}' cannot name a {noun}: use letters, digits, '_', '.' and '-'")
+    if name in built_in:
+        raise InputError(f"'{name}' is a built-in {noun}: choose another name")
+
+
+def parse_options(owner: str, texts: Iterable[str]) -> dict[str, Any]:
+    """Turn texts of the form `OPTION=VALUE` into {option: text of its value}. `owner` begins a message."""
+    given = {}
+    for text in texts:
+        name, equals, value = (part.strip() for part in text.partition("="))
+        if not (name and equals):
+            raise InputError(f"{owner}: write an option as OPTION=VALUE, not '{text}'")
+        given[name.replace("-", "_")] = value
+    return given
+
+
+def resolve_options(method: Any, given: Mapping[str, Any], noun: str = "method") -> Any:
+    """Return the defaults of a method or a policy with `given` applied. Values may be text."""
     if not given:
         return method.defaults
     fields = {field.name: field for field in dataclasses.fields(method.defaults)}
@@ -42,11 +72,11 @@ def resolve_options(method: Method, given: Mapping[str, Any]) -> Any:
     for written, value in given.items():
         name = written.replace("-", "_")
         if name not in fields:
-            raise InputError(f"method '{method.name}' has no option '{written}'. {suggestion(name, fields)}")
+            raise InputError(f"{noun} '{method.name}' has no option '{written}'. {suggestion(name, fields)}")
         try:
             values[name] = _convert(value, getattr(method.defaults, name), fields[name].metadata)
         except ValueError as error:
-            raise InputError(f"option '{name}' of method '{method.name}' is {value!r}: {error}") from None
+            raise InputError(f"option '{name}' of {noun} '{method.name}' is {value!r}: {error}") from None
     return dataclasses.replace(method.defaults, **values)
 
 

@@ -2,7 +2,6 @@
 
 import dataclasses
 import inspect
-import re
 from collections.abc import Callable, Iterable
 from functools import cache
 from importlib import import_module
@@ -14,7 +13,7 @@ from ltgs.errors import InputError, suggestion
 from ltgs.model.features import FEATURES, FORMAT_1, unsupported
 from ltgs.model.problem import Problem, in_plant_order
 from ltgs.solvers.method import Method, Solution
-from ltgs.solvers.option_checks import option
+from ltgs.solvers.option_checks import check_new_name, options_of_function
 
 # The module of `ltgs.solvers` that defines each method, in a tuple called `METHODS`.
 _BUILT_IN = {
@@ -114,20 +113,12 @@ def register_method(
     >>> ltgs.solve(ltgs.load("furnas"), "spill-all").feasible
     True
     """
-    if name in _BUILT_IN:
-        raise InputError(f"'{name}' is a built-in method: choose another name")
-    if not re.fullmatch(r"\w[\w.-]*", name):
-        raise InputError(f"'{name}' cannot name a method: use letters, digits, '_', '.' and '-'")
-    fields = [  # an option for each parameter that has a default, after the first, which is the problem
-        (parameter.name, Any, option(parameter.default, ""))
-        for parameter in list(inspect.signature(solver).parameters.values())[1:]
-        if parameter.default is not parameter.empty
-    ]
+    check_new_name(name, _BUILT_IN, "method")
     _added[name] = Method(
         name,
         (inspect.getdoc(solver) or "").partition("\n")[0],
         lambda problem, options: _with_copied_arrays(problem, solver(problem, **vars(options))),
-        dataclasses.make_dataclass("Options", fields, frozen=True)(),
+        options_of_function(solver),
         features=FORMAT_1 if features is None else _known_features(features),
     )
 

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ltgs
-from ltgs.operation.operating_rule import Decision, Month, operate, split_releases
+from ltgs.operation.operating_rule import operate, split_releases
 from ltgs.validation.infeasibility import describe_shortage
 
 GRANDE = ltgs.load("grande", months=1)
@@ -25,10 +25,9 @@ def test_any_decision_ends_within_bounds_unless_no_month_could(seed):
         initial_storage_hm3=plants.storage_at(random.random(count)),
         final_storage_hm3=plants.storage_min_hm3,
     )
-    decision = Month(
-        plants.storage_at(random.random(count)), *random.uniform(0, 2, (2, count)) * plants.discharge_max_m3s
-    )
-    outcome = operate(problem, 0, problem.initial_storage_hm3, Decision(decision))
+    storage = plants.storage_at(random.random(count))
+    decision = ltgs.Decision(*random.uniform(0, 2, (2, count)) * plants.discharge_max_m3s, storage)
+    outcome = operate(problem, 0, problem.initial_storage_hm3, decision)
     assert (outcome is None) == bool(describe_shortage(problem))
     assert outcome is None or ltgs.evaluate(problem, *split_releases(problem, [outcome])).feasible
 
@@ -55,7 +54,7 @@ def test_any_decision_keeps_a_months_limits_unless_none_could(seed):
         final_storage_hm3=plants.storage_min_hm3,
     )
     storage, reserve = map(plants.storage_at, random.random((2, len(plants))))
-    decision = Decision(Month(storage, *random.uniform(0, 2, (2, len(plants))) * most), reserve)
+    decision = ltgs.Decision(*random.uniform(0, 2, (2, len(plants))) * most, storage, reserve)
     outcome = operate(problem, 0, problem.initial_storage_hm3, decision)
     kept = outcome is not None and ltgs.evaluate(problem, *split_releases(problem, [outcome])).feasible
     assert kept == (not describe_shortage(problem))
@@ -67,5 +66,5 @@ def test_a_release_is_drawn_from_upstream_before_a_reserve():
     )
     full, nothing = problem.initial_storage_hm3, np.zeros(len(problem.plants))
     reserve = np.where(problem.plants.downstream < 0, full, 0)
-    outcome = operate(problem, 0, full, Decision(Month(full, nothing, nothing), reserve))
+    outcome = operate(problem, 0, full, ltgs.Decision(nothing, nothing, full, reserve))
     assert outcome.storage_hm3[-1] == full[-1] and outcome.release_m3s[-1] == pytest.approx(700)

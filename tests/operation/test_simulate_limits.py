@@ -9,9 +9,10 @@ import pytest
 
 import ltgs
 from ltgs.model.problem import problem_from_case
-from ltgs.operation.forecasts import FORECASTS
+from ltgs.operation.information import Information, Terms
 from ltgs.operation.operating_rule import Month
-from ltgs.operation.planning import _with_reachable_limits
+from ltgs.operation.plan_log import PlanLog
+from ltgs.operation.planning import with_reachable_limits
 
 EXAMPLE = ltgs.load("grande-thermal", months=18)
 
@@ -73,10 +74,13 @@ def test_a_forecast_follows_the_inflows_dates_and_does_not_see_them(forecast):
     other = problem_from_case(
         replace(EXAMPLE.case, inflow_m3s=replace(record, values=values)), EXAMPLE.start, 18
     )
-    expected, *rest = (FORECASTS[forecast](p) for p in (ltgs.load("grande", months=18), EXAMPLE, other))
-    for expect in rest:
-        for month in (0, 10):
-            np.testing.assert_allclose(expect(month), expected(month), atol=1e-9)
+    for month in (0, 10):
+        expected, *rest = (
+            Information(p, forecast, Terms(False, None), PlanLog()).state(month, p.initial_storage_hm3)
+            for p in (ltgs.load("grande", months=18), EXAMPLE, other)
+        )
+        for state in rest:
+            np.testing.assert_allclose(state.problem.inflow_m3s, expected.problem.inflow_m3s, atol=1e-9)
 
 
 def test_a_dry_month_does_not_spend_what_a_later_floor_needs():
@@ -103,7 +107,7 @@ def test_one_floor_out_of_reach_leaves_the_other_targets_standing():
     )
     result = ltgs.simulate(problem, "perfect")
     assert [miss["plant"] for miss in result.details["limits_missed"]] == ["21"]
-    short = problem.final_storage_hm3 - _with_reachable_limits(problem).final_storage_hm3
+    short = problem.final_storage_hm3 - with_reachable_limits(problem).final_storage_hm3
     assert np.flatnonzero(short > 0.1).tolist() == [caconde]
 
 

@@ -12,9 +12,15 @@ from ltgs.cli import arguments, display
 
 def command(
     case: arguments.Case,
+    policy: Annotated[
+        str,
+        typer.Option(metavar="NAME[:OPTION=VALUE]...", help="forecast, tree or sdp, as in tree:branches=6."),
+    ] = "forecast",
     forecast: Annotated[
         str, typer.Option(metavar="perfect|mean|par1", help="The inflow forecast for each month's plan.")
-    ],
+    ] = "par1",
+    observe: arguments.Observe = False,
+    horizon: arguments.Horizon = None,
     period: arguments.Period = None,
     start: arguments.Start = None,
     months: arguments.Months = None,
@@ -22,12 +28,15 @@ def command(
     out: arguments.Out = None,
     as_json: arguments.Json = False,
 ) -> None:
-    """Simulate operation: plan each month on a forecast, and apply the plan to the real inflows."""
+    """Simulate operation: let a policy decide each month, and apply its decision to the real inflow."""
     import ltgs
 
     problem = ltgs.load(case, period, start, months, inflow_start)
     (summary,) = display.run_and_report(
-        lambda: ltgs.simulate(problem, forecast), out, as_json, display.table_files(problem)
+        lambda: ltgs.simulate(problem, forecast, policy=policy, observe=observe, horizon=horizon),
+        out,
+        as_json,
+        display.table_files(problem),
     )
     if not as_json:
         typer.echo()

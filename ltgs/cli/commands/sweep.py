@@ -1,6 +1,5 @@
 """`ltgs sweep`: solve a case for each of many inflow scenarios, and print the distribution of the cost."""
 
-import logging
 from pathlib import Path
 from typing import Annotated
 
@@ -23,29 +22,21 @@ def command(
     ] = None,
     synthetic: Annotated[int | None, Option(metavar="N", help="Draw this many synthetic scenarios.")] = None,
     seed: Annotated[int | None, Option(metavar="N", help="The seed of the draws; 0 by default.")] = None,
-    jobs: Annotated[
-        int | None, Option(metavar="N", help="The number of local processes; one per core by default.")
-    ] = None,
-    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
+    jobs: arguments.Jobs = None,
+    scheduler: arguments.Scheduler = None,
 ) -> None:
     """Solve every historical window, or your own inflow scenarios, or synthetic ones."""
     import ltgs
-    from ltgs._process.pool import cores
     from ltgs.io.scenario_folder import read_scenarios
 
-    # These loggers print tracebacks when a Dask scheduler is lost. ltgs reports that in one line instead.
-    for name in ("distributed.client", "tornado.application"):
-        logging.getLogger(name).disabled = True
     problem = ltgs.load(case, start=start, months=months, inflow_start=inflow_start)
     outcome = ltgs.sweep(
         problem,
         read_scenarios(scenarios, case, problem) if scenarios else None,
         synthetic=synthetic,
         seed=seed,
-        jobs=cores() if jobs is None and scheduler is None else jobs,
-        scheduler=scheduler,
         out=out,
-        progress=True,
+        **arguments.worker_keywords(jobs, scheduler),
     )
     summary = outcome.summary()
     # In the summary, "cost" has the statistics of the total cost, and "costs" has those of each of its parts.

@@ -13,5 +13,5 @@ class Options:
     time_limit: float = option(3600.0, "Stop after this many seconds.", above=0)
     starts: int = option(1, "Try this many seeded starts, and keep the cheapest.", at_least=1, below=10**6)
     guess_storage_hm3: Any = option(None, "A first guess at the storages, (stages, plants); Python only.")
-    threads: int = option(0, "Threads for a large scenario tree; 0 means one per core.", at_least=0)
+    threads: int = option(0, "For a large tree; 0 means one per core, or OMP_NUM_THREADS.", at_least=0)
     profile: bool = option(False, "Report the time of each phase in `details`.")

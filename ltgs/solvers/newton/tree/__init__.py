@@ -12,8 +12,7 @@ fork.
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from ltgs._process.pool import cores
-from ltgs._process.threads import ThreadTeam
+from ltgs._process.threads import ThreadTeam, default_threads
 from ltgs.model.stages import Stages
 from ltgs.solvers.newton.linalg.envelope import Envelope
 from ltgs.solvers.newton.options import Options
@@ -30,7 +29,7 @@ def tree_iteration(
 ) -> Iterator[TreeNewton]:
     """Yield the iteration on a tree. Its threads live for the length of the `with` block."""
     slices = slice_count(work)
-    with ThreadTeam(min(options.threads or cores(), slices)) as team:
+    with ThreadTeam(min(options.threads or default_threads(), slices)) as team:
         newton = TreeNewton(work, supply, BranchCholesky(work, envelope, stages, team), options.tolerance)
         if slices > 1:
             run_in_slices(newton, slices, team)
