@@ -29,6 +29,7 @@ PARTS = {
     "deck": "official_hydro",
     "study": "large_case",
     "study-tree": "study_tree",
+    "study-policies": "study_policies",
     "official": "official_studies",
 }
 _ALIASES = {"sureness": "robustness"}  # accepted, but not listed in the help
@@ -48,7 +49,7 @@ def main(
         Path | None, typer.Option(help="A NEWAVE deck, or its case, for the part 'deck'.")
     ] = None,
     study: Annotated[
-        Path | None, typer.Option(help="A case with thermal plants, for the parts 'study' and 'study-tree'.")
+        Path | None, typer.Option(help="A case with thermal plants, for the parts that begin with 'study'.")
     ] = None,
     official: Annotated[
         list[Path] | None, typer.Option(help="A whole NEWAVE deck, for the part 'official'; may be repeated.")

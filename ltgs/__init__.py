@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from ltgs.model.evaluate import evaluate
     from ltgs.model.problem import Problem
     from ltgs.newave.importer import import_newave
-    from ltgs.operation.policies.registry import register_policy
+    from ltgs.operation.policies.policy_registry import register_policy
     from ltgs.operation.policy import Decision, State
     from ltgs.operation.simulate import simulate
     from ltgs.result import Result
@@ -71,7 +71,7 @@ _MODULE_OF = {
     "methods": "solvers.registry",
     "plot": "experiments.plot",
     "register_method": "solvers.registry",
-    "register_policy": "operation.policies.registry",
+    "register_policy": "operation.policies.policy_registry",
     "simulate": "operation.simulate",
     "solve": "solving",
     "sweep": "experiments.sweep",

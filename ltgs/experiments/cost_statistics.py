@@ -31,6 +31,11 @@ def _cvar(costs: Array, level: float) -> float:
     return float(np.average(np.sort(costs)[::-1], weights=weights))
 
 
+def overlap_span(starts: Array, months: int) -> int:
+    """Return the most windows that share a month. `starts` has their first months, in ascending order."""
+    return int((starts.searchsorted(starts + months) - np.arange(len(starts))).max())
+
+
 def mean_margin(values: Array, span: int) -> float:
     """Return the half-width of a `CONFIDENCE` interval for the mean of a series, or NaN for a single value.
 

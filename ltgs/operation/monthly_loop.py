@@ -17,12 +17,13 @@ from ltgs.operation.information import Information, Terms
 from ltgs.operation.operating_rule import Outcome, hold_back, operate_months
 from ltgs.operation.plan_log import PlanLog
 from ltgs.operation.planning import Plan, first_decision
-from ltgs.operation.policies.registry import PolicySetting
+from ltgs.operation.policies.policy_registry import PolicySetting
 from ltgs.operation.policy import Decision, State
 from ltgs.result import Result
 from ltgs.result.table_columns import price_weight
 from ltgs.stopwatch import Stopwatch
 
+_FLOWS = ("discharge_m3s", "spill_m3s")
 _OPTIONAL = ("marginal_cost", "water_value_per_hm3")  # these may be None, or NaN
 
 
@@ -94,14 +95,10 @@ def _checked(problem: Problem, decision: Any, place: str) -> Decision:
             raise InputError(
                 f"{place}: {name} needs one number, or one for each of the {count} {items}"
             ) from None
-        if (
-            name.endswith("m3s")
-            and not np.isfinite(values).all()
-            or name not in _OPTIONAL
-            and np.isnan(values).any()
-        ):
-            plant = problem.plants.ids[int(np.argmin(np.isfinite(values)))]
+        is_valid = np.isfinite(values) if name in _FLOWS else ~np.isnan(values)
+        if name not in _OPTIONAL and not is_valid.all():
+            plant = problem.plants.ids[is_valid.argmin()]
             raise InputError(f"{place}: {name} of plant {plant} is not a finite number")
-    for name in ("discharge_m3s", "spill_m3s"):
+    for name in _FLOWS:
         np.maximum(arrays[name], 0, out=arrays[name])
     return Decision(**arrays)

@@ -21,7 +21,7 @@ from ltgs.operation.monthly_loop import planned_prices, run_policy
 from ltgs.operation.operating_rule import Outcome, split_releases
 from ltgs.operation.plan_log import PlanLog
 from ltgs.operation.planning import hold_back_throughout, plan_within_reach
-from ltgs.operation.policies.registry import read_policy
+from ltgs.operation.policies.policy_registry import read_policy
 from ltgs.result import Result
 from ltgs.solvers.method import Solution
 from ltgs.solving import solve

@@ -49,7 +49,7 @@ def test_a_full_disk_on_standard_output_is_one_error_line(words):
     assert "Traceback" not in done.stderr
 
 
-@pytest.mark.parametrize("words", ["solve", "compare furnas", "sweep furnas", "simulate furnas", "init"])
+@pytest.mark.parametrize("words", ["solve", "compare furnas", "sweep furnas", "backtest furnas", "init"])
 def test_a_required_argument_is_enforced(cli, words):
     done = cli(*words.split())
     assert done.returncode == 2 and "Missing" in done.stderr

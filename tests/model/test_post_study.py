@@ -12,7 +12,8 @@ from matplotlib.dates import date2num
 import ltgs
 from ltgs.io.scenario_folder import read_scenarios
 from ltgs.io.starter_case import write_starter
-from ltgs.operation.forecasts import FORECASTS
+from ltgs.operation.information import Information, Terms
+from ltgs.operation.plan_log import PlanLog
 
 pytestmark = pytest.mark.usefixtures("empty_images")
 
@@ -272,4 +273,5 @@ def test_a_copy_of_a_case_keeps_both_keys(edited, tmp_path):
 def test_a_forecast_is_fitted_without_the_wrapped_months_that_are_simulated():
     """December 2002 and January 2000 are simulated. February is a post-study month, so all years count."""
     problem = numbered("2000-01", 36, start="2002-12", months=2, post_study_months=1, wrap_inflows=True)
-    assert FORECASTS["mean"](problem)(0)[:, 0].tolist() == [(111 + 123) / 2, (112 + 124) / 2, 113]
+    state = Information(problem, "mean", Terms(False, None), PlanLog()).state(0, problem.initial_storage_hm3)
+    assert state.problem.inflow_m3s[:, 0].tolist() == [(111 + 123) / 2, (112 + 124) / 2, 113]

@@ -8,7 +8,6 @@ import pytest
 import ltgs
 from ltgs.model.problem import problem_from_case
 from ltgs.model.stored_energy import stored_energy_gwh
-from ltgs.operation.operating_rule import Month
 
 GRANDE = ltgs.load("grande", months=24)
 
@@ -16,7 +15,7 @@ GRANDE = ltgs.load("grande", months=24)
 def evaluated(problem, result):
     """The realised schedule against the real inflows and every bound but the final target."""
     free = problem.replace(final_storage_hm3=problem.plants.storage_min_hm3)
-    return ltgs.evaluate(free, *map(result.array, Month._fields))
+    return ltgs.evaluate(free, *map(result.array, ("storage_hm3", "discharge_m3s", "spill_m3s")))
 
 
 @pytest.mark.parametrize("period", ["dry", "wet"])

@@ -10,7 +10,6 @@ import pytest
 import ltgs
 from ltgs.model.problem import problem_from_case
 from ltgs.operation.information import Information, Terms
-from ltgs.operation.operating_rule import Month
 from ltgs.operation.plan_log import PlanLog
 from ltgs.operation.planning import with_reachable_limits
 
@@ -20,7 +19,7 @@ EXAMPLE = ltgs.load("grande-thermal", months=18)
 def evaluated(problem, result):
     """The realised schedule against the real inflows and every limit but the final target."""
     free = problem.replace(final_storage_hm3=problem.plants.storage_min_hm3)
-    return ltgs.evaluate(free, *map(result.array, Month._fields))
+    return ltgs.evaluate(free, *map(result.array, ("storage_hm3", "discharge_m3s", "spill_m3s")))
 
 
 def lake(inflows_m3s, limits, storage=0.5, **settings):

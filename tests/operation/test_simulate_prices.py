@@ -38,11 +38,17 @@ def prices(result):
     return column.to_numpy().reshape(result.problem.area_demand_mw.shape)
 
 
-def test_hydro_that_just_meets_the_demand_leaves_no_free_power():
+def test_a_plans_price_includes_the_value_of_water():
+    """Hydro just meets the demand at the end, so without it the price would be the 50 of coal."""
     problem = with_steps(FLOWS_M3S)
     simulated, solved = prices(ltgs.simulate(problem, "perfect")), prices(ltgs.solve(problem))
-    assert_allclose(solved[-2:, 0], [48, 46], atol=1)
-    assert simulated[-2:, 0].tolist() == [50, 50]
+    assert_allclose(simulated[:-2], solved[:-2], atol=0.5)
+    assert ((simulated[-2:] > 1) & (simulated[-2:] < 49)).all()
+
+
+def without_prices(state):
+    plan = ltgs.solve(state.problem)
+    return ltgs.Decision(*(plan.array(name)[0] for name in ("discharge_m3s", "spill_m3s", "storage_hm3")))
 
 
 @pytest.mark.parametrize(
@@ -54,8 +60,9 @@ def test_hydro_that_just_meets_the_demand_leaves_no_free_power():
     ],
     ids=["steps", "linear", "areas"],
 )
-def test_a_price_is_that_of_more_load_at_the_same_releases(problem):
-    result, more_mw = ltgs.simulate(problem, "perfect"), 1e-5 * problem.demand_mw.max()
+def test_without_a_policys_price_it_is_that_of_more_load_at_the_same_releases(problem):
+    ltgs.register_policy("no-prices", without_prices)
+    result, more_mw = ltgs.simulate(problem, "perfect", policy="no-prices"), 1e-5 * problem.demand_mw.max()
     simulated, solved = prices(result), prices(ltgs.solve(problem))
     assert (simulated >= solved - 0.01 * solved.max()).all()  # hydro that may respond can only lower a price
 

@@ -19,7 +19,7 @@ from ltgs.io.sweep_journal import open_journal
 from ltgs.model.features import require_whole_months
 from ltgs.model.problem import Problem, checked_problem
 from ltgs.operation.information import Terms
-from ltgs.operation.policies.registry import PolicySetting, read_policy
+from ltgs.operation.policies.policy_registry import PolicySetting, read_policy
 
 log = logging.getLogger(__name__)
 

@@ -14,13 +14,12 @@ import numpy as np
 import pandas as pd
 
 from ltgs.experiments.backtesting.policy_row import Runs
-from ltgs.experiments.cost_statistics import CONFIDENCE, distribution, mean_margin
+from ltgs.experiments.cost_statistics import CONFIDENCE, distribution, mean_margin, overlap_span
 from ltgs.experiments.scenario_row import Row
 from ltgs.io.result_folders import BACKTEST_FILES, write_report
 from ltgs.model.costs import MISSED_STORAGE, PARTS
 from ltgs.model.post_study import study_of
 from ltgs.model.problem import Problem
-from ltgs.model.production import Array
 from ltgs.version import __version__
 
 if TYPE_CHECKING:
@@ -31,7 +30,7 @@ _MONTHLY = ("stored_energy_gwh", "marginal_cost", "in_deficit")
 # The columns of `runs` whose mean is a column of `table`.
 _AVERAGED = (
     *("limits_missed", "deficit_gwh", "spill_hm3", "stored_energy_gwh", "final_energy_gwh"),
-    *("marginal_cost", "seconds"),
+    *("marginal_cost", "cpu_seconds"),
 )
 _NUMBERS = ("cost", *_PARTS.values(), "foresight_cost", "regret", "deficit_months", *_AVERAGED, "iterations")
 _DIFFERENCES = ("policy", "minus", "measure", "windows", "mean", "low", "high", "share_cheaper")
@@ -101,7 +100,7 @@ class Backtest:
             for measure in ("cost", "regret"):
                 change = self._of(later)[measure].to_numpy() - self._of(earlier)[measure].to_numpy()
                 if (is_known := ~np.isnan(change)).any():
-                    change, span = change[is_known], _span(starts[is_known], self.problem.study_months)
+                    change, span = change[is_known], overlap_span(starts[is_known], self.problem.study_months)
                     mean, margin = change.mean(), mean_margin(change, span)
                     yield (
                         later,
@@ -189,11 +188,6 @@ def _flat(row: Row) -> Row:
         "final_energy_gwh": row["stored_energy_gwh"][-1],
         "marginal_cost": np.mean(row["marginal_cost"]),
     }
-
-
-def _span(starts: Array, months: int) -> int:
-    """Return the most windows that share a month. `starts` has their first months, in ascending order."""
-    return int((starts.searchsorted(starts + months) - np.arange(len(starts))).max())
 
 
 def _records(table: pd.DataFrame) -> list[dict[str, Any]]:

@@ -25,7 +25,7 @@ from ltgs.operation.information import Terms
 from ltgs.operation.missed_limits import describe_misses, describe_running_dry, missed_limits
 from ltgs.operation.monthly_loop import planned_prices, run_policy
 from ltgs.operation.operating_rule import floors_hm3, split_releases
-from ltgs.operation.policies.registry import PolicySetting
+from ltgs.operation.policies.policy_registry import PolicySetting
 from ltgs.result.table_columns import marginal_costs
 from ltgs.solving import solve
 from ltgs.validation.infeasibility import required_release_m3s
@@ -69,7 +69,7 @@ def _row(problem: Problem, policy: PolicySetting, terms: Terms) -> Row:
     limits = {"discharge_min_m3s": 0.0, "release_min_m3s": required_release_m3s(problem)}
     fallback = problem.replace(limits=limits, release_shortfall_per_hm3=None)
     outcomes, log, is_in_sample = run_policy(problem, policy, terms, fallback)
-    row = {"seconds": log.seconds, "iterations": log.iterations, "fitted_in_sample": is_in_sample}
+    row = {"cpu_seconds": log.cpu_seconds, "iterations": log.iterations, "fitted_in_sample": is_in_sample}
     if len(outcomes) < problem.study_months:  # negative inflows have emptied the reservoirs
         storage = outcomes[-1].storage_hm3 if outcomes else problem.initial_storage_hm3
         return row | {

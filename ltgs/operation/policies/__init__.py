@@ -1,1 +1,1 @@
-"""The built-in operating policies, a module for each, and `registry`, which finds any policy by its name."""
+"""The built-in operating policies, a module for each, and the registry that finds any policy by its name."""

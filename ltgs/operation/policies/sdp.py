@@ -92,7 +92,8 @@ class _DynamicProgram:
         wanted = self._release_grid(month, _RELEASES_TO_DECIDE)
 
         def expected_cost(more_hm3: float = 0.0, more_mw: float = 0.0) -> Array:
-            cost, closing = self._outcomes(month, state.storage_hm3 + more_hm3, inflow, wanted, more_mw)
+            more_m3s = more_hm3 / month.hm3_per_m3s
+            cost, closing = self._outcomes(month, state.storage_hm3, inflow + more_m3s, wanted, more_mw)
             return probability @ (cost + self.discount * self._interpolate(later_cost, closing))[0]
 
         costs = expected_cost()

@@ -3,6 +3,7 @@
 The root has the month's inflow if that is observed, and otherwise its forecast. See docs/policies.md.
 """
 
+import logging
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -22,6 +23,8 @@ from ltgs.operation.policy import Decision, Policy, State
 from ltgs.operation.tree_sampling import TreeSampler, parse_branches
 from ltgs.solvers.option_checks import option
 from ltgs.solvers.registry import find_method
+
+logger = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -76,7 +79,11 @@ def _draw(state: State, branches: tuple[int, ...], history: bool, seed: int) -> 
         return memory["sampler"].draw(problem, branches, month_seed)
     except InputError:
         memory["sampler"] = TreeSampler(problem, "model")
-        return memory["sampler"].draw(problem, branches, month_seed)
+        tree = memory["sampler"].draw(problem, branches, month_seed)
+        logger.warning(
+            "warning: the record is too short for historical branches, so the inflow model draws them"
+        )
+        return tree
 
 
 def _with_reachable_first_month(problem: Problem) -> Problem | None:
