@@ -3,7 +3,7 @@
 A *deck* is the input of NEWAVE, Brazil's official planning model; the user supplies the decks. Unlike
 `official_hydro`, this part keeps each deck's thermal plants, areas, demand and limits. A *sweep* solves the
 study under every historical series of inflows. A *simulation* plans again each month on a forecast, such as
-`par1`, a periodic autoregressive model of order 1. docs/scenarios.md describes both.
+`par1`, a periodic autoregressive model of order 1. docs/policies.md describes both.
 """
 
 import subprocess

@@ -4,8 +4,8 @@
 - A simulation plans again each month on a forecast. Its *regret* is its cost above the optimum with known
   inflows.
 
-docs/scenarios.md describes both, and the forecasts `mean` and `par1`. `solver_runs` defines the six runs and
-the `begin...` functions.
+docs/scenarios.md describes the first, and docs/policies.md the second, with the forecasts `mean` and `par1`.
+`solver_runs` defines the six runs and the `begin...` functions.
 """
 
 from collections.abc import Callable

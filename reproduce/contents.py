@@ -28,6 +28,7 @@ from reproduce.studies import (
     optimality_gaps,
     periods,
     piecewise_setup,
+    premise,
     profiles,
     shift,
     sqp,
@@ -151,16 +152,18 @@ STUDIES = (
             "beyond-cap": capacity.capped_table,
         },
         "Nothing in this section is in the paper. It names two uses of a fast solver, many scenarios and "
-        "planning again each month, but runs neither; [the manual](../docs/scenarios.md) gives our rules. "
-        "The last table adds a limit that its model lacks.",
+        "planning again each month, but runs neither; the manual gives our rules for [the "
+        "first](../docs/scenarios.md) and [the second](../docs/policies.md). The last table adds a limit "
+        "that its model lacks.",
     ),
 )
-# REPORT.md shows the last three of these itself. The table of claims is only saved to files.
+# REPORT.md shows the last four of these itself. The table of claims is only saved to files.
 _OUTSIDE_SECTIONS: dict[str, Maker] = {
     "claims": verdict_tables.table,
     "linear-models": linear_models.table,
     "linear-losses": linear_chart.chart,
     "profiles": profiles.chart,
+    "beyond-premise": premise.table,
 }
 EXHIBITS: dict[str, Maker] = _OUTSIDE_SECTIONS | {
     name: make for section in (*PAPER, *STUDIES) for name, make in section.exhibits.items()
@@ -183,6 +186,7 @@ def begin(runs: Runs) -> None:
         full_vs_diagonal,
         factorization,
         shift,
+        premise,
         beyond_paper,
         piecewise_setup,
     ):

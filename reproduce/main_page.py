@@ -44,6 +44,12 @@ def parts(runs: Runs, exhibits: Mapping[str, Table | Chart], seconds: float) -> 
         findings.limits_of_piecewise(runs),
         "## The methods over the historical record",
         exhibits["profiles"].markdown("profiles"),
+        "## The premise: replanning against stochastic methods",
+        "The paper offers monthly replanning on one forecast in place of stochastic dynamic programming "
+        "(SDP) and its dual form (SDDP), but does not test that. We run [the "
+        "policies](../docs/policies.md) here, and [SDDP in a benchmark](../docs/benchmarks/sddp.md). "
+        "Constant productivity shows what the exact head is worth.",
+        exhibits["beyond-premise"].markdown("beyond-premise"),
         "## Claims",
         f"We judged {len(judged)} claims: {verdict_tables.verdict_counts(judged)}. [Appendix "
         "A](appendix-criteria.md) gives the paper's figure, ours and the criterion for each.",

@@ -26,7 +26,17 @@ def test_every_link_leads_somewhere(page):
         assert target.exists() and (not anchor or anchor in anchors(target)), f"{path}#{anchor}"
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/scenarios.md", "docs/hedge.md", "docs/stages.md"])
+@pytest.mark.parametrize(
+    "page",
+    [
+        "README.md",
+        "docs/scenarios.md",
+        "docs/hedge.md",
+        "docs/stages.md",
+        "docs/policies.md",
+        "docs/backtest.md",
+    ],
+)
 def test_the_python_examples_of_a_page_run(page):
     names = {}
     for example in re.findall(r"```python\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL):

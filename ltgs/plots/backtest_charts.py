@@ -57,7 +57,7 @@ def _costs_figure(
         cumulative.set_xscale("log")
         style.plain_ticks(cumulative.xaxis, LogLocator(subs=(1, 3)))
     by_window.set(xlabel="First year of the window", ylabel="Regret at equal final storage", ylim=(0, None))
-    by_window.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    by_window.xaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
     by_window.ticklabel_format(axis="x", useOffset=False)
     _draw_parts(parts, table)
     if len(table) > 1:
@@ -76,7 +76,7 @@ def _draw_parts(panel: Axes, table: pd.DataFrame) -> None:
             panel.barh(rows, table[column], left=left, color=colour, label=name)
             left = left + table[column].to_numpy()
     panel.plot(table.cvar95, rows, "kD", markersize=5, label="CVaR 95%")
-    panel.set_yticks(rows, map(_name, table.policy))
+    panel.set_yticks(rows, map(_name, table.policy), fontsize="small")
     panel.set(xlabel="Mean cost by its parts", ylim=(len(table) - 0.5, -0.5))
     panel.use_sticky_edges = False
     panel.set_xlim(left=0)
@@ -86,11 +86,13 @@ def _draw_differences(panel: Axes, table: pd.DataFrame, differences: pd.DataFram
     """Draw each policy's mean regret less that of the first policy, with its confidence interval."""
     first = table.policy.iloc[0]
     shown = differences[(differences.minus == first) & (differences.measure == "regret")]
-    rows = np.arange(len(shown))
+    rows = shown.policy.map({label: row for row, label in enumerate(table.policy)})  # as in `_draw_parts`
     panel.errorbar(shown["mean"], rows, xerr=shown.high - shown["mean"], fmt="o", color=style.BLUE, capsize=3)
     panel.axvline(0, color="black", linewidth=0.8)
-    panel.set_yticks(rows, map(_name, shown.policy))
-    panel.set(xlabel=f"Regret less that of {_name(first)}, with its 95% interval", ylim=(len(rows) - 0.5, -1))
+    panel.set_yticks(range(len(table)), [])
+    panel.set(
+        xlabel=f"Regret less that of {_name(first)}, with its 95% interval", ylim=(len(table) - 0.5, -0.5)
+    )
 
 
 def _operation_figure(title: str, problem: Problem, months: pd.DataFrame, looks: dict[str, Any]) -> Figure:

@@ -82,3 +82,10 @@ def test_the_parts_on_trees_report_only_solved_trees(tmp_path):
     assert done.exit_code == 0, done.output
     assert (tmp_path / "trees.md").read_text(encoding="utf-8").count("optimal") == 6
     assert (tmp_path / "study-tree.md").read_text(encoding="utf-8").count("optimal") == 2
+
+
+def test_the_part_on_a_studys_policies_has_every_policy(tmp_path):
+    study = shortened("grande-thermal", tmp_path)
+    done = bench("study-policies", "--quick", "--study", study, "--out", tmp_path)
+    assert done.exit_code == 0, done.output
+    assert "Of the 18 runs, 18 ended" in (tmp_path / "study-policies.md").read_text(encoding="utf-8")

@@ -11,6 +11,7 @@ import ltgs
 from ltgs.experiments.backtesting import backtest as backtest_module
 from ltgs.experiments.cost_statistics import mean_margin, overlap_span
 from ltgs.hedging.shortfalls import shortfall_prices_per_hm3
+from tests.process.local_cluster import local_cluster
 
 FURNAS = ltgs.load("furnas", months=12)
 POLICIES = "forecast,forecast:scale=0.8"
@@ -83,10 +84,11 @@ def test_a_series_in_which_the_water_runs_out_stays_in_the_comparison():
     )
     tested = ltgs.backtest(problem, "full-power,forecast", ["1952-05"])
     assert ltgs.simulate(problem, policy="full-power").objective is None
-    assert (
-        tested.runs.missed_releases_cost[0] > tested.runs.missed_releases_cost[1]
-        and tested.runs.regret.ge(0).all()
-    )
+    # Every policy can release only the water that there is: the inflow, and the storage at the start.
+    lack_hm3 = 700 * problem.hm3_per_m3s.sum() - problem.hm3_per_m3s @ problem.inflow_m3s[:, 0]
+    lack_hm3 -= (problem.initial_storage_hm3 - problem.plants.storage_min_hm3).item()
+    least_cost = shortfall_prices_per_hm3(problem)[1] * max(lack_hm3, 1)
+    assert tested.runs.missed_releases_cost.ge(0.999 * least_cost).all() and tested.runs.regret.ge(0).all()
 
 
 def test_a_failed_run_takes_its_window_out_for_every_policy():
@@ -176,3 +178,9 @@ def test_the_command_prints_and_saves_what_the_function_returns(cli, tmp_path):
 def test_bad_usage_is_named_and_writes_nothing(cli, tmp_path, options, words):
     done = cli("backtest", "grande", *options, "--out", tmp_path / "out")
     assert done.returncode == 2 and words in done.stderr and not (tmp_path / "out").exists()
+
+
+def test_a_dask_cluster_gives_the_same_rows():
+    with local_cluster(n_workers=1, processes=False) as cluster:
+        remote = ltgs.backtest(FURNAS, POLICIES, 2, scheduler=cluster.scheduler_address)
+    assert remote.runs.cost.tolist() == ltgs.backtest(FURNAS, POLICIES, 2).runs.cost.tolist()

@@ -2,6 +2,7 @@ import threading
 
 import pytest
 
+from ltgs._process import threads
 from ltgs._process.threads import ThreadTeam
 
 
@@ -18,3 +19,10 @@ def test_a_jobs_error_reaches_the_caller_and_no_thread_is_left(failing):
     with pytest.raises(ZeroDivisionError), ThreadTeam(2) as team:
         team.run(lambda number: 1 / (number - failing))
     assert threading.active_count() == before
+
+
+def test_a_worker_process_limits_the_default(monkeypatch):
+    monkeypatch.setattr(threads, "cores", lambda: 8)
+    for text, expected in {"1": 1, "0": 1, "99": 8, "": 8, "4,2": 8}.items():
+        monkeypatch.setenv("OMP_NUM_THREADS", text)
+        assert threads.default_threads() == expected

@@ -71,7 +71,9 @@ def decide(
 def _draw(state: State, branches: tuple[int, ...], history: bool, seed: int) -> ScenarioTree:
     """Draw this month's tree. A record that is too short for historical branches gets those of the model."""
     memory, problem = state.memory, state.problem
-    month_seed = int(np.random.SeedSequence([seed, state.month]).generate_state(1)[0])
+    # The date is part of the seed, so that the windows of a backtest do not all share one set of draws.
+    date = (problem.inflow_start or problem.start).encode()
+    month_seed = int(np.random.SeedSequence([seed, state.month, *date]).generate_state(1)[0])
     if "sampler" not in memory:
         Autoregression(record_for_fitting(problem, 0))  # this raises `InputError` if the record is too short
         memory["sampler"] = TreeSampler(problem, "history" if history else "model")
