@@ -58,9 +58,11 @@ class Historical:
             windows = [name.strip() for name in windows.split(",")]
         if isinstance(windows, Iterable) and not isinstance(windows, str):
             starts = set(map(str, windows))
-            if not starts or not starts <= set(self.names):
+            if not starts:
+                raise InputError("windows: name at least one")
+            if unknown := starts - set(self.names):
                 raise InputError(
-                    f"windows: no window starts in '{min(starts - set(self.names), default='')}'; there is "
+                    f"windows: no window starts in '{min(unknown)}'; there is "
                     f"one for each year from {self.names[0]} to {self.names[-1]}"
                 )
             return sorted(map(self.names.index, starts))

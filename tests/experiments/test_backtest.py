@@ -1,6 +1,7 @@
 """`ltgs.backtest`: its runs against `simulate`, its statistics, its missed limits, and its folder."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -184,3 +185,10 @@ def test_a_dask_cluster_gives_the_same_rows():
     with local_cluster(n_workers=1, processes=False) as cluster:
         remote = ltgs.backtest(FURNAS, POLICIES, 2, scheduler=cluster.scheduler_address)
     assert remote.runs.cost.tolist() == ltgs.backtest(FURNAS, POLICIES, 2).runs.cost.tolist()
+
+
+def test_a_record_too_short_to_fit_is_refused_before_any_run():
+    record = FURNAS.case.inflow_m3s
+    case = replace(FURNAS.case, inflow_m3s=replace(record, values=record.values[:30]))
+    with pytest.raises(ltgs.InputError, match="too short to fit"):
+        ltgs.backtest(FURNAS.replace(case=case), "forecast")

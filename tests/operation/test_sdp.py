@@ -95,3 +95,9 @@ def test_it_beats_replanning_on_a_long_series_of_its_own_model():
     }
     sdp_seeing, sdp_blind, forecast_seeing, forecast_blind = regrets.values()
     assert sdp_seeing < forecast_seeing < forecast_blind and sdp_seeing < sdp_blind < forecast_blind
+
+
+def test_it_keeps_the_target_of_a_limited_horizon():
+    problem = same_every_year()
+    result = ltgs.simulate(problem, policy="sdp:inflows=3", observe=True, horizon=1)
+    assert result.objective == pytest.approx(ltgs.solve(problem).objective, rel=0.005)

@@ -63,8 +63,7 @@ def backtest(
     settings, workers = _read_policies(policies), Workers.checked(jobs, scheduler, progress)
     historical = Historical(problem)
     runs = Runs(historical, historical.choose(windows), settings, Terms.checked(observe, horizon))
-    for setting in settings.values():
-        setting.check(problem)
+    runs.check()
     if workers.jobs > 1 or scheduler is not None:
         _check_sendable(settings)
     folder = None if out is None else user_path("out", out)

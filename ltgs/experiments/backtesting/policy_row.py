@@ -21,10 +21,11 @@ from ltgs.model.problem import Problem
 from ltgs.model.production import Array
 from ltgs.model.stages import PricedFloors
 from ltgs.model.stored_energy import stored_energy_gwh
-from ltgs.operation.information import Terms
+from ltgs.operation.information import Information, Terms
 from ltgs.operation.missed_limits import describe_misses, describe_running_dry, missed_limits
 from ltgs.operation.monthly_loop import planned_prices, run_policy
 from ltgs.operation.operating_rule import floors_hm3, split_releases
+from ltgs.operation.plan_log import PlanLog
 from ltgs.operation.policies.policy_registry import PolicySetting
 from ltgs.result.table_columns import marginal_costs
 from ltgs.solving import solve
@@ -38,6 +39,14 @@ class Runs(NamedTuple):
     windows: list[int]  # positions in `historical`, in ascending order
     policies: dict[str, PolicySetting]  # by label
     terms: Terms
+
+    def check(self) -> None:
+        """Raise `InputError` now for what would make every run fail, such as a record too short to fit."""
+        problem = self.historical.problem(self.windows[0])
+        for policy in self.policies.values():
+            policy.check(problem)
+            with _without_warnings():
+                Information(problem, policy.forecast, self.terms, PlanLog())
 
 
 def run_row(runs: Runs, index: int) -> Row:

@@ -109,6 +109,7 @@ class _DynamicProgram:
         return Decision(
             discharge,
             release - discharge,
+            reserve_hm3=month.limits.storage_min_hm3,  # this may be the target of a limited horizon
             marginal_cost=price if problem.area_demand_mw.shape[1] == 1 else None,
             water_value_per_hm3=(least - expected_cost(more_hm3=step_hm3).min()) / step_hm3,
         )
