@@ -33,6 +33,10 @@ class Operated(NamedTuple):
     yearly_cost: Array
     foresight_cost: float  # with the same final storage
 
+    @property
+    def percent_above(self) -> float:
+        return 100 * (self.yearly_cost.sum() / self.foresight_cost - 1)
+
 
 def _operate(problem: ltgs.Problem, policy: str) -> Operated:
     logging.getLogger("ltgs.operation").setLevel(logging.ERROR)  # the table's note has the one warning
@@ -59,14 +63,14 @@ def table(runs: Runs) -> Table:
     for (case, name), run in operated.items():
         base = operated[case, next(iter(_POLICIES))]
         points = 100 * YEARS / base.foresight_cost * (run.yearly_cost - base.yearly_cost)
-        margin = mean_margin(points, _CORRELATED_YEARS)
+        change, margin = run.percent_above - base.percent_above, mean_margin(points, _CORRELATED_YEARS)
         rows.append(
             {
                 "Case": case.title(),
                 "Policy": name,
                 "Status": run.status,
-                "Above foresight, %": 100 * (run.yearly_cost.sum() / run.foresight_cost - 1),
-                "Less one forecast": "" if run is base else f"{points.mean():+.2f} ± {margin:.2f}",
+                "Above foresight, %": run.percent_above,
+                "Less one forecast": "" if run is base else f"{change:+.2f} ± {margin:.2f}",
             }
         )
     frame = pd.DataFrame(rows)
@@ -74,7 +78,7 @@ def table(runs: Runs) -> Table:
         f"Operating policies over {YEARS} years of the record",
         frame,
         "Each policy sees the month's inflow, and its inflow model is fitted to these same years. Plans "
-        f"cover {HORIZON} months. Differences are in points, with 95% intervals.",
+        f"cover {HORIZON} months. Differences are in points, with 95% intervals from the yearly costs.",
         keys=("Case", "Policy"),
         tolerances={"Status": EXACT, "Above foresight, %": COUNT_RTOL},
         compact=frame.drop(columns="Status") if (frame.Status == "optimal").all() else None,

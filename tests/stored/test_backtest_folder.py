@@ -17,7 +17,7 @@ STORED = Path(__file__).parent / "backtest"
 
 def test_its_journal_gives_its_tables_again_without_a_run(tmp_path, monkeypatch, empty_images):
     folder = shutil.copytree(STORED, tmp_path / "out")
-    monkeypatch.setattr("ltgs.experiments.backtesting.backtest.run_row", None)
+    monkeypatch.setattr("ltgs.experiments.backtesting.backtest.run_row", lambda *arguments: 1 / 0)
     ltgs.backtest(ltgs.load("furnas", months=3), "forecast,sdp", 2, out=folder)
     old, new = (json.loads((place / "summary.json").read_text()) for place in (STORED, folder))
     assert set(old) <= set(new)
