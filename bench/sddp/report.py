@@ -104,8 +104,8 @@ def _differences(compared: list[Compared]) -> str:
     method = (
         "The regret of `sddp` minus that of another policy, paired by window, so a positive mean favours "
         f"the other. The {CONFIDENCE:.0%} intervals allow for windows that overlap. A policy is named as "
-        "better only if the interval excludes zero. The row of `sddp-half` shows what the second half of the "
-        "training gained."
+        "better only if the interval excludes zero, and one of ours only if the bound levelled off. The "
+        "row of `sddp-half` shows what the second half of the training gained."
     )
     rows = [
         {
@@ -114,7 +114,9 @@ def _differences(compared: list[Compared]) -> str:
             "mean": f"{row.mean:+,.0f}",
             "interval": f"{row.low:+,.0f} to {row.high:+,.0f}",
             "windows that `sddp` wins, %": f"{100 * row.share_cheaper:.0f}",
-            "better": verdict(row.minus, row.low, row.high),
+            "better": verdict(row.minus, row.low, row.high)
+            if has_levelled_off(each.training.bounds) or row.minus == "sddp-half"
+            else "undecided",
         }
         for each in compared
         for row in each.backtest.differences.query("policy == 'sddp' and measure == 'regret'").itertuples()
