@@ -24,7 +24,7 @@ PARTS = {
     "reliability": "reliability",
     "global": "global_optimality",
     "sweep": "sweep_throughput",
-    "sddp": "sddp.comparison",
+    "sddp": "sddp.policy_comparison",
     # Each part below needs the user's data, from the option that its name begins with. The module's `load`
     # reads the data, and its `run` takes the result as a third argument.
     "deck": "official_hydro",

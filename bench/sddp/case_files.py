@@ -113,7 +113,7 @@ def _config(prices: Prices, stopping_rules: Table) -> dict[str, Any]:
             # Truncating negative inflows would make the future cost nonconvex, and the bound invalid.
             "inflow_non_negativity": {"method": "penalty"},
         },
-        # These two series serve only to check the linear program of `policy.py`.
+        # These two series serve only to check the linear program of `cut_policy.py`.
         "simulation": {
             "enabled": True,
             "cut_set": "all",

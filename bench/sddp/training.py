@@ -18,7 +18,7 @@ MINUTES_VARIABLE = "LTGS_SDDP_MINUTES"
 
 
 class Training(NamedTuple):
-    """What `worker.py` reports of a training."""
+    """What `training_script.py` reports of a training."""
 
     bounds: list[float]  # the lower bound on the expected cost, after each iteration
     cpu_seconds: list[float]  # used until the end of each iteration, the set-up included
@@ -55,7 +55,7 @@ def train(python: Path, problem: ltgs.Problem, settings: Settings, most_iteratio
     with TemporaryDirectory() as name:
         request = json.dumps(case_files(problem, settings, rules))
         Path(name, "request.json").write_text(request, encoding="utf-8")
-        subprocess.run([python, "-I", Path(__file__).with_name("worker.py"), name], check=True)
+        subprocess.run([python, "-I", Path(__file__).with_name("training_script.py"), name], check=True)
         return Training(**json.loads(Path(name, "answer.json").read_text(encoding="utf-8")))
 
 

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 import ltgs
-from bench.sddp import comparison, environment, report, training
+from bench.sddp import environment, policy_comparison, report, training
 from bench.sddp.case_files import Settings, case_files, prices_of
-from bench.sddp.policy import CutPolicy
+from bench.sddp.cut_policy import CutPolicy
 from ltgs.model.production import generation_mw, monthly_cost
 
 PRODUCTIVITY = 0.8  # MW per m³/s, of the made-up plane for Furnas
@@ -39,7 +39,7 @@ def old_python(monkeypatch, tmp_path):
 
 def test_without_a_new_python_the_part_is_skipped_and_keeps_its_page(old_python, tmp_path):
     (page := tmp_path / "sddp.md").write_text("as committed")
-    message = comparison.run(tmp_path, False)
+    message = policy_comparison.run(tmp_path, False)
     assert "Skipped" in message and "Python 3.12 or later" in message
     assert page.read_text() == "as committed"
     assert not environment.FOLDER.exists()
@@ -51,7 +51,7 @@ def test_a_python_that_fails_is_passed_over_and_a_failed_installation_is_a_skip(
         (tmp_path / name).write_text(f"#!/bin/sh\n{script}\n")
         (tmp_path / name).chmod(0o755)
     assert environment.find_python() == str(tmp_path / "python3.13")
-    assert "no venv" in comparison.run(tmp_path, False)
+    assert "no venv" in policy_comparison.run(tmp_path, False)
     assert not (tmp_path / "sddp.md").exists()
 
 
@@ -135,11 +135,13 @@ def test_the_page_reports_a_backtest_and_warns_of_an_unfinished_training(monkeyp
     dry_month = {"month": 0, "storage_hm3": [empty], "inflow_m3s": [0.0]}
     value = monthly_cost(problem.cost, problem.demand_mw[0]) + 1e6 - 15 * empty
     trained = made_up_training(6, [[1e6, -15.0, 0.0]], simulated=[dry_month | {"value": value}])
-    page = "\n".join(report.sections([comparison.compare(problem, trained, 2)], Settings(), trained, 4000))
+    page = "\n".join(
+        report.sections([policy_comparison.compare(problem, trained, 2)], Settings(), trained, 4000)
+    )
     assert "`sdp`" in page and "whole record" in page and "before the bound levelled off" in page
     assert "have no regret" not in page
     with pytest.raises(RuntimeError, match="is not Novomodelo's"):
-        comparison.compare(problem, trained._replace(simulated=[dry_month | {"value": 1.0}]), 2)
+        policy_comparison.compare(problem, trained._replace(simulated=[dry_month | {"value": 1.0}]), 2)
 
 
 def test_a_policy_is_better_only_if_the_interval_excludes_zero():

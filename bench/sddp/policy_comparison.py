@@ -10,7 +10,7 @@ import ltgs
 from bench.page import publish
 from bench.sddp import environment, report
 from bench.sddp.case_files import Settings
-from bench.sddp.policy import CutPolicy
+from bench.sddp.cut_policy import CutPolicy
 from bench.sddp.training import HOUR, Training, first_half, projected_seconds, train
 
 SETTINGS = Settings()

@@ -1,7 +1,7 @@
 """A script that trains Novomodelo's SDDP. It runs in the environment of `environment.py`, without ltgs.
 
-`python worker.py FOLDER` reads FOLDER/request.json, which holds the files of a case (see `case_files.py`). It
-writes FOLDER/answer.json, whose entries are the fields of `Training` in `training.py`.
+`python training_script.py FOLDER` reads FOLDER/request.json, which holds the files of a case (see
+`case_files.py`). It writes FOLDER/answer.json, whose entries are the fields of `Training` in `training.py`.
 """
 
 import json
