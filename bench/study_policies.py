@@ -37,9 +37,11 @@ def run(out: Path, quick: bool, problem: ltgs.Problem) -> str:
         "are in billions.",
         section(
             "Every series of the record",
-            f"Of the {len(tested.runs)} runs, {int((tested.runs.status == 'optimal').sum())} ended "
-            "`optimal`. Regret is against foresight at equal final storage. The seconds are the CPU time "
-            "of one series' plans.",
+            f"Of the {len(tested.runs)} runs, {len(runs)} have a regret, which is against foresight at "
+            f"equal final storage. In {int((runs.limits_missed > 0).sum())} a floor or another hard limit "
+            f"was missed, and priced. In {int(runs.message.str.contains('the plan of').sum())} the solver "
+            "failed on some month's plan. The seconds are the CPU time of one series' plans, with every "
+            "core busy.",
             [_policy_row(row, runs) for row in tested.table.to_dict("records")],
         ),
         section(

@@ -88,4 +88,4 @@ def test_the_part_on_a_studys_policies_has_every_policy(tmp_path):
     study = shortened("grande-thermal", tmp_path)
     done = bench("study-policies", "--quick", "--study", study, "--out", tmp_path)
     assert done.exit_code == 0, done.output
-    assert "Of the 18 runs, 18 ended" in (tmp_path / "study-policies.md").read_text(encoding="utf-8")
+    assert "Of the 18 runs, 18 have a regret" in (tmp_path / "study-policies.md").read_text(encoding="utf-8")
