@@ -49,11 +49,15 @@ class Historical:
         self.names = [start for start in starts if record.covers(start, base.months)]
         self.inputs: Any = (base, record.start, record.values)
 
-    def choose(self, windows: Any) -> list[int]:
-        """Return the positions of `all` windows, of a number of evenly spaced ones, or of those named."""
-        if not (count := len(self.names)):
+    def require_windows(self) -> None:
+        if not self.names:
             source = self._base.case.inflow_m3s.source
             raise InputError(f"{source}: has no window of {describe_horizon(self._base)}")
+
+    def choose(self, windows: Any) -> list[int]:
+        """Return the positions of `all` windows, of a number of evenly spaced ones, or of those named."""
+        self.require_windows()
+        count = len(self.names)
         if isinstance(windows, str) and re.match("[0-9]{4}-", windows):
             windows = [name.strip() for name in windows.split(",")]
         if isinstance(windows, Iterable) and not isinstance(windows, str):

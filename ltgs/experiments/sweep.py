@@ -17,7 +17,6 @@ from ltgs.experiments.sweep_result import Sweep, check_sweep_folder
 from ltgs.io.paths import user_path
 from ltgs.io.sweep_journal import Journal, open_journal
 from ltgs.model.features import require_whole_months
-from ltgs.model.post_study import describe_horizon
 from ltgs.model.problem import Problem, checked_problem
 
 log = logging.getLogger(__name__)
@@ -63,8 +62,8 @@ def sweep(
     <Sweep of 'Furnas': 20 of 20 scenarios optimal>
     """
     chosen = _choose_scenarios(problem, scenarios, synthetic, seed)
-    if not chosen.names:
-        raise InputError(f"{problem.case.inflow_m3s.source}: has no window of {describe_horizon(problem)}")
+    if isinstance(chosen, Historical):
+        chosen.require_windows()
     workers = Workers.checked(jobs, scheduler, progress)
     folder = None if out is None else user_path("out", out)
     if folder:

@@ -18,9 +18,7 @@ class Options:
     warm_start: bool = option(True, "Start each solve from the storages of last month's plan.")
 
 
-def decide(
-    state: State, scale: float = 1.0, productivity: str = "exact", warm_start: bool = True
-) -> Decision:
+def decide(state: State, scale: float, productivity: str, warm_start: bool) -> Decision:
     problem, last_plan = state.problem, state.memory.get("plan")
     if scale != 1:
         inflow = problem.inflow_m3s.copy()

@@ -65,7 +65,7 @@ def decide(
             # The tree may choose to miss a later floor at its price, so no reserve overrides its decision.
             return replace(decision, reserve_hm3=np.minimum(decision.reserve_hm3, decision.storage_hm3))
     memory.pop("plan", None)  # it may be of a much earlier month
-    return replanning.decide(state)
+    return replanning.decide(state, **vars(replanning.Options()))
 
 
 def _draw(state: State, branches: tuple[int, ...], history: bool, seed: int) -> ScenarioTree:
